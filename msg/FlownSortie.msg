@@ -5,3 +5,4 @@ float64 battery_fraction  # On landing.
 bool drained              # Whether a fault began during it.
 float64[] silent_from_s   # The spells in which it neither sent nor received.
 float64[] silent_to_s
+float64 lag_s             # The most that it was early or late.

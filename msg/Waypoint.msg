@@ -6,3 +6,18 @@ float64 swath_m               # 0 with the nozzles off.
 float64 flow_kg_per_min       # The pump's flow at that pace.
 float64 rate_kg_per_ha
 string field
+
+uint8 UNNAMED=0   # On the last waypoint, and from a planner that does not say.
+uint8 TAKE_OFF=1
+uint8 TRANSIT=2   # At transit height, with the climb and the descent.
+uint8 PASS=3
+uint8 TURN=4      # From one pass to the next, at the height of the passes.
+uint8 HOLD=5
+uint8 LANDING=6
+uint8 kind
+
+# For an autopilot that makes its own ramps: give it the corners, and each leg's top speed.
+float64 top_speed_mps  # Over the ground; 0 if there is none, as on a climb.
+bool on_ramp           # Only the pace changes here. Any other waypoint is a corner.
+float64 cut_m          # How far along each leg the rounding of this corner may reach.
+float64 doubt_s        # How far a drone with no clock may be off the timetable here.

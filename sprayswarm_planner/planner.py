@@ -17,12 +17,14 @@ from sprayswarm_planner.flight.course import Course
 from sprayswarm_planner.flight.pads import place_drones
 from sprayswarm_planner.flight.schedule import Scheduler
 from sprayswarm_planner.flight.verify import faults, verify
+from sprayswarm_planner.model.cautions import ideal_aircraft
 from sprayswarm_planner.model.errors import InfeasibleError, InputError, UnsafePlanError
 from sprayswarm_planner.model.job import Job
 from sprayswarm_planner.model.limits import check_job
 from sprayswarm_planner.model.plan import Plan, Progress
 from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.model.sortie import Sortie
+from sprayswarm_planner.motion.motion_kernel import Motion
 from sprayswarm_planner.routing.budget import Budget
 from sprayswarm_planner.routing.farm import Farm
 from sprayswarm_planner.routing.problem import Antibody
@@ -137,6 +139,7 @@ def _cautions(job: Job, settings: Settings) -> list[str]:
         if settings.transit.height_m
         else "transit.height_m is 0, so this plan is only a model. Do not fly it."
     ]
+    cautions += filter(None, [ideal_aircraft(settings), _unused_turn_time(settings)])
     shapes = [field.shape for field in job.fields]
     on_crop = [d.name for d in job.drones if shapely.contains_xy(shapes, *d.pad).any()]
     if on_crop:
@@ -145,3 +148,16 @@ def _cautions(job: Job, settings: Settings) -> list[str]:
             "Keep the crew clear, or move the base."
         )
     return cautions
+
+
+def _unused_turn_time(settings: Settings) -> str:
+    """A user who measured slower turns than the dynamics give must hear that these count."""
+    drone = settings.drone
+    turn_s = Motion(settings).u_turn_s(drone.swath_m) / 2
+    if not drone.acceleration_mps2 or drone.turn_s <= max(turn_s, Settings().drone.turn_s):
+        return ""
+    return (
+        f"drone.turn_s ({drone.turn_s:g} s) counts only for the ideal aircraft. This one's dynamics "
+        f"give {turn_s:.1f} s for each right angle of a turn. If it is really slower, lower "
+        "drone.acceleration_mps2 and drone.jerk_mps3."
+    )

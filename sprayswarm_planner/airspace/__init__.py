@@ -1,11 +1,1 @@
 """Where a drone may fly, and the shortest safe way between two points."""
-
-from importlib.util import find_spec
-
-# Every plan starts here. Uncompiled, a kernel would fail with no hint of the cause.
-_kernel = find_spec(f"{__name__}.fence_kernel")
-if _kernel is not None and str(_kernel.origin).endswith(".py"):
-    raise ImportError(
-        "sprayswarm_planner was imported from a source folder whose kernels are not compiled. "
-        "Run `make install` there, or leave that folder to use the installed package."
-    )

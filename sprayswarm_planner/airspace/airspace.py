@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from functools import cached_property
 
+import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
@@ -11,9 +12,9 @@ from sprayswarm_planner.airspace.fence_kernel import Fence
 from sprayswarm_planner.airspace.graph_kernel import Graph
 from sprayswarm_planner.airspace.hazards import (
     GAP_M,
-    convex_corners,
     grown,
     obstacles_in,
+    turning_points,
     walls_round,
     zone_walls,
 )
@@ -21,6 +22,8 @@ from sprayswarm_planner.airspace.hops_kernel import Hops
 from sprayswarm_planner.model.job import Job, Point
 from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.model.shapes import polygons_of
+from sprayswarm_planner.model.trajectory import Kind, Trajectory
+from sprayswarm_planner.motion.motion_kernel import Motion
 
 # Low flight is allowed within one swath of a field. Buffers are not exact, so stay a little inside.
 _LOW_SHARE = 0.95
@@ -31,6 +34,7 @@ class Airspace:
 
     def __init__(self, job: Job, settings: Settings) -> None:
         self._job, self._settings = job, settings
+        self.motion = Motion(settings)
         self._walls = zone_walls(job, settings.safety.clearance_m)
         self.forbidden: BaseGeometry = self._walls.buffer(GAP_M, join_style="mitre")
         """The zones, grown by the clearance."""
@@ -47,6 +51,13 @@ class Airspace:
         if shapely.intersects_xy(self._walls, [start, end]).any():
             return None
         return self._graph.route(start, end)
+
+    def with_stops(self, corners: Trajectory) -> Trajectory:
+        """The path, with a hold at each corner whose rounding could enter a clearance."""
+        if self.motion.is_ideal:
+            return corners
+        stops = self.hops.stops(corners.points)
+        return corners.with_holds([i for i in stops if corners.kind[i - 1] != Kind.TAKE_OFF])
 
     def allows_low(self, start: Point, end: Point) -> bool:
         """Whether the straight leg may be flown below transit height."""
@@ -88,26 +99,31 @@ class Airspace:
 
     @cached_property
     def hops(self) -> Hops:
-        return Hops(self.low_fence, self._graph, self._settings)
+        return Hops(self.low_fence, Fence(self._low_walls), self._graph, self._settings)
 
     @cached_property
     def _obstacle_walls(self) -> BaseGeometry:
         return walls_round(self.obstacles, self._settings.safety.clearance_m)
 
     @cached_property
+    def _low_walls(self) -> BaseGeometry:
+        return shapely.union(self._obstacle_walls, self._walls)
+
+    @cached_property
     def _low_ground(self) -> BaseGeometry:
         reach_m = _LOW_SHARE * self._settings.drone.swath_m
         near = shapely.buffer([field.shape for field in self._job.fields], reach_m, quad_segs=2)
-        ground = shapely.union_all(near) - shapely.union(self._obstacle_walls, self._walls)
+        ground = shapely.union_all(near) - self._low_walls
         shapely.prepare(ground)
         return ground
 
     @cached_property
     def _graph(self) -> Graph:
-        return Graph(Fence(self._walls), convex_corners(self.forbidden))
+        zones = shapely.union_all([zone.shape for zone in self._job.zones])
+        return Graph(Fence(self._walls), turning_points(self.forbidden, zones, self._settings))
 
 
 def open_plane(settings: Settings, *, rounded: bool) -> Hops:
     """Hops where nothing is in the way."""
-    nothing = shapely.Polygon()
-    return Hops(Fence(nothing), Graph(Fence(nothing), convex_corners(nothing)), settings, rounded)
+    nothing = Fence(shapely.Polygon())
+    return Hops(nothing, nothing, Graph(nothing, np.empty((0, 8))), settings, rounded)

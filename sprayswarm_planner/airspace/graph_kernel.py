@@ -16,13 +16,20 @@ from cython.cimports.sprayswarm_planner.airspace.types import (
 )
 
 from sprayswarm_planner.model.job import Point
-from sprayswarm_planner.model.sortie import Floats
+from sprayswarm_planner.model.trajectory import Floats
 
 GROUP = cython.declare(cython.int, 8)
+FEE = cython.declare(cython.int, 6)
+BAND = cython.declare(cython.int, 7)
 
 
 class Graph:
-    """`corners` has a row per convex corner: its x and y, then those of its two neighbours."""
+    """`corners` has a row per convex corner: its x and y, and those of its two neighbours.
+
+    Two more columns give the metres that a way pays to bend there, and the width of the band of
+    free air between the corner's outline and the walls. Where there is a band, the neighbours are
+    a metre away.
+    """
 
     def __init__(self, walls: Fence, corners: Floats) -> None:
         self.walls, self.count = walls, len(corners)
@@ -44,9 +51,10 @@ class Graph:
             ax, ay = self.corners[i, 0], self.corners[i, 1]
             for j in range(i):
                 bx, by = self.corners[j, 0], self.corners[j, 1]
-                taut = self._grazes(i, bx, by) and self._grazes(j, ax, ay)
+                taut = self._grazes(i, bx, by, 0.0) and self._grazes(j, ax, ay, 0.0)
                 if taut and not self.walls.crosses(ax, ay, bx, by):
-                    sight_m[i, j] = max(sqrt((bx - ax) ** 2 + (by - ay) ** 2), 1e-9)
+                    fees_m: float = (self.corners[i, FEE] + self.corners[j, FEE]) / 2
+                    sight_m[i, j] = max(sqrt((bx - ax) ** 2 + (by - ay) ** 2), 1e-9) + fees_m
         self.metres, self.toward = csgraph.dijkstra(
             csr_matrix(sight_m), directed=False, return_predecessors=True
         )
@@ -101,19 +109,21 @@ class Graph:
             if out_m + on_m - 2 * self.groups[group, 2] > bound_m:
                 continue
             for corner in range(group * GROUP, min((group + 1) * GROUP, self.count)):
-                if not self._grazes(corner, ax, ay) or found.count == MAX_TANGENTS:
+                band_m: float = self.corners[corner, BAND]
+                if not self._grazes(corner, ax, ay, band_m) or found.count == MAX_TANGENTS:
                     continue
                 x, y = self.corners[corner, 0], self.corners[corner, 1]
                 out_m = sqrt((x - ax) * (x - ax) + (y - ay) * (y - ay))
                 on_m = sqrt((x - bx) * (x - bx) + (y - by) * (y - by))
                 if out_m + on_m <= bound_m and not self.walls.crosses(ax, ay, x, y):
-                    found.corner[found.count], found.metres[found.count] = corner, out_m
+                    found.corner[found.count] = corner
+                    found.metres[found.count] = out_m + self.corners[corner, FEE] / 2
                     found.count += 1
 
-    def _grazes(self, corner: cython.int, x: float, y: float) -> bool:
+    def _grazes(self, corner: cython.int, x: float, y: float, slack: float) -> bool:
         """Whether the line from a point to a corner has the whole corner on one side."""
         cx, cy = self.corners[corner, 0], self.corners[corner, 1]
         dx, dy = cx - x, cy - y
         before: float = dx * (self.corners[corner, 3] - cy) - dy * (self.corners[corner, 2] - cx)
         after: float = dx * (self.corners[corner, 5] - cy) - dy * (self.corners[corner, 4] - cx)
-        return min(before, after) > -1e-6 or max(before, after) < 1e-6
+        return min(before, after) > -1e-6 - slack or max(before, after) < 1e-6 + slack

@@ -8,8 +8,10 @@ from shapely.geometry.base import BaseGeometry
 
 from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.job import Job
+from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.model.shapes import polygons_of, rings_of
-from sprayswarm_planner.model.sortie import Floats
+from sprayswarm_planner.model.trajectory import Floats
+from sprayswarm_planner.motion.motion_kernel import Motion
 
 NOISE_HOLE_M2 = 0.24
 """A smaller hole is digitising noise. Just under the rule's 0.25, so a doubtful one is avoided."""
@@ -19,6 +21,7 @@ GAP_M = 0.02
 
 _SLIVER_M = 0.05
 _TOLERANCES_M = (0.05, 0.2, 0.5, 1.0)
+_COARSE_M = 1.5
 
 
 def grown(shape: BaseGeometry, metres: float) -> BaseGeometry:
@@ -71,11 +74,48 @@ def convex_corners(region: BaseGeometry) -> Floats:
     return np.concatenate(rows)
 
 
-def _walls(shape: BaseGeometry, clearance_m: float, tolerance_m: float) -> BaseGeometry:
-    if shape.is_empty:
-        return shapely.Polygon()
-    # Simplifying a ring can cut twice the tolerance where the ring starts, so measure the loss.
+def turning_points(forbidden: BaseGeometry, zones: BaseGeometry, settings: Settings) -> Floats:
+    """Where a way may bend round the zones, in the form that `Graph` takes.
+
+    A real aircraft cuts a corner, and is slow through many small ones. So it is offered a few
+    sharp corners well outside the clearance. Those on the clearance itself remain for narrow
+    gaps, at the price of a stop.
+    """
+    motion, tight = Motion(settings), convex_corners(forbidden)
+    if motion.is_ideal or zones.is_empty:
+        return np.hstack([tight, np.zeros((len(tight), 2))])
+    simple, lost_m = _simplified(zones, _COARSE_M)
+    band_m = lost_m + motion.radius_m + _COARSE_M
+    outline = simple.buffer(
+        settings.safety.clearance_m + lost_m + motion.radius_m + _SLIVER_M,
+        join_style="mitre",
+        mitre_limit=2,
+    )
+    wide = convex_corners(outline)
+    wide = wide[~shapely.intersects_xy(forbidden, wide[:, :2])]
+    for neighbour in (wide[:, 2:4], wide[:, 4:]):
+        away = neighbour - wide[:, :2]
+        neighbour[:] = wide[:, :2] + away / np.hypot(*away.T)[:, None]
+    stop_m = motion.transit_mps * (motion.turn_lost_s(180) + motion.stop_s) + 2 * band_m
+    turn_m = motion.transit_mps * max(motion.turn_lost_s(45), 0)
+    return np.block(
+        [
+            [tight, np.tile([stop_m, 0], (len(tight), 1))],
+            [wide, np.tile([turn_m, band_m], (len(wide), 1))],
+        ]
+    )
+
+
+def _simplified(shape: BaseGeometry, tolerance_m: float) -> tuple[BaseGeometry, float]:
+    """And the most that it loses, which can be twice the tolerance where a ring starts."""
     simple = shape.simplify(tolerance_m)
     corners = shapely.points(shapely.get_coordinates(shape))
     _, lost_m = shapely.STRtree(polygons_of(simple)).query_nearest(corners, return_distance=True)
-    return grown(simple, clearance_m + max(float(lost_m.max()), tolerance_m / 2) + GAP_M)
+    return simple, float(lost_m.max())
+
+
+def _walls(shape: BaseGeometry, clearance_m: float, tolerance_m: float) -> BaseGeometry:
+    if shape.is_empty:
+        return shapely.Polygon()
+    simple, lost_m = _simplified(shape, tolerance_m)
+    return grown(simple, clearance_m + max(lost_m, tolerance_m / 2) + GAP_M)

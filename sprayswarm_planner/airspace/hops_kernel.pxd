@@ -1,18 +1,29 @@
 cimport cython
 from sprayswarm_planner.airspace.fence_kernel cimport Fence
 from sprayswarm_planner.airspace.graph_kernel cimport Graph
-from sprayswarm_planner.airspace.types cimport Hop, PoseRef
+from sprayswarm_planner.airspace.types cimport Hop, PoseRef, Walk, WalkRef
+from sprayswarm_planner.motion.motion_kernel cimport Motion
+from sprayswarm_planner.motion.types cimport Move, MoveRef
 
-cdef double quarter_turns(double ax, double ay, double bx, double by) noexcept nogil
 cdef bint is_pad(PoseRef pose) noexcept nogil
 
 @cython.final
 cdef class Hops:
-    cdef Fence low
+    cdef Fence low, hazards
     cdef Graph graph
-    cdef double pace_s_per_m, climb_s_per_m, turn_s, spray_m, transit_m
+    cdef readonly Motion motion
+    cdef double pace_s_per_m, quarter_s, pad_m, pad_s, spray_m, transit_m
     cdef bint rounded, is_plain
 
     cdef Hop hop(self, PoseRef a, PoseRef b) noexcept nogil
+    cdef Walk walk(self, PoseRef a, PoseRef b) noexcept nogil
     cdef double turns_s(self, PoseRef a, PoseRef b) noexcept nogil
-    cdef Hop _high(self, PoseRef a, PoseRef b) noexcept nogil
+    cdef double shortened_s(self, PoseRef part, double whole_m, double overlap_s) noexcept nogil
+    cpdef bint climbs(
+        self, double ax, double ay, double bx, double by, double low_mps
+    ) noexcept nogil
+    cdef bint _must_stop(self, double x, double y, double z, MoveRef a, MoveRef b) noexcept nogil
+    cdef Move _along(self, PoseRef pose, double metres) noexcept nogil
+    cdef void _cross(self, WalkRef walk, PoseRef a, PoseRef b) noexcept nogil
+    cdef void _go(self, WalkRef walk, double x, double y, double z, double top_mps) noexcept nogil
+    cdef void _turn(self, WalkRef walk, MoveRef onward) noexcept nogil

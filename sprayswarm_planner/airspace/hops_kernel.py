@@ -6,23 +6,22 @@ from __future__ import annotations
 
 import cython
 from cython.cimports.libc.math import INFINITY, floor, sqrt
+from cython.cimports.libc.string import memset
 from cython.cimports.sprayswarm_planner.airspace.fence_kernel import Fence
 from cython.cimports.sprayswarm_planner.airspace.graph_kernel import Graph
-from cython.cimports.sprayswarm_planner.airspace.types import Hop, PoseRef
+from cython.cimports.sprayswarm_planner.airspace.types import Hop, PoseRef, Walk, WalkRef
+from cython.cimports.sprayswarm_planner.motion.motion_kernel import (
+    Motion,
+    approach_by,
+    lost_s,
+    quarter_turns,
+)
+from cython.cimports.sprayswarm_planner.motion.types import Move, MoveRef
 
-from sprayswarm_planner.model import sortie
+from sprayswarm_planner.model import trajectory
 from sprayswarm_planner.model.settings import Settings
 
-STANDING_M = cython.declare(cython.double, sortie.STANDING_M)
-
-
-def quarter_turns(ax: float, ay: float, bx: float, by: float) -> float:
-    """The angle between two unit vectors in right angles, by Abramowitz and Stegun's 4.4.45."""
-    cosine: float = ax * bx + ay * by
-    c: float = min(abs(cosine), 1.0)
-    radians: float = sqrt(1 - c) * (1.5707288 + c * (-0.2121144 + c * (0.074261 - 0.0187293 * c)))
-    turns: float = radians * 0.6366197723675814
-    return turns if cosine >= 0 else 2 - turns
+STANDING_M = cython.declare(cython.double, trajectory.STANDING_M)
 
 
 def is_pad(pose: PoseRef) -> bool:
@@ -30,79 +29,173 @@ def is_pad(pose: PoseRef) -> bool:
 
 
 class Hops:
-    """Prices hops as `flight` will fly them. `rounded` makes lengths whole, as VRPLIB does."""
+    """Prices hops as `flight` will fly them. `rounded` makes lengths whole, as VRPLIB does.
 
-    def __init__(self, low: Fence, graph: Graph, settings: Settings, rounded: bool = False) -> None:
-        self.low, self.graph, self.rounded = low, graph, rounded
-        self.pace_s_per_m = 1 / settings.drone.transit_speed_mps
-        self.climb_s_per_m = 1 / settings.drone.climb_mps
-        self.turn_s = settings.drone.turn_s
+    A pass is priced at its top speed, and a hop pays for the ramps of the passes that it joins.
+    `low` bounds the ground that may be flown low, and `hazards` is what must be kept clear of there.
+    """
+
+    def __init__(
+        self, low: Fence, hazards: Fence, graph: Graph, settings: Settings, rounded: bool = False
+    ) -> None:
+        self.low, self.hazards, self.graph, self.rounded = low, hazards, graph, rounded
+        self.motion = Motion(settings)
         self.spray_m, self.transit_m = settings.spray.height_m, settings.transit.height_m
-        self.is_plain = self.transit_m == 0 and self.turn_s == 0 and graph.count == 0
+        # The least that a metre, a right angle and a hop's end at the pad can cost.
+        self.pace_s_per_m = 1 / self.motion.transit_mps
+        self.quarter_s = max(self.motion.turn_lost_s(90), 0)
+        self.pad_m = 2 * self.transit_m - self.spray_m
+        self.pad_s = self.motion.take_off(self.transit_m).seconds
+        self.pad_s += self.motion.step_m / self.motion.climb_mps
+        is_free = self.motion.is_ideal and self.motion.turn_s == 0
+        self.is_plain = is_free and self.transit_m == 0 and graph.count == 0
 
     def hop(self, a: PoseRef, b: PoseRef) -> Hop:
-        """`waypoints` counts those between the two passes' own."""
+        """`waypoints` counts the corners between the two passes' own."""
+        if not self.is_plain:
+            return self.walk(a, b).hop
         hop = cython.declare(Hop)
-        dx: float = b.x - a.x
-        dy: float = b.y - a.y
-        metres: float = sqrt(dx * dx + dy * dy)
+        metres: float = sqrt((b.x - a.x) * (b.x - a.x) + (b.y - a.y) * (b.y - a.y))
         hop.metres = floor(metres + 0.5) if self.rounded else metres
         hop.seconds, hop.waypoints = hop.metres * self.pace_s_per_m, 0
-        if self.is_plain:
-            return hop
-        if is_pad(a) or is_pad(b) or self.low.crosses(a.x, a.y, b.x, b.y):
-            return self._high(a, b)
-        hop.seconds += self.turns_s(a, b)
-        hop.waypoints = -1 if metres == 0 else 0
         return hop
 
+    def walk(self, a: PoseRef, b: PoseRef) -> Walk:
+        """A hop, flown leg by leg, with the overlaps at its two ends."""
+        walk = cython.declare(Walk)
+        here: WalkRef = cython.address(walk)
+        memset(here, 0, cython.sizeof(Walk))
+        walk.x, walk.y, walk.z = a.x, a.y, self.spray_m
+        if is_pad(a):
+            move = self.motion.take_off(self.transit_m)
+            walk.z, walk.at_rest = self.transit_m, True
+            walk.hop.metres, walk.hop.seconds, walk.hop.waypoints = walk.z, move.seconds, 1
+        else:
+            move = self._along(a, a.pass_m)
+            walk.hop.seconds, walk.hop.waypoints = lost_s(cython.address(move)), -1
+        approach_by(cython.address(walk.approach), cython.address(move))
+
+        low_mps: float = self.motion.beside_mps(a.pass_mps, b.pass_mps)
+        if is_pad(a) or is_pad(b) or self.climbs(a.x, a.y, b.x, b.y, low_mps):
+            self._cross(here, a, b)
+        else:
+            self._go(here, b.x, b.y, self.spray_m, low_mps)
+
+        if is_pad(b):
+            if self.motion.flare_m > 0:
+                self._go(here, b.x, b.y, self.motion.flare_m, self.motion.transit_mps)
+            walk.hop.seconds += self.motion.touch_down(walk.z).seconds
+            walk.hop.metres += walk.z
+            walk.hop.waypoints += 2
+        else:
+            move = self._along(b, b.pass_m)
+            self._turn(here, cython.address(move))
+            walk.hop.seconds += lost_s(cython.address(move))
+        return walk
+
     def turns_s(self, a: PoseRef, b: PoseRef) -> float:
-        """The time for a straight hop's turns, which no hop saves by climbing. 0 at a pad."""
-        if self.turn_s == 0 or is_pad(a) or is_pad(b):
+        """The least time for a straight hop's turns, which no hop saves by climbing. 0 at a pad."""
+        if self.quarter_s == 0 or is_pad(a) or is_pad(b):
             return 0.0
         dx: float = b.x - a.x
         dy: float = b.y - a.y
         metres: float = sqrt(dx * dx + dy * dy)
         if metres <= STANDING_M:
-            return self.turn_s * quarter_turns(a.east, a.north, b.east, b.north)
+            return float(self.quarter_s * quarter_turns(a.east, a.north, b.east, b.north))
         dx, dy = dx / metres, dy / metres
         turns: float = quarter_turns(a.east, a.north, dx, dy)
-        return self.turn_s * (turns + quarter_turns(dx, dy, b.east, b.north))
+        return float(self.quarter_s * (turns + quarter_turns(dx, dy, b.east, b.north)))
 
-    def _high(self, a: PoseRef, b: PoseRef) -> Hop:
-        """Up to transit height, round the zones and down. A climb counts toward its turn."""
-        from_pad: cython.bint = is_pad(a)
-        to_pad: cython.bint = is_pad(b)
-        up_m: float = self.transit_m - (0.0 if from_pad else self.spray_m)
-        down_m: float = self.transit_m - (0.0 if to_pad else self.spray_m)
+    def shortened_s(self, part: PoseRef, whole_m: float, overlap_s: float) -> float:
+        """What a hop's time gains when only a part is flown of a pass that it overlaps."""
+        if self.motion.is_ideal:
+            return 0.0
+        short, whole = self._along(part, part.pass_m), self._along(part, whole_m)
+        slower_s: float = lost_s(cython.address(short)) - lost_s(cython.address(whole))
+        return float(slower_s + max(overlap_s - short.seconds / 2, 0.0))
+
+    def climbs(self, ax: float, ay: float, bx: float, by: float, low_mps: float) -> bool:
+        """Whether the hop between two passes goes by transit height."""
+        metres: float = sqrt((bx - ax) * (bx - ax) + (by - ay) * (by - ay))
+        return bool(
+            self.motion.is_worth_climbing(metres, low_mps) or self.low.crosses(ax, ay, bx, by)
+        )
+
+    def stops(self, places: cython.double[:, :]) -> list[int]:
+        """The corners of a path, given as rows of x, y and height, that must not be rounded."""
+        found = []
+        before = cython.declare(Move)
+        for i in range(places.shape[0] - 1):
+            move = self.motion.move(
+                places[i + 1, 0] - places[i, 0],
+                places[i + 1, 1] - places[i, 1],
+                places[i + 1, 2] - places[i, 2],
+                self.motion.transit_mps,
+            )
+            x, y, z = places[i, 0], places[i, 1], places[i, 2]
+            if i > 0 and self._must_stop(x, y, z, cython.address(before), cython.address(move)):
+                found.append(i)
+            before = move
+        return found
+
+    def _must_stop(self, x: float, y: float, z: float, a: MoveRef, b: MoveRef) -> bool:
+        """Whether rounding a corner could bring the drone within a clearance."""
+        if self.hazards.empty:
+            return False
+        cut_m: float = self.motion.cut_m(a, b)
+        if cut_m == 0:
+            return False
+        ax, ay = x - cut_m * a.east, y - cut_m * a.north
+        bx, by = x + cut_m * b.east, y + cut_m * b.north
+        mx, my = (ax + bx + 2 * x) / 4, (ay + by + 2 * y) / 4
+        if z < self.transit_m or a.up > 0 or b.up < 0:
+            return bool(
+                self.hazards.crosses(ax, ay, mx, my) or self.hazards.crosses(mx, my, bx, by)
+            )
+        return bool(
+            self.graph.walls.crosses(ax, ay, mx, my) or self.graph.walls.crosses(mx, my, bx, by)
+        )
+
+    def _along(self, pose: PoseRef, metres: float) -> Move:
+        return self.motion.move(metres * pose.east, metres * pose.north, 0.0, pose.pass_mps)
+
+    def _cross(self, walk: WalkRef, a: PoseRef, b: PoseRef) -> None:
+        """Up to transit height, round the zones, and down to a pass."""
         way = self.graph.way(a.x, a.y, b.x, b.y)
-        hop = cython.declare(Hop)
-        hop.metres = way.metres + up_m + down_m
-        hop.seconds = way.metres * self.pace_s_per_m + (up_m + down_m) * self.climb_s_per_m
-        hop.waypoints = 2 + from_pad + to_pad
         if way.metres == INFINITY:
-            return hop
-
-        x: float = a.x
-        y: float = a.y
-        east: float = a.east
-        north: float = a.north
-        standing_s: float = INFINITY if from_pad else up_m * self.climb_s_per_m
+            walk.hop.metres = walk.hop.seconds = INFINITY
+            return
+        # With no climb between, the legs beside the passes are held to the passes' speeds.
+        is_flat: cython.bint = self.transit_m == self.spray_m
+        before_mps: float = a.pass_mps if is_flat and not is_pad(a) else INFINITY
+        after_mps: float = b.pass_mps if is_flat and not is_pad(b) else INFINITY
+        self._go(walk, a.x, a.y, self.transit_m, self.motion.transit_mps)
         corner: cython.int = way.first
-        while True:
-            dx: float = (b.x if corner < 0 else self.graph.corners[corner, 0]) - x
-            dy: float = (b.y if corner < 0 else self.graph.corners[corner, 1]) - y
-            metres: float = sqrt(dx * dx + dy * dy)
-            if metres > STANDING_M:
-                turn_s: float = self.turn_s * quarter_turns(east, north, dx / metres, dy / metres)
-                hop.seconds += max(turn_s - standing_s, 0.0)
-                east, north, standing_s = dx / metres, dy / metres, 0.0
-            if corner < 0:
-                break
-            x, y = x + dx, y + dy
-            corner = self.graph.toward[way.last, corner]
-            hop.waypoints += 1
-        if not to_pad:
-            turn_s = self.turn_s * quarter_turns(east, north, b.east, b.north)
-            hop.seconds += max(turn_s - standing_s - down_m * self.climb_s_per_m, 0.0)
-        return hop
+        while corner >= 0:
+            x, y = self.graph.corners[corner, 0], self.graph.corners[corner, 1]
+            self._go(walk, x, y, self.transit_m, self.motion.beside_mps(before_mps, INFINITY))
+            corner, before_mps = self.graph.toward[way.last, corner], INFINITY
+        self._go(walk, b.x, b.y, self.transit_m, self.motion.beside_mps(before_mps, after_mps))
+        if not is_pad(b):
+            self._go(walk, b.x, b.y, self.spray_m, self.motion.transit_mps)
+
+    def _go(self, walk: WalkRef, x: float, y: float, z: float, top_mps: float) -> None:
+        if x == walk.x and y == walk.y and z == walk.z:
+            return
+        move = self.motion.move(x - walk.x, y - walk.y, z - walk.z, top_mps)
+        self._turn(walk, cython.address(move))
+        walk.x, walk.y, walk.z = x, y, z
+        walk.hop.metres += move.metres
+        walk.hop.seconds += move.seconds
+        walk.hop.waypoints += 1
+
+    def _turn(self, walk: WalkRef, onward: MoveRef) -> None:
+        before: MoveRef = cython.address(walk.approach.move)
+        if not walk.at_rest and self._must_stop(walk.x, walk.y, walk.z, before, onward):
+            walk.at_rest = True
+            walk.hop.seconds += self.motion.stop_s
+            walk.hop.waypoints += 1
+        seconds: float = self.motion.corner_s(cython.address(walk.approach), onward, walk.at_rest)
+        walk.leaving_s = -seconds if walk.corners == 0 else walk.leaving_s
+        walk.arriving_s, walk.at_rest, walk.corners = -seconds, False, walk.corners + 1
+        walk.hop.seconds += seconds

@@ -1,12 +1,17 @@
+from sprayswarm_planner.motion.types cimport Approach
+
 ctypedef double* Doubles
 ctypedef int* Ints
 
-# A place and the unit vector of travel there. A pad has no heading: (0, 0).
+# An end of a pass: its place, the unit vector of travel, and the pass's length and top speed.
+# A pad has no heading: (0, 0).
 ctypedef struct Pose:
     double x, y, east, north
+    float pass_m, pass_mps
 ctypedef Pose* PoseRef
 
-# A way round the zones: straight, or from one corner of the graph to another.
+# A way round the zones: straight, or from one corner of the graph to another. Its length
+# includes its corners' fees.
 ctypedef struct Way:
     double metres
     int first, last
@@ -24,3 +29,12 @@ ctypedef Tangents* TangentsRef
 ctypedef struct Hop:
     double metres, seconds
     int waypoints
+
+# A hop while it is added up. `leaving_s` and `arriving_s` are its overlaps with its two passes.
+ctypedef struct Walk:
+    Hop hop
+    Approach approach
+    double x, y, z, leaving_s, arriving_s
+    int corners
+    bint at_rest
+ctypedef Walk* WalkRef

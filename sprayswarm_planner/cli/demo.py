@@ -17,6 +17,7 @@ from sprayswarm_planner.cli.main import PARTLY_SERVED, printable, warn
 from sprayswarm_planner.cli.request import describe_progress
 from sprayswarm_planner.cli.tables import print_plan
 from sprayswarm_planner.files.bundled import bundled
+from sprayswarm_planner.files.parameters import read_dynamics
 from sprayswarm_planner.files.plan_json import write_plan
 from sprayswarm_planner.files.settings_file import parse_overrides, read_values
 from sprayswarm_planner.model.plan import Plan
@@ -36,6 +37,7 @@ _LINE_S = 3.0
     "--out", type=options.PATH, default="out/demo", metavar="DIR", help="Where to write [out/demo]."
 )
 @options.config
+@options.params
 @options.overrides
 @options.base
 @options.crs
@@ -56,6 +58,7 @@ def command(
     files: tuple[Path, ...],
     out: Path,
     config: Path | None,
+    params: Path | None,
     overrides: tuple[str, ...],
     base: str | None,
     crs: str | None,
@@ -79,7 +82,8 @@ def command(
         signal.signal(number, signal.default_int_handler)
     options.check_out(out, [*files, *keep_out], (api.PLAN_FILE, FLOWN_FILE))
     flags = {"decision.prefer": prefer, "search.time_limit_s": time_limit, "search.seed": seed}
-    values = (read_values(config) if config else {}) | parse_overrides(overrides)
+    values = (read_values(config) if config else {}) | (read_dynamics(params) if params else {})
+    values |= parse_overrides(overrides)
     values |= {name: value for name, value in flags.items() if value is not None}
     farm = files or [bundled("examples/farm.geojson")]
     swarm = Swarm.of(farm, values | {"speedup": speedup}, base=base, keep_out=keep_out, crs=crs)
@@ -101,7 +105,7 @@ def command(
         log = flight.log()
     flown = as_flown(plan, [entry.sortie for entry in log])
     write_plan(flown, out / FLOWN_FILE)
-    _conclude(plan, flown, progress, out)
+    _conclude(plan, flown, progress, max((entry.lag_s for entry in log), default=0.0), out)
 
 
 def _narrator() -> Callable[[Any], None]:
@@ -119,13 +123,14 @@ def _narrator() -> Callable[[Any], None]:
     return narrate
 
 
-def _conclude(plan: Plan, flown: Plan, progress: Any, out: Path) -> None:
+def _conclude(plan: Plan, flown: Plan, progress: Any, lag_s: float, out: Path) -> None:
     area_m2 = plan.coverage.area_m2 or 1
     missed, planned = (p.coverage.missed_m2 / area_m2 for p in (flown, plan))
     click.echo(
         f"\nThe drones flew {counted(len(flown.sorties), 'sortie')} in "
         f"{clock(flown.totals.makespan_s)}, and missed {missed:.1%} of the ground "
-        f"(planned: {planned:.1%})."
+        f"(planned: {planned:.1%}). They kept within {lag_s:.1f} s of their timetables, "
+        f"where the margin is {plan.settings.safety.time_margin_s:g} s."
     )
     paths = [out / name for name in (api.PLAN_FILE, FLOWN_FILE, api.REPORT_FILE)]
     click.echo(printable("Wrote {}, {} and {}.".format(*paths)))

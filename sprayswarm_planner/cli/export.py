@@ -12,6 +12,7 @@ from sprayswarm_planner.cli.options import PATH
 from sprayswarm_planner.files.export.autopilot import AUTOPILOTS, FRAMES
 from sprayswarm_planner.files.export.folder import FORMATS, export
 from sprayswarm_planner.files.export.missions import MissionOptions
+from sprayswarm_planner.files.export.pump import MODES
 from sprayswarm_planner.files.plan_json import read_plan
 
 
@@ -39,9 +40,10 @@ from sprayswarm_planner.files.plan_json import read_plan
 )
 @click.option(
     "--pump",
-    type=click.Choice(["metered", "on-off"], case_sensitive=False),
+    type=click.Choice(MODES, case_sensitive=False),
     default=MissionOptions.pump,
-    help="Set each pass's flow, or only switch ArduPilot's sprayer.",
+    help="Set the flow from the mission, meter it by ground speed in a script on ArduPilot "
+    "(recommended), or only switch ArduPilot's sprayer.",
 )
 @click.option(
     "--pump-output",

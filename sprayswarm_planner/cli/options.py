@@ -16,6 +16,12 @@ PATH = click.Path(path_type=Path, readable=False)
 """The readers and writers explain what is wrong with a path."""
 
 config = click.option("--config", type=PATH, metavar="YAML", help="A file of settings.")
+params = click.option(
+    "--params",
+    type=PATH,
+    metavar="FILE",
+    help="A dump of ArduCopter's parameters, to take the aircraft's dynamics from.",
+)
 overrides = click.option(
     "--set", "overrides", multiple=True, metavar="NAME=VALUE", help="Change a setting. Repeatable."
 )
@@ -56,11 +62,12 @@ def settings_from(
     prefer: str | None = None,
     time_limit: str | None = None,
     seed: str | None = None,
+    params: Path | None = None,
 ) -> Settings:
-    """The settings that the options give: a flag beats --set, which beats --config."""
+    """The settings that the options give: a flag beats --set, which beats --params and then --config."""
     flags = {"decision.prefer": prefer, "search.time_limit_s": time_limit, "search.seed": seed}
     given = [f"{name}={value}" for name, value in flags.items() if value is not None]
-    return read_settings(config, [*overrides, *given])
+    return read_settings(config, [*overrides, *given], params=params)
 
 
 def check_out(out: Path, inputs: Sequence[Path], names: Sequence[str]) -> None:

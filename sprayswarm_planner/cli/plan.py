@@ -29,6 +29,7 @@ _PLAN_START = re.compile(r'\s*\{\s*("format"\s*:\s*\d|"alternatives"\s*:\s*\[)')
 @click.argument("files", nargs=-1, required=True, type=options.PATH, metavar="FILE...")
 @click.option("--out", required=True, type=options.PATH, metavar="DIR", help="Where to write.")
 @options.config
+@options.params
 @options.overrides
 @options.base
 @options.crs
@@ -46,6 +47,7 @@ def command(
     files: tuple[Path, ...],
     out: Path,
     config: Path | None,
+    params: Path | None,
     overrides: tuple[str, ...],
     base: str | None,
     crs: str | None,
@@ -69,7 +71,7 @@ def command(
         plan = _picked(stored, stored.chosen if pick is None else pick)
     else:
         options.check_out(out, [*files, *keep_out], (api.PLAN_FILE, api.REPORT_FILE))
-        settings = options.settings_from(config, overrides, prefer, time_limit, seed)
+        settings = options.settings_from(config, overrides, prefer, time_limit, seed, params)
         job = api.read_job(
             files,
             settings,

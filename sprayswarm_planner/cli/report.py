@@ -7,8 +7,9 @@ from pathlib import Path
 import click
 
 from sprayswarm_planner.cli import options
-from sprayswarm_planner.cli.main import printable
+from sprayswarm_planner.cli.main import printable, warn
 from sprayswarm_planner.files.plan_json import read_plan
+from sprayswarm_planner.model.cautions import ideal_aircraft
 from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.report.page import write_report
 
@@ -31,3 +32,4 @@ def command(plan_file: Path, out: Path | None) -> None:
         raise InputError(f"{out} is the plan itself. Give --out another name, such as report.html.")
     write_report(plan, out, plan_file=plan_file.name)
     click.echo(f"Wrote {printable(str(out))}")
+    warn(filter(None, [ideal_aircraft(plan.settings)]))

@@ -10,7 +10,7 @@ from rich.cells import cell_len, set_cell_size
 from sprayswarm_planner.cli.main import printable, warn
 from sprayswarm_planner.model.energy import EnergyModel
 from sprayswarm_planner.model.plan import Plan
-from sprayswarm_planner.model.sortie import M2_PER_HA
+from sprayswarm_planner.model.trajectory import M2_PER_HA
 from sprayswarm_planner.report.mission import Mission, SortieView
 from sprayswarm_planner.report.units import clock, counted
 

@@ -10,7 +10,8 @@ import numpy as np
 
 from sprayswarm_planner.coverage.lanes_kernel import lay_lanes
 from sprayswarm_planner.model.settings import Settings
-from sprayswarm_planner.model.sortie import DECIMALS, Floats
+from sprayswarm_planner.model.trajectory import DECIMALS, Floats
+from sprayswarm_planner.motion.motion_kernel import Motion
 
 _STOPS_PER_LANE = 12
 _MAX_LEDGES = 30
@@ -26,9 +27,8 @@ class Tariff(NamedTuple):
     @classmethod
     def of(cls, settings: Settings, care: float) -> Tariff:
         """A square metre sprayed wrong costs `care` times the flight that sprays one right."""
-        drone = settings.drone
-        turn_m = drone.swath_m + 2 * drone.turn_s * drone.spray_speed_mps
-        return cls(turn_m, care / drone.swath_m, care / drone.swath_m)
+        motion, swath_m = Motion(settings), settings.drone.swath_m
+        return cls(motion.u_turn_s(swath_m) * motion.spray_mps, care / swath_m, care / swath_m)
 
     def price(self, passes: Floats, missed_m2: float, spilled_m2: float) -> float:
         flight_m = float(lengths_m(passes).sum()) + self.pass_m * len(passes)

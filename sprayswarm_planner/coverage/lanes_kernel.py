@@ -8,7 +8,7 @@ import cython
 import numpy as np
 from numpy.typing import NDArray
 
-from sprayswarm_planner.model.sortie import Floats
+from sprayswarm_planner.model.trajectory import Floats
 
 Stops = NDArray[np.intp]
 

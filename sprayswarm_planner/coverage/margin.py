@@ -7,7 +7,7 @@ from shapely.geometry.base import BaseGeometry
 
 from sprayswarm_planner.coverage.lanes import lengths_m
 from sprayswarm_planner.model.shapes import edges_of
-from sprayswarm_planner.model.sortie import Floats
+from sprayswarm_planner.model.trajectory import Floats
 
 _GRAZE_M = 0.02
 _SHORTEST_M = 0.25

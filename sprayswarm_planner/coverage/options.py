@@ -13,7 +13,7 @@ from sprayswarm_planner.coverage.snakes import snakes
 from sprayswarm_planner.coverage.sweep import Sweep, dosed_m2
 from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.model.shapes import edges_of
-from sprayswarm_planner.model.sortie import Floats
+from sprayswarm_planner.model.trajectory import Floats
 
 # A saving must not come from spraying worse, so only sweeps that fit nearly as well are offered.
 _ERROR_FACTOR = 1.25

@@ -11,7 +11,7 @@ from sprayswarm_planner.coverage.snakes import backward, nearest_next, snakes
 from sprayswarm_planner.coverage.sweep import centre_lines
 from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.model.shapes import edges_of, rings_of
-from sprayswarm_planner.model.sortie import Floats
+from sprayswarm_planner.model.trajectory import Floats
 
 _WIGGLE_M = 0.15
 """An edge pass does not follow a smaller wiggle in the boundary."""

@@ -18,7 +18,7 @@ from sprayswarm_planner.coverage.sweep import Sweep, centre_lines, clipped, dose
 from sprayswarm_planner.coverage.targets import WALLED_IN, Ground, Remarks, Target
 from sprayswarm_planner.model.job import Field, Job
 from sprayswarm_planner.model.settings import Settings
-from sprayswarm_planner.model.sortie import M2_PER_HA
+from sprayswarm_planner.model.trajectory import M2_PER_HA
 
 _CARES = (16.0, 64.0, 512.0)
 _TOLERATED_SHARE = 0.022

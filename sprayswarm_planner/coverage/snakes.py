@@ -7,7 +7,7 @@ from itertools import groupby
 import numpy as np
 
 from sprayswarm_planner.coverage.lanes import Lanes, lengths_m
-from sprayswarm_planner.model.sortie import Floats
+from sprayswarm_planner.model.trajectory import Floats
 
 _TURNED = [2, 3, 0, 1, 4]
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from sprayswarm_planner.decision.weights import WeightSpace
-from sprayswarm_planner.model.sortie import Floats
+from sprayswarm_planner.model.trajectory import Floats
 
 
 def worst_loss_percent(costs: Floats, space: WeightSpace) -> Floats:

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from sprayswarm_planner.decision.smaa import TIE, utilities
 from sprayswarm_planner.decision.weights import WeightSpace
-from sprayswarm_planner.model.sortie import Floats
+from sprayswarm_planner.model.trajectory import Floats
 
 Indices = NDArray[np.intp]
 

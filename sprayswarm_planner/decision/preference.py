@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sprayswarm_planner.model.errors import InputError
-from sprayswarm_planner.model.sortie import Floats
+from sprayswarm_planner.model.trajectory import Floats
 
 _SIGN = re.compile(r"\s*(>=|<=|==|[><=≥≤])\s*")
 _NUMBER = re.compile(r"(\d{1,9}\.?\d*|\.\d+)\s*(%?)", re.ASCII)

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sprayswarm_planner.decision.weights import WeightSpace
-from sprayswarm_planner.model.sortie import Floats
+from sprayswarm_planner.model.trajectory import Floats
 
 SAMPLES = 10_946
 """Lattice points that put every share well within 0.005 of its true value."""

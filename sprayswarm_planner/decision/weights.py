@@ -10,7 +10,7 @@ import numpy as np
 
 from sprayswarm_planner.decision.preference import conditions
 from sprayswarm_planner.model.errors import InputError
-from sprayswarm_planner.model.sortie import Floats
+from sprayswarm_planner.model.trajectory import Floats
 
 _MAX_CRITERIA = 3
 _TOLERANCE = 1e-9

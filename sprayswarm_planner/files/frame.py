@@ -10,7 +10,7 @@ from pyproj import Proj
 from shapely.geometry.base import BaseGeometry
 
 from sprayswarm_planner.model.job import Origin
-from sprayswarm_planner.model.sortie import Floats
+from sprayswarm_planner.model.trajectory import Floats
 
 
 def columns(points: Floats) -> tuple[Any, Any]:

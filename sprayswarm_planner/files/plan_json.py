@@ -19,6 +19,7 @@ from sprayswarm_planner.files.sortie_json import (
 )
 from sprayswarm_planner.files.stored import Stored
 from sprayswarm_planner.files.text import MB, read_text
+from sprayswarm_planner.model.cautions import ideal_aircraft
 from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.plan import Alternative, Costs, Coverage, Plan, Progress, Unserved
 from sprayswarm_planner.model.settings import Settings
@@ -90,7 +91,7 @@ def plan_from_dict(data: object, source: str = "The plan") -> Plan:
 
 def _plan(root: Stored) -> Plan:
     root.get("format").whole(FORMAT, FORMAT)
-    settings = Settings().updated(root.get("settings").members())
+    settings = root.get("settings").settings()
     for key, value in _repeated_settings(settings).items():
         if root.get(key).value != value:
             raise root.get(key).wrong(f"{value!r}, as in the settings")
@@ -98,6 +99,9 @@ def _plan(root: Stored) -> Plan:
     frame = Frame(job.origin) if job.origin else None
     sorties = tuple(read_sortie(sortie, frame) for sortie in root.get("sorties").items())
     coverage = root.get("coverage")
+    warnings = root.get("warnings", []).texts()
+    if "drone.acceleration_mps2" not in root.get("settings").members():
+        warnings += tuple(filter(None, [ideal_aircraft(settings)]))
     plan = Plan(
         job=job,
         settings=settings,
@@ -105,7 +109,7 @@ def _plan(root: Stored) -> Plan:
         chosen=root.get("chosen").whole(0),
         unserved=tuple(map(_unserved, root.get("unserved").items())),
         coverage=Coverage(**{f.name: coverage.get(f.name).number() for f in fields(Coverage)}),
-        warnings=root.get("warnings", []).texts(),
+        warnings=warnings,
         convergence=tuple(map(_progress, root.get("convergence", []).items())),
     )
     if _costs(root.get("totals")) != plan.totals:

@@ -53,7 +53,7 @@ def record_from(entries: dict[str, Any]) -> Record:
     record = Record(
         mission_id=mission.get("mission_id").text(),
         job=job_from_dict(root.get("job").value),
-        settings=Settings().updated(root.get("settings").members()),
+        settings=root.get("settings").settings(),
         start_s=mission.get("start_s").number(),
         time_s=root.get("time_s").number(),
         revision=mission.get("revision").whole(0),

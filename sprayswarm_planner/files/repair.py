@@ -18,7 +18,7 @@ from shapely.geometry.base import BaseGeometry
 from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.job import Field, Zone
 from sprayswarm_planner.model.shapes import polygons_of
-from sprayswarm_planner.model.sortie import Floats
+from sprayswarm_planner.model.trajectory import Floats
 
 DEFAULT_RADIUS_M = 1.0
 MAX_RADIUS_M = 100_000.0

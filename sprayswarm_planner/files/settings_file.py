@@ -8,6 +8,7 @@ from pathlib import Path
 
 import yaml
 
+from sprayswarm_planner.files.parameters import read_dynamics
 from sprayswarm_planner.files.text import MB, read_text
 from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.settings import SPECS, Settings
@@ -27,9 +28,16 @@ _Entry = tuple[tuple[str, ...], object, int]
 """The keys that lead to a value, the value, and its line."""
 
 
-def read_settings(path: str | Path | None = None, overrides: Sequence[str] = ()) -> Settings:
-    """The defaults, changed by the file and then by each NAME=VALUE."""
+def read_settings(
+    path: str | Path | None = None,
+    overrides: Sequence[str] = (),
+    *,
+    params: str | Path | None = None,
+) -> Settings:
+    """The defaults, changed by the file, by the aircraft's dynamics in `params`, a dump of
+    ArduCopter's parameters, and then by each NAME=VALUE."""
     values = {} if path is None else read_values(path)
+    values |= {} if params is None else read_dynamics(params)
     values |= parse_overrides(overrides)
     return Settings().updated({n: v for n, v in values.items() if n not in _NODE_PARAMETERS})
 

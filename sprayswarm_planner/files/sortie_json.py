@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from sprayswarm_planner.files.frame import Frame
 from sprayswarm_planner.files.stored import Stored
 from sprayswarm_planner.model.errors import InputError
-from sprayswarm_planner.model.sortie import HEIGHT, Floats, Sortie, Waypoint
+from sprayswarm_planner.model.sortie import Sortie
+from sprayswarm_planner.model.trajectory import HEIGHT, Floats, Kind, Waypoint
 
 # 1e-10 degrees is 0.011 mm, so a place on the planner's 0.1 mm grid comes back exactly.
 _DEGREE_DECIMALS = 10
@@ -26,22 +27,38 @@ _RANGES = {
     "swath_m": (0, 1e3),
     "rate_kg_per_ha": (0, 1e9),
 }
-_NUMBERS = Waypoint._fields[:-1]
+_NUMBERS = tuple(_RANGES)[2:]
+_OF_A_CORNER = ("top_speed_mps", "cut_m", "doubt_s")
+"""Stored at corners only. A waypoint on a ramp goes on with its corner's leg, and has no cut."""
+_MOST_OF_A_CORNER = 1e6
+_KINDS = {kind.name.lower(): kind for kind in Kind}
+
+
+class _Corner(NamedTuple):
+    kind: Kind
+    top_speed_mps: float
+    cut_m: float
+    doubt_s: float
 
 
 def sortie_to_dict(sortie: Sortie, frame: Frame | None = None) -> dict[str, Any]:
     """In latitude and longitude if a frame is given, and else exactly, in local metres."""
+    points: list[dict[str, Any]]
     if frame is None:
         points = [{"x_m": w.x_m, "y_m": w.y_m} for w in sortie.waypoints]
     else:
-        lon_lat = frame.to_wgs84(sortie.track[:, :HEIGHT]).round(_DEGREE_DECIMALS)
+        lon_lat = frame.to_wgs84(sortie.trajectory.xy_m).round(_DEGREE_DECIMALS)
         points = [{"lat": lat, "lon": lon} for lon, lat in lon_lat.tolist()]
-    for point, waypoint in zip(points, sortie.waypoints, strict=True):
-        _, _, height_m, time_s, swath_m, rate_kg_per_ha, field = waypoint
-        leg: dict[str, Any] = {"height_m": height_m, "time_s": time_s, "swath_m": swath_m}
-        if swath_m or rate_kg_per_ha or field:
-            leg.update(rate_kg_per_ha=rate_kg_per_ha, field=field)
-        point.update(leg)
+    for index, (point, w) in enumerate(zip(points, sortie.waypoints, strict=True)):
+        point.update(height_m=w.height_m, time_s=w.time_s, swath_m=w.swath_m)
+        if w.swath_m or w.rate_kg_per_ha or w.field:
+            point.update(rate_kg_per_ha=w.rate_kg_per_ha, field=w.field)
+        if w.on_ramp and index:
+            point["on_ramp"] = True
+            continue
+        if w.kind:
+            point["kind"] = w.kind.name.lower()
+        point.update((key, getattr(w, key)) for key in _OF_A_CORNER if getattr(w, key))
     return {"drone": sortie.drone, "payload_kg": sortie.payload_kg, "waypoints": points}
 
 
@@ -54,26 +71,35 @@ def read_sortie(sortie: Stored, frame: Frame | None = None) -> Sortie:
     if frame is not None and points:
         xy = frame.to_local(np.column_stack(columns[:HEIGHT]))
         columns[:HEIGHT] = (xy.round(_METRE_DECIMALS) + 0.0).T
-    rates, fields = [], []
-    for point in points:
+    rates, fields, corners = [], [], {}
+    for index, point in enumerate(points):
         # A pass without its dose would read as one that uses no liquid.
         dry = point.value["swath_m"] == 0
         rate = point.get("rate_kg_per_ha", 0) if dry else point.get("rate_kg_per_ha")
         rates.append(rate.number(*_RANGES["rate_kg_per_ha"]))
         fields.append(point.get("field", "").text())
-    return _assemble(sortie, [*columns, np.array(rates)], fields)
+        if not point.get("on_ramp", False).truth():
+            numbers = (point.get(key, 0).number(0, _MOST_OF_A_CORNER) for key in _OF_A_CORNER)
+            corners[index] = _Corner(_kind(point.get("kind", "unnamed")), *numbers)
+    return _assemble(sortie, [*columns, np.array(rates)], fields, corners)
 
 
 def sortie_to_columns(sortie: Sortie) -> dict[str, Any]:
     """Exactly, in local metres. Each waypoint's `field` is an index into the sortie's `fields`."""
-    *numbers, fields = zip(*sortie.waypoints, strict=True)
-    index = {name: i for i, name in enumerate(dict.fromkeys(fields))}
+    columns = dict(zip(Waypoint._fields, zip(*sortie.waypoints, strict=True), strict=True))
+    index = {name: i for i, name in enumerate(dict.fromkeys(columns["field"]))}
+    corners = [i for i, on_ramp in enumerate(columns["on_ramp"]) if not (on_ramp and i)]
     return {
         "drone": sortie.drone,
         "payload_kg": sortie.payload_kg,
         "fields": list(index),
-        **{key: list(column) for key, column in zip(_NUMBERS, numbers, strict=True)},
-        "field": [index[name] for name in fields],
+        **{key: list(columns[key]) for key in _NUMBERS},
+        "field": [index[name] for name in columns["field"]],
+        "corners": {
+            "waypoint": corners,
+            "kind": [columns["kind"][i].name.lower() for i in corners],
+            **{key: [columns[key][i] for i in corners] for key in _OF_A_CORNER},
+        },
     }
 
 
@@ -81,20 +107,44 @@ def read_columns(sortie: Stored) -> Sortie:
     names = sortie.get("fields").texts()
     indices = sortie.get("field").numbers(0, len(names) - 1).astype(int)
     columns = [sortie.get(key).numbers(*_RANGES[key]) for key in _NUMBERS]
-    return _assemble(sortie, columns, [names[i] for i in indices.tolist()])
+    corners = dict.fromkeys(range(len(indices)), _Corner(Kind.UNNAMED, 0.0, 0.0, 0.0))
+    if "corners" in sortie.members():
+        corners = _read_corners(sortie.get("corners"), len(indices))
+    return _assemble(sortie, columns, [names[i] for i in indices.tolist()], corners)
 
 
-def _assemble(sortie: Stored, columns: Sequence[Floats], fields: Sequence[str]) -> Sortie:
+def _read_corners(corners: Stored, count: int) -> dict[int, _Corner]:
+    at = corners.get("waypoint").numbers(0, count - 1).astype(int).tolist()
+    kinds = list(map(_kind, corners.get("kind").items()))
+    numbers = [corners.get(key).numbers(0, _MOST_OF_A_CORNER).tolist() for key in _OF_A_CORNER]
+    if any(len(column) != len(at) for column in (kinds, *numbers)):
+        raise InputError(f"the columns of {corners.place} differ in length.")
+    return dict(zip(at, map(_Corner, kinds, *numbers), strict=True))
+
+
+def _kind(name: Stored) -> Kind:
+    if name.text() not in _KINDS:
+        raise name.wrong(f"one of {', '.join(list(_KINDS)[1:])}")
+    return _KINDS[name.value]
+
+
+def _assemble(
+    sortie: Stored, columns: Sequence[Floats], fields: Sequence[str], corners: dict[int, _Corner]
+) -> Sortie:
     if any(len(column) != len(fields) for column in columns):
         raise InputError(f"the columns of {sortie.place} differ in length.")
     if not fields:
         raise InputError(f"{sortie.place} has no waypoints.")
+    if 0 not in corners:
+        raise InputError(f"{sortie.place} begins on a ramp, and not at a corner.")
     backwards = np.flatnonzero(np.diff(columns[_NUMBERS.index("time_s")]) < 0)
     if backwards.size:
         raise InputError(f"time runs backwards at waypoint {backwards[0] + 1} of {sortie.place}.")
-    rows = zip(*(column.tolist() for column in columns), fields, strict=True)
-    return Sortie(
-        drone=sortie.get("drone").text(),
-        payload_kg=sortie.get("payload_kg").number(0),
-        waypoints=tuple(map(Waypoint._make, rows)),
-    )
+    waypoints, corner = [], corners[0]
+    for index, row in enumerate(zip(*(c.tolist() for c in columns), fields, strict=True)):
+        corner = corners.get(index, corner._replace(cut_m=0.0) if corner.cut_m else corner)
+        kind, top_mps, cut_m, doubt_s = corner
+        waypoints.append(
+            Waypoint._make((*row, kind, top_mps, index not in corners, cut_m, doubt_s))
+        )
+    return Sortie(sortie.get("drone").text(), sortie.get("payload_kg").number(0), tuple(waypoints))

@@ -12,7 +12,8 @@ import numpy as np
 
 from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.job import Point
-from sprayswarm_planner.model.sortie import Floats
+from sprayswarm_planner.model.settings import Settings
+from sprayswarm_planner.model.trajectory import Floats
 
 LARGEST = 1e15
 """No stored quantity comes near this, and sums of those below it cannot overflow."""
@@ -53,6 +54,11 @@ class Stored:
             raise self.wrong("text")
         return self.value
 
+    def truth(self) -> bool:
+        if not isinstance(self.value, bool):
+            raise self.wrong("true or false")
+        return self.value
+
     def texts(self) -> tuple[str, ...]:
         return tuple(item.text() for item in self.items())
 
@@ -84,6 +90,10 @@ class Stored:
             raise self.wrong("a pair of numbers")
         east, north = self.items()
         return east.number(), north.number()
+
+    def settings(self) -> Settings:
+        """Settings that name no acceleration were stored for the ideal aircraft, and stay so."""
+        return Settings().updated({"drone.acceleration_mps2": 0, **self.members()})
 
     def wrong(self, expected: str) -> InputError:
         place = self.place or "the whole"

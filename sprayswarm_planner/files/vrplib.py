@@ -11,7 +11,7 @@ import numpy as np
 
 from sprayswarm_planner.files.text import MB, read_text
 from sprayswarm_planner.model.errors import InfeasibleError, InputError
-from sprayswarm_planner.model.sortie import Floats
+from sprayswarm_planner.model.trajectory import Floats
 
 MAX_CUSTOMERS = 10_000
 

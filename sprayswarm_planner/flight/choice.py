@@ -12,7 +12,8 @@ from sprayswarm_planner.decision.smaa import smaa
 from sprayswarm_planner.model.energy import EnergyModel
 from sprayswarm_planner.model.plan import Alternative, Costs
 from sprayswarm_planner.model.settings import CRITERIA, Settings
-from sprayswarm_planner.model.sortie import Floats, Sortie
+from sprayswarm_planner.model.sortie import Sortie
+from sprayswarm_planner.model.trajectory import Floats
 from sprayswarm_planner.routing.immune import Judge
 
 _WIND_STEPS = 5
@@ -27,7 +28,7 @@ def without_near_copies(costs: Floats, settings: Settings) -> Indices:
 def costs_of(sorties: Sequence[Sortie], energy: EnergyModel) -> Costs:
     return Costs(
         round(sum(sortie.distance_m for sortie in sorties), 3),
-        round(sum(float(energy.leg_mah(s.track, s.payload_kg).sum()) for s in sorties), 3),
+        round(sum(energy.mean_mah(s.trajectory, s.payload_kg) for s in sorties), 3),
         round(max(sortie.end_s for sortie in sorties), 3),
     )
 
@@ -67,6 +68,8 @@ def _by_wind(schedules: Sequence[tuple[Sortie, ...]], costs: Floats, energy: Ene
     tables = np.repeat(costs[None], len(winds), axis=0)
     if len(winds) > 1:
         for i, sorties in enumerate(schedules):
-            mah = np.sum([energy.mah_in(s.track, s.payload_kg, winds) for s in sorties], axis=0)
+            mah = np.sum(
+                [energy.mah_in(s.trajectory, s.payload_kg, winds) for s in sorties], axis=0
+            )
             tables[:, i, CRITERIA.index("energy")] = mah.round(3)
     return tables

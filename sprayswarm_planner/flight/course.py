@@ -1,4 +1,4 @@
-"""A route's passes joined into a track, for whichever pad and layers it is given."""
+"""A route's passes joined into a trajectory, for whichever pad and layers it is given."""
 
 from __future__ import annotations
 
@@ -8,89 +8,94 @@ import numpy as np
 
 from sprayswarm_planner.airspace.airspace import Airspace
 from sprayswarm_planner.coverage.plots import Plot
-from sprayswarm_planner.flight.timing_kernel import set_times
 from sprayswarm_planner.model.errors import UnsafePlanError
 from sprayswarm_planner.model.job import Point
 from sprayswarm_planner.model.settings import Settings
-from sprayswarm_planner.model.sortie import (
+from sprayswarm_planner.model.trajectory import (
     DECIMALS,
-    TIME,
+    M2_PER_HA,
     Floats,
-    Sortie,
+    Kind,
+    Trajectory,
     Waypoint,
-    leg_liquid_kg,
 )
-
-Row = tuple[float, float, float, float, float, float]
+from sprayswarm_planner.motion.timing import flared, timed
 
 
 class Course:
-    """From the first pass to the last, the track is the same for every drone."""
+    """From the first pass to the last, the corners are the same for every drone."""
 
     def __init__(
         self, visits: Sequence[tuple[Plot, Floats]], settings: Settings, airspace: Airspace
     ) -> None:
         self._settings, self._airspace = settings, airspace
-        low_m, high_m = settings.spray.height_m, settings.transit.height_m
-        rows: list[Row] = []
-        self._fields: list[str] = []
+        self._ways: dict[tuple[Point, Point], list[Point]] = {}
+        low_m, motion = settings.spray.height_m, airspace.motion
+        corners: list[Waypoint] = []
+        before_mps = np.inf
         for plot, passes in visits:
+            rate, field = plot.rate_kg_per_ha, plot.field
             for x0, y0, x1, y1, swath_m in passes.tolist():
-                if rows and rows[-1][:2] == (x0, y0):
-                    rows.pop()
-                elif rows and airspace.low_fence.crosses(*rows[-1][:2], x0, y0):
-                    way = self._way(rows[-1][:2], (x0, y0))
-                    rows += _level(way if high_m > low_m else way[1:-1], high_m)
-                rows.append((x0, y0, low_m, 0, swath_m, plot.rate_kg_per_ha))
-                rows.append((x1, y1, low_m, 0, 0, 0))
-                self._fields.append(plot.field)
-        self._body = np.array(rows, dtype=np.float64)
-        self._ways: dict[Point, tuple[list[Point], list[Point]]] = {}
-        self.liquid_kg = float(leg_liquid_kg(self._body).sum())
+                speed_mps = motion.pass_mps(swath_m * rate / M2_PER_HA)
+                if corners:
+                    end, low_mps = corners.pop()[:2], motion.beside_mps(before_mps, speed_mps)
+                    corners += self._hop(end, (x0, y0), low_mps)
+                corners.append(Waypoint(x0, y0, low_m, 0, swath_m, rate, field, Kind.PASS))
+                corners.append(_corner((x1, y1), low_m, Kind.TRANSIT))
+                before_mps = speed_mps
+        self._body = Trajectory.of(corners)
+        self._ends: tuple[Point, Point] = corners[0][:2], corners[-1][:2]
+        self._flown: dict[tuple[Point, float, float], Trajectory] = {}
+        self.liquid_kg = float(self._body.liquid_kg.sum())
 
     @property
     def payload_kg(self) -> float:
         return min(round(self.liquid_kg, DECIMALS), self._settings.drone.tank_kg)
 
-    def track(self, pad: Point, out_m: float, back_m: float) -> Floats:
-        """Out at one height and back at another, timed from take-off."""
-        if pad not in self._ways:
-            first, last = self._body[[0, -1], :2].tolist()
-            self._ways[pad] = (self._way(pad, tuple(first)), self._way(tuple(last), pad))
-        out, back = self._ways[pad]
-        low_m = self._settings.spray.height_m
-        head = _level([pad] * (out_m > 0), 0) + _level(out if out_m > low_m else out[:-1], out_m)
-        tail = _level(back if back_m > low_m else back[1:], back_m) + _level(
-            [pad] * (back_m > 0), 0
-        )
-        track = np.concatenate([head, self._body, tail], dtype=np.float64)
-        set_times(track, self._settings.drone)
-        return track
+    def trajectory(self, pad: Point, out_m: float, back_m: float) -> Trajectory:
+        """Out at one height and back at another, timed from the start of the take-off."""
+        if (pad, out_m, back_m) not in self._flown:
+            (first, last), low_m = self._ends, self._settings.spray.height_m
+            out = [_corner(place, out_m, Kind.TRANSIT) for place in self._way(pad, first)]
+            back = [_corner(place, back_m, Kind.TRANSIT) for place in self._way(last, pad)]
+            if out_m > low_m:
+                out.append(_corner(first, low_m, Kind.TRANSIT))
+            if back_m > low_m:
+                back.insert(0, _corner(last, low_m, Kind.TRANSIT))
+            if out_m > 0:
+                out.insert(0, _corner(pad, 0.0, Kind.TAKE_OFF))
+            if back_m > 0:
+                back[-1:] = [_corner(pad, height_m, Kind.LANDING) for height_m in (back_m, 0.0)]
+            corners = Trajectory.of(out).then(self._body).then(Trajectory.of(back))
+            motion = self._airspace.motion
+            corners = self._airspace.with_stops(flared(corners, motion.flare_m))
+            self._flown[pad, out_m, back_m] = timed(corners, motion)
+        return self._flown[pad, out_m, back_m]
 
-    def sortie(self, drone: str, track: Floats) -> Sortie:
-        """One of this course's tracks, in mission time, as a sortie."""
-        fields = iter(self._fields)
-        waypoints = tuple(
-            Waypoint(x, y, height_m, time_s, swath_m, rate, next(fields) if swath_m else "")
-            for x, y, height_m, time_s, swath_m, rate in track.round(DECIMALS).tolist()
-        )
-        return Sortie(drone, self.payload_kg, waypoints)
+    def forget(self) -> None:
+        """Free the trajectories that were tried."""
+        self._flown.clear()
+
+    def _hop(self, start: Point, end: Point, low_mps: float) -> list[Waypoint]:
+        """The corners from the end of one pass until before the start of the next."""
+        low_m, high_m = self._settings.spray.height_m, self._settings.transit.height_m
+        if start == end:
+            return []
+        if not self._airspace.hops.climbs(*start, *end, low_mps):
+            return [_corner(start, low_m, Kind.TURN)]
+        way = [_corner(place, high_m, Kind.TRANSIT) for place in self._way(start, end)]
+        return [_corner(start, low_m, Kind.TRANSIT), *way] if high_m > low_m else way[:-1]
 
     def _way(self, start: Point, end: Point) -> list[Point]:
-        way = self._airspace.route(start, end)
+        way = self._ways.get((start, end)) or self._airspace.route(start, end)
         if way is None:
             raise UnsafePlanError(
                 f"No safe way leads from {start} to {end}, in metres from the origin. "
                 "Widen or close the gap between the keep-out zones there."
             )
+        self._ways[start, end] = way = way[:1] if start == end else way
         return way
 
 
-def delayed(track: Floats, delay_s: float) -> Floats:
-    later = track.copy()
-    later[:, TIME] += delay_s
-    return later
-
-
-def _level(points: Sequence[Point], height_m: float) -> list[Row]:
-    return [(x, y, height_m, 0, 0, 0) for x, y in points]
+def _corner(place: Point, height_m: float, kind: Kind) -> Waypoint:
+    return Waypoint(*place, height_m, 0.0, kind=kind)

@@ -15,7 +15,7 @@ from sprayswarm_planner.model.errors import InfeasibleError
 from sprayswarm_planner.model.job import Drone, Job
 from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.model.shapes import polygons_of
-from sprayswarm_planner.model.sortie import DECIMALS, Floats
+from sprayswarm_planner.model.trajectory import DECIMALS, Floats
 
 # A little more than the separation lets neighbours take off together.
 _ELBOW_M = 0.5

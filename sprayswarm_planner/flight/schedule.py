@@ -9,15 +9,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sprayswarm_planner.flight.course import Course, delayed
+from sprayswarm_planner.flight.course import Course
 from sprayswarm_planner.flight.layers import transit_heights
-from sprayswarm_planner.flight.separation import first_clear_delay
+from sprayswarm_planner.flight.separation import first_clear_delay, matters_at
 from sprayswarm_planner.flight.sharing import share_out
 from sprayswarm_planner.model.energy import EnergyModel
 from sprayswarm_planner.model.errors import InfeasibleError
 from sprayswarm_planner.model.job import Drone, Job
 from sprayswarm_planner.model.settings import Settings
-from sprayswarm_planner.model.sortie import TIME, Floats, Sortie
+from sprayswarm_planner.model.sortie import Sortie
+from sprayswarm_planner.model.trajectory import Trajectory
+from sprayswarm_planner.motion.motion_kernel import Motion
 
 _CLIMB_PRICE = 3.0
 """A second of extra climbing must save this many of waiting on the ground."""
@@ -29,7 +31,7 @@ _LAST_ROUNDS = 4
 class Slot(NamedTuple):
     drone: str
     course: Course
-    track: Floats
+    path: Trajectory
     """In mission time."""
     climbing_s: float
     """Beyond what the lowest layer takes."""
@@ -53,8 +55,11 @@ class Scheduler:
         if "makespan" not in settings.decision.criteria:
             heights = heights[:1]
         # Of two equal pairs, climb on the way back: the tank is empty then.
+        motion, low_m = Motion(settings), settings.spray.height_m
+        climbs_s = {h: motion.leg_s(0, h) + motion.leg_s(0, h - low_m) for h in heights}
+        least_s = 2 * climbs_s[heights[0]]
         layers = [
-            (2 * (out + back - 2 * heights[0]) / settings.drone.climb_mps, out, back)
+            (round(climbs_s[out] + climbs_s[back] - least_s, 6), out, back)
             for out in heights
             for back in heights
         ]
@@ -64,15 +69,17 @@ class Scheduler:
         """The best of a few schedules, in order of take-off."""
         _, low_m, _ = self._layers[0]
         pad, rest_s = self._job.drones[0].pad, self._settings.fleet.turnaround_s
-        spans_s = {c: float(c.track(pad, low_m, low_m)[-1, TIME]) + rest_s for c in courses}
+        spans_s = {c: c.trajectory(pad, low_m, low_m).end_s + rest_s for c in courses}
         random = np.random.default_rng(0)
         attempts = [self._attempt(spans_s, random if i else None) for i in range(tries)]
-        slots = sorted(min(attempts, key=self._price_s), key=lambda slot: slot.track[0, TIME])
-        return tuple(slot.course.sortie(slot.drone, slot.track) for slot in slots)
+        slots = sorted(min(attempts, key=self._price_s), key=lambda slot: slot.path.start_s)
+        for course in courses:
+            course.forget()
+        return tuple(Sortie.along(s.drone, s.course.payload_kg, s.path.rounded()) for s in slots)
 
     def _price_s(self, slots: list[Slot]) -> float:
         climbing_s = _CLIMB_PRICE * sum(slot.climbing_s for slot in slots) / len(self._job.drones)
-        return max(float(slot.track[-1, TIME]) for slot in slots) + climbing_s
+        return max(slot.path.end_s for slot in slots) + climbing_s
 
     def _attempt(
         self, spans_s: dict[Course, float], random: np.random.Generator | None
@@ -82,21 +89,21 @@ class Scheduler:
         if random:
             queue = [queue[i] for i in random.permutation(len(queue))]
         waiting = sorted(spans_s, key=lambda course: -spans_s[course])
-        airborne = [sortie.track for sortie in self._job.reserved]
+        airborne = [sortie.trajectory for sortie in self._job.reserved]
         slots = []
         while waiting:
             turn, shortlist = self._next_turn(queue, waiting, spans_s)
             if random:
                 shortlist = [shortlist[i] for i in random.permutation(len(shortlist))]
-            past_s = min(t.free_s for t in queue) - self._settings.safety.time_margin_s - 1
-            airborne = [track for track in airborne if track[-1, TIME] > past_s]
+            past_s = min(t.free_s for t in queue)
+            airborne = [path for path in airborne if matters_at(path, past_s, self._settings)]
             slot = self._best_slot(turn, shortlist, airborne)
             slot = slot or self._best_slot(turn, waiting, airborne)
             if slot:
                 slots.append(slot)
                 waiting.remove(slot.course)
-                airborne.append(slot.track)
-                turn.free_s = float(slot.track[-1, TIME]) + fleet.turnaround_s
+                airborne.append(slot.path)
+                turn.free_s = slot.path.end_s + fleet.turnaround_s
                 turn.quota -= 1
             if not slot or not turn.quota:
                 queue.remove(turn)
@@ -124,25 +131,27 @@ class Scheduler:
         first = min(busy, key=lambda i: (queue[i].free_s, -work_s[i]))
         return queue[first], [waiting[i] for i in shares[first]]
 
-    def _best_slot(self, turn: _Turn, courses: list[Course], airborne: list[Floats]) -> Slot | None:
+    def _best_slot(
+        self, turn: _Turn, courses: list[Course], airborne: list[Trajectory]
+    ) -> Slot | None:
         """The least waiting, with climbs priced in; None if the drone can fly none of them."""
         best, least_s = None, math.inf
         for climbing_s, out_m, back_m in self._layers:
             for course in courses:
                 if least_s <= _CLIMB_PRICE * climbing_s + 0.5:
                     return best
-                track = course.track(turn.drone.pad, out_m, back_m)
+                path = course.trajectory(turn.drone.pad, out_m, back_m)
                 latest_s = turn.free_s + least_s - _CLIMB_PRICE * climbing_s
-                delay_s = first_clear_delay(track, airborne, self._settings, turn.free_s, latest_s)
+                delay_s = first_clear_delay(path, airborne, self._settings, turn.free_s, latest_s)
                 price_s = delay_s - turn.free_s + _CLIMB_PRICE * climbing_s
-                if delay_s < latest_s and self._can_fly(turn.drone, course, track):
-                    best = Slot(turn.drone.name, course, delayed(track, delay_s), climbing_s)
+                if delay_s < latest_s and self._can_fly(turn.drone, course, path):
+                    best = Slot(turn.drone.name, course, path.retimed(delay_s), climbing_s)
                     least_s = price_s
             if best is None:
                 break
         return best
 
-    def _can_fly(self, drone: Drone, course: Course, track: Floats) -> bool:
+    def _can_fly(self, drone: Drone, course: Course, path: Trajectory) -> bool:
         usable_mah = self._settings.usable_mah * drone.battery_share
-        short_enough = len(track) <= (self._settings.max_waypoints or math.inf)
-        return short_enough and self._energy.worst_mah(track, course.payload_kg) <= usable_mah
+        short_enough = path.is_corner.sum() <= (self._settings.max_corners or math.inf)
+        return short_enough and self._energy.worst_mah(path, course.payload_kg) <= usable_mah

@@ -1,6 +1,7 @@
-from sprayswarm_planner.flight.types cimport IntervalRef, Leg, LegRef
+from sprayswarm_planner.flight.types cimport Interval, IntervalRef, LegRef, RuleRef
 
-cdef Leg leg_of(double[:, ::1] track, Py_ssize_t i) noexcept nogil
+cdef Interval blocked(LegRef a, LegRef b, RuleRef rule, IntervalRef known) noexcept nogil
+cdef bint clear(LegRef a, LegRef b, RuleRef rule) noexcept nogil
 cdef bint apart(double a, double da, double b, double db, double gap) noexcept nogil
 cdef void meetings(
     LegRef a, LegRef b, double middle, double half, double across_m, double above_m, bint sure,

@@ -1,20 +1,28 @@
 # cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
 # cython: language_level=3, infer_types=True
-"""The delays at which one track would meet another."""
+"""The delays at which one trajectory would meet another."""
 
 from __future__ import annotations
 
 import cython
 from cython.cimports.libc.math import INFINITY, sqrt
-from cython.cimports.sprayswarm_planner.flight.types import Interval, IntervalRef, Leg, LegRef
+from cython.cimports.sprayswarm_planner.flight.envelope_kernel import Envelope
+from cython.cimports.sprayswarm_planner.flight.types import (
+    GroupRef,
+    Interval,
+    IntervalRef,
+    LegRef,
+    Rule,
+    RuleRef,
+)
 
 FINEST_M = cython.declare(cython.double, 0.25)
 FINEST_S = cython.declare(cython.double, 0.1)
 
 
 def meeting_delays(
-    track: cython.double[:, ::1],
-    other: cython.double[:, ::1],
+    path: Envelope,
+    other: Envelope,
     across_m: float,
     above_m: float,
     margin_s: float,
@@ -22,57 +30,60 @@ def meeting_delays(
     latest_s: float,
     sure: bool,
 ) -> list[tuple[float, float]]:
-    """Intervals of the delays of `track` that bring it close to another.
+    """Intervals of the delays of `path` that bring it close to another, margin and doubt included.
 
     They err on the wide side or, if `sure`, on the narrow one. Some that lie wholly before
     `earliest_s` or after `latest_s` are left out.
     """
     found = []
-    low: float = INFINITY
-    high: float = -INFINITY
+    rule = Rule(across_m, above_m, margin_s, earliest_s, latest_s, sure)
+    run = Interval(low=INFINITY, high=-INFINITY)
+    for ours in range(path.group_count):
+        for theirs in range(other.group_count):
+            one: GroupRef = path.groups + ours
+            two: GroupRef = other.groups + theirs
+            if clear(cython.address(one.box), cython.address(two.box), cython.address(rule)):
+                continue
+            for i in range(one.first, one.end):
+                for j in range(two.first, two.end):
+                    delays = blocked(
+                        path.legs + i, other.legs + j, cython.address(rule), cython.address(run)
+                    )
+                    if delays.low > delays.high:
+                        continue
+                    # One pair of legs mostly carries on where the last left off.
+                    if run.low <= run.high and (delays.low > run.high or delays.high < run.low):
+                        found.append((run.low, run.high))
+                        run = delays
+                    run.low, run.high = min(run.low, delays.low), max(run.high, delays.high)
+    return [*found, (run.low, run.high)] if run.low <= run.high else found
+
+
+def blocked(a: LegRef, b: LegRef, rule: RuleRef, known: IntervalRef) -> Interval:
+    """The delays at which leg a comes too close to leg b; none if they are all known already."""
     delays = cython.declare(Interval)
-    begun: cython.Py_ssize_t = 0
-    for i in range(track.shape[0] - 1):
-        a = leg_of(track, i)
-        while begun < other.shape[0] - 1 and other[begun, 3] <= a.t + a.dt + latest_s + margin_s:
-            begun += 1
-        for j in range(begun - 1, -1, -1):
-            b = leg_of(other, j)
-            if b.t + b.dt - a.t + margin_s < earliest_s:
-                break
-            if (
-                apart(a.z, a.dz, b.z, b.dz, above_m)
-                or apart(a.x, a.dx, b.x, b.dx, across_m)
-                or apart(a.y, a.dy, b.y, b.dy, across_m)
-            ):
-                continue
-            delays.low, delays.high = INFINITY, -INFINITY
-            meetings(
-                cython.address(a),
-                cython.address(b),
-                0.5,
-                0.5,
-                across_m,
-                above_m,
-                sure,
-                cython.address(delays),
-            )
-            if delays.low > delays.high or delays.high + margin_s < earliest_s:
-                continue
-            # One pair of legs mostly carries on where the last left off.
-            if low <= high and (delays.low - margin_s > high or delays.high + margin_s < low):
-                found.append((low, high))
-                low, high = INFINITY, -INFINITY
-            low, high = min(low, delays.low - margin_s), max(high, delays.high + margin_s)
-    return [*found, (low, high)] if low <= high else found
+    delays.low, delays.high = INFINITY, -INFINITY
+    margin_s: float = rule.margin_s + a.doubt_s + b.doubt_s
+    is_known: cython.bint = (
+        known.low <= max(b.t - a.t - a.dt - margin_s, rule.earliest_s - 1)
+        and min(b.t + b.dt - a.t + margin_s, rule.latest_s + 1) <= known.high
+    )
+    if not (is_known or clear(a, b, rule)):
+        meetings(a, b, 0.5, 0.5, rule.across_m, rule.above_m, rule.sure, cython.address(delays))
+        delays.low, delays.high = delays.low - margin_s, delays.high + margin_s
+    return delays
 
 
-def leg_of(track: cython.double[:, ::1], i: cython.Py_ssize_t) -> Leg:
-    leg = cython.declare(Leg)
-    leg.x, leg.y, leg.z, leg.t = track[i, 0], track[i, 1], track[i, 2], track[i, 3]
-    leg.dx, leg.dy = track[i + 1, 0] - leg.x, track[i + 1, 1] - leg.y
-    leg.dz, leg.dt = track[i + 1, 2] - leg.z, track[i + 1, 3] - leg.t
-    return leg
+def clear(a: LegRef, b: LegRef, rule: RuleRef) -> bool:
+    """Whether the boxes of two legs are apart on some axis, at every delay of interest."""
+    margin_s: float = rule.margin_s + a.doubt_s + b.doubt_s
+    return (
+        b.t - a.t - a.dt - margin_s > rule.latest_s
+        or b.t + b.dt - a.t + margin_s < rule.earliest_s
+        or apart(a.z, a.dz, b.z, b.dz, rule.above_m)
+        or apart(a.x, a.dx, b.x, b.dx, rule.across_m)
+        or apart(a.y, a.dy, b.y, b.dy, rule.across_m)
+    )
 
 
 def apart(a: float, da: float, b: float, db: float, gap: float) -> bool:

@@ -9,11 +9,14 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
 
 from sprayswarm_planner.model.settings import Settings
-from sprayswarm_planner.model.sortie import HEIGHT, TIME, Floats, leg_liquid_kg
+from sprayswarm_planner.model.trajectory import HEIGHT, Floats, Trajectory
+
+Load = TypeVar("Load", float, Floats)
 
 
 @dataclass(frozen=True)
@@ -62,24 +65,37 @@ class EnergyModel:
         winds = np.array([_blowing(speed, bearing) for speed in speeds for bearing in bearings])
         return np.unique(winds + 0.0, axis=0)
 
-    def leg_mah(self, track: Floats, payload_kg: float, wind: Floats | None = None) -> Floats:
+    def mah_per_s(self, aboard_kg: Load) -> Load:
+        """The draw in calm air."""
+        return self.empty_mah_per_s + self.mah_per_kg_s * aboard_kg
+
+    def most_mah_per_s(self, aboard_kg: float, speed_mps: float) -> float:
+        """The draw at a ground speed, straight into the strongest wind."""
+        extra = self.most_wind_mps * (self.most_wind_mps + 2 * speed_mps)
+        return self.mah_per_s(aboard_kg) * (1 + self.drag_s2_per_m2 * extra)
+
+    def mean_mah(self, path: Trajectory, payload_kg: float) -> float:
+        """A path's energy, as its mean over the range of winds."""
+        return float(self.leg_mah(path, payload_kg).sum())
+
+    def leg_mah(self, path: Trajectory, payload_kg: float, wind: Floats | None = None) -> Floats:
         """Each leg's energy in one wind or, by default, its mean over the range."""
         square = self.mean_square_wind if wind is None else float(wind @ wind)
-        calm_mah, carried = self._legs(track, payload_kg)
+        calm_mah, carried = self._legs(path, payload_kg)
         if not square:
             return calm_mah
         tailwind = carried @ (self.mean_wind if wind is None else wind)
         return calm_mah + self.drag_s2_per_m2 * (square * calm_mah - 2 * tailwind)
 
-    def mah_in(self, track: Floats, payload_kg: float, winds: Floats) -> Floats:
-        """A track's energy in each of several winds."""
-        calm_mah, carried = (legs.sum(axis=0) for legs in self._legs(track, payload_kg))
+    def mah_in(self, path: Trajectory, payload_kg: float, winds: Floats) -> Floats:
+        """A path's energy in each of several winds."""
+        calm_mah, carried = (legs.sum(axis=0) for legs in self._legs(path, payload_kg))
         extra = (winds**2).sum(axis=1) * calm_mah - 2 * winds @ carried
         return np.asarray(calm_mah + self.drag_s2_per_m2 * extra, dtype=np.float64)
 
-    def worst_mah(self, track: Floats, payload_kg: float) -> float:
-        """A track's energy in the worst wind of the range."""
-        calm_mah, carried = self._legs(track, payload_kg)
+    def worst_mah(self, path: Trajectory, payload_kg: float) -> float:
+        """A path's energy in the worst wind of the range."""
+        calm_mah, carried = self._legs(path, payload_kg)
         if not self.most_wind_mps:
             return float(calm_mah.sum())
         # The worst wind blows from where the load is carried to, and energy is convex in its speed.
@@ -87,15 +103,13 @@ class EnergyModel:
         veer = math.remainder(math.atan2(east, north) - self.wind_from_rad, math.tau)
         bearing = self.wind_from_rad + min(max(veer, -self.wind_spread_rad), self.wind_spread_rad)
         winds = np.array([_blowing(v, bearing) for v in (self.least_wind_mps, self.most_wind_mps)])
-        return float(self.mah_in(track, payload_kg, winds).max())
+        return float(self.mah_in(path, payload_kg, winds).max())
 
-    def _legs(self, track: Floats, payload_kg: float) -> tuple[Floats, Floats]:
+    def _legs(self, path: Trajectory, payload_kg: float) -> tuple[Floats, Floats]:
         """Per leg: the energy in calm air, and the draw times the step over the ground."""
-        liquid_kg = leg_liquid_kg(track)
-        aboard_kg = payload_kg - liquid_kg.cumsum() + liquid_kg / 2
-        draw = self.empty_mah_per_s + self.mah_per_kg_s * aboard_kg
-        step = track[1:] - track[:-1]
-        return draw * step[:, TIME], draw[:, None] * step[:, :HEIGHT]
+        liquid_kg = path.liquid_kg
+        draw = self.mah_per_s(payload_kg - liquid_kg.cumsum() + liquid_kg / 2)
+        return draw * path.duration_s, draw[:, None] * path.steps[:, :HEIGHT]
 
 
 def _blowing(speed_mps: float, from_rad: float) -> Floats:

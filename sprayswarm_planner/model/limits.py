@@ -10,7 +10,7 @@ import shapely
 from sprayswarm_planner.model.errors import InfeasibleError, InputError
 from sprayswarm_planner.model.job import Job
 from sprayswarm_planner.model.settings import MAX_DRONES, Settings
-from sprayswarm_planner.model.sortie import M2_PER_HA
+from sprayswarm_planner.model.trajectory import M2_PER_HA
 
 MAX_FIELDS = 10_000
 MAX_ZONES = 2_000

@@ -39,10 +39,15 @@ class DroneSettings:
     spray_speed_mps: float = setting(7.0, "Top ground speed with the nozzles on.", 0.1, 50)
     transit_speed_mps: float = setting(10.0, "Top ground speed with the nozzles off.", 0.1, 50)
     climb_mps: float = setting(3.0, "Top speed up or down.", 0.1, 50)
-    turn_s: float = setting(1.5, "Time lost for each 90 degrees of turn.", 0, 60)
+    turn_s: float = setting(1.5, "Time that the ideal aircraft loses in a right angle.", 0, 60)
     max_flow_kg_per_min: float = setting(12.0, "The pump's top flow.", 0.01, 1e6)
     max_wind_mps: float = setting(6.0, "No plan is made for a stronger wind.", 0, 50)
     max_mission_items: int = setting(500, "Items the autopilot holds; 0 for no limit.", 0, 1e6)
+    acceleration_mps2: float = setting(2.5, "Over the ground; 0 for the ideal aircraft.", 0, 10)
+    jerk_mps3: float = setting(1.0, "How fast the acceleration may change.", 0.25, 50)
+    climb_acceleration_mps2: float = setting(1.0, "Up or down.", 0.25, 10)
+    corner_radius_m: float = setting(2.0, "How near it passes a corner that it rounds.", 0.05, 10)
+    landing_mps: float = setting(0.5, "Speed of the last descent, to touchdown.", 0.1, 3)
 
 
 @dataclass(frozen=True)
@@ -134,6 +139,12 @@ class Settings:
                     f"Setting {low} ({values[low]}) is above {high} ({values[high]}). "
                     "Lower the first or raise the second."
                 )
+        if 0 < self.drone.acceleration_mps2 < _LEAST_ACCELERATION_MPS2:
+            raise InputError(
+                f"Setting drone.acceleration_mps2 is {self.drone.acceleration_mps2:g}, which is too "
+                f"little for any aircraft. Give at least {_LEAST_ACCELERATION_MPS2} m/s2, or 0 for "
+                "the ideal aircraft."
+            )
         if 0 < self.drone.max_mission_items < _FEWEST_ITEMS:
             raise InputError(
                 f"Setting drone.max_mission_items is too low for any sortie. "
@@ -146,13 +157,19 @@ class Settings:
         return {f"{group}.{key}": v for group, keys in groups.items() for key, v in keys.items()}
 
     def updated(self, values: Mapping[str, object]) -> Settings:
-        """A copy with the values of these dotted names changed."""
+        """A copy with the values of these dotted names changed.
+
+        To set `transit.height_m` to 0 is to ask for a model that never leaves the ground, such as
+        the paper's. Its aircraft is the ideal one, unless an acceleration is set with it.
+        """
         changes: dict[str, dict[str, Value]] = {}
         for name, value in values.items():
             if name not in SPECS:
                 raise InputError(f"There is no setting {name!r}. Did you mean {_nearest(name)}?")
             group, key = name.split(".")
             changes.setdefault(group, {})[key] = SPECS[name].coerce(name, value)
+        if changes.get("transit", {}).get("height_m") == 0:
+            changes.setdefault("drone", {}).setdefault("acceleration_mps2", 0.0)
         groups = {g: dataclasses.replace(getattr(self, g), **keys) for g, keys in changes.items()}
         return dataclasses.replace(self, **groups)
 
@@ -166,16 +183,17 @@ class Settings:
         return min(self.drone.min_swath_m, self.drone.swath_m)
 
     @property
-    def max_waypoints(self) -> int | None:
-        """The most waypoints in a sortie whose export still fits the autopilot."""
+    def max_corners(self) -> int | None:
+        """The most corners in a sortie whose export still fits the autopilot."""
         items = self.drone.max_mission_items
-        return (items - _FIXED_ITEMS) // _ITEMS_PER_WAYPOINT if items else None
+        return (items - _FIXED_ITEMS) // _ITEMS_PER_CORNER if items else None
 
 
-# An exported waypoint may bring a change of speed and a pump command with it.
-_ITEMS_PER_WAYPOINT = 3
+# An exported corner may bring a change of speed and a pump command with it.
+_ITEMS_PER_CORNER = 3
 _FIXED_ITEMS = 2
 _FEWEST_ITEMS = 30
+_LEAST_ACCELERATION_MPS2 = 0.5
 
 SPECS: dict[str, Spec] = {
     f"{group.name}.{member.name}": member.metadata["spec"]

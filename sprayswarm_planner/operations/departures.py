@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 
-from sprayswarm_planner.flight.separation import first_clear_delay, meets
+from sprayswarm_planner.flight.separation import first_clear_delay, matters_at, meets
 from sprayswarm_planner.model.energy import EnergyModel
 from sprayswarm_planner.model.job import Drone
 from sprayswarm_planner.model.settings import Settings
@@ -74,7 +74,7 @@ class Departures:
         # The share allows for a slow drone's longer flight and a leaking one's larger load.
         handicap = self._table.handicap(drone.name)
         share = drone.battery_share / (handicap.pace * handicap.tank)
-        needed_mah = EnergyModel.of(settings).worst_mah(sortie.track, sortie.payload_kg)
+        needed_mah = EnergyModel.of(settings).worst_mah(sortie.trajectory, sortie.payload_kg)
         if needed_mah > settings.usable_mah * share * _BATTERY_SLACK:
             return f"the battery of {drone.name} is too low for its next sortie"
         return self._rerouter.objection(flight)
@@ -83,7 +83,7 @@ class Departures:
         soonest_s = max(self._record.time_s + self._clock.reaction_s, drone.ready_s - _EARLY_S)
         others = self._rerouter.others(drone.name)
         return flight.sortie.start_s >= soonest_s and not meets(
-            flight.sortie.track, others, self._record.settings
+            flight.sortie.trajectory, others, self._record.settings
         )
 
 
@@ -97,11 +97,14 @@ def _rescheduled(
     ready_s, placed, result = dict(ready_s), list(reserved), list(sorties)
     for index in sorted(range(len(sorties)), key=lambda i: sorties[i].start_s):
         sortie = sorties[index]
-        over_s = sortie.start_s - settings.safety.time_margin_s
-        placed = [other for other in placed if other.end_s >= over_s]
-        others = [other.track for other in placed if other.drone != sortie.drone]
+        placed = [
+            other for other in placed if matters_at(other.trajectory, sortie.start_s, settings)
+        ]
+        others = [other.trajectory for other in placed if other.drone != sortie.drone]
         wait_s = ready_s[sortie.drone] - sortie.start_s
-        delay_s = first_clear_delay(sortie.track, others, settings, wait_s * (wait_s > _PROMPT_S))
+        delay_s = first_clear_delay(
+            sortie.trajectory, others, settings, wait_s * (wait_s > _PROMPT_S)
+        )
         result[index] = delayed(sortie, delay_s) if delay_s else sortie
         placed.append(result[index])
         ready_s[sortie.drone] = result[index].end_s + settings.fleet.turnaround_s

@@ -80,8 +80,8 @@ class Flight:
         return self.claimed_m - self.sprayed_m > TRACE_M
 
     def _measured(self, role: str, sortie: Sortie) -> Profile:
-        if role not in self._courses or self._courses[role].sortie is not sortie:
-            self._courses[role] = Profile(sortie)
+        if role not in self._courses or self._courses[role].path is not sortie.trajectory:
+            self._courses[role] = Profile(sortie.trajectory)
         return self._courses[role]
 
 

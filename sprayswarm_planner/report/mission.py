@@ -13,7 +13,8 @@ import numpy as np
 from sprayswarm_planner.model.energy import EnergyModel
 from sprayswarm_planner.model.job import Field, Point
 from sprayswarm_planner.model.plan import Plan
-from sprayswarm_planner.model.sortie import HEIGHT, Floats, Sortie, leg_liquid_kg
+from sprayswarm_planner.model.sortie import Sortie
+from sprayswarm_planner.model.trajectory import Floats
 
 # Okabe and Ito's palette less its yellow and black, then four of Paul Tol's muted one.
 _PALETTE = (
@@ -59,7 +60,7 @@ class SortieView:
 
     @property
     def lands_away(self) -> bool:
-        return bool(np.hypot(*(self.sortie.track[-1, :HEIGHT] - self.drone.pad)) > _ON_PAD_M)
+        return bool(np.hypot(*(self.sortie.trajectory.xy_m[-1] - self.drone.pad)) > _ON_PAD_M)
 
 
 @dataclass(frozen=True)
@@ -91,10 +92,10 @@ class Mission:
         drones = {drone.name: drone for drone in self.drones}
         views = []
         for number, sortie in enumerate(self.plan.sorties, 1):
-            drone, track, payload_kg = drones[sortie.drone], sortie.track, sortie.payload_kg
-            tank_kg = np.maximum(payload_kg - _running(leg_liquid_kg(track)), 0)
-            battery = 1 - _running(model.leg_mah(track, payload_kg)) / drone.battery_mah
-            least = 1 - model.worst_mah(track, payload_kg) / drone.battery_mah
+            drone, path, payload_kg = drones[sortie.drone], sortie.trajectory, sortie.payload_kg
+            tank_kg = np.maximum(payload_kg - _running(path.liquid_kg), 0)
+            battery = 1 - _running(model.leg_mah(path, payload_kg)) / drone.battery_mah
+            least = 1 - model.worst_mah(path, payload_kg) / drone.battery_mah
             views.append(SortieView(sortie, drone, number, tank_kg, battery, least))
         return views
 
@@ -103,7 +104,7 @@ class Mission:
         liquid_kg: dict[str, float] = defaultdict(float)
         times_s: dict[str, list[float]] = defaultdict(list)
         for sortie in self.plan.sorties:
-            legs_kg = leg_liquid_kg(sortie.track).tolist()
+            legs_kg = sortie.trajectory.liquid_kg.tolist()
             for (here, there), kg in zip(pairwise(sortie.waypoints), legs_kg, strict=True):
                 if here.swath_m > 0:
                     liquid_kg[here.field] += kg

@@ -10,7 +10,7 @@ from shapely.geometry.base import BaseGeometry
 from shapely.ops import polylabel
 
 from sprayswarm_planner.model.shapes import polygons_of
-from sprayswarm_planner.model.sortie import SWATH, TIME, Floats, X, Y
+from sprayswarm_planner.model.trajectory import Floats, X, Y
 from sprayswarm_planner.report import units
 from sprayswarm_planner.report.mission import FieldView, Mission, SortieView
 from sprayswarm_planner.report.tradeoff import TradeOff
@@ -79,14 +79,14 @@ def _middle(shape: BaseGeometry) -> list[float]:
 
 
 def _sortie(view: SortieView, field_indices: dict[str, int]) -> dict[str, Any]:
-    track = view.sortie.track
+    path = view.sortie.trajectory
     return {
         "drone": view.drone.index,
         "landsAway": view.lands_away,
-        "x": _rounded(track[:, X]),
-        "y": _rounded(track[:, Y]),
-        "time": _rounded(track[:, TIME], decimals=4),
-        "swath": _rounded(track[:, SWATH]),
+        "x": _rounded(path.xy_m[:, X]),
+        "y": _rounded(path.xy_m[:, Y]),
+        "time": _rounded(path.time_s, decimals=4),
+        "swath": _rounded(np.append(path.swath_m, 0.0)),
         "tank": _rounded(view.tank_kg, decimals=4),
         "battery": _rounded(view.battery_share, decimals=4),
         "field": [field_indices.get(waypoint.field, -1) for waypoint in view.sortie.waypoints],

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from sprayswarm_planner.model.sortie import M2_PER_HA
+from sprayswarm_planner.model.trajectory import M2_PER_HA
 
 _COMPASS = (
     "north",

@@ -16,7 +16,7 @@ from sprayswarm_planner.model.energy import EnergyModel
 from sprayswarm_planner.model.errors import InfeasibleError
 from sprayswarm_planner.model.plan import Progress
 from sprayswarm_planner.model.settings import Settings
-from sprayswarm_planner.model.sortie import Floats
+from sprayswarm_planner.model.trajectory import Floats
 from sprayswarm_planner.routing.budget import Budget
 from sprayswarm_planner.routing.problem import SWEEP, Problem
 from sprayswarm_planner.routing.search import judge_for, search
@@ -66,7 +66,6 @@ def solve(
         hops=open_plane(_FLAT, rounded=rounded),
         energy=EnergyModel(empty, (loaded - empty) / capacity),
         tank_kg=capacity * (1 + 1e-12),
-        transit_speed_mps=1.0,
         max_routes=max_routes or math.inf,
     )
     found = search(problem, judge, budget, settings.search)

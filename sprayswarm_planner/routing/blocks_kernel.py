@@ -10,7 +10,7 @@ from cython.cimports.sprayswarm_planner.routing.chains_kernel import Chains, fli
 from cython.cimports.sprayswarm_planner.routing.clone_kernel import Clone
 from cython.cimports.sprayswarm_planner.routing.types import NEW_ROUTE, Tally, Visit, VisitRef
 
-from sprayswarm_planner.model.sortie import Floats
+from sprayswarm_planner.model.trajectory import Floats
 from sprayswarm_planner.routing.problem import Antibody, Problem
 
 

@@ -44,7 +44,7 @@ class Chains:
 
     def __init__(self, problem: Problem) -> None:
         self.hops = problem.hops
-        self.pad = Pose(x=problem.pad[0], y=problem.pad[1], east=0, north=0)
+        self.pad = Pose(x=problem.pad[0], y=problem.pad[1], east=0, north=0, pass_m=0, pass_mps=1)
         self.plot_of, self.first_sweep = problem.plot_of, problem.first_sweep
         passes: cython.double[:, ::1] = problem.passes
         first_pass: cython.int[::1] = problem.first_pass
@@ -63,10 +63,14 @@ class Chains:
                     link.start.east = (passes[i, 2] - passes[i, 0]) / link.metres
                     link.start.north = (passes[i, 3] - passes[i, 1]) / link.metres
                 link.kg, link.seconds = passes[i, 4], passes[i, 5]
+                link.start.pass_m = link.metres
+                link.start.pass_mps = link.metres / link.seconds if link.seconds > 0 else 1.0
                 if i > first_pass[sweep]:
                     link.before = self._upto(i - 1, 1.0, cython.address(end))
                     end.x, end.y = passes[i - 1, 2], passes[i - 1, 3]
-                    hop = self.hops.hop(cython.address(end), cython.address(link.start))
+                    walk = self.hops.walk(cython.address(end), cython.address(link.start))
+                    self.links[i - 1].leaving_s, link.entering_s = walk.leaving_s, walk.arriving_s
+                    hop = walk.hop
                     link.before.metres += hop.metres
                     link.before.seconds += hop.seconds
                     link.before.waypoints += hop.waypoints + 2
@@ -106,6 +110,19 @@ class Chains:
         out.tally.moment = b.moment - a.moment - a.seconds * out.tally.kg
         out.tally.east, out.tally.north = b.east - a.east, b.north - a.north
         out.tally.waypoints = b.waypoints - a.waypoints + 2
+        # A part of a pass has its own ramps, and may be too short for the overlap at its corner.
+        head: LinkRef = self.links + first
+        tail: LinkRef = self.links + last
+        out.entry.pass_m = (min(high, first + 1) - low) * head.metres
+        out.exit.pass_m = (high - max(low, last)) * tail.metres
+        if first < last and low > first:
+            entry: PoseRef = cython.address(out.entry)
+            longer_s: float = self.hops.shortened_s(entry, head.metres, head.leaving_s)
+            out.tally.seconds += longer_s
+            out.tally.moment += longer_s * out.tally.kg
+        if first < last and high < last + 1:
+            end: PoseRef = cython.address(out.exit)
+            out.tally.seconds += self.hops.shortened_s(end, tail.metres, tail.entering_s)
 
     def take(self, source: VisitRef, kg: float, from_high: bool, out: VisitRef) -> bool:
         """At most `kg` from one end of a visit that holds more; False if that is only a crumb."""

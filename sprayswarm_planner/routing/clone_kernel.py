@@ -18,7 +18,7 @@ from cython.cimports.sprayswarm_planner.routing.ruin_kernel import Ruin
 from cython.cimports.sprayswarm_planner.routing.scoring_kernel import Scorer
 from cython.cimports.sprayswarm_planner.routing.types import RouteRef, Score, ScoreRef
 
-from sprayswarm_planner.model.sortie import Floats
+from sprayswarm_planner.model.trajectory import Floats
 from sprayswarm_planner.routing.problem import Antibody, Problem
 
 _FRONT_SIZE = 128

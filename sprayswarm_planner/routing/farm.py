@@ -14,8 +14,9 @@ from sprayswarm_planner.coverage.plots import Plot
 from sprayswarm_planner.coverage.snakes import backward
 from sprayswarm_planner.model.energy import EnergyModel
 from sprayswarm_planner.model.job import Drone
-from sprayswarm_planner.model.settings import DroneSettings, Settings
-from sprayswarm_planner.model.sortie import DECIMALS, M2_PER_HA, Floats
+from sprayswarm_planner.model.settings import Settings
+from sprayswarm_planner.model.trajectory import DECIMALS, M2_PER_HA, Floats
+from sprayswarm_planner.motion.motion_kernel import Motion
 from sprayswarm_planner.routing.problem import Antibody, Problem
 
 TANK_SLACK_KG = 0.001
@@ -41,18 +42,17 @@ class Farm:
         able = [drone.pad for drone in drones if drone.battery_share >= battery_share]
         pad = min(able, key=lambda pad: max(math.dist(pad, other) for other in able))
         energy = EnergyModel.of(settings)
-        offset_s = max(math.dist(pad, other) for other in able) / settings.drone.transit_speed_mps
-        there_and_back = 2 * energy.empty_mah_per_s + energy.mah_per_kg_s * settings.drone.tank_kg
+        offset_s = max(math.dist(pad, other) for other in able) / airspace.motion.transit_mps
+        there_and_back = energy.mah_per_s(settings.drone.tank_kg) + energy.mah_per_s(0.0)
         usable_mah = settings.usable_mah * battery_share * (1 - _BATTERY_SLACK)
         self.problem = Problem(
-            plots=self._priced(settings.drone),
+            plots=self._priced(airspace.motion),
             pad=pad,
             hops=airspace.hops,
             energy=energy,
             tank_kg=settings.drone.tank_kg + TANK_SLACK_KG,
-            transit_speed_mps=settings.drone.transit_speed_mps,
             usable_mah=usable_mah - min(offset_s * there_and_back, usable_mah / 20),
-            max_waypoints=(settings.max_waypoints or math.inf) - _SPARE_WAYPOINTS,
+            max_waypoints=(settings.max_corners or math.inf) - _SPARE_WAYPOINTS,
             max_routes=settings.fleet.max_sorties * len(drones) or math.inf,
             splittable=settings.spray.split_fields,
             ready_s=[drone.ready_s for drone in drones],
@@ -73,14 +73,14 @@ class Farm:
             passes = passes.round(DECIMALS)
         return self.plots[self.problem.plot_of[int(sweep)]], backward(passes) if back else passes
 
-    def _priced(self, drone: DroneSettings) -> list[list[Floats]]:
-        """Each sweep's passes, with the liquid and the time that they take."""
+    def _priced(self, motion: Motion) -> list[list[Floats]]:
+        """Each sweep's passes, with their liquid and their time at top speed."""
         sweeps = [(plot, sweep) for plot in self.plots for sweep in plot.sweeps]
         counts = [len(sweep.passes) for _, sweep in sweeps]
         rates = np.repeat([plot.rate_kg_per_ha for plot, _ in sweeps], counts)
         metres = lengths_m(self._passes)
-        kg = metres * self._passes[:, 4] * rates / M2_PER_HA
-        seconds = np.maximum(metres / drone.spray_speed_mps, 60 * kg / drone.max_flow_kg_per_min)
-        table = np.column_stack([self._passes[:, :4], kg, seconds])
+        kg_per_m = self._passes[:, 4] * rates / M2_PER_HA
+        seconds = metres / list(map(motion.pass_mps, kg_per_m.tolist()))
+        table = np.column_stack([self._passes[:, :4], metres * kg_per_m, seconds])
         parts = (table[start:end] for start, end in pairwise(accumulate(counts, initial=0)))
         return [[next(parts) for _ in plot.sweeps] for plot in self.plots]

@@ -10,7 +10,7 @@ import numpy as np
 from sprayswarm_planner.decision.pareto import non_dominated, thin
 from sprayswarm_planner.decision.smaa import smaa
 from sprayswarm_planner.decision.weights import WeightSpace
-from sprayswarm_planner.model.sortie import Floats
+from sprayswarm_planner.model.trajectory import Floats
 from sprayswarm_planner.routing.budget import Budget
 from sprayswarm_planner.routing.problem import Antibody
 

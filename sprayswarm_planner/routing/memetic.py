@@ -11,7 +11,7 @@ import numpy as np
 
 from sprayswarm_planner.decision.pareto import distinct
 from sprayswarm_planner.model.settings import SearchSettings
-from sprayswarm_planner.model.sortie import Floats
+from sprayswarm_planner.model.trajectory import Floats
 from sprayswarm_planner.routing.budget import Budget
 from sprayswarm_planner.routing.chains_kernel import Chains
 from sprayswarm_planner.routing.clone_kernel import Clone

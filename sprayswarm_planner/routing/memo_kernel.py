@@ -14,7 +14,7 @@ SLOTS = cython.declare(cython.longlong, 1 << 11)
 
 
 class HopMemo:
-    """For one thread. A hop's key is a sum of its eight numbers, with unrelated factors."""
+    """For one thread. A hop's key is a sum of its numbers, with unrelated factors."""
 
     def __init__(self, hops: Hops) -> None:
         self.hops = hops
@@ -32,6 +32,8 @@ class HopMemo:
         key += 2.2360679775 * b.x + 2.6457513111 * b.y
         key += 3.3166247904 * a.east + 3.6055512755 * a.north
         key += 4.1231056256 * b.east + 4.3588989435 * b.north
+        key += 0.4795831523 * a.pass_m + 0.5385164807 * b.pass_m
+        key += 5.5677643628 * a.pass_mps + 6.0827625303 * b.pass_mps
         memo: MemoRef = self.memos + (cython.cast(cython.longlong, key * 1e6) & (SLOTS - 1))
         if memo.key != key:
             memo.key, memo.hop = key, self.hops.hop(a, b)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from sprayswarm_planner.model.settings import SearchSettings
-from sprayswarm_planner.model.sortie import Floats
+from sprayswarm_planner.model.trajectory import Floats
 from sprayswarm_planner.routing.blocks_kernel import Blocks
 from sprayswarm_planner.routing.budget import Budget
 from sprayswarm_planner.routing.immune import ELITES, POPULATION, Judge

@@ -86,8 +86,8 @@ class Placer:
         pace: float = self.chains.hops.pace_s_per_m
         rounding_m: float = 0.5 * self.chains.hops.rounded
         # What a hop from or to the pad climbs, at the least.
-        pad_m: float = 2 * self.chains.hops.transit_m - self.chains.hops.spray_m
-        pad_s: float = pad_m * self.chains.hops.climb_s_per_m
+        pad_m: float = self.chains.hops.pad_m
+        pad_s: float = self.chains.hops.pad_s
         is_point: cython.bint = part.tally.metres == 0
         way = cython.declare(Visit)
         way = part[0]

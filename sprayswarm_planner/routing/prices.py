@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from sprayswarm_planner.model.sortie import Floats
+from sprayswarm_planner.model.trajectory import Floats
 from sprayswarm_planner.routing.immune import Judge
 from sprayswarm_planner.routing.problem import Antibody, Problem
 
@@ -29,8 +29,8 @@ class Pricer:
         # Until there is a plan to go by, only the sizes' rough proportions matter.
         _, _, x, y, _, seconds = problem.passes.T
         metres = float(np.hypot(x - problem.pad[0], y - problem.pad[1]).sum()) + 1
-        flight_s = metres / problem.transit_speed_mps + float(seconds.sum())
-        mah = flight_s * (problem.energy.empty_mah_per_s + problem.energy.mah_per_kg_s)
+        flight_s = metres / problem.hops.motion.transit_mps + float(seconds.sum())
+        mah = flight_s * problem.energy.mah_per_s(1.0)
         self._sizes = np.array([metres, mah, flight_s / len(problem.ready_s)])
 
     def scale_to(self, antibody: Antibody) -> None:

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from sprayswarm_planner.airspace.hops_kernel import Hops
 from sprayswarm_planner.model.energy import EnergyModel
 from sprayswarm_planner.model.job import Point
-from sprayswarm_planner.model.sortie import Floats
+from sprayswarm_planner.model.trajectory import Floats
 
 Indices = NDArray[np.intc]
 
@@ -32,7 +32,6 @@ class Problem:
     hops: Hops
     energy: EnergyModel
     tank_kg: float
-    transit_speed_mps: float
     usable_mah: float = math.inf
     max_waypoints: float = math.inf
     max_routes: float = math.inf

@@ -14,7 +14,7 @@ from sprayswarm_planner.coverage.plots import Plot
 from sprayswarm_planner.coverage.sweep import Sweep, dosed_m2
 from sprayswarm_planner.model.errors import InfeasibleError
 from sprayswarm_planner.model.plan import Unserved
-from sprayswarm_planner.model.sortie import Floats
+from sprayswarm_planner.model.trajectory import Floats
 from sprayswarm_planner.routing.farm import Farm
 from sprayswarm_planner.routing.problem import Problem
 from sprayswarm_planner.routing.reach_kernel import Reach

@@ -21,7 +21,7 @@ from cython.cimports.sprayswarm_planner.routing.types import (
     VisitRef,
 )
 
-from sprayswarm_planner.model.sortie import Floats
+from sprayswarm_planner.model.trajectory import Floats
 
 
 def make_room(route: RouteRef, count: cython.int) -> None:
@@ -237,10 +237,11 @@ class Routes:
         last: cython.int = route.count + 1
         for i in range(1, (last + 1) // 2):
             visits[i], visits[last - i] = visits[last - i], visits[i]
-        # A hop costs the same both ways, but now leads to the visit on its other side.
-        home = visits[last].hop
+        # A hop costs the same both ways, but now leads to the visit on its other side. Only
+        # those at the pad differ, as a take-off does from a landing.
         for i in range(last, 1, -1):
             visits[i].hop = visits[i - 1].hop
             flip(visits + i - 1)
-        visits[1].hop = home
+        self._link(route, 1)
+        self._link(route, last)
         tally_up(route)

@@ -17,10 +17,10 @@ ctypedef struct Box:
     double west, south, east, north
 ctypedef Box* BoxRef
 
-# A pass, and the tally of its sweep up to its start.
+# A pass, the tally of its sweep up to its start, and its overlaps with the hops at its two ends.
 ctypedef struct Link:
     Pose start
-    double metres, seconds, kg
+    double metres, seconds, kg, entering_s, leaving_s
     Tally before
 ctypedef Link* LinkRef
 

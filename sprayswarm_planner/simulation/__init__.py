@@ -1,7 +1,10 @@
 """Simulated drones, and missions flown with them. It knows nothing of ROS.
 
 drone       one drone: missions and heartbeats in, statuses out
-airframe    its motion, tank and battery on one sortie
+airframe    its pump, tank and battery on one sortie
+pilots      its motion: a controller on a body with inertia, or the ideal aircraft
+guidance    where its autopilot wants to be, made of
+strokes     motion along a line within the aircraft's limits
 faults      what can be made to go wrong with it
 log         what it really flew
 swarm       drones and a controller on one stepped clock

@@ -6,6 +6,7 @@ import math
 import secrets
 from collections.abc import Iterable
 from dataclasses import replace
+from random import Random
 
 from sprayswarm_planner.model.job import Point
 from sprayswarm_planner.model.settings import Settings
@@ -28,7 +29,10 @@ _ON_PAD_M = 2.0
 
 
 class SimulatedDrone:
-    """An unseen crew refills it, and carries it back to its pad when it is mended."""
+    """An unseen crew refills it, and carries it back to its pad when it is mended.
+
+    Its noise is seeded by `search.seed`, its name and the sortie's number.
+    """
 
     def __init__(
         self, name: str, pad: Point, settings: Settings, *, faults: Iterable[Fault] = ()
@@ -138,7 +142,8 @@ class SimulatedDrone:
         if leave_s > min(until_s, start_s + TAKE_OFF_WINDOW_S, self._heartbeat.valid_until_s):
             return until_s
         self._order = order
-        self._airframe = Airframe(order.sortie, self._settings, leave_s - self._zero_s, 1.0)
+        noise = Random(f"{self._settings.search.seed} {self.name} {order.number}")
+        self._airframe = Airframe(order.sortie, self._settings, leave_s - self._zero_s, noise)
         self._status = replace(
             self._status,
             sortie=order.number,
@@ -176,15 +181,16 @@ class SimulatedDrone:
             self._broken = True
             airframe.land()
         airframe.fly(until_s - self._zero_s)
+        x_m, y_m, height_m = airframe.pilot.sensed
         self._status = replace(
             self._status,
-            position=airframe.here[:3],
+            position=(x_m, y_m, height_m),
             battery_fraction=airframe.battery_fraction,
             payload_kg=max(airframe.payload_kg, 0.0),
             flown_m=airframe.flown_m,
             sprayed_m=airframe.sprayed_m,
         )
-        if not airframe.landed:
+        if not airframe.pilot.landed:
             return until_s
         if len(airframe.trail.points) > 1:
             self._log.append(self._entry(airframe))
@@ -204,6 +210,7 @@ class SimulatedDrone:
             airframe.battery_fraction,
             drained=any(begin_s > span[0] or silent for begin_s, _ in costly),
             silent=tuple((a - self._zero_s, b - self._zero_s) for a, b in silent),
+            lag_s=airframe.lag_s,
         )
 
     def _report(self, now_s: float) -> Status:
@@ -221,5 +228,5 @@ class SimulatedDrone:
 
 
 def _is_sound(sortie: Sortie) -> bool:
-    numbers = (sortie.payload_kg, *(n for point in sortie.waypoints for n in point[:6]))
+    numbers = (sortie.payload_kg, *(n for w in sortie.waypoints for n in (*w[:6], w.top_speed_mps)))
     return len(sortie.waypoints) > 1 and all(map(math.isfinite, numbers))

@@ -18,15 +18,18 @@ from sprayswarm_planner.model.job import Job, Zone
 from sprayswarm_planner.model.plan import Alternative, Costs, Plan
 from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.model.sortie import Sortie
-from sprayswarm_planner.operations.paths import Path, split
+from sprayswarm_planner.model.trajectory import Kind, Trajectory
+from sprayswarm_planner.simulation.ground import dosed_twice_m2, left_dry_m2
 from sprayswarm_planner.simulation.log import Flown
 
 MOST_POINTS = 0.5
 """How much more ground than the undisturbed plan, in per cent, may be missed or dosed twice."""
 _SLACK_M = 0.1
+_TRACKING_M = 0.25
+"""How far a real aircraft may stray from where its autopilot wants it."""
 _SLACK_BATTERY = 0.005
 _REACTION_S = 3.0
-"""After a zone appears or contact returns, a drone has this long to act."""
+"""After a zone appears or contact returns, a drone has this long to act, and then it must brake."""
 _ESCAPE_S = 30.0
 """And this long to leave a zone that has appeared around it."""
 
@@ -58,32 +61,35 @@ def judge(
     if added := {field.name for field in job.fields} - {field.name for field in plan.job.fields}:
         raise InputError(f"The plan lacks field {min(added)!r}. Give a plan of all the fields.")
     # Only the ground that is still wanted counts, for the plan as for the drones.
-    planned = measure(job, settings, plan.sorties, plan.unserved)
-    flown = measure(job, settings, sorties, plan.unserved)
-    per_cent = 100 / max(planned.area_m2, 1.0)
-    missed = (flown.missed_m2 - planned.missed_m2) * per_cent
-    doubled = (flown.doubled_m2 - planned.doubled_m2) * per_cent
+    per_cent = 100 / max(measure(job, settings, plan.sorties, plan.unserved).area_m2, 1.0)
+    missed = (
+        left_dry_m2(job, settings, sorties) - left_dry_m2(job, settings, plan.sorties)
+    ) * per_cent
+    doubled = (
+        dosed_twice_m2(settings, sorties) - dosed_twice_m2(settings, plan.sorties)
+    ) * per_cent
 
     faults = [
         f"{points:.2f} points more ground are {how} than planned"
         for how, points in (("missed", missed), ("dosed twice", doubled))
         if points > MOST_POINTS
     ]
-    exact = replace(settings, safety=replace(settings.safety, time_margin_s=0.0))
+    lenient = _as_flyable(settings)
     if sorties:
-        faults += [fault.text for fault in separation_faults(exact, sorties, ())]
-        faults += _low_flight_faults(plan, sorties)
+        faults += [fault.text for fault in separation_faults(lenient, sorties, ())]
+        faults += _low_flight_faults(plan.job, lenient, sorties)
     zones = [*((zone, math.inf) for zone in job.zones), *lifted]
+    braking_s = settings.drone.transit_speed_mps / (settings.drone.acceleration_mps2 or math.inf)
     for entry in entries:
         name = f"the sortie of {entry.sortie.drone} at {entry.sortie.start_s:.0f} s"
         reserve = settings.safety.battery_reserve
         if entry.battery_fraction < reserve - _SLACK_BATTERY and not entry.drained:
             faults.append(f"{name} ends with {entry.battery_fraction:.1%} of its battery")
         for zone, until_s in zones:
-            since_s = _known_s(entry, (zones_since or {}).get(zone.name, -math.inf))
-            path = split(split(entry.sortie.waypoints, until_s)[0], since_s)[1]
+            since_s = _known_s(entry, (zones_since or {}).get(zone.name, -math.inf)) + braking_s
+            path = entry.sortie.trajectory.split(until_s)[0].split(since_s)[1]
             caught = since_s > entry.sortie.start_s
-            if how := _trespass(path, zone, settings, caught=caught):
+            if how := _trespass(path, zone, lenient, caught=caught):
                 faults.append(f"{name} {how} zone {zone.name!r}")
     return Verdict(faults, missed, doubled)
 
@@ -94,7 +100,7 @@ def as_flown(plan: Plan, sorties: Sequence[Sortie]) -> Plan:
     energy = EnergyModel.of(plan.settings)
     costs = Costs(
         distance_m=sum(sortie.distance_m for sortie in ordered),
-        energy_mah=sum(float(energy.leg_mah(s.track, s.payload_kg).sum()) for s in ordered),
+        energy_mah=sum(energy.mean_mah(s.trajectory, s.payload_kg) for s in ordered),
         makespan_s=max((sortie.end_s for sortie in ordered), default=0.0),
     )
     coverage = measure(plan.job, plan.settings, ordered, plan.unserved)
@@ -102,19 +108,29 @@ def as_flown(plan: Plan, sorties: Sequence[Sortie]) -> Plan:
     return replace(plan, alternatives=flown, chosen=0, coverage=coverage, convergence=())
 
 
-def _low_flight_faults(plan: Plan, sorties: Sequence[Sortie]) -> list[str]:
+def _as_flyable(settings: Settings) -> Settings:
+    """The rules with no time margin, and with room for a real aircraft's error of position."""
+    names = ["spray.height_m", "transit.height_m", "safety.clearance_m"]
+    names += ["safety.separation_m", "safety.vertical_separation_m"]
+    values, drone = settings.flat(), settings.drone
+    slack_m = _TRACKING_M if drone.acceleration_mps2 else 0.0
+    looser = {name: max(float(str(values[name])) - slack_m, 0.0) for name in names}
+    # It begins its descent before it is over the pad.
+    looser["base.radius_m"] = settings.base.radius_m + 10 * slack_m
+    return settings.updated({**looser, "safety.time_margin_s": 0})
+
+
+def _low_flight_faults(job: Job, settings: Settings, sorties: Sequence[Sortie]) -> list[str]:
     """Heights and holes, by the verifier. A drone that comes down where it is cannot keep them."""
     steered = []
     for sortie in sorties:
-        path = sortie.waypoints
-        while (
-            len(path) > 1 and path[-1].height_m < path[-2].height_m and path[-1][:2] == path[-2][:2]
-        ):
-            path = path[:-1]
-        steered += [replace(sortie, waypoints=path)] * (len(path) > 1)
-    pads = {drone.name: drone.pad for drone in plan.job.drones}
-    unzoned = replace(plan.job, zones=())
-    found = place_faults(unzoned, plan.settings, Legs.of(steered), pads) if steered else ()
+        path = sortie.trajectory
+        ends_s = path.time_s[1:][path.kind != Kind.LANDING]
+        steered += [sortie.rerouted(path.split(end_s)[0]) for end_s in ends_s[-1:].tolist()]
+    pads = {drone.name: drone.pad for drone in job.drones}
+    found = (
+        place_faults(replace(job, zones=()), settings, Legs.of(steered), pads) if steered else ()
+    )
     return [fault.text for fault in found]
 
 
@@ -126,10 +142,10 @@ def _known_s(entry: Flown, appeared_s: float) -> float:
     return appeared_s + _REACTION_S
 
 
-def _trespass(path: Path, zone: Zone, settings: Settings, *, caught: bool) -> str:
+def _trespass(flown: Trajectory, zone: Zone, settings: Settings, *, caught: bool) -> str:
     """What a path does wrong. One that a new zone `caught` may begin in it, but must leave."""
     near = zone.shape.buffer(settings.safety.clearance_m - _SLACK_M)
-    since_s = path[0].time_s
+    path, since_s = flown.waypoints, flown.start_s
     while caught and len(path) > 1 and near.intersects(shapely.Point(path[0][:2])):
         if path[0].swath_m:
             return "sprays in"

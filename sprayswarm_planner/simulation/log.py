@@ -5,10 +5,11 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
-from sprayswarm_planner.model.sortie import SWATH, Sortie, Waypoint
-from sprayswarm_planner.operations.paths import between, dry
+from sprayswarm_planner.model.sortie import Sortie
+from sprayswarm_planner.model.trajectory import Waypoint
 
-_ON_THE_LINE_M = 1e-6
+_LEG = slice(4, 8)
+"""The members of a waypoint that tell what was done on its leg: from `swath_m` to `kind`."""
 
 
 @dataclass(frozen=True)
@@ -20,21 +21,28 @@ class Flown:
     """Whether a fault that costs charge struck while it was in the air, or out of contact."""
     silent: tuple[tuple[float, float], ...] = ()
     """The mission times between which no order could reach it."""
+    lag_s: float = 0.0
+    """The most that it was early or late, against the waypoints that it then held."""
 
 
 class Trail:
-    """Waypoints as they are passed. Those on one straight line at one speed become a single leg."""
+    """Places as they are passed. Those that keep to one line and one speed become a single leg."""
 
-    def __init__(self, start: Waypoint) -> None:
-        self.points = [dry(start)]
+    def __init__(self, start: Waypoint, tolerance_m: float) -> None:
+        self.points = [start]
+        self._tolerance_m = tolerance_m
+        self._velocity: tuple[float, ...] = ()
+        """That with which the last leg began."""
 
-    def extend(self, end: Waypoint) -> None:
-        """Add the leg that ends at `end`, flown with the nozzles as `end` has them."""
-        points, last = self.points, self.points[-1]
-        if len(points) > 1 and points[-2][SWATH:] == end[SWATH:]:
-            first = points[-2]
-            share = (last.time_s - first.time_s) / ((end.time_s - first.time_s) or 1.0)
-            if math.dist(between(first, end, share)[:3], last[:3]) < _ON_THE_LINE_M:
-                points[-1] = dry(end)
+    def extend(self, end: Waypoint, like: Waypoint) -> None:
+        """Add the step to `end`, which was flown as the leg that leaves `like`."""
+        points, last, leg = self.points, self.points[-1], like[_LEG]
+        if len(points) > 1 and points[-2][_LEG] == leg:
+            first, seconds = points[-2], end.time_s - points[-2].time_s
+            due = [a + v * seconds for a, v in zip(first[:3], self._velocity, strict=True)]
+            if math.dist(due, end[:3]) < self._tolerance_m:
+                points[-1] = end
                 return
-        points[-1:] = [Waypoint._make((*last[:SWATH], *end[SWATH:])), dry(end)]
+        seconds = (end.time_s - last.time_s) or 1.0
+        self._velocity = tuple((b - a) / seconds for a, b in zip(last[:3], end[:3], strict=True))
+        points[-1:] = [Waypoint(*last[:4], *like[4:8]), end]

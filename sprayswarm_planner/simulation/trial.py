@@ -181,7 +181,7 @@ class Trial:
             for drone in swarm.controller.progress().drones:
                 if drone.unconfirmed_m2:
                     own = (entry.sortie for entry in swarm.log if entry.sortie.drone == drone.name)
-                    done = (s.line for one in own for s in Profile(one).stretches())
+                    done = (s.line for one in own for s in Profile(one.trajectory).stretches())
                     share = (area_m2(done) - drone.sprayed_m2) / drone.unconfirmed_m2
                     swarm.controller.confirm(drone.name, min(max(share, 0.0), 1.0))
         raise TimeoutError(f"The mission does not end: {swarm.controller.diagnostics()}")

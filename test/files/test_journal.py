@@ -14,7 +14,8 @@ from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.job import Field, Job, Origin, Pass, Zone
 from sprayswarm_planner.model.plan import Unserved
 from sprayswarm_planner.model.settings import Settings
-from sprayswarm_planner.model.sortie import Sortie, Waypoint
+from sprayswarm_planner.model.sortie import Sortie
+from sprayswarm_planner.model.trajectory import Waypoint
 from sprayswarm_planner.operations.record import Flight, Handicap, Record, Stage
 from sprayswarm_planner.operations.replanning.remaining import outline_key
 

@@ -16,7 +16,8 @@ from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.job import Drone, Field, Job, Origin, Pass, Zone
 from sprayswarm_planner.model.plan import Alternative, Costs, Coverage, Plan, Progress, Unserved
 from sprayswarm_planner.model.settings import Settings
-from sprayswarm_planner.model.sortie import Sortie, Waypoint
+from sprayswarm_planner.model.sortie import Sortie
+from sprayswarm_planner.model.trajectory import Waypoint
 
 FORMAT_1 = Path(__file__).parent / "data" / "plan_format_1.json"
 ORIGIN = Origin(55.5, 9.5)

@@ -4,7 +4,7 @@ import pytest
 
 from sprayswarm_planner.flight.timing import timed
 from sprayswarm_planner.model.settings import Settings
-from sprayswarm_planner.model.sortie import Waypoint
+from sprayswarm_planner.model.trajectory import Waypoint
 
 
 def times(*points):

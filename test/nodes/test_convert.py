@@ -13,7 +13,8 @@ from sprayswarm_planner import msg
 from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.job import Field, Job, Origin, Zone
 from sprayswarm_planner.model.settings import BaseSettings
-from sprayswarm_planner.model.sortie import Sortie, Waypoint
+from sprayswarm_planner.model.sortie import Sortie
+from sprayswarm_planner.model.trajectory import Waypoint
 from sprayswarm_planner.nodes.convert import missions, shapes, statuses
 from sprayswarm_planner.nodes.convert.places import Site
 from sprayswarm_planner.operations.answers import Code

@@ -14,7 +14,8 @@ from visualization_msgs.msg import Marker, MarkerArray
 
 from sprayswarm_planner.files.bundled import bundled
 from sprayswarm_planner.model.job import Field, Job, Pass, Zone
-from sprayswarm_planner.model.sortie import Sortie, Waypoint
+from sprayswarm_planner.model.sortie import Sortie
+from sprayswarm_planner.model.trajectory import Waypoint
 from sprayswarm_planner.nodes.convert.markers import Scene
 from sprayswarm_planner.operations.progress import DroneProgress, MissionProgress
 from sprayswarm_planner.operations.protocol import Mission, Order, State

@@ -3,7 +3,8 @@
 import pytest
 
 from sprayswarm_planner.model.job import Pass
-from sprayswarm_planner.model.sortie import Sortie, Waypoint
+from sprayswarm_planner.model.sortie import Sortie
+from sprayswarm_planner.model.trajectory import Waypoint
 from sprayswarm_planner.operations.paths import Profile, split, track_from, track_of
 from sprayswarm_planner.operations.replanning.passes import less
 

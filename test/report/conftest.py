@@ -13,7 +13,8 @@ from sprayswarm_planner.decision.weights import WeightSpace
 from sprayswarm_planner.model.job import Drone, Field, Job, Origin, Zone
 from sprayswarm_planner.model.plan import Alternative, Costs, Coverage, Plan, Progress
 from sprayswarm_planner.model.settings import CRITERIA, Settings
-from sprayswarm_planner.model.sortie import Sortie, Waypoint
+from sprayswarm_planner.model.sortie import Sortie
+from sprayswarm_planner.model.trajectory import Waypoint
 from sprayswarm_planner.report.page import write_report
 
 # The battery is drawn at 20 mAh/s, and 1 mAh/s more for each kg aboard.

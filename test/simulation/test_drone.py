@@ -7,7 +7,8 @@ import pytest
 
 from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.settings import Settings
-from sprayswarm_planner.model.sortie import Sortie, Waypoint
+from sprayswarm_planner.model.sortie import Sortie
+from sprayswarm_planner.model.trajectory import Waypoint
 from sprayswarm_planner.operations.protocol import Clearance, Heartbeat, Mission, Order, State
 from sprayswarm_planner.simulation.drone import SimulatedDrone
 from sprayswarm_planner.simulation.faults import Fault, Kind

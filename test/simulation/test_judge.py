@@ -8,7 +8,8 @@ import shapely
 from sprayswarm_planner.model.job import Drone, Field, Job, Zone
 from sprayswarm_planner.model.plan import Alternative, Costs, Plan
 from sprayswarm_planner.model.settings import Settings
-from sprayswarm_planner.model.sortie import Sortie, Waypoint
+from sprayswarm_planner.model.sortie import Sortie
+from sprayswarm_planner.model.trajectory import Waypoint
 from sprayswarm_planner.operations.paths import delayed
 from sprayswarm_planner.simulation.judge import as_flown, judge
 from sprayswarm_planner.simulation.log import Flown

@@ -9,10 +9,13 @@ from typing import NamedTuple
 NAV_WAYPOINT = 16
 NAV_LAND = 21
 NAV_TAKEOFF = 22
+CONDITION_DELAY = 112
 DO_CHANGE_SPEED = 178
 DO_SET_SERVO = 183
 DO_SET_ACTUATOR = 187
 DO_SPRAYER = 216
+DO_SEND_SCRIPT_MESSAGE = 217
+CONDITION_GATE = 4501
 
 FRAME_GLOBAL = 0
 FRAME_MISSION = 2
@@ -44,6 +47,8 @@ class Autopilot:
     """Whether item 0 is the home position."""
     follows_terrain: bool
     takes_climb_speed: bool
+    pumps_before_take_off: bool
+    """Whether it accepts a mission that sets the pump before its take-off."""
     hold_digits: int
     """The decimals that it keeps of a hold in seconds."""
     acceptance_radius_m: float
@@ -59,6 +64,7 @@ ARDUPILOT = Autopilot(
     stores_home=True,
     follows_terrain=True,
     takes_climb_speed=True,
+    pumps_before_take_off=True,
     hold_digits=0,
     acceptance_radius_m=0.0,
     yaw_along_leg=0.0,
@@ -70,6 +76,7 @@ PX4 = Autopilot(
     stores_home=False,
     follows_terrain=False,
     takes_climb_speed=False,
+    pumps_before_take_off=False,
     hold_digits=2,
     # The pump switches when a waypoint counts as reached, by default metres too soon.
     acceptance_radius_m=0.5,

@@ -42,11 +42,12 @@ def _flight(sortie: Sortie, number: int) -> Iterator[Feature]:
         "landing_s": sortie.end_s,
         "load_kg": sortie.payload_kg,
     }
-    route = LineString([waypoint[:3] for waypoint in sortie.waypoints])
+    corners = sortie.trajectory.corners().waypoints
+    route = LineString([waypoint[:3] for waypoint in corners])
     rounded = {key: round(value, 2) for key, value in totals.items()}
     yield Feature("sortie", f"sortie {number}", route, {**whose, **rounded})
 
-    passes = [(start, end) for start, end in pairwise(sortie.waypoints) if start.swath_m > 0]
+    passes = [(start, end) for start, end in pairwise(corners) if start.swath_m > 0]
     for (field, swath_m), legs in groupby(passes, lambda leg: (leg[0].field, leg[0].swath_m)):
         lines = MultiLineString([(start[:3], end[:3]) for start, end in legs])
         properties = {**whose, "field": field, "swath_m": round(swath_m, 3)}

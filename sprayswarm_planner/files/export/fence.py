@@ -41,7 +41,8 @@ def fence_for(
 ) -> Fence:
     """All zones if they fit, else what is nearest to the sortie and to its straight ways home."""
     # A climb repeats a point, and older GEOS versions stumble over a segment of no length.
-    route = LineString([place for place, _ in groupby(point[:2] for point in sortie.waypoints)])
+    corners = sortie.trajectory.corners().xy_m.tolist()
+    route = LineString([place for place, _ in groupby(corners)])
     shapely.prepare(route)
     flown_over = route.convex_hull
     margin_m = _KEPT_CLEARANCE * clearance_m

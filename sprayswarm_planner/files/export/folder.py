@@ -12,9 +12,10 @@ from sprayswarm_planner.files.atomic import write_atomic
 from sprayswarm_planner.files.export.geojson import geojson_text
 from sprayswarm_planner.files.export.kml import kml_text
 from sprayswarm_planner.files.export.missions import MissionOptions, Texts, mission_texts
-from sprayswarm_planner.files.export.names import EXPORTED, mark_of
+from sprayswarm_planner.files.export.names import EXPORTED, SCRIPT_FILE, mark_of
 from sprayswarm_planner.files.export.sheet import sheet_text
 from sprayswarm_planner.files.frame import Frame
+from sprayswarm_planner.model.cautions import ideal_aircraft
 from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.plan import Plan
 
@@ -36,13 +37,20 @@ def export(plan: Plan, kind: str, folder: Path, options: MissionOptions | None =
     try:
         folder.mkdir(parents=True, exist_ok=True)
         stale = [path for path in sorted(folder.iterdir()) if _is_stale(path, mark)]
+        # The script bears no mark, and goes when the missions that it came with do.
+        is_replaced = stale or any(
+            (folder / name).is_file() for name in texts.files if name.startswith("sortie_")
+        )
+        if is_replaced and SCRIPT_FILE not in texts.files and (folder / SCRIPT_FILE).is_file():
+            stale.append(folder / SCRIPT_FILE)
         _replace(folder, texts.files, stale)
     except OSError as error:
         raise InputError(
             f"Cannot write to {folder}: {error.strerror or error}. "
             "Give a folder that you may write to, on a disk with free space."
         ) from error
-    return Export([folder / name for name in texts.files], stale, texts.notes, texts.warnings)
+    warnings = (*filter(None, [ideal_aircraft(plan.settings)]), *texts.warnings)
+    return Export([folder / name for name in texts.files], stale, texts.notes, warnings)
 
 
 def _texts(plan: Plan, kind: str, mark: str, options: MissionOptions) -> Texts:

@@ -2,11 +2,16 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from sprayswarm_planner.files.export.autopilot import (
+    ARDUPILOT,
+    CONDITION_DELAY,
+    CONDITION_GATE,
     DO_CHANGE_SPEED,
     FRAMES,
     NAV_LAND,
@@ -16,55 +21,103 @@ from sprayswarm_planner.files.export.autopilot import (
     Item,
     do,
 )
-from sprayswarm_planner.files.export.legs import Leg
+from sprayswarm_planner.files.export.legs import Leg, Step
 from sprayswarm_planner.files.export.pump import Pump
 from sprayswarm_planner.files.frame import Frame
+from sprayswarm_planner.model.settings import DroneSettings
+from sprayswarm_planner.model.trajectory import Kind, Waypoint
 
 _GROUND_SPEED, _CLIMB_SPEED, _DESCENT_SPEED = 1, 2, 3
 _SAME_THROTTLE = -1
-_SHORTEST_HOLD_S = 0.25
+_ITEMS_A_STEP = 2
 _BRIEF_S = 0.5
 
 
-def mission_items(
-    legs: Sequence[Leg],
-    frame: Frame,
-    *,
-    autopilot: Autopilot,
-    pump: Pump,
-    heights: str,
-    climb_mps: float,
-) -> list[Item]:
-    """The items from take-off to landing, home left out. Each leg's commands precede its end."""
-    places = frame.to_wgs84(np.array([leg.end[:2] for leg in legs])).round(7).tolist()
-    pumping = pump.item(0.0)
-    items = [pumping]
-    if autopilot.takes_climb_speed:
-        items += [_speed(kind, climb_mps) for kind in (_CLIMB_SPEED, _DESCENT_SPEED)]
-    commands = [NAV_TAKEOFF, *[NAV_WAYPOINT] * (len(legs) - 2), NAV_LAND]
-    speed_mps = early_s = 0.0
+@dataclass(frozen=True)
+class MissionWriter:
+    frame: Frame
+    autopilot: Autopilot
+    pump: Pump
+    heights: str
+    drone: DroneSettings
 
-    for leg, command, (longitude, latitude) in zip(legs, commands, places, strict=True):
-        # The pump comes first: ArduPilot drops the commands it has not begun by the next waypoint.
-        if pump.item(leg.flow_kg_per_min) != pumping:
-            pumping = pump.item(leg.flow_kg_per_min)
-            items.append(pumping)
-        if leg.speed_mps and leg.speed_mps != speed_mps:
-            items.append(_speed(_GROUND_SPEED, leg.speed_mps))
-            speed_mps = leg.speed_mps if leg.flown_s > _BRIEF_S else 0.0
+    def items(self, legs: Sequence[Leg]) -> tuple[list[Item], int]:
+        """From take-off to landing, home left out; and how many passes go without their steps.
 
-        early_s += leg.spare_s
-        hold_s = radius_m = 0.0
-        if command == NAV_WAYPOINT:
-            radius_m = autopilot.acceptance_radius_m
-            # The pump would run on through a hold at the end of a pass.
-            if not leg.flow_kg_per_min and early_s > _SHORTEST_HOLD_S:
-                hold_s = round(early_s, autopilot.hold_digits)
-                early_s -= hold_s
-        place = (latitude, longitude, round(leg.end.height_m, 2))
-        params = (hold_s, radius_m, 0.0, autopilot.yaw_along_leg, *place)
-        items.append(Item(command, params, FRAMES[heights]))
-    return items
+        The flow is stepped along as many ramps as the autopilot has room for, the longest passes
+        first. Any other pass gets its mean flow, which pumps the same load.
+        """
+        ramped = [i for i, leg in enumerate(legs) if leg.is_pass and len(leg.steps) > 1]
+        ramped = ramped if self.pump.needs_steps else []
+        room = (self.drone.max_mission_items or math.inf) - 1 - len(self._items(legs, set()))
+        stepped = set()
+        for index in sorted(ramped, key=lambda i: -legs[i].whole.liquid_kg):
+            # One more, since it may no longer share its flow with the passes beside it.
+            if (needed := _ITEMS_A_STEP * len(legs[index].steps)) <= room:
+                stepped.add(index)
+                room -= needed
+        return self._items(legs, stepped), len(ramped) - len(stepped)
+
+    def _items(self, legs: Sequence[Leg], stepped: set[int]) -> list[Item]:
+        """Each leg's commands precede its end."""
+        pumping = self.pump.item(legs[0].whole)
+        items = [pumping] if self.autopilot.pumps_before_take_off else []
+        if self.autopilot.takes_climb_speed:
+            items += [_speed(kind, self.drone.climb_mps) for kind in (_CLIMB_SPEED, _DESCENT_SPEED)]
+        commands = [NAV_TAKEOFF, *[NAV_WAYPOINT] * (len(legs) - 2), NAV_LAND]
+        places, set_mps = self._places([leg.end for leg in legs]), 0.0
+
+        for index, (leg, command, place) in enumerate(zip(legs, commands, places, strict=True)):
+            steps = leg.steps if index in stepped else (leg.whole,)
+            # The pump comes first: ArduPilot drops the commands it has not begun by the next corner.
+            is_unset = index == 1 and not self.autopilot.pumps_before_take_off
+            if self.pump.item(steps[0]) != pumping or is_unset:
+                items.append(self.pump.item(steps[0]))
+            if (speed_mps := _speed_from(legs, index)) not in (0, set_mps):
+                items.append(_speed(_GROUND_SPEED, speed_mps))
+                set_mps = speed_mps if leg.whole.seconds > _BRIEF_S else 0.0
+            for before, step in zip(steps, steps[1:], strict=False):
+                items += [self._wait(before, step), self.pump.item(step)]
+            pumping = self.pump.item(steps[-1])
+
+            radius_m = self.autopilot.acceptance_radius_m if command == NAV_WAYPOINT else 0.0
+            params = (self._hold_s(leg), radius_m, 0.0, self.autopilot.yaw_along_leg, *place)
+            items.append(Item(command, params, FRAMES[self.heights]))
+        return items
+
+    def _wait(self, before: Step, step: Step) -> Item:
+        """What puts off the next command while the drone flies on. A waypoint would slow it."""
+        if self.autopilot is ARDUPILOT:
+            return do(CONDITION_DELAY, round(before.seconds, 2))
+        (place,) = self._places([step.start])
+        return Item(CONDITION_GATE, (0.0, 0.0, 0.0, 0.0, *place), FRAMES[self.heights])
+
+    def _hold_s(self, leg: Leg) -> float:
+        """A hold is a second waypoint at one place, so that the pump is off before it begins."""
+        if leg.start.kind is not Kind.HOLD:
+            return 0.0
+        return round(leg.whole.seconds - 0.001, self.autopilot.hold_digits) + 0.0
+
+    def _places(self, points: Sequence[Waypoint]) -> list[tuple[float, float, float]]:
+        degrees = self.frame.to_wgs84(np.array([point[:2] for point in points])).round(7).tolist()
+        return [
+            (lat, lon, round(p.height_m, 2)) for (lon, lat), p in zip(degrees, points, strict=True)
+        ]
+
+
+def _speed_from(legs: Sequence[Leg], index: int) -> float:
+    """The speed to set as a leg begins; 0 for no change.
+
+    ArduPilot has begun a leg by the time that it reads the leg's commands, and may then keep to
+    the speed that it had. So a speed is set a leg early, wherever that slows nothing.
+    """
+    leg = legs[index]
+    if index + 1 == len(legs):
+        return 0.0
+    onward = legs[index + 1]
+    if leg.is_pass:
+        return min(leg.speed_mps, onward.speed_mps if onward.is_pass else math.inf) or leg.speed_mps
+    return onward.speed_mps if onward.is_pass or not leg.speed_mps else leg.speed_mps
 
 
 def _speed(kind: int, speed_mps: float) -> Item:

@@ -9,13 +9,14 @@ import shapely
 
 from sprayswarm_planner.files.export.autopilot import ARDUPILOT, AUTOPILOTS, Autopilot
 from sprayswarm_planner.files.export.fence import USUAL_VERTICES, fence_for
-from sprayswarm_planner.files.export.items import mission_items
+from sprayswarm_planner.files.export.items import MissionWriter
 from sprayswarm_planner.files.export.legs import legs_of
-from sprayswarm_planner.files.export.names import sortie_names
-from sprayswarm_planner.files.export.pump import MeteredPump, Pump, SwitchedPump
+from sprayswarm_planner.files.export.names import mark_of, sortie_names
+from sprayswarm_planner.files.export.pump import pump_for
 from sprayswarm_planner.files.export.qgc import qgc_text
 from sprayswarm_planner.files.export.wpl import wpl_text
 from sprayswarm_planner.files.frame import Frame
+from sprayswarm_planner.files.parameters import assumed_parameters, parameter_text
 from sprayswarm_planner.files.repair import some
 from sprayswarm_planner.flight.verify import faults
 from sprayswarm_planner.model.errors import InputError, UnsafePlanError
@@ -55,7 +56,7 @@ def mission_texts(plan: Plan, frame: Frame, kind: str, options: MissionOptions) 
             f"{autopilot.name} refuses a mission with heights above the terrain. "
             "Use --heights home, on level ground only."
         )
-    pump = _pump(plan, autopilot, options)
+    pump = pump_for(options.pump, autopilot, settings, options.pump_output, options.pump_curve)
     flights = [legs_of(sortie, settings) for sortie in plan.sorties]
     for rule, text in faults(plan.job, settings, plan.sorties, live_pads=True):
         raise UnsafePlanError(f"The plan breaks the rule `{rule}`: {text}. Plan again.")
@@ -63,19 +64,14 @@ def mission_texts(plan: Plan, frame: Frame, kind: str, options: MissionOptions) 
 
     files: dict[str, str] = {}
     unfenced: set[str] = set()
-    most_items = 0
+    most_items = unstepped = 0
+    writer = MissionWriter(frame, autopilot, pump, options.heights, settings.drone)
     for name, sortie, legs in zip(sortie_names(plan), plan.sorties, flights, strict=True):
-        items = mission_items(
-            legs,
-            frame,
-            autopilot=autopilot,
-            pump=pump,
-            heights=options.heights,
-            climb_mps=settings.drone.climb_mps,
-        )
+        items, plain = writer.items(legs)
+        unstepped += plain
         most_items = max(most_items, len(items) + autopilot.stores_home)
         if kind == "wpl":
-            files[f"{name}.waypoints"] = wpl_text(items, autopilot)
+            files[f"{name}.waypoints"] = wpl_text(items)
             continue
         clearance_m = settings.safety.clearance_m
         fence = fence_for(sortie, plan.job.zones, clearance_m, options.max_fence_vertices)
@@ -83,7 +79,20 @@ def mission_texts(plan: Plan, frame: Frame, kind: str, options: MissionOptions) 
         rings = [frame.to_wgs84(shapely.get_coordinates(part)[:-1]) for part in fence.polygons]
         files[f"{name}.plan"] = qgc_text(items, autopilot, rings, settings.drone.transit_speed_mps)
 
+    if autopilot is ARDUPILOT:
+        values, stem = assumed_parameters(settings) | pump.parameters(), f"aircraft_{mark_of(plan)}"
+        files[f"{stem}.param"] = parameter_text(values, for_qgc=False)
+        if kind == "qgc":
+            files[f"{stem}.params"] = parameter_text(values, for_qgc=True)
+
     warnings = []
+    if unstepped:
+        warnings.append(
+            f"drone.max_mission_items leaves no room to step the flow on {unstepped} of the passes. "
+            "Each gets its load at one flow, so its ends get too much and its middle too little."
+            + " --pump script needs no steps."
+            * (autopilot is ARDUPILOT)
+        )
     # The rules of flight already keep a sortie within drone.max_mission_items.
     if most_items > autopilot.usual_items:
         warnings.append(
@@ -95,18 +104,8 @@ def mission_texts(plan: Plan, frame: Frame, kind: str, options: MissionOptions) 
         warnings.append("A WPL file holds no fence. Use --format qgc to fence the keep-out zones.")
     if unfenced:
         warnings.append(_unfenced_warning(sorted(unfenced), options.max_fence_vertices))
-    notes = (f"The missions are for {autopilot.name}.", _HEIGHTS[options.heights], str(pump))
-    return Texts(files, (*notes, *_cautions(plan, autopilot)), tuple(warnings))
-
-
-def _pump(plan: Plan, autopilot: Autopilot, options: MissionOptions) -> Pump:
-    if options.pump == "metered":
-        return MeteredPump(autopilot, plan.settings, options.pump_output, options.pump_curve)
-    if options.pump_output is not None or options.pump_curve is not None:
-        raise InputError(
-            "An on/off sprayer takes no --pump-output or --pump-curve. Leave them out."
-        )
-    return SwitchedPump(autopilot, plan.settings)
+    notes = (f"The missions are for {autopilot.name}.", _HEIGHTS[options.heights], *pump.notes())
+    return Texts(files | pump.files(), (*notes, *_set_up(plan, autopilot, kind)), tuple(warnings))
 
 
 def _unfenced_warning(names: list[str], most_vertices: int) -> str:
@@ -117,14 +116,28 @@ def _unfenced_warning(names: list[str], most_vertices: int) -> str:
     )
 
 
-def _cautions(plan: Plan, autopilot: Autopilot) -> list[str]:
-    cautions = ["A failsafe can fly straight home, over zones, with the pump still on."]
-    if autopilot is not ARDUPILOT:
-        climb_mps = plan.settings.drone.climb_mps
-        cautions.append(f"Set MPC_Z_V_AUTO_UP, MPC_Z_V_AUTO_DN and MPC_TKO_SPEED to {climb_mps:g}.")
+def _set_up(plan: Plan, autopilot: Autopilot, kind: str) -> list[str]:
+    drone = plan.settings.drone
+    if autopilot is ARDUPILOT:
+        notes = [
+            f"Load aircraft_{mark_of(plan)}.param into the autopilot: the plan is timed for it."
+        ]
+        if kind == "qgc" and plan.job.zones:
+            notes.append(
+                "To keep the fence, set FENCE_ENABLE 1 and FENCE_TYPE 4. The default type also "
+                "keeps a 300 m circle round home, whose breach sends the drone straight back."
+            )
+    else:
+        notes = [f"Set MPC_Z_V_AUTO_UP, MPC_Z_V_AUTO_DN and MPC_TKO_SPEED to {drone.climb_mps:g}."]
+        if drone.acceleration_mps2:
+            notes.append(
+                f"Set MPC_ACC_HOR to {drone.acceleration_mps2:g}, MPC_JERK_AUTO to "
+                f"{drone.jerk_mps3:g} and MPC_LAND_SPEED to {drone.landing_mps:g}. The plan's times "
+                "are fitted to ArduPilot, and PX4 turns otherwise: time a trial sortie."
+            )
     if len({sortie.drone for sortie in plan.sorties}) > 1:
-        cautions.append(
+        notes.append(
             "Start each sortie at its time on the work sheet (--format csv). The drones stay apart "
             f"only while they keep to the plan within {plan.settings.safety.time_margin_s:g} s."
         )
-    return cautions
+    return notes

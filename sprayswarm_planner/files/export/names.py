@@ -8,8 +8,11 @@ import re
 from sprayswarm_planner.model.plan import Plan
 
 EXPORTED = re.compile(
-    r"(?:sortie_\d{3,}_[\w-]+|map|sheet)_(?P<mark>[0-9a-f]{8})\.(?:plan|waypoints|kml|geojson|csv)"
+    r"(?:sortie_\d{3,}_[\w-]+|map|sheet|aircraft)_(?P<mark>[0-9a-f]{8})"
+    r"\.(?:plan|waypoints|kml|geojson|csv|params?)"
 )
+SCRIPT_FILE = "sprayswarm_pump.lua"
+"""It bears no mark: ArduPilot runs every script on its card, so a new one must replace the old."""
 _LONGEST_DRONE = 40
 
 

@@ -1,16 +1,18 @@
-"""The command that makes a pump give a flow."""
+"""The ways in which a mission can drive a pump."""
 
 from __future__ import annotations
 
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
-from itertools import pairwise
+from importlib.resources import files
+from string import Template
 
 import numpy as np
 
 from sprayswarm_planner.files.export.autopilot import (
     ARDUPILOT,
+    DO_SEND_SCRIPT_MESSAGE,
     DO_SET_ACTUATOR,
     DO_SET_SERVO,
     DO_SPRAYER,
@@ -18,102 +20,147 @@ from sprayswarm_planner.files.export.autopilot import (
     Item,
     do,
 )
-from sprayswarm_planner.files.export.legs import Leg
+from sprayswarm_planner.files.export.calibration import Calibration
+from sprayswarm_planner.files.export.legs import Leg, Step
+from sprayswarm_planner.files.export.names import SCRIPT_FILE
 from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.settings import Settings
+from sprayswarm_planner.model.trajectory import M2_PER_HA
 
+MODES = ("metered", "script", "on-off")
+SCRIPT_MESSAGE = 5350
+"""The first parameter of the script's mission items, which tells them from another script's."""
 _DOSE_TOLERANCE = 0.02
 _NEGLIGIBLE_KG = 0.002
+_RUNS_ON = "A failsafe can fly straight home, over zones, with the pump still on."
 
 
-@dataclass(frozen=True)
-class _Output:
-    """An autopilot's kind of proportional output."""
+class Pump(ABC):
+    needs_steps = False
+    """Whether the mission must change the flow as the drone gathers speed and brakes."""
 
-    name: str
-    unit: str
-    default: int
-    last: int
-    usual_signals: tuple[float, float]
-    possible_signals: tuple[float, float]
-    digits: int
-
-
-_SERVO = _Output("servo output", " us", 9, 32, (1000, 2000), (500, 2500), 0)
-# Actuators 5 and 6 travel as whole numbers, which autopilots scale differently.
-_ACTUATOR = _Output("actuator", "", 1, 4, (-1, 1), (-1, 1), 4)
-
-
-class MeteredPump:
-    """A pump whose flow follows a signal, in straight lines between measured points."""
-
-    def __init__(
-        self, autopilot: Autopilot, settings: Settings, number: int | None, curve: str | None
-    ) -> None:
-        self._output = output = _SERVO if autopilot is ARDUPILOT else _ACTUATOR
-        self._number = output.default if number is None else number
-        if not 1 <= self._number <= output.last:
-            raise InputError(
-                f"--pump-output is {number}. Give {autopilot.name}'s {output.name}, "
-                f"from 1 to {output.last}."
-            )
-        self._assumed = curve is None
-        self._flows: Sequence[float] = (0.0, settings.drone.max_flow_kg_per_min)
-        self._signals: Sequence[float] = output.usual_signals
-        if curve is not None:
-            self._flows, self._signals = _parse_curve(curve, output)
-
+    @abstractmethod
     def check(self, legs: Sequence[Leg]) -> None:
         """Raise InputError unless each pass gets its dose."""
-        for leg in legs:
-            wanted = leg.flow_kg_per_min
-            error = abs(self._flow(self._signal(wanted)) - wanted)
-            if error > _DOSE_TOLERANCE * wanted and error * leg.flown_s / 60 > _NEGLIGIBLE_KG:
-                raise InputError(
-                    f"A pass needs {wanted:.3g} kg/min, which a pump calibrated from 0 to "
-                    f"{self._flows[-1]:g} kg/min cannot meter. Give the real pump's --pump-curve, "
-                    "or plan again with its drone.max_flow_kg_per_min."
-                )
 
-    def item(self, flow_kg_per_min: float) -> Item:
-        signal = self._signal(flow_kg_per_min)
-        if self._output is _SERVO:
-            return do(DO_SET_SERVO, self._number, signal)
-        actuators = [signal if n == self._number else math.nan for n in (1, 2, 3, 4)]
-        return do(DO_SET_ACTUATOR, *actuators)
+    @abstractmethod
+    def item(self, step: Step) -> Item:
+        """The command for a stretch of flight, wet or dry."""
 
-    def __str__(self) -> str:
-        points = ", ".join(
-            f"{flow:g} kg/min at {signal:g}{self._output.unit}"
-            for flow, signal in zip(self._flows, self._signals, strict=True)
+    @abstractmethod
+    def notes(self) -> list[str]:
+        """How it is set up, how even a dose to expect, and what a failsafe does to it."""
+
+    def parameters(self) -> dict[str, float]:
+        """What ArduPilot must be set to."""
+        return {}
+
+    def files(self) -> dict[str, str]:
+        return {}
+
+
+def pump_for(
+    mode: str, autopilot: Autopilot, settings: Settings, output: int | None, curve: str | None
+) -> Pump:
+    if mode not in MODES:
+        raise InputError(f"There is no pump mode {mode!r}. Choose from {', '.join(MODES)}.")
+    if mode != "metered" and autopilot is not ARDUPILOT:
+        lack = "runs no Lua scripts" if mode == "script" else "has no on/off sprayer command"
+        raise InputError(f"{autopilot.name} {lack}, so it lacks --pump {mode}. Use --pump metered.")
+    if mode != "on-off":
+        calibration = Calibration(autopilot, settings, output, curve)
+        return ScriptPump(calibration, settings) if mode == "script" else MeteredPump(calibration)
+    if output is not None or curve is not None:
+        raise InputError(
+            "An on/off sprayer takes no --pump-output or --pump-curve. Leave them out."
         )
-        advice = " That is assumed: measure the pump, and give --pump-curve." * self._assumed
-        return f"The pump is on {self._output.name} {self._number}: {points}.{advice}"
-
-    def _signal(self, flow_kg_per_min: float) -> float:
-        signal = float(np.interp(flow_kg_per_min, self._flows, self._signals))
-        return round(signal, self._output.digits)
-
-    def _flow(self, signal: float) -> float:
-        order = np.argsort(self._signals)
-        return float(np.interp(signal, np.take(self._signals, order), np.take(self._flows, order)))
+    return SwitchedPump(settings)
 
 
-class SwitchedPump:
+class MeteredPump(Pump):
+    """The mission sets a flow, which stays until it sets another."""
+
+    needs_steps = True
+
+    def __init__(self, calibration: Calibration) -> None:
+        self._calibration = calibration
+
+    def check(self, legs: Sequence[Leg]) -> None:
+        for leg in legs:
+            # A ramp's slow steps are coarse, but hold little of the liquid.
+            step = max(leg.steps, key=lambda step: step.flow_kg_per_min)
+            _check_flow(self._calibration, step.flow_kg_per_min, step.seconds)
+
+    def item(self, step: Step) -> Item:
+        number, signal = self._calibration.number, self._calibration.signal(step.flow_kg_per_min)
+        if self._calibration.is_servo:
+            return do(DO_SET_SERVO, number, signal)
+        return do(DO_SET_ACTUATOR, *(signal if n == number else math.nan for n in (1, 2, 3, 4)))
+
+    def notes(self) -> list[str]:
+        better = " --pump script is more even, and stops then." * self._calibration.is_servo
+        return [
+            str(self._calibration),
+            "The flow is stepped along the ramps. Expect the load within 10%, and 85 to 95% of the "
+            "area within 25% of its dose, if the drone keeps to the plan's speeds.",
+            _RUNS_ON + better,
+        ]
+
+
+class ScriptPump(Pump):
+    """The mission gives each pass's dose, and a script on board meters it by ground speed."""
+
+    def __init__(self, calibration: Calibration, settings: Settings) -> None:
+        self._calibration, self._radius_m = calibration, settings.drone.corner_radius_m
+
+    def check(self, legs: Sequence[Leg]) -> None:
+        for leg in legs:
+            _check_flow(self._calibration, _full_flow_kg_per_min(leg), leg.whole.seconds)
+
+    def item(self, step: Step) -> Item:
+        rate, swath_m = step.start.rate_kg_per_ha, step.start.swath_m
+        return do(DO_SEND_SCRIPT_MESSAGE, SCRIPT_MESSAGE, rate * (swath_m > 0), swath_m)
+
+    def notes(self) -> list[str]:
+        return [
+            str(self._calibration),
+            f"Copy {SCRIPT_FILE} to APM/scripts on the autopilot's card, and reboot: without it "
+            "nothing is sprayed. Expect the load within 5%, and over 90% of the area within 25% of "
+            "its dose.",
+            "A failsafe can fly straight home, over zones. The script closes the pump then.",
+        ]
+
+    def parameters(self) -> dict[str, float]:
+        """Should the script stop, its output falls back to the servo's least signal."""
+        servo, signals = f"SERVO{self._calibration.number}", self._calibration.signals
+        limits = {"MIN": signals[0], "TRIM": signals[0], "MAX": max(signals)}
+        return {"SCR_ENABLE": 1, **{f"{servo}_{key}": value for key, value in limits.items()}}
+
+    def files(self) -> dict[str, str]:
+        template = files(__package__).joinpath("pump.lua").read_text(encoding="utf-8")
+        script = Template(template).substitute(
+            output=self._calibration.number,
+            flows=", ".join(f"{flow:.10g}" for flow in self._calibration.flows),
+            signals=", ".join(f"{signal:.10g}" for signal in self._calibration.signals),
+            message=SCRIPT_MESSAGE,
+            radius_m=f"{self._radius_m:g}",
+        )
+        return {SCRIPT_FILE: script}
+
+
+class SwitchedPump(Pump):
     """ArduPilot's sprayer, which a mission can only turn on and off."""
 
-    def __init__(self, autopilot: Autopilot, settings: Settings) -> None:
-        if autopilot is not ARDUPILOT:
-            raise InputError(f"{autopilot.name} has no on/off sprayer command. Use --pump metered.")
+    def __init__(self, settings: Settings) -> None:
         self._swath_m = settings.drone.swath_m
         self._flow_kg_per_min = self._speed_mps = 0.0
 
     def check(self, legs: Sequence[Leg]) -> None:
-        """Raise InputError unless one flow suits every pass."""
-        passes = [leg for leg in legs if leg.flow_kg_per_min]
+        """One flow must suit every pass."""
+        passes = [leg for leg in legs if leg.is_pass and leg.speed_mps]
         if not passes:
             return
-        flows = [leg.flow_kg_per_min for leg in passes]
+        flows = [_full_flow_kg_per_min(leg) for leg in passes]
         # ArduPilot may also scale the flow with the speed, so that must not vary either.
         speeds = [leg.speed_mps for leg in passes]
         if any(max(values) > (1 + _DOSE_TOLERANCE) * min(values) for values in (flows, speeds)):
@@ -125,33 +172,28 @@ class SwitchedPump:
             )
         self._flow_kg_per_min, self._speed_mps = float(np.median(flows)), float(np.median(speeds))
 
-    def item(self, flow_kg_per_min: float) -> Item:
-        return do(DO_SPRAYER, float(flow_kg_per_min > 0))
+    def item(self, step: Step) -> Item:
+        return do(DO_SPRAYER, float(step.start.swath_m > 0))
 
-    def __str__(self) -> str:
-        return (
+    def notes(self) -> list[str]:
+        return [
             f"The sprayer is only switched on and off. Set it to give {self._flow_kg_per_min:.3g} "
-            f"kg/min at {self._speed_mps:.3g} m/s."
+            f"kg/min at {self._speed_mps:.3g} m/s.",
+            "If its flow follows ground speed, expect the load within 10%, and 85 to 95% of the "
+            "area within 25% of its dose. At a fixed flow it overdoses both ends of every pass.",
+            _RUNS_ON,
+        ]
+
+
+def _full_flow_kg_per_min(leg: Leg) -> float:
+    return 60 * leg.speed_mps * leg.start.swath_m * leg.start.rate_kg_per_ha / M2_PER_HA
+
+
+def _check_flow(calibration: Calibration, wanted_kg_per_min: float, seconds: float) -> None:
+    error = abs(calibration.flow(calibration.signal(wanted_kg_per_min)) - wanted_kg_per_min)
+    if error > _DOSE_TOLERANCE * wanted_kg_per_min and error * seconds / 60 > _NEGLIGIBLE_KG:
+        raise InputError(
+            f"A pass needs {wanted_kg_per_min:.3g} kg/min, which a pump calibrated from 0 to "
+            f"{calibration.flows[-1]:g} kg/min cannot meter. Give the real pump's --pump-curve, "
+            "or plan again with its drone.max_flow_kg_per_min."
         )
-
-
-Pump = MeteredPump | SwitchedPump
-
-
-def _parse_curve(text: str, output: _Output) -> tuple[Sequence[float], Sequence[float]]:
-    low, high = output.possible_signals
-    off, full = output.usual_signals
-    problem = InputError(
-        f"--pump-curve is {text!r}. Give FLOW:SIGNAL pairs such as 0:{off},12:{full}: flows in "
-        f"kg/min that rise from 0, and signals from {low} to {high} that rise or fall with them."
-    )
-    try:
-        pairs = [[float(number) for number in pair.split(":")] for pair in text.split(",")]
-        flows, signals = zip(*pairs, strict=True)
-    except ValueError:
-        raise problem from None
-    rising = len(flows) > 1 and flows[0] == 0 and all(a < b < math.inf for a, b in pairwise(flows))
-    steady = all(a < b for a, b in pairwise(signals)) or all(a > b for a, b in pairwise(signals))
-    if not (rising and steady and all(low <= signal <= high for signal in signals)):
-        raise problem
-    return flows, signals

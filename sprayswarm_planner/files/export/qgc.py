@@ -7,7 +7,7 @@ import math
 from collections.abc import Sequence
 
 from sprayswarm_planner.files.export.autopilot import FRAMES, Autopilot, Item
-from sprayswarm_planner.model.sortie import Floats
+from sprayswarm_planner.model.trajectory import Floats
 
 _MULTIROTOR = 2
 _ALTITUDE_MODES = {FRAMES["home"]: 1, FRAMES["terrain"]: 4}

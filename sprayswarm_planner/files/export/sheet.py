@@ -12,7 +12,8 @@ from itertools import pairwise
 from sprayswarm_planner.files.export.names import sortie_names
 from sprayswarm_planner.model.energy import EnergyModel
 from sprayswarm_planner.model.plan import Plan
-from sprayswarm_planner.model.sortie import M2_PER_HA, Sortie
+from sprayswarm_planner.model.sortie import Sortie
+from sprayswarm_planner.model.trajectory import M2_PER_HA
 
 _COLUMNS = (
     *("sortie", "drone", "departure", "departure_s", "landing_s", "load_kg", "fields"),
@@ -32,7 +33,7 @@ def sheet_text(plan: Plan) -> str:
     writer.writerow(_COLUMNS)
     for number, (sortie, name) in enumerate(zip(plan.sorties, sortie_names(plan), strict=True), 1):
         battery_mah = plan.settings.drone.battery_mah * shares.get(sortie.drone, 1.0)
-        expected_mah = energy.leg_mah(sortie.track, sortie.payload_kg).sum()
+        expected_mah = energy.mean_mah(sortie.trajectory, sortie.payload_kg)
         minutes, seconds = divmod(round(sortie.start_s), 60)
         writer.writerow(
             (

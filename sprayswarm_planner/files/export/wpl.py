@@ -4,14 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from sprayswarm_planner.files.export.autopilot import FRAME_GLOBAL, NAV_WAYPOINT, Autopilot, Item
+from sprayswarm_planner.files.export.autopilot import FRAME_GLOBAL, NAV_WAYPOINT, Item
 
 
-def wpl_text(items: Sequence[Item], autopilot: Autopilot) -> str:
-    """A mission that ends on its pad."""
-    if autopilot.stores_home:
-        pad = items[-1].params[4:6]
-        items = [Item(NAV_WAYPOINT, (0, 0, 0, 0, *pad, 0), FRAME_GLOBAL), *items]
+def wpl_text(items: Sequence[Item]) -> str:
+    """A mission that ends on its pad. Row 0 is home, which QGroundControl expects for PX4 too."""
+    pad = items[-1].params[4:6]
+    items = [Item(NAV_WAYPOINT, (0, 0, 0, 0, *pad, 0), FRAME_GLOBAL), *items]
     lines = ["QGC WPL 110"]
     for index, item in enumerate(items):
         params = (f"{value:.7f}" for value in item.params)

@@ -16,7 +16,7 @@ from shapely.geometry.base import BaseGeometry
 from sprayswarm_planner.files.frame import columns
 from sprayswarm_planner.files.read.layer import LOCAL, WGS84, Layer
 from sprayswarm_planner.model.errors import InputError
-from sprayswarm_planner.model.sortie import Floats
+from sprayswarm_planner.model.trajectory import Floats
 
 _GOOD_ACCURACY_M = 1.0
 _AREA_OF_USE_MARGIN_DEG = 10.0

@@ -16,7 +16,7 @@ from sprayswarm_planner.files.repair import simple_parts, some
 from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.job import Origin, Point
 from sprayswarm_planner.model.settings import Settings
-from sprayswarm_planner.model.sortie import Floats
+from sprayswarm_planner.model.trajectory import Floats
 
 MAX_DISTANCE_M = 200_000.0
 """Further from the base than this, a shape is misplaced and not just out of reach."""

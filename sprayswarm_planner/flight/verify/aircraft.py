@@ -8,10 +8,12 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from sprayswarm_planner.flight.verify.fault import SLACK_M, SLACK_S, SLACK_SHARE, Fault, label
+from sprayswarm_planner.flight.verify.motion import motion_faults
 from sprayswarm_planner.model.energy import EnergyModel
 from sprayswarm_planner.model.job import Job
 from sprayswarm_planner.model.settings import Settings
-from sprayswarm_planner.model.sortie import HEIGHT, SWATH, TIME, Floats, Sortie, X, Y, leg_liquid_kg
+from sprayswarm_planner.model.sortie import Sortie
+from sprayswarm_planner.model.trajectory import HEIGHT, TIME, Trajectory, X, Y
 
 _SLACK_KG = 0.005
 _SLACK_SWATH_M = 5e-4
@@ -24,10 +26,10 @@ def shape_faults(sortie: Sortie) -> Iterator[str]:
     """Flaws that leave nothing to check. NaN above all: it passes every comparison unnoticed."""
     if len(sortie.waypoints) < 2:
         yield "has fewer than two waypoints"
-    elif not (np.isfinite(sortie.track).all() and math.isfinite(sortie.payload_kg)):
+    elif not (np.isfinite(sortie.trajectory.table).all() and math.isfinite(sortie.payload_kg)):
         yield "holds a number that is not finite"
-    elif (sortie.track[:, SWATH:] < 0).any():
-        yield "has a negative swath or dose"
+    elif any(min(*w[4:6], w.top_speed_mps, w.cut_m, w.doubt_s) < 0 for w in sortie.waypoints):
+        yield "has a negative swath, dose, speed, cut or doubt"
 
 
 def aircraft_faults(job: Job, settings: Settings, sorties: Sequence[Sortie]) -> Iterator[Fault]:
@@ -39,20 +41,21 @@ def aircraft_faults(job: Job, settings: Settings, sorties: Sequence[Sortie]) -> 
     for index, sortie in enumerate(sorties):
         found = [
             *_load(sortie, settings, doses),
-            *_pace(sortie.track, settings),
-            *_heights(sortie.track, settings),
+            *_pace(sortie.trajectory, settings),
+            *motion_faults(sortie.trajectory, settings.drone),
+            *_heights(sortie.trajectory, settings),
         ]
-        needed_mah = energy.worst_mah(sortie.track, sortie.payload_kg)
+        needed_mah = energy.worst_mah(sortie.trajectory, sortie.payload_kg)
         usable_mah = settings.usable_mah * shares.get(sortie.drone, 1.0)
         if not needed_mah <= usable_mah * (1 + SLACK_SHARE):
             found.append(Fault("battery", f"needs {needed_mah:.0f} mAh of {usable_mah:.0f}"))
-        if len(sortie.waypoints) > (settings.max_waypoints or math.inf):
+        if sortie.trajectory.is_corner.sum() > (settings.max_corners or math.inf):
             found.append(Fault("waypoints", "has more waypoints than the autopilot holds"))
         yield from (Fault(rule, f"{label(index, sortie)} {text}") for rule, text in found)
 
 
 def _load(sortie: Sortie, settings: Settings, doses: dict[str, float]) -> Iterator[Fault]:
-    payload_kg, sprayed_kg = sortie.payload_kg, float(leg_liquid_kg(sortie.track).sum())
+    payload_kg, sprayed_kg = sortie.payload_kg, float(sortie.trajectory.liquid_kg.sum())
     if payload_kg > settings.drone.tank_kg + _OVERLOAD_KG:
         yield Fault("tank", f"loads {payload_kg:.6g} kg, more than the tank holds")
     if abs(payload_kg - sprayed_kg) > _SLACK_KG + SLACK_SHARE * sprayed_kg:
@@ -69,23 +72,26 @@ def _load(sortie: Sortie, settings: Settings, doses: dict[str, float]) -> Iterat
             yield Fault("dose", f"gives field {name!r} {dose:g} kg/ha, not {doses[name]:g}")
 
 
-def _pace(track: Floats, settings: Settings) -> Iterator[Fault]:
-    drone, step = settings.drone, track[1:] - track[:-1]
+def _pace(path: Trajectory, settings: Settings) -> Iterator[Fault]:
+    drone, step = settings.drone, path.steps
     ground_m = np.hypot(step[:, X], step[:, Y])
-    speed_mps = np.where(track[:-1, SWATH] > 0, drone.spray_speed_mps, drone.transit_speed_mps)
+    speed_mps = np.where(path.swath_m > 0, drone.spray_speed_mps, drone.transit_speed_mps)
     moving_s = np.maximum(ground_m / speed_mps, np.abs(step[:, HEIGHT]) / drone.climb_mps)
-    pumping_s = 60 * leg_liquid_kg(track) / drone.max_flow_kg_per_min
+    pumping_s = 60 * path.liquid_kg / drone.max_flow_kg_per_min
     spare_s = step[:, TIME] - np.maximum(moving_s, pumping_s) * (1 - SLACK_SHARE)
     if spare_s.min() < -SLACK_S or step[:, TIME].min() < 0:
         number = spare_s.argmin() + 1
         yield Fault("timing", f"outruns the drone or its pump after waypoint {number}")
         return
+    if drone.acceleration_mps2:
+        return
 
-    # A turn is paid for by time on the spot, then by what the legs on either side have to spare.
+    # The ideal aircraft's turn is paid for by time on the spot, then by what the legs on either
+    # side have to spare.
     headed = np.flatnonzero(ground_m > _ON_THE_SPOT_M)
     headings = step[headed, X] + 1j * step[headed, Y]
     turns_s = np.abs(np.angle(headings[1:] / headings[:-1])) / (np.pi / 2) * drone.turn_s
-    owed_s = turns_s - (track[headed[1:], TIME] - track[headed[:-1] + 1, TIME])
+    owed_s = turns_s - (path.time_s[headed[1:]] - path.time_s[headed[:-1] + 1])
     spares_s = spare_s[headed].tolist()
     left_s = sum(spares_s[:1])
     for leg, spare, owed in zip(headed[1:].tolist(), spares_s[1:], owed_s.tolist(), strict=True):
@@ -95,10 +101,10 @@ def _pace(track: Floats, settings: Settings) -> Iterator[Fault]:
             return
 
 
-def _heights(track: Floats, settings: Settings) -> Iterator[Fault]:
-    heights_m = track[:, HEIGHT]
+def _heights(path: Trajectory, settings: Settings) -> Iterator[Fault]:
+    heights_m = path.height_m
     off = np.abs(heights_m - settings.spray.height_m) > SLACK_M
-    if ((off[:-1] | off[1:]) & (track[:-1, SWATH] > 0)).any():
+    if ((off[:-1] | off[1:]) & (path.swath_m > 0)).any():
         yield Fault("height", "sprays at another height than spray.height_m")
     if heights_m.max() > settings.transit.max_height_m + SLACK_M:
         yield Fault("height", f"climbs to {heights_m.max():.1f} m, above transit.max_height_m")

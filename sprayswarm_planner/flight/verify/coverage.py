@@ -65,6 +65,11 @@ def judge(
     return coverage, [Fault("coverage", text) for text in texts]
 
 
+def targets_of(job: Job, settings: Settings) -> Shapes:
+    """The ground that each field is owed."""
+    return _grounds_and_targets(job, settings)[1]
+
+
 def _wet(sorties: Sequence[Sortie]) -> tuple[Shapes, float]:
     """The wetted ground in patches, one for the passes of each field; and the area dosed."""
     flown = [sortie for sortie in sorties if len(sortie.waypoints) > 1]

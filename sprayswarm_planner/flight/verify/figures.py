@@ -19,7 +19,7 @@ def figure_faults(plan: Plan) -> Iterator[Fault]:
         name, sorties = f"alternative {index}", alternative.sorties
         flown = Costs(
             distance_m=sum(sortie.distance_m for sortie in sorties),
-            energy_mah=sum(float(energy.leg_mah(s.track, s.payload_kg).sum()) for s in sorties),
+            energy_mah=sum(energy.mean_mah(s.trajectory, s.payload_kg) for s in sorties),
             makespan_s=max((sortie.end_s for sortie in sorties), default=0.0),
         )
         for cost, stated, true in zip(Costs._fields, alternative.costs, flown, strict=True):

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 import numpy as np
 import shapely
 from numpy.typing import NDArray
 
 from sprayswarm_planner.flight.verify.fault import Fault, label
-from sprayswarm_planner.model.sortie import HEIGHT, SWATH, Floats, Sortie
+from sprayswarm_planner.model.sortie import Sortie
+from sprayswarm_planner.model.trajectory import HEIGHT, TIME, Floats
 
 Indices = NDArray[np.intp]
 Shapes = NDArray[np.object_]
@@ -25,25 +26,67 @@ class Legs:
 
     sorties: Sequence[Sortie]
     start: Floats
-    """The track's row at which the leg starts; `end` likewise."""
+    """Its x, y, height and time where the leg starts; `end` likewise."""
     end: Floats
+    swath_m: Floats
+    doubt_s: Floats
+    number: Indices
+    """The waypoint that it leaves, from 1."""
     owner: Indices
     """Its sortie."""
 
     @classmethod
     def of(cls, sorties: Sequence[Sortie]) -> Legs:
-        tracks = [sortie.track for sortie in sorties]
+        paths = [sortie.trajectory for sortie in sorties]
         return cls(
             sorties,
-            start=np.concatenate([track[:-1] for track in tracks]),
-            end=np.concatenate([track[1:] for track in tracks]),
-            owner=np.repeat(np.arange(len(tracks)), [len(track) - 1 for track in tracks]),
+            start=np.concatenate([path.points[:-1] for path in paths]),
+            end=np.concatenate([path.points[1:] for path in paths]),
+            swath_m=np.concatenate([path.swath_m for path in paths]),
+            doubt_s=np.concatenate([path.doubt_s for path in paths]),
+            number=np.concatenate([np.arange(1, len(path)) for path in paths]),
+            owner=np.repeat(np.arange(len(paths)), [len(path) - 1 for path in paths]),
         )
+
+    def cuts(self) -> Legs:
+        """Two dry legs across each corner that may be cut, between which and it the drone flies."""
+        cut_m = np.concatenate([sortie.trajectory.cut_m[:-1] for sortie in self.sorties])
+        rows = np.flatnonzero((cut_m > 0) & (self.number > 1))
+        lengths_m = np.linalg.norm((self.end - self.start)[:, :TIME], axis=1)
+        ends_m = lengths_m.cumsum()
+        at_m = ends_m[rows - 1]
+        first = self.owner.searchsorted(self.owner[rows])
+        last = self.owner.searchsorted(self.owner[rows], side="right") - 1
+
+        def point(along_m: Floats, low: Indices, high: Indices) -> Floats:
+            leg = ends_m.searchsorted(along_m).clip(low, high)
+            back = ((ends_m[leg] - along_m) / np.maximum(lengths_m[leg], 1e-12)).clip(0, 1)
+            return np.asarray(self.end[leg] + back[:, None] * (self.start - self.end)[leg])
+
+        before = point(at_m - cut_m[rows], first, rows - 1)
+        after = point(at_m + cut_m[rows], rows, last)
+        apex = (before + after + 2 * self.start[rows]) / 4
+        apex[:, TIME] = self.start[rows, TIME]
+        return Legs(
+            self.sorties,
+            start=np.concatenate([before, apex]),
+            end=np.concatenate([apex, after]),
+            swath_m=np.zeros(2 * len(rows)),
+            doubt_s=self.doubt_s[np.append(rows - 1, rows)],
+            number=np.tile(self.number[rows], 2),
+            owner=np.tile(self.owner[rows], 2),
+        )
+
+    def with_cuts(self) -> Legs:
+        cuts = self.cuts()
+        names = [member.name for member in fields(self)[1:]]
+        columns = (np.concatenate([getattr(self, n), getattr(cuts, n)]) for n in names)
+        return Legs(self.sorties, *columns)
 
     @property
     def sprayed_m2(self) -> Floats:
         step = (self.end - self.start)[:, :HEIGHT]
-        return np.asarray(np.hypot(*step.T) * self.start[:, SWATH], dtype=np.float64)
+        return np.asarray(np.hypot(*step.T) * self.swath_m, dtype=np.float64)
 
     def under(self, height_m: float) -> tuple[Indices, Shapes]:
         """The legs that dip below a height, and the ground beneath that part of each."""
@@ -61,8 +104,8 @@ class Legs:
 
     def strips(self) -> tuple[Indices, Shapes]:
         """For each unbroken run of passes of one width: its first leg, and the ground it wets."""
-        rows = np.flatnonzero(self.start[:, SWATH] > 0)
-        widths = self.start[rows, SWATH]
+        rows = np.flatnonzero(self.swath_m > 0)
+        widths = self.swath_m[rows]
         first = np.ones(len(rows), dtype=np.bool_)
         first[1:] = (np.diff(rows) > 1) | (np.diff(widths) != 0) | (np.diff(self.owner[rows]) > 0)
         # A run's line is where its first leg starts, and then where each of its legs ends.
@@ -77,9 +120,8 @@ class Legs:
         rows = np.unique(rows)
         for row in rows[np.unique(self.owner[rows], return_index=True)[1]]:
             index = int(self.owner[row])
-            number = row - np.searchsorted(self.owner, index) + 1
             x, y = self.start[row, :HEIGHT]
-            where = f"after waypoint {number} at ({x:.1f}, {y:.1f})"
+            where = f"after waypoint {self.number[row]} at ({x:.1f}, {y:.1f})"
             yield Fault(rule, f"{label(index, self.sorties[index])} {text} {where}")
 
 

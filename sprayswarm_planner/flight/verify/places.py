@@ -26,12 +26,13 @@ def place_faults(
     # A live drone may stand beyond the base's radius, and must still be able to leave.
     home = shapes([at_home, *(shapely.Point(pad).buffer(SLACK_M) for pad in pads.values())])
 
-    if job.zones:
-        rows, track = legs.under(math.inf)
+    cuts = legs.cuts()
+    for flown, verb in ((legs, "comes"), (cuts, "may cut a corner")) if job.zones else ():
+        rows, track = flown.under(math.inf)
         near = _too_close(track, shapes(zone.shape for zone in job.zones), clearance_m)
         for zone in np.unique(near[0]):
-            text = f"comes too close to zone {job.zones[zone].name!r}"
-            yield from legs.blame("keep_out", rows[near[1, near[0] == zone]], text)
+            text = f"{verb} too close to zone {job.zones[zone].name!r}"
+            yield from flown.blame("keep_out", rows[near[1, near[0] == zone]], text)
 
     rows, track = legs.under(settings.spray.height_m - SLACK_M)
     text = "flies below spray.height_m away from the base"
@@ -51,6 +52,12 @@ def place_faults(
         struck = np.append(struck, away[_too_close(parts, holes[is_yard], clearance_m)[1]])
     text = "comes too close to a hole below transit height"
     yield from legs.blame("obstacle", rows[struck], text)
+
+    rows, track = cuts.under(settings.transit.height_m - SLACK_M)
+    hole, struck = _too_close(track, holes, clearance_m)
+    struck = struck[~(is_yard[hole] & shapely.intersects(track[struck], shapely.union_all(home)))]
+    text = "may cut a corner too close to a hole below transit height"
+    yield from cuts.blame("obstacle", rows[struck], text)
 
 
 def _too_close(track: Shapes, hazards: Shapes, clearance_m: float) -> Indices:

@@ -15,7 +15,8 @@ import shapely
 from sprayswarm_planner.flight.verify.fault import SLACK_M, Fault, label
 from sprayswarm_planner.flight.verify.legs import Indices, Legs
 from sprayswarm_planner.model.settings import Settings
-from sprayswarm_planner.model.sortie import HEIGHT, TIME, Floats, Sortie, X, Y
+from sprayswarm_planner.model.sortie import Sortie
+from sprayswarm_planner.model.trajectory import HEIGHT, TIME, Floats, X, Y
 
 _EARLY_S = 5e-4
 """Forgiven of the time margin: at most half of SLACK_M at the highest speed."""
@@ -34,13 +35,15 @@ def separation_faults(
     if across_m <= 0 or above_m <= 0:
         return
     legs = Legs.of([*sorties, *(sortie for sortie in reserved if len(sortie.waypoints) > 1)])
+    legs = legs.with_cuts()
     names = [label(i, sortie) for i, sortie in enumerate(sorties)]
     names += [f"{sortie.drone}, which is under way," for sortie in legs.sorties[len(sorties) :]]
 
     reported: set[tuple[int, int]] = set()
     reach = np.array([across_m, across_m, above_m, margin_s])
     for first, second in _neighbours(legs, len(sorties), reach):
-        gaps_m = _least_gaps_m(legs, first, second, above_m, margin_s)
+        margins_s = margin_s + legs.doubt_s[first] + legs.doubt_s[second]
+        gaps_m = _least_gaps_m(legs, first, second, above_m, margins_s)
         for i in np.flatnonzero(gaps_m < across_m):
             one, other = int(legs.owner[first[i]]), int(legs.owner[second[i]])
             if (one, other) not in reported:
@@ -55,8 +58,10 @@ def _neighbours(legs: Legs, planned: int, reach: Floats) -> Iterator[tuple[Indic
 
     The first of a pair belongs to one of the first `planned` sorties.
     """
-    low = np.minimum(legs.start, legs.end)[:, : TIME + 1] - reach / 2
-    high = np.maximum(legs.start, legs.end)[:, : TIME + 1] + reach / 2
+    low = np.minimum(legs.start, legs.end) - reach / 2
+    high = np.maximum(legs.start, legs.end) + reach / 2
+    low[:, TIME] -= legs.doubt_s
+    high[:, TIME] += legs.doubt_s
     airborne = np.maximum(legs.start, legs.end)[:, HEIGHT] > 0
     drones = np.unique([sortie.drone for sortie in legs.sorties], return_inverse=True)[1][
         legs.owner
@@ -68,7 +73,7 @@ def _neighbours(legs: Legs, planned: int, reach: Floats) -> Iterator[tuple[Indic
         batch = rows[begin : begin + _BATCH]
         found, second = tree.query(boxes[batch])
         first = batch[found]
-        near = (first < second) & (drones[first] != drones[second])
+        near = (legs.owner[first] < legs.owner[second]) & (drones[first] != drones[second])
         for axis in (Y, HEIGHT):
             near &= (low[first, axis] <= high[second, axis]) & (
                 low[second, axis] <= high[first, axis]
@@ -79,15 +84,15 @@ def _neighbours(legs: Legs, planned: int, reach: Floats) -> Iterator[tuple[Indic
 
 
 def _least_gaps_m(
-    legs: Legs, first: Indices, second: Indices, above_m: float, margin_s: float
+    legs: Legs, first: Indices, second: Indices, above_m: float, margins_s: Floats
 ) -> Floats:
     """Per pair: the least horizontal distance while close in height and time; inf if never so."""
     a, b = legs.start[first], legs.start[second]
-    # For each column of a track, the factors of s, r and 1 in the difference between the drones.
+    # For each axis, the factors of s, r and 1 in the difference between the drones.
     apart = np.stack([legs.end[first] - a, b - legs.end[second], a - b], axis=2)
     limits = [
-        sign * apart[:, [axis]] + np.array([0, 0, bound])
-        for axis, bound in ((HEIGHT, above_m), (TIME, margin_s))
+        sign * apart[:, [axis]] + np.reshape(bound, (-1, 1, 1)) * [0, 0, 1]
+        for axis, bound in ((HEIGHT, above_m), (TIME, margins_s))
         for sign in (1, -1)
     ]
     polygon = np.concatenate([np.broadcast_to(_ON_THE_LEGS, (len(a), 4, 3)), *limits], axis=1)

@@ -11,7 +11,8 @@ from nav_msgs.msg import Path
 
 import sprayswarm_planner.msg as msg
 from sprayswarm_planner.model.job import Origin
-from sprayswarm_planner.model.sortie import Sortie, Waypoint, leg_liquid_kg
+from sprayswarm_planner.model.sortie import Sortie
+from sprayswarm_planner.model.trajectory import Kind, Waypoint
 from sprayswarm_planner.nodes.convert.places import point
 from sprayswarm_planner.nodes.convert.stamps import from_stamp, header, to_stamp
 from sprayswarm_planner.operations.protocol import Clearance, Heartbeat, Mission, Order
@@ -41,32 +42,41 @@ def mission_from_message(message: Any) -> Mission:
 
 
 def sortie_to_message(sortie: Sortie, number: int) -> Any:
-    places = sortie.waypoints
-    liquids_kg = [*leg_liquid_kg(sortie.track).tolist(), 0.0]
-    waypoints = []
-    for here, there, liquid_kg in zip(places, (*places[1:], places[-1]), liquids_kg, strict=True):
-        per_s = 1 / (there.time_s - here.time_s) if there.time_s > here.time_s else 0.0
-        waypoint = msg.Waypoint(
+    path = sortie.trajectory
+    speeds_mps = [*path.per_second(path.length_m).tolist(), 0.0]
+    flows_kg_per_min = [*path.per_second(60 * path.liquid_kg).tolist(), 0.0]
+    waypoints = [
+        msg.Waypoint(
             position=point(*here[:3]),
-            time_s=float(here.time_s),
-            speed_mps=float(math.dist(here[:3], there[:3]) * per_s),
-            swath_m=float(here.swath_m),
-            flow_kg_per_min=float(60 * liquid_kg * per_s),
-            rate_kg_per_ha=float(here.rate_kg_per_ha),
+            time_s=here.time_s,
+            speed_mps=speed_mps,
+            swath_m=here.swath_m,
+            flow_kg_per_min=flow_kg_per_min,
+            rate_kg_per_ha=here.rate_kg_per_ha,
             field=here.field,
+            kind=int(here.kind),
+            top_speed_mps=here.top_speed_mps,
+            on_ramp=here.on_ramp,
+            cut_m=here.cut_m,
+            doubt_s=here.doubt_s,
         )
-        waypoints.append(waypoint)
+        for here, speed_mps, flow_kg_per_min in zip(
+            path.waypoints, speeds_mps, flows_kg_per_min, strict=True
+        )
+    ]
     return msg.Sortie(number=number, payload_kg=float(sortie.payload_kg), waypoints=waypoints)
 
 
 def sortie_from_message(message: Any, drone: str) -> Sortie:
-    waypoints = tuple(
-        Waypoint(
-            w.position.x, w.position.y, w.position.z, w.time_s, w.swath_m, w.rate_kg_per_ha, w.field
-        )
-        for w in message.waypoints
-    )
-    return Sortie(drone, message.payload_kg, waypoints)
+    return Sortie(drone, message.payload_kg, tuple(map(_waypoint, message.waypoints)))
+
+
+def _waypoint(w: Any) -> Waypoint:
+    """A kind that only a later release knows counts as unnamed."""
+    kind = Kind(w.kind) if w.kind < len(Kind) else Kind.UNNAMED
+    place = (w.position.x, w.position.y, w.position.z, w.time_s)
+    spray = (w.swath_m, w.rate_kg_per_ha, w.field)
+    return Waypoint(*place, *spray, kind, w.top_speed_mps, w.on_ramp, w.cut_m, w.doubt_s)
 
 
 def path_message(mission: Mission, time_s: float) -> Any:

@@ -13,7 +13,7 @@ from sprayswarm_planner.files.repair import positions
 from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.job import Origin
 from sprayswarm_planner.model.settings import BaseSettings
-from sprayswarm_planner.model.sortie import Floats
+from sprayswarm_planner.model.trajectory import Floats
 from sprayswarm_planner.nodes.convert.stamps import MAP, WGS84
 
 

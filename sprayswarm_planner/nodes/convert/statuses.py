@@ -59,6 +59,7 @@ def flown_to_message(flown: Flown, number: int) -> Any:
         drained=bool(flown.drained),
         silent_from_s=[float(from_s) for from_s, _ in flown.silent],
         silent_to_s=[float(to_s) for _, to_s in flown.silent],
+        lag_s=float(flown.lag_s),
     )
 
 
@@ -68,4 +69,5 @@ def flown_from_message(message: Any) -> Flown:
         message.battery_fraction,
         message.drained,
         tuple(zip(message.silent_from_s, message.silent_to_s, strict=True)),
+        message.lag_s,
     )

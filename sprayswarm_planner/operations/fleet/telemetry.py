@@ -14,6 +14,8 @@ _TANK_NOISE = 0.015
 _LONGEST_GAP_S = 20.0
 _LEAST_DUE = 1e-6
 _LAG_NOISE_S = 0.4
+_RAMP_NOISE_S = 2.0
+"""How much a real aircraft's lag swings, as its ramps are smooth and the waypoints' are steps."""
 _LAG_SPAN_S = 5.0
 
 
@@ -44,31 +46,29 @@ class Telemetry:
         self.battery = Drift(_BATTERY_NOISE)
         self.tank = Drift(_TANK_NOISE * settings.drone.tank_kg)
         self.time = Drift(0.0)
-        self.lag = Drift(_LAG_NOISE_S, _LAG_SPAN_S)
+        self._lag_noise_s = _RAMP_NOISE_S if settings.drone.acceleration_mps2 else _LAG_NOISE_S
+        self.lag = Drift(self._lag_noise_s, _LAG_SPAN_S)
         """As `time`, but slow to believe: it is acted on before the drone is plainly late."""
         self.unchecked = True
         """Whether its way ahead must be looked over for zones and other drones."""
         self.checked_s = at_s
         """When its battery was last weighed against the way ahead."""
-        self._energy = energy = EnergyModel.of(settings)
-        # Flying into the strongest wind is not yet a weak battery.
-        wind_mps, speed_mps = energy.most_wind_mps, settings.drone.transit_speed_mps
-        headwind = 1 + energy.drag_s2_per_m2 * wind_mps * (wind_mps + 2 * speed_mps)
-        self._share_per_mah = headwind / settings.drone.battery_mah
+        self._energy, self._drone = EnergyModel.of(settings), settings.drone
         self._expected_share = 0.0
 
     def add(self, flight: Flight, status: Status, at_s: float) -> None:
         used_kg = flight.ground.liquid_for(status.sprayed_m)
         mean_used_kg = (used_kg + flight.ground.liquid_for(self.status.sprayed_m)) / 2
         aboard_kg = max(flight.sortie.payload_kg - mean_used_kg, 0.0)
-        draw = self._energy.empty_mah_per_s + self._energy.mah_per_kg_s * aboard_kg
+        # Flying into the strongest wind is not yet a weak battery.
+        draw = self._energy.most_mah_per_s(aboard_kg, self._drone.transit_speed_mps)
         if at_s - self.at_s > _LONGEST_GAP_S:
             self.battery = Drift(_BATTERY_NOISE)
         # Reports that were held up arrive together, and only their places tell the time between.
         due_s = flight.profile.due_s(status.flown_m, at_s)
         was_due_s = flight.profile.due_s(self.status.flown_m, self.at_s)
         flying_s = max(at_s - self.at_s, due_s - was_due_s)
-        self._expected_share += draw * flying_s * self._share_per_mah
+        self._expected_share += draw * flying_s / self._drone.battery_mah
         self.battery.add(self._expected_share, -status.battery_fraction)
         self.tank.add(used_kg, -status.payload_kg)
         self.status, self.at_s, self.late_s = status, at_s, at_s - due_s
@@ -79,4 +79,4 @@ class Telemetry:
     def retimed(self) -> None:
         """The sortie's times have been made to fit the last report."""
         self.time, self.late_s = Drift(0.0), 0.0
-        self.lag = Drift(_LAG_NOISE_S, _LAG_SPAN_S)
+        self.lag = Drift(self._lag_noise_s, _LAG_SPAN_S)

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from dataclasses import replace
 
+from sprayswarm_planner.model.trajectory import Kind, Trajectory, Waypoint
+from sprayswarm_planner.motion.motion_kernel import Motion
+from sprayswarm_planner.motion.timing import timed
 from sprayswarm_planner.operations.diagnostics import Notices
 from sprayswarm_planner.operations.fleet.roster import Roster
 from sprayswarm_planner.operations.fleet.telemetry import Telemetry
 from sprayswarm_planner.operations.flight_table import FlightTable
-from sprayswarm_planner.operations.paths import SAME_M, dry, split
+from sprayswarm_planner.operations.paths import SAME_M
 from sprayswarm_planner.operations.protocol import TAKE_OFF_WINDOW_S, State, Status
 from sprayswarm_planner.operations.record import TRACE_M, Flight, Stage
 
@@ -30,6 +32,7 @@ class Tracker:
         self.clearances_unchecked = True
         """Whether the clearances given must be checked anew."""
         self._table, self._record, self._notices = table, table.record, notices
+        self._motion = Motion(table.record.settings)
 
     def hear(self, status: Status, at_s: float) -> None:
         """Take in a report made at a mission time."""
@@ -155,12 +158,11 @@ class Tracker:
     def _foresee_descent(self, flight: Flight, status: Status, at_s: float) -> None:
         x_m, y_m, height_m = status.position
         due_s = min(flight.profile.due_s(status.flown_m, at_s), at_s)
-        head, _ = split(flight.sortie.waypoints, due_s)
-        at_s = max(at_s, head[-1].time_s)
-        top = dry(head[-1])._replace(x_m=x_m, y_m=y_m, height_m=max(height_m, 0.0), time_s=at_s)
-        down_s = at_s + top.height_m / self._record.settings.drone.climb_mps
-        path = (*head, top, top._replace(height_m=0.0, time_s=down_s))
-        self._table.order(flight, replace(flight.sortie, waypoints=path))
+        head, _ = flight.sortie.trajectory.split(due_s)
+        top = Waypoint(x_m, y_m, max(height_m, 0.0), 0.0, kind=Kind.LANDING)
+        down = timed(Trajectory.of([top, top._replace(height_m=0.0)]), self._motion)
+        drift = Trajectory.of([head[-1], top._replace(time_s=max(at_s, head.end_s))])
+        self._table.order(flight, flight.sortie.rerouted(head.then(drift).then(down)))
         flight.held = flight.sortie
         self.recheck_all()
 

@@ -50,7 +50,7 @@ def layouts_of(plan: Plan) -> Layouts:
     keys = {field.name: outline_key(field) for field in plan.job.fields}
     passes = defaultdict(list)
     for sortie in plan.sorties:
-        for stretch in Profile(sortie).stretches():
+        for stretch in Profile(sortie.trajectory).stretches():
             passes[keys[stretch.field]].append(stretch.line)
     return {key: tuple(lines) for key, lines in passes.items()}
 

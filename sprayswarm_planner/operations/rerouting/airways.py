@@ -3,20 +3,27 @@
 from __future__ import annotations
 
 import math
-from itertools import groupby, islice
+from collections.abc import Sequence
+from itertools import groupby
 
 import numpy as np
 import scipy.sparse.csgraph  # noqa: F401  Loaded now, and not while a drone nears its first zone.
 import shapely
-from numpy.typing import NDArray
 from shapely.ops import nearest_points
 
 from sprayswarm_planner.airspace.airspace import Airspace
-from sprayswarm_planner.flight.timing import timed
 from sprayswarm_planner.model.job import Job, Point
 from sprayswarm_planner.model.settings import Settings
-from sprayswarm_planner.model.sortie import HEIGHT, STANDING_M, SWATH, Waypoint
-from sprayswarm_planner.operations.paths import SAME_M, Path, dry, joined, retimed, track_of
+from sprayswarm_planner.model.trajectory import (
+    HEIGHT,
+    STANDING_M,
+    Flags,
+    Kind,
+    Trajectory,
+    Waypoint,
+)
+from sprayswarm_planner.motion.timing import brought_to_rest, flared, timed
+from sprayswarm_planner.operations.paths import SAME_M
 
 _ROUNDING_M = 0.04
 _STAND_OFF_M = 0.5
@@ -29,28 +36,25 @@ class Airways:
         self._zones = shapely.STRtree([zone.shape for zone in job.zones])
         self.airspace = Airspace(job, settings)
 
-    def blocked(self, path: Path) -> NDArray[np.bool_]:
-        """For each leg, whether it comes too close to a zone or sprays one."""
+    def blocked(self, path: Trajectory) -> Flags:
+        """For each leg, whether it comes too close to a zone, sprays one, or leads to a corner
+        whose rounding comes too close."""
         blocked = np.zeros(len(path) - 1, dtype=np.bool_)
         if not self.job.zones or len(path) < 2:
             return blocked
-        track = track_of(path)
         # The nudge keeps vertical legs valid lines.
-        legs = shapely.linestrings(np.stack([track[:-1, :HEIGHT], track[1:, :HEIGHT] + 1e-6], 1))
-        reach_m = max(self.settings.safety.clearance_m - _ROUNDING_M, 0.0)
-        leg, zone = self._zones.query(legs, predicate="dwithin", distance=reach_m)
-        if not reach_m:
-            cores = shapely.buffer(self._zones.geometries[zone], -SAME_M)
-            leg = leg[shapely.intersects(legs[leg], cores)]
-        blocked[leg] = True
-        strips = shapely.buffer(legs, track[:-1, SWATH] / 2, cap_style="flat")
+        legs = shapely.linestrings(np.stack([path.xy_m[:-1], path.xy_m[1:] + 1e-6], axis=1))
+        blocked[self._too_close(legs)] = True
+        corners, cuts = _cuts(path)
+        blocked[corners[self._too_close(cuts)] - 1] = True
+        strips = shapely.buffer(legs, path.swath_m / 2, cap_style="flat")
         leg, zone = self._zones.query(strips, predicate="intersects")
         wetted_m2 = shapely.area(shapely.intersection(strips[leg], self._zones.geometries[zone]))
         blocked[leg[wetted_m2 > _WETTED_M2]] = True
         return blocked
 
-    def clear_until_s(self, path: Path) -> float:
-        """The last time at which a drone on this path can still stop short of every zone."""
+    def clear_until_s(self, path: Trajectory) -> float:
+        """When a drone on this path is at the last place that is short of every zone."""
         legs = np.flatnonzero(self.blocked(path))
         if not legs.size:
             return math.inf
@@ -61,39 +65,47 @@ class Airways:
         share = free_m / leg.length if free_m > 0 else 0.0
         return float(a.time_s + (b.time_s - a.time_s) * share)
 
-    def hop(self, behind: Path, onward: Path, height_m: float, pace: float) -> Path | None:
-        """From one path's end to another's start: to a height, round the zones, and up or down.
-
-        Its times allow for the turn off the one and the turn onto the other.
-        """
-        start, end = dry(behind[-1]), onward[0]
-        points = [start]
+    def hop(self, start: Waypoint, end: Waypoint, height_m: float) -> list[Waypoint] | None:
+        """The corners from one waypoint until before another: to a height, round the zones, and
+        up or down. An end on the ground is a landing."""
+        places = [start[:3]]
         if math.dist(start[:2], end[:2]) > SAME_M:
             corners = self.airspace.route(self.free_near(start[:2]), end[:2])
             if corners is None:
                 return None
-            points += [Waypoint(x, y, height_m, 0.0) for x, y in [start[:2], *corners]]
-        points = [next(same) for _, same in groupby([*points, end], key=lambda point: point[:3])]
-        if len(points) < 2:
-            return (start,)
-        came = (dry(p) for p in behind[::-1] if math.dist(p[:2], start[:2]) > STANDING_M)
-        before = list(islice(came, 1))
-        whole = timed([*before, *points[:-1], *onward[:2]], self.settings, 0.0)
-        hop = tuple(map(dry, whole[len(before) : len(before) + len(points)]))
-        return retimed(hop, start.time_s, 1 / pace)
+            places += [(x, y, height_m) for x, y in [start[:2], *corners]]
+        places = [place for place, _ in groupby([*places, end[:3]])][:-1]
+        hop = [Waypoint(*place, 0.0, kind=Kind.TRANSIT) for place in places]
+        if hop and end.height_m <= 0 < hop[-1].height_m:
+            hop[-1] = hop[-1]._replace(kind=Kind.LANDING)
+        return hop
 
-    def mended(self, behind: Path, path: Path, height_m: float, pace: float) -> Path | None:
+    def mended(self, corners: Trajectory, height_m: float) -> list[Waypoint] | None:
         """The same passes, with a detour for each link between them that a zone blocks."""
-        blocked, mended = self.blocked(path), path[:1]
-        for _, run in groupby(range(len(path) - 1), key=lambda leg: path[leg].swath_m > 0):
+        blocked, points = self.blocked(corners), corners.waypoints
+        mended: list[Waypoint] = []
+        for wet, run in groupby(range(len(points) - 1), key=lambda leg: points[leg].swath_m > 0):
             legs = list(run)
-            part: Path | None = path[legs[0] : legs[-1] + 2]
-            if blocked[legs].any():
-                part = self.hop((*behind, *mended), path[legs[-1] + 1 :], height_m, pace)
+            part: Sequence[Waypoint] | None = points[legs[0] : legs[-1] + 1]
+            if not wet and blocked[legs].any():
+                part = self.hop(points[legs[0]], points[legs[-1] + 1], height_m)
             if part is None:
                 return None
-            mended = joined(mended, part)
-        return mended
+            mended += part
+        return [*mended, points[-1]]
+
+    def flown(
+        self, behind: Trajectory, kept: Trajectory, corners: Sequence[Waypoint], pace: float
+    ) -> Trajectory:
+        """What is `kept` of a path, brought to rest, and then these corners from its end.
+
+        `behind` leads up to `kept`, and gives the heading if that has none.
+        """
+        motion, steps = self.airspace.motion, behind.then(kept).steps[:, :HEIGHT]
+        east, north = [(0.0, 0.0), *steps[np.hypot(*steps.T) > STANDING_M].tolist()][-1]
+        path = self.airspace.with_stops(flared(Trajectory.of(corners), motion.flare_m))
+        onward = timed(path, motion, (east, north))
+        return brought_to_rest(kept, motion).then(onward.retimed(0.0, 1 / pace))
 
     def free_near(self, place: Point) -> Point:
         """The place itself, or the nearest one that no zone forbids."""
@@ -102,3 +114,22 @@ class Airways:
         point = shapely.Point(place)
         edge = nearest_points(self.airspace.forbidden.buffer(_ROUNDING_M).boundary, point)[0]
         return (edge.x, edge.y)
+
+    def _too_close(self, lines: np.ndarray) -> np.ndarray:
+        """The indices of the lines that come within a zone's clearance."""
+        reach_m = max(self.settings.safety.clearance_m - _ROUNDING_M, 0.0)
+        line, zone = self._zones.query(lines, predicate="dwithin", distance=reach_m)
+        if not reach_m:
+            cores = shapely.buffer(self._zones.geometries[zone], -SAME_M)
+            line = line[shapely.intersects(lines[line], cores)]
+        return np.asarray(line)
+
+
+def _cuts(path: Trajectory) -> tuple[np.ndarray, np.ndarray]:
+    """The corners that may be cut, and the ground track across each."""
+    corners = 1 + np.flatnonzero(path.cut_m[1:-1])
+    along_m, at = np.append(0, path.length_m.cumsum()), path.xy_m[corners] @ [1, 1j]
+    reach_m = along_m[corners] + np.outer([-1, 1], path.cut_m[corners])
+    before, after = np.interp(reach_m, along_m, path.xy_m @ [1, 1j])
+    points = np.column_stack([before, (before + after + 2 * at) / 4, after + 1e-6])
+    return corners, np.asarray(shapely.linestrings(np.stack([points.real, points.imag], axis=2)))

@@ -15,17 +15,9 @@ from sprayswarm_planner.flight.layers import transit_heights
 from sprayswarm_planner.flight.separation import first_clear_delay, may_meet
 from sprayswarm_planner.model.energy import EnergyModel
 from sprayswarm_planner.model.settings import Settings
-from sprayswarm_planner.model.sortie import Floats, Sortie, Waypoint
-from sprayswarm_planner.operations.paths import (
-    SAME_M,
-    Path,
-    Profile,
-    dry,
-    joined,
-    retimed,
-    split,
-    track_of,
-)
+from sprayswarm_planner.model.trajectory import Kind, Trajectory, Waypoint
+from sprayswarm_planner.motion.timing import first_rest_s, rest_after_s
+from sprayswarm_planner.operations.paths import SAME_M, Profile
 from sprayswarm_planner.operations.rerouting.airways import Airways
 
 _SHARES_KEPT = (1.0, 0.7, 0.4, 0.2, 0.0)
@@ -35,8 +27,8 @@ _LATER_FORKS_S = (3.0, 6.0, 12.0, 25.0, 50.0)
 
 @dataclass(frozen=True)
 class Situation:
-    behind: Path
-    ahead: Path
+    behind: Trajectory
+    ahead: Trajectory
     """Its way from the first point at which it can turn off."""
     spray_m: float
     """The most of the passes ahead that it may spray."""
@@ -46,77 +38,95 @@ class Situation:
     """What it may draw down to its reserve."""
     last_mah: float
     """What it may draw at the very most."""
-    others: Sequence[Floats]
-    """The tracks of the drones that it must keep away from."""
+    others: Sequence[Trajectory]
+    """The paths of the drones that it must keep away from."""
 
 
 class Detour(NamedTuple):
-    path: Path
+    path: Trajectory
     concern: str = ""
     """What it could not keep to, if anything."""
 
 
 def safest_detour(case: Situation, airways: Airways, settings: Settings) -> Detour:
     energy = EnergyModel.of(settings)
-    affordable: list[tuple[Path, Floats, float]] = []
+    affordable: list[tuple[Trajectory, float]] = []
     for path in _candidates(case, airways, settings):
-        track = track_of(path)
-        needed_mah = energy.worst_mah(track, case.payload_kg)
-        if needed_mah <= case.usable_mah and not may_meet(track, case.others, settings):
+        needed_mah = energy.worst_mah(path, case.payload_kg)
+        if needed_mah <= case.usable_mah and not may_meet(path, case.others, settings):
             return Detour(path)
         if needed_mah <= case.last_mah:
-            affordable.append((path, track, needed_mah))
+            affordable.append((path, needed_mah))
 
     # With the reserve out of reach, the thriftiest way is the best.
-    lawful = [one for one in affordable if one[2] <= case.usable_mah]
-    thrifty = sorted(affordable, key=lambda one: one[2])
+    lawful = [one for one in affordable if one[1] <= case.usable_mah]
+    thrifty = sorted(affordable, key=lambda one: one[1])
     for choices, concern in ((lawful, ""), (thrifty, "comes home on its battery's reserve")):
         for share in _SHARES_OF_MARGIN:
             margin_s = share * settings.safety.time_margin_s
             tight = replace(settings, safety=replace(settings.safety, time_margin_s=margin_s))
-            for path, track, _ in choices:
-                if not may_meet(track, case.others, tight):
+            for path, _ in choices:
+                if not may_meet(path, case.others, tight):
                     return Detour(path, concern or f"has only {margin_s:g} s of time margin")
     if thrifty:
         return Detour(thrifty[0][0], "may come too close to another drone")
-    here = case.ahead[0]
+    kept, _ = case.ahead.dry().split(first_rest_s(case.ahead, airways.airspace.motion))
+    here = kept[-1]
     ground = Waypoint(*airways.free_near(here[:2]), 0.0, 0.0)
-    path = airways.hop(case.behind, (ground,), here.height_m, case.pace) or (dry(here),)
+    hop = airways.hop(here, ground, here.height_m)
+    path = airways.flown(case.behind, kept, [*hop, ground] if hop else [here], case.pace)
     return Detour(path, "cannot reach its pad, and lands where it is")
 
 
-def _candidates(case: Situation, airways: Airways, settings: Settings) -> Iterator[Path]:
-    ahead, profile = case.ahead, Profile(Sortie("", 0.0, case.ahead))
-    clear_until_s = airways.clear_until_s(ahead)
+def _candidates(case: Situation, airways: Airways, settings: Settings) -> Iterator[Trajectory]:
+    """Each keeps to the drone's own way until it can come to rest, and only then turns off."""
+    ahead, profile, motion = case.ahead, Profile(case.ahead), airways.airspace.motion
+    clear_until_s, rest_s = airways.clear_until_s(ahead), first_rest_s(ahead, motion)
     if case.spray_m >= profile.spray_m - SAME_M and clear_until_s == math.inf:
         yield ahead
     heights_m = sorted(transit_heights(settings), key=lambda h: abs(h - ahead[0].height_m))
     for spray_m in dict.fromkeys(min(case.spray_m, profile.spray_m) * s for s in _SHARES_KEPT):
-        kept, _ = split(ahead, profile.done_s(spray_m))
+        wet, unsprayed = ahead.split(profile.done_s(spray_m))
+        way, _ = wet.then(unsprayed.dry()).split(max(wet.end_s, rest_s))
+        kept, onward = way.split(max(_last_clear_pass_s(way, clear_until_s), rest_s))
         for height_m in heights_m:
-            if mended := airways.mended(case.behind, kept, height_m, case.pace):
-                yield from _homeward(mended, height_m, case, airways, settings)
+            if mended := airways.mended(onward.corners(), height_m):
+                yield from _homeward(kept, mended, height_m, case, airways)
 
     # Its own way is known to be clear of the others, so it may follow that a while, nozzles off.
-    unsprayed = tuple(map(dry, ahead))
+    unsprayed = ahead.dry()
     for later_s in _LATER_FORKS_S:
-        if (fork_s := ahead[0].time_s + later_s) < min(clear_until_s, ahead[-1].time_s):
+        fork_s = rest_after_s(ahead, rest_s + later_s, motion)
+        if fork_s < min(clear_until_s, ahead.end_s):
+            kept, _ = unsprayed.split(fork_s)
             for height_m in heights_m:
-                yield from _homeward(split(unsprayed, fork_s)[0], height_m, case, airways, settings)
+                yield from _homeward(kept, [kept[-1]], height_m, case, airways)
     if clear_until_s == math.inf:
         yield unsprayed
 
 
+def _last_clear_pass_s(way: Trajectory, clear_until_s: float) -> float:
+    """The end of a way that is clear throughout, and else of its last pass before the zone."""
+    if way.end_s <= clear_until_s:
+        return way.end_s
+    ends_s = way.time_s[1:][way.swath_m > 0]
+    return float(ends_s[ends_s <= clear_until_s].max(initial=way.start_s))
+
+
 def _homeward(
-    path: Path, height_m: float, case: Situation, airways: Airways, settings: Settings
-) -> Iterator[Path]:
-    """On from a path's end to the pad: at once, or after a hold below or at the transit height."""
-    hop = airways.hop((*case.behind, *path), case.ahead[-1:], height_m, case.pace)
+    kept: Trajectory, corners: list[Waypoint], height_m: float, case: Situation, airways: Airways
+) -> Iterator[Trajectory]:
+    """On from the last corner to the pad: at once, or after a hold below or at transit height."""
+    pad = case.ahead[-1]
+    hop = airways.hop(corners[-1], pad, height_m)
     if hop is None:
         return
-    yield joined(path, hop)
-    for corner in range(min(len(hop) - 1, 2)):
-        rest = hop[corner:]
-        hold_s = first_clear_delay(track_of(rest), case.others, settings, 0.0)
+    yield airways.flown(case.behind, kept, [*corners[:-1], *hop, pad], case.pace)
+    for at, corner in enumerate(hop[:2]):
+        held = [*corners[:-1], *hop[:at], corner._replace(kind=Kind.HOLD), *hop[at:], pad]
+        path = airways.flown(case.behind, kept, held, case.pace)
+        there = (path.kind == Kind.HOLD) & (path.points[1:, :3] == corner[:3]).all(axis=1)
+        last = int(there.nonzero()[0][-1])
+        hold_s = first_clear_delay(path.part(last + 1), case.others, airways.settings, 0.0)
         if hold_s > 0:
-            yield joined(path, (*hop[: corner + 1], *retimed(rest, rest[0].time_s + hold_s)))
+            yield path.waiting(last, hold_s)

@@ -4,24 +4,16 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from dataclasses import replace
 
 from sprayswarm_planner.flight.separation import meets
 from sprayswarm_planner.model.energy import EnergyModel
-from sprayswarm_planner.model.sortie import Floats
+from sprayswarm_planner.model.trajectory import Trajectory
+from sprayswarm_planner.motion.timing import braking_s
 from sprayswarm_planner.operations.clock import SharedClock
 from sprayswarm_planner.operations.diagnostics import Level, Notices
 from sprayswarm_planner.operations.fleet.telemetry import Telemetry
 from sprayswarm_planner.operations.flight_table import FlightTable
-from sprayswarm_planner.operations.paths import (
-    Path,
-    Profile,
-    joined,
-    retimed,
-    split,
-    track_from,
-    track_of,
-)
+from sprayswarm_planner.operations.paths import Profile
 from sprayswarm_planner.operations.record import TRACE_M, Flight, Stage
 from sprayswarm_planner.operations.rerouting.airways import Airways
 from sprayswarm_planner.operations.rerouting.detours import Situation, safest_detour
@@ -53,13 +45,13 @@ class Rerouter:
         """Why a sortie that has not begun must not be flown, if it must not."""
         if any(self._is_void(flight, name) for name in flight.sortie.fields):
             return "a field changed"
-        return "a zone appeared" if self.airways.blocked(flight.sortie.waypoints).any() else ""
+        return "a zone appeared" if self.airways.blocked(flight.sortie.trajectory).any() else ""
 
-    def others(self, drone: str) -> list[Floats]:
+    def others(self, drone: str) -> list[Trajectory]:
         """What is still ahead of every other flight under way."""
         now_s = self._record.time_s
         sorties = self._table.reserved(but=drone)
-        return [track_from(sortie, now_s) for sortie in sorties if sortie.end_s > now_s]
+        return [sortie.trajectory.split(now_s)[1] for sortie in sorties if sortie.end_s > now_s]
 
     def check_cleared(self) -> None:
         """Take back the clearances that no longer hold."""
@@ -67,7 +59,7 @@ class Rerouter:
             if flight.stage is Stage.CLEARED and (
                 self._record.aborted
                 or self.objection(flight)
-                or meets(flight.sortie.track, self.others(flight.drone), self._settings)
+                or meets(flight.sortie.trajectory, self.others(flight.drone), self._settings)
             ):
                 self._table.revoke(flight)
 
@@ -120,27 +112,27 @@ class Rerouter:
     def _hazard(self, flight: Flight, telemetry: Telemetry) -> tuple[str, float]:
         """What lies in the way ahead, if anything, and how much may still be sprayed."""
         profile = flight.profile
-        _, ahead = split(flight.sortie.waypoints, telemetry.at_s - telemetry.late_s)
+        _, ahead = flight.sortie.trajectory.split(telemetry.at_s - telemetry.late_s)
         if len(ahead) < 2:
             return "", math.inf
         if self._record.aborted:
             return "is called home", 0.0
         blocked = self.airways.blocked(ahead)
-        for point, is_blocked in zip(ahead, blocked, strict=False):
+        for point, is_blocked in zip(ahead.waypoints, blocked, strict=False):
             if point.swath_m > 0 and (is_blocked or self._is_void(flight, point.field)):
                 why = "was heading for a zone" if is_blocked else "was to spray a changed field"
                 return why, profile.sprayed_by(point.time_s)
         if blocked.any():
             return "was heading for a zone", math.inf
-        crowded = meets(track_of(ahead), self.others(flight.drone), self._settings)
+        crowded = meets(ahead, self.others(flight.drone), self._settings)
         return "gives way to another drone" if crowded else "", math.inf
 
     def _short_of_battery(self, flight: Flight, telemetry: Telemetry) -> bool:
         if telemetry.at_s < telemetry.checked_s + _BATTERY_CHECK_S:
             return False
         telemetry.checked_s = telemetry.at_s
-        _, ahead = split(flight.sortie.waypoints, telemetry.at_s - telemetry.late_s)
-        mah = float(self._energy.leg_mah(track_of(ahead), self._aboard_kg(flight, telemetry)).sum())
+        _, ahead = flight.sortie.trajectory.split(telemetry.at_s - telemetry.late_s)
+        mah = self._energy.mean_mah(ahead, self._aboard_kg(flight, telemetry))
         mah *= telemetry.battery.ratio * telemetry.lag.ratio
         needed = mah / self._settings.drone.battery_mah
         # With no pass left to give up, only a flat battery changes anything.
@@ -158,15 +150,16 @@ class Rerouter:
             pace = max(pace / min(telemetry.time.ratio * _CAUTION, 3.0), _SLOWEST_PACE)
         path = _fitted(flight, telemetry, flight.pace / pace)
         soonest_s = now_s + self._clock.reaction_s
-        fork_s = max(min(soonest_s, self.airways.clear_until_s(split(path, now_s)[1])), now_s)
-        head, ahead = split(path, fork_s)
-        sprayed_m = Profile(replace(flight.sortie, waypoints=path)).sprayed_by(fork_s)
+        clear_until_s = self.airways.clear_until_s(path.split(now_s)[1])
+        fork_s = max(min(soonest_s, clear_until_s - braking_s(self.airways.airspace.motion)), now_s)
+        head, ahead = path.split(fork_s)
+        sprayed_m = Profile(path).sprayed_by(fork_s)
 
         concern, aboard_kg = "", self._aboard_kg(flight, telemetry)
         if len(ahead) > 1:
             ratio = telemetry.battery.ratio * (_CAUTION if telemetry.battery.ratio > 1 else 1)
             full_mah = settings.drone.battery_mah / ratio
-            before = track_of(split(head, telemetry.at_s)[1])
+            before = head.split(telemetry.at_s)[1]
             charge = telemetry.status.battery_fraction
             charge -= self._energy.worst_mah(before, aboard_kg) / full_mah
             ground = flight.ground
@@ -181,13 +174,13 @@ class Rerouter:
                 others=self.others(flight.drone),
             )
             way, concern = safest_detour(case, self.airways, settings)
-            if way == ahead and not off_time:
+            if way.waypoints == ahead.waypoints and not off_time:
                 return False
-            path = joined(head, way)
+            path = head.then(way)
         elif not off_time:
             return False
         flight.pace = pace
-        self._table.order(flight, replace(flight.sortie, waypoints=path))
+        self._table.order(flight, flight.sortie.rerouted(path))
         telemetry.retimed()
         self._notices.post("rerouted", flight.drone, f"{flight.drone} {why}, and has a new path.")
         if concern:
@@ -206,10 +199,9 @@ class Rerouter:
         return flight.number <= self._redrawn.get(field, 0)
 
 
-def _fitted(flight: Flight, telemetry: Telemetry, stretch: float) -> Path:
+def _fitted(flight: Flight, telemetry: Telemetry, stretch: float) -> Trajectory:
     """The sortie with times that fit the last report, and the rest of it stretched."""
-    done, ahead = split(flight.sortie.waypoints, telemetry.at_s - telemetry.late_s)
-    start_s = min(done[0].time_s, telemetry.at_s)
-    planned_s = done[-1].time_s - done[0].time_s
-    done = retimed(done, start_s, (telemetry.at_s - start_s) / planned_s if planned_s else 1.0)
-    return (*done[:-1], *retimed(ahead, telemetry.at_s, stretch))
+    done, ahead = flight.sortie.trajectory.split(telemetry.at_s - telemetry.late_s)
+    start_s, planned_s = min(done.start_s, telemetry.at_s), done.end_s - done.start_s
+    done = done.retimed(start_s, (telemetry.at_s - start_s) / planned_s if planned_s else 1.0)
+    return done.then(ahead.retimed(0.0, stretch)).retimed(start_s if planned_s else telemetry.at_s)

@@ -8,7 +8,8 @@ import shapely
 from sprayswarm_planner.model.job import Drone, Field, Job, Origin, Zone
 from sprayswarm_planner.model.plan import Alternative, Costs, Plan
 from sprayswarm_planner.model.settings import Settings
-from sprayswarm_planner.model.sortie import Sortie, Waypoint
+from sprayswarm_planner.model.sortie import Sortie
+from sprayswarm_planner.model.trajectory import Waypoint
 
 ORIGIN = Origin(-34.5, -58.25)
 HOUSE = Zone("house", shapely.box(-40, 10, -20, 30))

@@ -11,7 +11,8 @@ from sprayswarm_planner.model.errors import UnsafePlanError
 from sprayswarm_planner.model.job import Drone, Field, Job, Pass, Zone
 from sprayswarm_planner.model.plan import Alternative, Costs, Plan, Unserved
 from sprayswarm_planner.model.settings import Settings
-from sprayswarm_planner.model.sortie import Sortie, Waypoint
+from sprayswarm_planner.model.sortie import Sortie
+from sprayswarm_planner.model.trajectory import Waypoint
 
 SETTINGS = Settings().updated({"energy.empty_mah_per_m": 2, "energy.loaded_mah_per_m": 2})
 FIELD = Field("f", box(100, -3, 300, 15))

@@ -3,7 +3,8 @@ import pytest
 
 from sprayswarm_planner.flight.verify.separation import separation_faults
 from sprayswarm_planner.model.settings import Settings
-from sprayswarm_planner.model.sortie import Sortie, Waypoint
+from sprayswarm_planner.model.sortie import Sortie
+from sprayswarm_planner.model.trajectory import Waypoint
 
 EAST = [(-100, 0, 10, 0), (100, 0, 10, 20)]
 

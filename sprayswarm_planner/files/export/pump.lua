@@ -1,0 +1,172 @@
+-- Meters a sprayer's pump by ground speed. Written by `sprayswarm export --pump script`.
+--
+-- It reads each pass's dose and speed from the mission itself, so it finds them again when the
+-- pilot resumes. It pumps only in AUTO, in the air, with no failsafe, and on the line of a pass.
+
+local OUTPUT = $output
+local FLOWS_KG_PER_MIN = { $flows }
+local SIGNALS_US = { $signals }
+local MESSAGE = $message
+local CORNER_RADIUS_M = $radius_m
+
+local PERIOD_MS = 20
+local TIMEOUT_MS = 200 -- Should this script stop, the output falls back after so long.
+local LOOK_BACK = 16 -- Mission items read in one call, to stay within a script's time.
+local AUTO = 3
+local NAV_WAYPOINT, NAV_TAKEOFF, DO_CHANGE_SPEED, DO_SEND_SCRIPT_MESSAGE = 16, 22, 178, 217
+local GROUND_SPEED = 1
+local ABOVE_HOME, ABOVE_TERRAIN = 1, 3
+local MAV_FRAME_TERRAIN = 10
+local ERROR, INFO = 3, 6
+
+local leg -- What is known of the leg being flown.
+local interrupted = true -- Whether AUTO was left since the speed was last set.
+
+local function signal_for(kg_per_min)
+  for i = 2, #FLOWS_KG_PER_MIN do
+    local low, high = FLOWS_KG_PER_MIN[i - 1], FLOWS_KG_PER_MIN[i]
+    if kg_per_min <= high then
+      local share = (kg_per_min - low) / (high - low)
+      return SIGNALS_US[i - 1] + share * (SIGNALS_US[i] - SIGNALS_US[i - 1])
+    end
+  end
+  return SIGNALS_US[#SIGNALS_US]
+end
+
+local function place_of(item)
+  local place = Location()
+  place:lat(item:x())
+  place:lng(item:y())
+  return place
+end
+
+-- Read back from the leg's end until its start, its dose and its speed are found.
+local function look_back()
+  for _ = 1, LOOK_BACK do
+    local item = leg.unread > 0 and mission:get_item(leg.unread)
+    if not item or (leg.start and leg.kg_per_m and leg.speed_mps) then
+      leg.is_read = true
+      return
+    end
+    local command = item:command()
+    if command == NAV_WAYPOINT or command == NAV_TAKEOFF then
+      leg.start = leg.start or place_of(item)
+    elseif command == DO_CHANGE_SPEED and item:param1() == GROUND_SPEED then
+      leg.speed_mps = leg.speed_mps or item:param2()
+    elseif command == DO_SEND_SCRIPT_MESSAGE and item:param1() == MESSAGE and not leg.kg_per_m then
+      leg.kg_per_m, leg.swath_m = item:param2() * item:param3() / 10000, item:param3()
+    end
+    leg.unread = leg.unread - 1
+  end
+end
+
+local function follow_mission()
+  local index = mission:get_current_nav_index()
+  local goal = mission:get_item(index)
+  if not goal or goal:command() ~= NAV_WAYPOINT then
+    leg = nil
+    return
+  end
+  if not (leg and leg.index == index and leg.lat == goal:x() and leg.lng == goal:y()) then
+    leg = { index = index, lat = goal:x(), lng = goal:y(), unread = index - 1 }
+    leg.goal, leg.height_m = place_of(goal), goal:z()
+    leg.frame = goal:frame() == MAV_FRAME_TERRAIN and ABOVE_TERRAIN or ABOVE_HOME
+  end
+  if not leg.is_read then
+    look_back()
+  end
+end
+
+-- Entering AUTO replays no command. The leg is begun again, since one under way keeps its speed.
+local function resume()
+  if leg.speed_mps and vehicle:set_desired_speed(leg.speed_mps) then
+    mission:set_current_cmd(leg.index)
+  end
+  leg.resume_m, interrupted = leg.sprayed_m, false
+end
+
+local function has_failsafe()
+  local radio_lost = (param:get("FS_THR_ENABLE") or 0) > 0 and not rc:has_valid_input()
+  local silent_s = (millis() - gcs:last_seen()):tofloat() / 1000
+  local station_lost = (param:get("FS_GCS_ENABLE") or 0) > 0
+    and gcs:last_seen():tofloat() > 0
+    and silent_s > (param:get("FS_GCS_TIMEOUT") or 5)
+  return radio_lost
+    or station_lost
+    or battery:has_failsafed()
+    or vehicle:has_ekf_failsafed()
+    or (fence ~= nil and fence:get_breaches() ~= 0)
+end
+
+-- How far along the pass the drone is; nil if it is beside it, above it or beyond its ends.
+local function along_pass_m()
+  local here = ahrs:get_location()
+  if not here then
+    return nil
+  end
+  local pass, offset = leg.start:get_distance_NE(leg.goal), leg.start:get_distance_NE(here)
+  local length_m = math.max(pass:length(), 0.01)
+  local along_m = (offset:x() * pass:x() + offset:y() * pass:y()) / length_m
+  local across_m = math.abs(offset:x() * pass:y() - offset:y() * pass:x()) / length_m
+  local slack_m = CORNER_RADIUS_M + 0.5
+  -- A rangefinder's height is not known here, so without terrain data the height goes unchecked.
+  local off_height = here:change_alt_frame(leg.frame)
+    and math.abs(here:alt() / 100 - leg.height_m) > slack_m
+  local off_ends = along_m < -slack_m or along_m > length_m + slack_m
+  if off_height or off_ends or across_m > math.max(leg.swath_m / 2, CORNER_RADIUS_M) then
+    return nil
+  end
+  return along_m
+end
+
+local function flow_kg_per_min()
+  if not arming:is_armed() then
+    leg, interrupted = nil, true
+    return 0
+  end
+  if vehicle:get_mode() ~= AUTO then
+    interrupted = true
+    return 0
+  end
+  follow_mission()
+  if not leg then
+    interrupted = false
+    return 0
+  end
+  if interrupted and leg.is_read then
+    resume()
+  end
+  local is_pass = leg.start and (leg.kg_per_m or 0) > 0
+  if not is_pass or interrupted or not vehicle:get_likely_flying() or has_failsafe() then
+    return 0
+  end
+  local along_m = along_pass_m()
+  -- A drone that resumes from further back does not dose the same ground again.
+  if not along_m or along_m < (leg.resume_m or along_m) then
+    return 0
+  end
+  leg.sprayed_m = math.max(leg.sprayed_m or along_m, along_m)
+  return 60 * leg.kg_per_m * ahrs:groundspeed_vector():length()
+end
+
+local function update()
+  local ok, flow = pcall(flow_kg_per_min)
+  local signal = math.floor(signal_for(ok and flow or 0) + 0.5)
+  SRV_Channels:set_output_pwm_chan_timeout(OUTPUT - 1, signal, TIMEOUT_MS)
+  if not ok then
+    gcs:send_text(ERROR, "Pump closed: " .. tostring(flow))
+    return update, 1000
+  end
+  return update, PERIOD_MS
+end
+
+-- A script overrides whatever an output does, so it must never be given a motor's.
+if param:get("SERVO" .. OUTPUT .. "_FUNCTION") ~= 0 then
+  local function complain()
+    gcs:send_text(ERROR, "No pump: set SERVO" .. OUTPUT .. "_FUNCTION to 0, and reboot")
+    return complain, 10000
+  end
+  return complain()
+end
+gcs:send_text(INFO, "Pump script ready on output " .. OUTPUT)
+return update()

@@ -1,1 +1,0 @@
-cdef double tick_up(double seconds) noexcept nogil

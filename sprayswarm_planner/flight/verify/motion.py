@@ -1,0 +1,58 @@
+"""That an aircraft with inertia can follow the waypoints, and that its cut corners are declared."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from sprayswarm_planner.flight.verify.fault import SLACK_M, SLACK_SHARE, Fault
+from sprayswarm_planner.model.settings import DroneSettings
+from sprayswarm_planner.model.trajectory import HEIGHT, TIME, Kind, Trajectory
+
+_STEP_MPS = 3.0
+_SLACK_MPS = 0.01
+_INSTANT_S = 1e-6
+_STRAIGHT = 0.01
+"""A corner whose unit vectors differ by less cannot be cut by more than the slack."""
+
+
+def motion_faults(path: Trajectory, drone: DroneSettings) -> Iterator[Fault]:
+    if drone.acceleration_mps2:
+        yield from _sudden_changes(path, drone.acceleration_mps2)
+        yield from _undeclared_cuts(path.corners(), drone.corner_radius_m)
+
+
+def _sudden_changes(path: Trajectory, acceleration_mps2: float) -> Iterator[Fault]:
+    """Between any two instants, ground velocity changes by at most the acceleration and a step."""
+    legs = np.flatnonzero(path.duration_s > _INSTANT_S)
+    steps = path.steps[legs]
+    velocities = np.pad(steps[:, :HEIGHT] @ [1, 1j] / steps[:, TIME], 1)
+    # The drone stands still before its first leg, and after its last.
+    changes_s = np.append(path.time_s[legs], path.end_s)
+    most_mps = 2 * np.abs(velocities).max()
+    for apart in range(1, len(velocities)):
+        between_s = changes_s[apart - 1 :] - changes_s[: len(changes_s) - apart + 1]
+        allowed_mps = (_STEP_MPS + acceleration_mps2 * between_s) * (1 + SLACK_SHARE) + _SLACK_MPS
+        if allowed_mps.min() > most_mps:
+            return
+        over = np.abs(velocities[apart:] - velocities[:-apart]) > allowed_mps
+        if over.any():
+            when_s = changes_s[over.argmax() + apart - 1]
+            yield Fault("motion", f"changes its velocity faster than it can, at {when_s:.0f} s")
+            return
+
+
+def _undeclared_cuts(corners: Trajectory, radius_m: float) -> Iterator[Fault]:
+    """Clearance and separation are checked on the stated cuts, so none may be too small."""
+    lengths_m, kinds = corners.length_m, corners.kind
+    units = corners.steps[:, :TIME] / np.maximum(lengths_m, 1e-12)[:, None]
+    bends = np.linalg.norm(units[1:] - units[:-1], axis=1)
+    shorter_m = np.minimum(lengths_m[1:], lengths_m[:-1])
+    needed_m = np.minimum(4 * radius_m / np.maximum(bends, _STRAIGHT), shorter_m / 2)
+    rounded = (bends > _STRAIGHT) & (kinds[:-1] != Kind.TAKE_OFF)
+    rounded[-1:] &= kinds[-1] != Kind.LANDING
+    short = rounded & (corners.cut_m[1:-1] < needed_m * (1 - 10 * SLACK_SHARE) - SLACK_M)
+    if short.any():
+        when_s = corners.time_s[short.argmax() + 1]
+        yield Fault("motion", f"does not allow for the corner that it cuts at {when_s:.0f} s")
