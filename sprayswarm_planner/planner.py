@@ -21,7 +21,7 @@ from sprayswarm_planner.model.cautions import ideal_aircraft
 from sprayswarm_planner.model.errors import InfeasibleError, InputError, UnsafePlanError
 from sprayswarm_planner.model.job import Job
 from sprayswarm_planner.model.limits import check_job
-from sprayswarm_planner.model.plan import Plan, Progress
+from sprayswarm_planner.model.plan import Plan, Progress, Unserved
 from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.model.sortie import Sortie
 from sprayswarm_planner.motion.motion_kernel import Motion
@@ -31,6 +31,7 @@ from sprayswarm_planner.routing.problem import Antibody
 from sprayswarm_planner.routing.reach import check_fleet, within_reach
 from sprayswarm_planner.routing.search import judge_for, search
 
+_SLACKS = (0.005, 0.05, 0.15)
 _SORTIES_TO_SCHEDULE = 1500
 """A small job's spare effort goes on more candidates, and on more schedules of each."""
 _SCHEDULING_S = 2.5
@@ -59,22 +60,31 @@ def plan(
         job, settings, airspace.no_spray, airspace.walled_off(job.base), airspace.clearances
     )
     plots, remarks = lay_out(job, settings, ground)
-    farm = _servable(plots, job, settings, airspace, remarks)
-
-    budget = Budget(settings.search, on_progress, stop)
-    found = search(farm.problem, judge, budget, settings.search)
-    if not found:
+    # The search prices a real aircraft's routes by a cheap form of the motion model. Should that
+    # fall so far short that none of its answers can be flown, it searches again with more to spare.
+    for slack in (0.0,) if airspace.motion.is_ideal else _SLACKS:
+        farm, out_of_reach = _servable(plots, job, settings, airspace, remarks, slack)
+        budget = Budget(settings.search, on_progress, stop)
+        found = search(farm.problem, judge, budget, settings.search)
+        if not found:
+            raise InfeasibleError(
+                "No way was found to fit the fields into the sorties allowed. Raise fleet.size or "
+                "fleet.max_sorties, set spray.split_fields, or search longer."
+            )
+        found = [found[i] for i in without_near_copies(judge.costs(found), settings)]
+        if schedules := _flown(found, farm, job, settings, airspace):
+            break
+    else:
         raise InfeasibleError(
-            "No way was found to fit the fields into the sorties allowed. Raise fleet.size or "
-            "fleet.max_sorties, set spray.split_fields, or search longer."
+            "The drones whose batteries can fly the last sorties have none left to fly. "
+            "Raise fleet.max_sorties, or plan fewer fields."
         )
-    found = [found[i] for i in without_near_copies(judge.costs(found), settings)]
-    alternatives = alternatives_among(_flown(found, farm, job, settings, airspace), judge, settings)
+    alternatives = alternatives_among(schedules, judge, settings)
     draft = Plan(
         job,
         settings,
         alternatives,
-        unserved=tuple(remarks.unserved),
+        unserved=(*remarks.unserved, *out_of_reach),
         warnings=(*job.warnings, *remarks.warnings, *_cautions(job, settings)),
         convergence=tuple(budget.history),
     )
@@ -95,28 +105,37 @@ def pick(plan: Plan, index: int) -> Plan:
 
 
 def _servable(
-    plots: list[Plot], job: Job, settings: Settings, airspace: Airspace, remarks: Remarks
-) -> Farm:
+    plots: list[Plot],
+    job: Job,
+    settings: Settings,
+    airspace: Airspace,
+    remarks: Remarks,
+    slack: float,
+) -> tuple[Farm, list[Unserved]]:
     """Sorties are sized for the weakest battery, unless only a stronger one reaches a field."""
     shares = sorted({drone.battery_share for drone in job.drones})
+    unserved: list[Unserved] = []
     for share in shares if plots else ():
-        farm = Farm(plots, job.drones, share, settings, airspace)
+        farm = Farm(plots, job.drones, share, settings, airspace, slack)
         reachable, unserved = within_reach(farm)
-        if not unserved or share == shares[-1]:
-            remarks.unserved += unserved
-            if reachable:
-                if reachable is not farm.plots:
-                    farm = Farm(reachable, job.drones, share, settings, airspace)
-                check_fleet(farm.problem)
-                return farm
-    reasons = "".join(f" Field {u.field!r}: {u.reason}." for u in remarks.unserved[:3])
+        if reachable and (not unserved or share == shares[-1]):
+            if reachable is not farm.plots:
+                farm = Farm(reachable, job.drones, share, settings, airspace, slack)
+            check_fleet(farm.problem)
+            return farm, unserved
+    reasons = "".join(
+        f" Field {u.field!r}: {u.reason}." for u in [*remarks.unserved, *unserved][:3]
+    )
     raise InfeasibleError(f"Nothing can be sprayed.{reasons} Check the base and the settings.")
 
 
 def _flown(
     found: list[Antibody], farm: Farm, job: Job, settings: Settings, airspace: Airspace
 ) -> list[tuple[Sortie, ...]]:
-    """Schedules of the most telling antibodies. Separation costs time, so some will drop out."""
+    """Schedules of the most telling antibodies. Separation costs time, so some will drop out.
+
+    An antibody has none if the fleet cannot fly all its routes.
+    """
     effort = _SORTIES_TO_SCHEDULE // (len(found[0].routes()) * len(job.drones))
     wanted = settings.decision.max_alternatives
     found = found[: min(max(effort // 4, wanted), 3 * wanted)]
@@ -126,7 +145,8 @@ def _flown(
     until_s = time.monotonic() + max(_SCHEDULING_S, search.time_limit_s / 4)
     for antibody in found:
         courses = [Course(visits, settings, airspace) for visits in farm.visits(antibody)]
-        schedules.append(scheduler.schedule(courses, tries))
+        if schedule := scheduler.schedule(courses, tries):
+            schedules.append(schedule)
         if not search.generations and time.monotonic() > until_s:
             break
     return schedules
@@ -157,7 +177,7 @@ def _unused_turn_time(settings: Settings) -> str:
     if not drone.acceleration_mps2 or drone.turn_s <= max(turn_s, Settings().drone.turn_s):
         return ""
     return (
-        f"drone.turn_s ({drone.turn_s:g} s) counts only for the ideal aircraft. This one's dynamics "
-        f"give {turn_s:.1f} s for each right angle of a turn. If it is really slower, lower "
-        "drone.acceleration_mps2 and drone.jerk_mps3."
+        f"drone.turn_s ({drone.turn_s:g} s) counts only for the ideal aircraft. This one's "
+        f"dynamics give {turn_s:.1f} s for each right angle of a turn. If it is really slower, "
+        "lower drone.acceleration_mps2 and drone.jerk_mps3."
     )

@@ -32,7 +32,7 @@ class Hops:
     """Prices hops as `flight` will fly them. `rounded` makes lengths whole, as VRPLIB does.
 
     A pass is priced at its top speed, and a hop pays for the ramps of the passes that it joins.
-    `low` bounds the ground that may be flown low, and `hazards` is what must be kept clear of there.
+    `low` bounds the ground that may be flown low, and `hazards` the clearances down there.
     """
 
     def __init__(

@@ -20,8 +20,8 @@ from sprayswarm_planner.model.job import Field, Job
 from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.model.trajectory import M2_PER_HA
 
-_CARES = (16.0, 64.0, 512.0)
-_TOLERATED_SHARE = 0.022
+_CARES = (16.0, 24.0, 40.0, 64.0, 512.0)
+_TOLERATED_SHARE = 0.024
 _FEW_FIELDS = 50
 _SHORTEST_PASS_M = 0.15
 _POOR_MISS = 0.06

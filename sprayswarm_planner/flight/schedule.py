@@ -14,7 +14,6 @@ from sprayswarm_planner.flight.layers import transit_heights
 from sprayswarm_planner.flight.separation import first_clear_delay, matters_at
 from sprayswarm_planner.flight.sharing import share_out
 from sprayswarm_planner.model.energy import EnergyModel
-from sprayswarm_planner.model.errors import InfeasibleError
 from sprayswarm_planner.model.job import Drone, Job
 from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.model.sortie import Sortie
@@ -66,13 +65,14 @@ class Scheduler:
         self._layers = sorted(layers)[:_MOST_LAYER_PAIRS]
 
     def schedule(self, courses: Sequence[Course], tries: int) -> tuple[Sortie, ...]:
-        """The best of a few schedules, in order of take-off."""
+        """The best of a few schedules, in order of take-off; empty if a course finds no drone."""
         _, low_m, _ = self._layers[0]
         pad, rest_s = self._job.drones[0].pad, self._settings.fleet.turnaround_s
         spans_s = {c: c.trajectory(pad, low_m, low_m).end_s + rest_s for c in courses}
         random = np.random.default_rng(0)
         attempts = [self._attempt(spans_s, random if i else None) for i in range(tries)]
-        slots = sorted(min(attempts, key=self._price_s), key=lambda slot: slot.path.start_s)
+        best = min(filter(None, attempts), key=self._price_s, default=[])
+        slots = sorted(best, key=lambda slot: slot.path.start_s)
         for course in courses:
             course.forget()
         return tuple(Sortie.along(s.drone, s.course.payload_kg, s.path.rounded()) for s in slots)
@@ -108,10 +108,7 @@ class Scheduler:
             if not slot or not turn.quota:
                 queue.remove(turn)
             if waiting and not queue:
-                raise InfeasibleError(
-                    "The drones whose batteries can fly the last sorties have none left to fly. "
-                    "Raise fleet.max_sorties, or plan fewer fields."
-                )
+                return []
         return slots
 
     def _next_turn(

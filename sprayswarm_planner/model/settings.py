@@ -141,9 +141,9 @@ class Settings:
                 )
         if 0 < self.drone.acceleration_mps2 < _LEAST_ACCELERATION_MPS2:
             raise InputError(
-                f"Setting drone.acceleration_mps2 is {self.drone.acceleration_mps2:g}, which is too "
-                f"little for any aircraft. Give at least {_LEAST_ACCELERATION_MPS2} m/s2, or 0 for "
-                "the ideal aircraft."
+                f"Setting drone.acceleration_mps2 is {self.drone.acceleration_mps2:g}, which is "
+                f"too little for any aircraft. Give at least {_LEAST_ACCELERATION_MPS2} m/s2, or 0 "
+                "for the ideal aircraft."
             )
         if 0 < self.drone.max_mission_items < _FEWEST_ITEMS:
             raise InputError(

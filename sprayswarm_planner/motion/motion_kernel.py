@@ -28,7 +28,7 @@ STRAIGHT_LAG_S = cython.declare(cython.double, 0.95)
 SPOOL_UP_S = cython.declare(cython.double, 1.6)
 TOUCH_DOWN_S = cython.declare(cython.double, 1.3)
 _LONG_M = 1000.0
-_FLARE_M = 3.0
+_FLARE_M = 2.0  # Heights count from the pad, so it leaves as much room as a pass has over a crop.
 _STOP_S = 1.0  # The shortest hold that ArduPilot makes.
 
 

@@ -102,7 +102,8 @@ class Timetable:
         """The top speed of a pass. Any other leg sets no limit."""
         if not 0 <= leg < self.legs or self.corners[leg, KIND] != PASS:
             return float(INFINITY)
-        return self.motion.pass_mps(self.corners[leg, SWATH] * self.corners[leg, RATE] / M2_PER_HA)
+        kg_per_m: float = self.corners[leg, SWATH] * self.corners[leg, RATE] / M2_PER_HA
+        return float(self.motion.pass_mps(kg_per_m))
 
     def _set_moves(self) -> None:
         """Each leg from rest to rest, with its top speed and the doubt that it adds."""

@@ -22,12 +22,15 @@ from sprayswarm_planner.routing.problem import Antibody, Problem
 TANK_SLACK_KG = 0.001
 """A field that fills the tank exactly must not spill into a second sortie by rounding."""
 
-_BATTERY_SLACK = 2e-4
+_ROUNDING_SLACK = 2e-4
 _SPARE_WAYPOINTS = 2
 
 
 class Farm:
-    """Routes are priced from the most central pad, with battery to spare for the others."""
+    """Routes are priced from the most central pad, with battery to spare for the others.
+
+    `slack` is the share of the battery and of the autopilot's memory that routes leave unused.
+    """
 
     def __init__(
         self,
@@ -36,6 +39,7 @@ class Farm:
         battery_share: float,
         settings: Settings,
         airspace: Airspace,
+        slack: float = 0.0,
     ) -> None:
         self.plots = plots
         self._passes = np.concatenate([s.passes for p in plots for s in p.sweeps]).round(DECIMALS)
@@ -44,7 +48,7 @@ class Farm:
         energy = EnergyModel.of(settings)
         offset_s = max(math.dist(pad, other) for other in able) / airspace.motion.transit_mps
         there_and_back = energy.mah_per_s(settings.drone.tank_kg) + energy.mah_per_s(0.0)
-        usable_mah = settings.usable_mah * battery_share * (1 - _BATTERY_SLACK)
+        usable_mah = settings.usable_mah * battery_share * (1 - _ROUNDING_SLACK - slack)
         self.problem = Problem(
             plots=self._priced(airspace.motion),
             pad=pad,
@@ -52,7 +56,7 @@ class Farm:
             energy=energy,
             tank_kg=settings.drone.tank_kg + TANK_SLACK_KG,
             usable_mah=usable_mah - min(offset_s * there_and_back, usable_mah / 20),
-            max_waypoints=(settings.max_corners or math.inf) - _SPARE_WAYPOINTS,
+            max_waypoints=(settings.max_corners or math.inf) * (1 - slack) - _SPARE_WAYPOINTS,
             max_routes=settings.fleet.max_sorties * len(drones) or math.inf,
             splittable=settings.spray.split_fields,
             ready_s=[drone.ready_s for drone in drones],

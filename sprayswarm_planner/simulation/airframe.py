@@ -62,7 +62,7 @@ class Airframe:
                 self.lag_s = max(self.lag_s, abs(there.time_s - due_s))
 
     def _move_toward(self, there: Waypoint, flown_m: float) -> bool:
-        """Move until the leg ends or the tank runs dry. Returns whether some of the step is left."""
+        """Move until the leg ends or the tank runs dry. Returns whether the step goes on."""
         profile, step_m = self._profile, flown_m - self.flown_m
         index = min(bisect_right(profile.flown_m, self.flown_m + _TINY), len(profile.flown_m) - 1)
         leg, left_m = profile.path.waypoints[index - 1], profile.flown_m[index] - self.flown_m

@@ -55,7 +55,8 @@ class RealPilot:
     ) -> None:
         self._guidance, self._noise = Guidance(path, drone), noise
         self.time_s, self.flown_m, self.on_path = time_s, 0.0, True
-        self.place = self.sensed = self._guidance.place
+        self.place: Place = self._guidance.place
+        self.sensed: Place = self.place
         level, upright = drone.acceleration_mps2, drone.climb_acceleration_mps2
         limits = (_SPARE_THRUST * most for most in (level, level, upright))
         self._axes = [_Axis(at, most) for at, most in zip(self.place, limits, strict=True)]
@@ -122,7 +123,7 @@ class IdealPilot:
     def __init__(self, path: Trajectory, drone: DroneSettings, time_s: float) -> None:
         self.time_s, self.flown_m, self.on_path = time_s, 0.0, True
         self.place: Place = path[0][:3]
-        self.sensed = self.place
+        self.sensed: Place = self.place
         self._drone = drone
         self._legs: list[tuple[Waypoint, Waypoint, float]] = []
         """The legs ahead, last first: both ends, and `flown_m` at the far one."""

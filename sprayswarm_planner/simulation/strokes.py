@@ -36,7 +36,7 @@ class State(NamedTuple):
 
 
 class Stroke:
-    """From a state to rest at a distance or, if it cannot stop so soon, as near beyond as it can."""
+    """From a state to rest at a distance or, if that is too soon, as near beyond as it can."""
 
     def __init__(
         self, start: State, metres: float, limits: Limits, pauses_s: tuple[float, float]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -69,14 +70,14 @@ class MissionWriter:
 
         for index, (leg, command, place) in enumerate(zip(legs, commands, places, strict=True)):
             steps = leg.steps if index in stepped else (leg.whole,)
-            # The pump comes first: ArduPilot drops the commands it has not begun by the next corner.
+            # The pump comes first: at a corner, ArduPilot drops the commands that it has not begun.
             is_unset = index == 1 and not self.autopilot.pumps_before_take_off
             if self.pump.item(steps[0]) != pumping or is_unset:
                 items.append(self.pump.item(steps[0]))
             if (speed_mps := _speed_from(legs, index)) not in (0, set_mps):
                 items.append(_speed(_GROUND_SPEED, speed_mps))
                 set_mps = speed_mps if leg.whole.seconds > _BRIEF_S else 0.0
-            for before, step in zip(steps, steps[1:], strict=False):
+            for before, step in pairwise(steps):
                 items += [self._wait(before, step), self.pump.item(step)]
             pumping = self.pump.item(steps[-1])
 

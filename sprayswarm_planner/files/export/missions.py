@@ -87,11 +87,11 @@ def mission_texts(plan: Plan, frame: Frame, kind: str, options: MissionOptions) 
 
     warnings = []
     if unstepped:
+        remedy = " --pump script needs no steps." if autopilot is ARDUPILOT else ""
         warnings.append(
-            f"drone.max_mission_items leaves no room to step the flow on {unstepped} of the passes. "
-            "Each gets its load at one flow, so its ends get too much and its middle too little."
-            + " --pump script needs no steps."
-            * (autopilot is ARDUPILOT)
+            f"drone.max_mission_items leaves no room to step the flow on {unstepped} of the "
+            "passes. Each gets its load at one flow, so its ends get too much and its middle too "
+            f"little.{remedy}"
         )
     # The rules of flight already keep a sortie within drone.max_mission_items.
     if most_items > autopilot.usual_items:
@@ -132,8 +132,8 @@ def _set_up(plan: Plan, autopilot: Autopilot, kind: str) -> list[str]:
         if drone.acceleration_mps2:
             notes.append(
                 f"Set MPC_ACC_HOR to {drone.acceleration_mps2:g}, MPC_JERK_AUTO to "
-                f"{drone.jerk_mps3:g} and MPC_LAND_SPEED to {drone.landing_mps:g}. The plan's times "
-                "are fitted to ArduPilot, and PX4 turns otherwise: time a trial sortie."
+                f"{drone.jerk_mps3:g} and MPC_LAND_SPEED to {drone.landing_mps:g}. The plan's "
+                "times are fitted to ArduPilot, and PX4 turns otherwise: time a trial sortie."
             )
     if len({sortie.drone for sortie in plan.sorties}) > 1:
         notes.append(
