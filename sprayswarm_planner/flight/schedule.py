@@ -150,5 +150,5 @@ class Scheduler:
 
     def _can_fly(self, drone: Drone, course: Course, path: Trajectory) -> bool:
         usable_mah = self._settings.usable_mah * drone.battery_share
-        short_enough = path.is_corner.sum() <= (self._settings.max_corners or math.inf)
+        short_enough = path.is_corner.sum() <= (self._settings.max_waypoints or math.inf)
         return short_enough and self._energy.worst_mah(path, course.payload_kg) <= usable_mah

@@ -183,8 +183,8 @@ class Settings:
         return min(self.drone.min_swath_m, self.drone.swath_m)
 
     @property
-    def max_corners(self) -> int | None:
-        """The most corners in a sortie whose export still fits the autopilot."""
+    def max_waypoints(self) -> int | None:
+        """The most corners in a sortie whose export still fits. Its ramps are not exported."""
         items = self.drone.max_mission_items
         return (items - _FIXED_ITEMS) // _ITEMS_PER_CORNER if items else None
 

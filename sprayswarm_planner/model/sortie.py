@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import cached_property
 
-from sprayswarm_planner.model.trajectory import Trajectory, Waypoint
+from sprayswarm_planner.model.trajectory import KIND, Floats, Trajectory, Waypoint
 
 
 @dataclass(frozen=True)
@@ -28,6 +28,11 @@ class Sortie:
     @cached_property
     def trajectory(self) -> Trajectory:
         return Trajectory.of(self.waypoints)
+
+    @property
+    def track(self) -> Floats:
+        """The first six members of each waypoint, a row each."""
+        return self.trajectory.table[:, :KIND]
 
     @property
     def start_s(self) -> float:

@@ -12,7 +12,8 @@ cdef class Ramps:
         self, MoveRef move, LegEndRef start, LegEndRef end, double due_s
     ) noexcept nogil
     cdef Stairs _stairs(
-        self, double metres, double cruise_mps, LegEndRef start, LegEndRef end, double due_s
+        self, double metres, double cruise_mps, int parts, LegEndRef start, LegEndRef end,
+        double due_s
     ) noexcept nogil
-    cdef Ramp _ramp(self, LegEndRef end, double cruise_mps) noexcept nogil
+    cdef Ramp _ramp(self, LegEndRef end, double cruise_mps, int parts) noexcept nogil
     cdef double step_s(self, RampRef ramp, int step) noexcept nogil

@@ -11,6 +11,7 @@ from __future__ import annotations
 
 import cython
 from cython.cimports.libc.math import INFINITY, ceil, hypot, sqrt
+from cython.cimports.sprayswarm_planner.motion.motion_kernel import Motion
 from cython.cimports.sprayswarm_planner.motion.types import (
     LegEndRef,
     MoveRef,
@@ -20,7 +21,10 @@ from cython.cimports.sprayswarm_planner.motion.types import (
 )
 
 _STEP_MPS = 2.98  # The rule's 3 m/s, less room for rounding.
+_USUAL_LEAD_S = 2.0
 SPEEDS_TRIED = cython.declare(cython.int, 12)
+FINEST = cython.declare(cython.int, 4)  # The most parts of a step.
+BEHIND_S = cython.declare(cython.double, 0.7)
 # What counts against a leg's steps: each second off its time, and each waypoint. The unit is a
 # cruise that is wrong by its whole speed.
 PRICE_PER_S = cython.declare(cython.double, 0.4)
@@ -32,6 +36,14 @@ def _apart_mps(one_mps: float, other_mps: float, cosine: float) -> float:
     return float(sqrt(max(one_mps**2 + other_mps**2 - 2 * one_mps * other_mps * cosine, 0.0)))
 
 
+def extra_lead_s(motion: Motion) -> float:
+    """From rest, the steps run ahead of the aircraft, which starts gently. This is how much further
+    than the time margin is meant for, if the aircraft is a sluggish one."""
+    metres: float = 1000.0
+    lead_s: float = (motion.move(metres, 0.0, 0.0, _STEP_MPS).seconds - metres / _STEP_MPS) / 2
+    return max(lead_s - _USUAL_LEAD_S, 0.0)
+
+
 class Ramps:
     """All its lengths and speeds are over the ground."""
 
@@ -39,6 +51,10 @@ class Ramps:
         self.acceleration_mps2 = acceleration_mps2
         self.step_mps = _STEP_MPS
         self.dwell_s = self.step_mps / acceleration_mps2
+
+    def most_steps(self, top_mps: float) -> int:
+        """In one leg."""
+        return 2 * int(FINEST * top_mps / self.step_mps + 1) + 1
 
     def bound(self, a: MoveRef, b: MoveRef, end: LegEndRef) -> None:
         """Set the speeds at a corner, so that any two of them differ by a step at most."""
@@ -73,24 +89,28 @@ class Ramps:
 
         # A speed that needs no ramp, or the least that the corners allow, always fits.
         flat_mps: float = max(min(steady_mps, start.most_mps, end.most_mps), least_mps)
-        best = self._stairs(metres, flat_mps, start, end, due_s)
+        best = self._stairs(metres, flat_mps, 1, start, end, due_s)
         least_price: float = INFINITY
-        for i in range(SPEEDS_TRIED + 3):
-            cruise_mps: float = steady_mps + (top_mps - steady_mps) * i / (SPEEDS_TRIED - 1)
-            if i == SPEEDS_TRIED:
-                cruise_mps = flat_mps
-            elif i == SPEEDS_TRIED + 1:
-                cruise_mps = true_mps
-            elif i == SPEEDS_TRIED + 2:
-                cruise_mps = min(min(start.most_mps, end.most_mps) + self.step_mps, top_mps)
-            stairs = self._stairs(metres, max(cruise_mps, least_mps), start, end, due_s)
-            price: float = PRICE_PER_S * abs(stairs.seconds - due_s)
-            if stairs.up.steps + stairs.down.steps > 0:
+        for parts in range(1, FINEST + 1):
+            for i in range(SPEEDS_TRIED + 3):
+                cruise_mps: float = steady_mps + (top_mps - steady_mps) * i / (SPEEDS_TRIED - 1)
+                if i == SPEEDS_TRIED:
+                    cruise_mps = flat_mps
+                elif i == SPEEDS_TRIED + 1:
+                    cruise_mps = true_mps
+                elif i == SPEEDS_TRIED + 2:
+                    cruise_mps = min(min(start.most_mps, end.most_mps) + self.step_mps, top_mps)
+                stairs = self._stairs(metres, max(cruise_mps, least_mps), parts, start, end, due_s)
+                off_s: float = abs(stairs.seconds - due_s)
+                price: float = PRICE_PER_S * off_s * (1 + off_s)
                 price += PRICE_PER_WAYPOINT * (stairs.up.steps + stairs.down.steps)
-            if true_mps > self.step_mps:
-                price += abs(stairs.cruise_mps / true_mps - 1)
-            if price < least_price:
-                best, least_price = stairs, price
+                if true_mps > self.step_mps:
+                    price += abs(stairs.cruise_mps / true_mps - 1)
+                if price < least_price:
+                    best, least_price = stairs, price
+            # Finer steps lose less time, which only a leg that is behind needs.
+            if best.seconds < due_s + BEHIND_S:
+                break
         return best
 
     def step_s(self, ramp: RampRef, step: cython.int) -> float:
@@ -99,11 +119,17 @@ class Ramps:
         return float(ramp.stretch * earned_mps / self.acceleration_mps2)
 
     def _stairs(
-        self, metres: float, cruise_mps: float, start: LegEndRef, end: LegEndRef, due_s: float
+        self,
+        metres: float,
+        cruise_mps: float,
+        parts: cython.int,
+        start: LegEndRef,
+        end: LegEndRef,
+        due_s: float,
     ) -> Stairs:
         """With the ramps drawn out toward `due_s`. They take for ever if they do not fit."""
         stairs = cython.declare(Stairs)
-        up, down = self._ramp(start, cruise_mps), self._ramp(end, cruise_mps)
+        up, down = self._ramp(start, cruise_mps, parts), self._ramp(end, cruise_mps, parts)
         room_m: float = metres - cruise_mps * self.dwell_s - up.metres - down.metres
         stairs.cruise_mps = cruise_mps
         stairs.seconds = metres / cruise_mps + up.lost_s + down.lost_s
@@ -123,12 +149,12 @@ class Ramps:
         stairs.up, stairs.down = up, down
         return stairs
 
-    def _ramp(self, end: LegEndRef, cruise_mps: float) -> Ramp:
-        """The quickest."""
+    def _ramp(self, end: LegEndRef, cruise_mps: float, parts: cython.int) -> Ramp:
+        """The quickest whose steps are at most a whole one in so many parts."""
         ramp = cython.declare(Ramp)
         ramp.first_mps = min(cruise_mps, end.most_mps)
         climb_mps: float = cruise_mps - ramp.first_mps
-        ramp.steps = cython.cast(cython.int, ceil(climb_mps / self.step_mps - 1e-6))
+        ramp.steps = cython.cast(cython.int, ceil(parts * climb_mps / self.step_mps - 1e-6))
         ramp.rise_mps = climb_mps / ramp.steps if ramp.steps else 0.0
         # The second speed differs from those beyond the corner by more than the first does.
         second_mps: float = ramp.first_mps + ramp.rise_mps

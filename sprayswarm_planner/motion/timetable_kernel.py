@@ -20,6 +20,7 @@ from cython.cimports.sprayswarm_planner.motion.types import (
 
 from sprayswarm_planner.model import trajectory
 from sprayswarm_planner.model.trajectory import Kind, Trajectory
+from sprayswarm_planner.motion.ramps_kernel import extra_lead_s
 
 X = cython.declare(cython.int, trajectory.X)
 Y = cython.declare(cython.int, trajectory.Y)
@@ -65,7 +66,7 @@ class Timetable:
         most_per_leg = 1
         if not motion.is_ideal:
             self.ramps = Ramps(motion.acceleration_mps2)
-            most_per_leg = 2 * int(motion.transit_mps / self.ramps.step_mps) + 3
+            most_per_leg = self.ramps.most_steps(motion.transit_mps)
         self.rows = np.empty((most_per_leg * len(corners), corners.table.shape[1]))
         self.sources = np.empty(len(self.rows), dtype=np.intp)
 
@@ -182,7 +183,7 @@ class Timetable:
         start = LegEnd(least_mps=0.0, most_mps=self.ramps.step_mps, cosine=1.0, lost_s=0.0)
         end = cython.declare(LegEnd)
         true_s: float = 0.0
-        doubt_s: float = 0.0
+        doubt_s: float = extra_lead_s(self.motion)
         for leg in range(self.legs):
             move: MoveRef = self.moves + leg
             behind_s: float = abs(self.clock_s - true_s)
@@ -208,6 +209,9 @@ class Timetable:
         seconds: float = max(due_s, move.metres / move.top_mps, self.ramps.dwell_s)
         if self.corners[leg, KIND] == HOLD:
             seconds = move.seconds
+        elif self.corners[leg, KIND] == LANDING:
+            # No time is made up here: a drone that follows the waypoints would be left late.
+            seconds = max(seconds, move.seconds + self.corners_s[leg] / 2)
         share: float = 0.0
         if self.corners[leg, KIND] == TAKE_OFF and move.metres > 2 * LIFT_OFF_M:
             lift_s: float = LIFT_OFF_S + sqrt(2 * LIFT_OFF_M / move.acceleration_mps2)

@@ -56,7 +56,7 @@ class Farm:
             energy=energy,
             tank_kg=settings.drone.tank_kg + TANK_SLACK_KG,
             usable_mah=usable_mah - min(offset_s * there_and_back, usable_mah / 20),
-            max_waypoints=(settings.max_corners or math.inf) * (1 - slack) - _SPARE_WAYPOINTS,
+            max_waypoints=(settings.max_waypoints or math.inf) * (1 - slack) - _SPARE_WAYPOINTS,
             max_routes=settings.fleet.max_sorties * len(drones) or math.inf,
             splittable=settings.spray.split_fields,
             ready_s=[drone.ready_s for drone in drones],

@@ -1,6 +1,6 @@
 """Where a simulated autopilot wants to be. It shares no timing with the planner.
 
-It is given only a sortie's corners, and makes its own ramps within the aircraft's limits, as
+It steers by a sortie's corners alone, and makes its own ramps within the aircraft's limits, as
 ArduCopter does. It holds the timetable by running its own clock slower, or a little faster. So a
 timetable that asks too much leaves it late.
 """
@@ -12,8 +12,10 @@ from dataclasses import dataclass
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
+import numpy as np
+
 from sprayswarm_planner.model.settings import DroneSettings
-from sprayswarm_planner.model.trajectory import M2_PER_HA, Kind, Trajectory, Waypoint
+from sprayswarm_planner.model.trajectory import M2_PER_HA, Floats, Kind, Trajectory, Waypoint
 from sprayswarm_planner.simulation.strokes import Limits, State, Stroke, largest
 
 Place = tuple[float, ...]
@@ -28,6 +30,7 @@ _THROTTLE_JERK_MPS3 = 5.0
 _SHORTEST_HOLD_S = 1.0
 _FLARE_M = 3.0
 _ON_THE_PATH_M = 0.3
+_LATE_M, _LATE_S = 1.0, 1.0
 
 
 class Goal(NamedTuple):
@@ -76,7 +79,7 @@ class Guidance:
         self.flown_m, self.on_path = 0.0, True
         self._drone, self._rate = drone, 1.0
         self._legs: list[_Leg] = []
-        self._goals = _goals_of(path)
+        self._goals, self._timetable = _goals_of(path), _timetable_of(path)
         self._prepare()
 
     @property
@@ -85,7 +88,7 @@ class Guidance:
 
     def follow(self, path: Trajectory) -> None:
         """Go on along a path that begins as the last one did."""
-        goals = _goals_of(path)
+        goals, self._timetable = _goals_of(path), _timetable_of(path)
         lead = self._legs[-1] if self._legs else None
         reached_m = self.flown_m
         if lead and lead.stroke.metres:
@@ -107,7 +110,8 @@ class Guidance:
         if lead and not lead.stroke.metres:
             self._legs.pop()
         elif lead and self._goals and _is_ahead(self._goals[0], lead):
-            goal = self._goals.pop(0)
+            while self._goals and _is_ahead(self._goals[0], lead):
+                goal = self._goals.pop(0)
             self._restroke(lead, goal, math.dist(lead.start, goal.place))
         elif lead:
             # The order came after the fork was passed, so it stops, and cuts across to the new way.
@@ -153,9 +157,10 @@ class Guidance:
         self._legs = [leg for leg in self._legs if leg.left_s > 0]
 
     def _trim(self, lead: _Leg, now_s: float, seconds: float, most: float) -> None:
-        """Set its clock's rate so as to pass the next corner on time."""
+        """Set its clock's rate so as to pass the next corner on time, or to hurry if it is late."""
         own_s, due_s = lead.left_s - self._overlap_s / 2, lead.goal.due_s - now_s
-        wanted = own_s / due_s if due_s > 0 and lead.goal.leg.kind is not Kind.HOLD else most
+        is_late = now_s - np.interp(self.flown_m + _LATE_M, *self._timetable) > _LATE_S
+        wanted = most if is_late or due_s <= 0 or lead.goal.leg.kind is Kind.HOLD else own_s / due_s
         change = min(max(wanted, _SLOWEST), most) - self._rate
         is_still = len(self._legs) == 1 and not lead.stroke.at(lead.clock_s).speed_mps
         most_change = math.inf if is_still else _RATE_PER_S * seconds
@@ -214,6 +219,10 @@ def _goals_of(path: Trajectory) -> list[Goal]:
     return [Goal(a, b[:3], m, b.time_s) for (a, b), m in zip(legs, along_m, strict=True)]
 
 
+def _timetable_of(path: Trajectory) -> tuple[Floats, Floats]:
+    return np.append(0, path.length_m.cumsum()), path.time_s.copy()
+
+
 def _dry(place: Place) -> Waypoint:
     return Waypoint(place[0], place[1], place[2], 0.0, kind=Kind.TRANSIT)
 
@@ -227,9 +236,10 @@ def _place_along(path: Trajectory, flown_m: float) -> Place:
 
 
 def _is_ahead(goal: Goal, leg: _Leg) -> bool:
-    """Whether a goal lies on the line of a leg that is being flown."""
-    on_line = leg.place(math.dist(leg.start, goal.place))
-    return leg.on_path and math.dist(on_line, goal.place) < _ON_THE_PATH_M
+    """Whether the way to a goal keeps to the line of a leg that is being flown."""
+    on_line = leg.place(goal.flown_m - leg.from_m)
+    is_hold = goal.leg.kind is Kind.HOLD
+    return leg.on_path and not is_hold and math.dist(on_line, goal.place) < _ON_THE_PATH_M
 
 
 def _limits(leg: Waypoint, unit: Place, drone: DroneSettings) -> Limits:

@@ -49,7 +49,7 @@ def aircraft_faults(job: Job, settings: Settings, sorties: Sequence[Sortie]) -> 
         usable_mah = settings.usable_mah * shares.get(sortie.drone, 1.0)
         if not needed_mah <= usable_mah * (1 + SLACK_SHARE):
             found.append(Fault("battery", f"needs {needed_mah:.0f} mAh of {usable_mah:.0f}"))
-        if sortie.trajectory.is_corner.sum() > (settings.max_corners or math.inf):
+        if sortie.trajectory.is_corner.sum() > (settings.max_waypoints or math.inf):
             found.append(Fault("waypoints", "has more waypoints than the autopilot holds"))
         yield from (Fault(rule, f"{label(index, sortie)} {text}") for rule, text in found)
 

@@ -4,6 +4,9 @@ from __future__ import annotations
 
 from sprayswarm_planner.model.energy import EnergyModel
 from sprayswarm_planner.model.settings import Settings
+from sprayswarm_planner.motion.motion_kernel import Motion
+from sprayswarm_planner.motion.ramps_kernel import extra_lead_s
+from sprayswarm_planner.operations.paths import SAME_M
 from sprayswarm_planner.operations.protocol import Status
 from sprayswarm_planner.operations.record import Flight
 
@@ -14,18 +17,24 @@ _TANK_NOISE = 0.015
 _LONGEST_GAP_S = 20.0
 _LEAST_DUE = 1e-6
 _LAG_NOISE_S = 0.4
-_RAMP_NOISE_S = 2.0
-"""How much a real aircraft's lag swings, as its ramps are smooth and the waypoints' are steps."""
 _LAG_SPAN_S = 5.0
+# A real aircraft's ramps are smooth, and the waypoints' are steps. So it is never quite where it is
+# due, and its lag swings from one corner to the next.
+_RAMP_SLACK_M = 2.0
+_FIRST_STEP_MPS = 3.0
+_RAMP_NOISE_S = 1.5
+_RAMP_SPAN_S = 10.0
+_PACE_SPAN_S = 30.0
 
 
 class Drift:
     """How much faster than expected a running total grows, since it last grew as expected."""
 
-    def __init__(self, noise: float, least_due: float = 0.0) -> None:
+    def __init__(self, noise: float, least_due: float = 0.0, span: float = _LEAST_DUE) -> None:
+        """An excess is taken to have built up over `span` at least."""
         self.ratio = 1.0
         """1 until both what was expected and the excess stand out from the noise."""
-        self._noise, self._least_due = noise, max(least_due, noise)
+        self._noise, self._least_due, self._span = noise, max(least_due, noise), span
         self._anchor: tuple[float, float] | None = None
 
     def add(self, expected: float, actual: float) -> None:
@@ -34,7 +43,7 @@ class Drift:
         if spent <= due * _ON_MODEL:
             self._anchor, self.ratio = (expected, actual), 1.0
         elif spent - due > self._noise and due >= self._least_due:
-            self.ratio = spent / max(due, _LEAST_DUE)
+            self.ratio = 1 + (spent - due) / max(due, self._span)
 
 
 class Telemetry:
@@ -45,10 +54,11 @@ class Telemetry:
         self.late_s = 0.0
         self.battery = Drift(_BATTERY_NOISE)
         self.tank = Drift(_TANK_NOISE * settings.drone.tank_kg)
-        self.time = Drift(0.0)
-        self._lag_noise_s = _RAMP_NOISE_S if settings.drone.acceleration_mps2 else _LAG_NOISE_S
-        self.lag = Drift(self._lag_noise_s, _LAG_SPAN_S)
-        """As `time`, but slow to believe: it is acted on before the drone is plainly late."""
+        self._has_ramps = settings.drone.acceleration_mps2 > 0
+        slack_m = _RAMP_SLACK_M + _FIRST_STEP_MPS * extra_lead_s(Motion(settings))
+        self._slack_m = slack_m if self._has_ramps else SAME_M
+        self.time, self.lag = self._clocks()
+        """`lag` is slower to believe, since it is acted on before the drone is plainly late."""
         self.unchecked = True
         """Whether its way ahead must be looked over for zones and other drones."""
         self.checked_s = at_s
@@ -65,8 +75,8 @@ class Telemetry:
         if at_s - self.at_s > _LONGEST_GAP_S:
             self.battery = Drift(_BATTERY_NOISE)
         # Reports that were held up arrive together, and only their places tell the time between.
-        due_s = flight.profile.due_s(status.flown_m, at_s)
-        was_due_s = flight.profile.due_s(self.status.flown_m, self.at_s)
+        due_s = flight.profile.due_s(status.flown_m, at_s, self._slack_m)
+        was_due_s = flight.profile.due_s(self.status.flown_m, self.at_s, self._slack_m)
         flying_s = max(at_s - self.at_s, due_s - was_due_s)
         self._expected_share += draw * flying_s / self._drone.battery_mah
         self.battery.add(self._expected_share, -status.battery_fraction)
@@ -76,7 +86,17 @@ class Telemetry:
             self.time.add(due_s, at_s)
             self.lag.add(due_s, at_s)
 
+    def pace(self, flight: Flight) -> float:
+        """Over the whole flight, so that one hold-up does not mark a drone as slow."""
+        due_s = flight.ground.due_s(self.status.flown_m, self.at_s, self._slack_m)
+        flying_s = max(self.at_s - flight.cleared.start_s, _PACE_SPAN_S if self._has_ramps else 1.0)
+        return (1 - (self.at_s - due_s) / flying_s) * flight.cleared_pace
+
     def retimed(self) -> None:
         """The sortie's times have been made to fit the last report."""
-        self.time, self.late_s = Drift(0.0), 0.0
-        self.lag = Drift(self._lag_noise_s, _LAG_SPAN_S)
+        (self.time, self.lag), self.late_s = self._clocks(), 0.0
+
+    def _clocks(self) -> tuple[Drift, Drift]:
+        if self._has_ramps:
+            return Drift(0.0, span=_RAMP_SPAN_S), Drift(_RAMP_NOISE_S, _LAG_SPAN_S, _RAMP_SPAN_S)
+        return Drift(0.0), Drift(_LAG_NOISE_S, _LAG_SPAN_S)

@@ -96,12 +96,8 @@ class Rerouter:
                 reason = f"{drone} uses its {what} faster than planned"
                 table.note_handicap(drone, what, 1 / (drift.ratio * _CAUTION), reason)
         if off_time and telemetry.late_s > 0:
-            # Taken over the whole flight, so that one hold-up does not mark a drone as slow.
-            due_s = flight.ground.due_s(telemetry.status.flown_m, 0.0) - flight.cleared.start_s
-            pace = due_s / max(telemetry.at_s - flight.cleared.start_s, 1.0) * flight.cleared_pace
-            table.note_handicap(
-                drone, "pace", max(pace / _CAUTION, _SLOWEST_PACE), f"{drone} runs late"
-            )
+            pace = max(telemetry.pace(flight) / _CAUTION, _SLOWEST_PACE)
+            table.note_handicap(drone, "pace", pace, f"{drone} runs late")
 
     def _tank_reach_m(self, flight: Flight, telemetry: Telemetry, caution: float) -> float:
         if telemetry.tank.ratio == 1:
