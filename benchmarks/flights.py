@@ -26,6 +26,8 @@ from harness import (
     sprayswarm,
 )
 
+from sprayswarm_planner.model.settings import Settings
+
 DYNAMICS = {
     "default": {"drone.acceleration_mps2": 2.5, "drone.jerk_mps3": 1},
     "nimble": {"drone.acceleration_mps2": 4, "drone.jerk_mps3": 4},
@@ -47,7 +49,9 @@ class Case(NamedTuple):
 def planned(name: str, dynamics: str, folder: Path, flags: list[object]) -> Case:
     folder.mkdir(parents=True, exist_ok=True)
     if name == "example":
-        farm, config = ROOT / "examples/farm.geojson", ROOT / "config/drone_40kg.yaml"
+        farm, config = ROOT / "examples/farm.geojson", folder / "settings.yaml"
+        # The checker has no defaults of its own.
+        config.write_text(json.dumps({"/**": {"ros__parameters": Settings().flat()}}))
     else:
         farm, config = real_farms()[name.removesuffix("_with_zones")]
     if name.endswith("_with_zones"):
@@ -70,6 +74,8 @@ def flown(case: Case, pump: str, simulator: list[object]) -> dict[str, Any]:
     if flight.returncode:
         sys.exit(flight.stderr)
     check = tool("check_flight.py", case.farm, case.config, plan, tracks, *set_flags(case.values))
+    if not check.stdout:
+        sys.exit(check.stderr)
     return dict(json.loads(check.stdout))
 
 
@@ -89,7 +95,7 @@ def main() -> int:
     options.add_argument("--defaults", type=Path, help=f"if not {DEFAULTS} of its source")
     options.add_argument("--dynamics", nargs="+", choices=DYNAMICS, default=list(DYNAMICS))
     options.add_argument("--pumps", nargs="+", choices=PUMPS, default=list(PUMPS))
-    options.add_argument("--speedup", type=float, default=40)
+    options.add_argument("--speedup", type=float, default=100)
     options.add_argument("--keep", type=Path, metavar="DIR", help="for the plans and the tracks")
     args = options.parse_args()
     defaults = args.defaults or args.arducopter.resolve().parent / "../../.." / DEFAULTS

@@ -64,6 +64,16 @@ class Airspace:
         inside = shapely.intersects_xy(self._low_ground, *start)
         return bool(inside) and not self.low_fence.crosses(*start, *end)
 
+    def allows_slope(self, low: Point, high: Point) -> bool:
+        """Whether the straight leg may climb all the way from a pass to transit height.
+
+        Only its upper half may be over the base, where the crew and its vehicles are.
+        """
+        middle = ((low[0] + high[0]) / 2, (low[1] + high[1]) / 2)
+        if low == high or not self.allows_low(low, middle):
+            return False
+        return bool(self._slope_ground.covers(shapely.LineString([middle, high])))
+
     def walled_off(self, point: Point) -> BaseGeometry:
         """The free ground that the zones cut off from a free point."""
         if self.forbidden.is_empty:
@@ -114,6 +124,13 @@ class Airspace:
         reach_m = _LOW_SHARE * self._settings.drone.swath_m
         near = shapely.buffer([field.shape for field in self._job.fields], reach_m, quad_segs=2)
         ground = shapely.union_all(near) - self._low_walls
+        shapely.prepare(ground)
+        return ground
+
+    @cached_property
+    def _slope_ground(self) -> BaseGeometry:
+        base = shapely.Point(self._job.base).buffer(_LOW_SHARE * self._settings.base.radius_m)
+        ground = shapely.union(self._low_ground, base - self._low_walls)
         shapely.prepare(ground)
         return ground
 

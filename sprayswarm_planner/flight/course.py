@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,6 +22,15 @@ from sprayswarm_planner.model.trajectory import (
     Waypoint,
 )
 from sprayswarm_planner.motion.timing import flared, timed
+
+_WORTH_A_SLOPE_S = 1.0
+
+
+class Slopes(NamedTuple):
+    """Whether the leg down to the first pass slopes, and the leg up from the last."""
+
+    down: bool = False
+    up: bool = False
 
 
 class Course:
@@ -55,26 +66,45 @@ class Course:
     def trajectory(self, pad: Point, out_m: float, back_m: float) -> Trajectory:
         """Out at one height and back at another, timed from the start of the take-off."""
         if (pad, out_m, back_m) not in self._flown:
-            (first, last), low_m = self._ends, self._settings.spray.height_m
-            out = [_corner(place, out_m, Kind.TRANSIT) for place in self._way(pad, first)]
-            back = [_corner(place, back_m, Kind.TRANSIT) for place in self._way(last, pad)]
-            if out_m > low_m:
-                out.append(_corner(first, low_m, Kind.TRANSIT))
-            if back_m > low_m:
-                back.insert(0, _corner(last, low_m, Kind.TRANSIT))
-            if out_m > 0:
-                out.insert(0, _corner(pad, 0.0, Kind.TAKE_OFF))
-            if back_m > 0:
-                back[-1:] = [_corner(pad, height_m, Kind.LANDING) for height_m in (back_m, 0.0)]
-            corners = Trajectory.of(out).then(self._body).then(Trajectory.of(back))
-            motion = self._airspace.motion
-            corners = self._airspace.with_stops(flared(corners, motion.flare_m))
-            self._flown[pad, out_m, back_m] = timed(corners, motion)
+            self._flown[pad, out_m, back_m] = self._timed(pad, out_m, back_m, Slopes())
         return self._flown[pad, out_m, back_m]
+
+    def sloped(self, pad: Point, out_m: float, back_m: float) -> list[Trajectory]:
+        """The quicker ways to fly the same, the quickest first.
+
+        A real aircraft all but stops for a climb on the spot. Where the ground allows, it can
+        come down to its first pass along the leg before, and go up along the leg after its last.
+        """
+        (first, last), airspace = self._ends, self._airspace
+        if airspace.motion.is_ideal or not airspace.motion.step_m:
+            return []
+        before, after = self._way(pad, first)[-2:][0], self._way(last, pad)[:2][-1]
+        down = {False, airspace.allows_slope(first, before)}
+        up = {False, airspace.allows_slope(last, after)}
+        choices = [Slopes(*choice) for choice in product(down, up) if any(choice)]
+        paths = [self._timed(pad, out_m, back_m, slopes) for slopes in choices]
+        most_s = self.trajectory(pad, out_m, back_m).end_s - _WORTH_A_SLOPE_S
+        return sorted((path for path in paths if path.end_s < most_s), key=lambda path: path.end_s)
 
     def forget(self) -> None:
         """Free the trajectories that were tried."""
         self._flown.clear()
+
+    def _timed(self, pad: Point, out_m: float, back_m: float, slopes: Slopes) -> Trajectory:
+        (first, last), low_m = self._ends, self._settings.spray.height_m
+        out = [_corner(place, out_m, Kind.TRANSIT) for place in self._way(pad, first)]
+        back = [_corner(place, back_m, Kind.TRANSIT) for place in self._way(last, pad)]
+        if out_m > low_m:
+            out = [*(out[:-1] if slopes.down else out), _corner(first, low_m, Kind.TRANSIT)]
+        if back_m > low_m:
+            back = [_corner(last, low_m, Kind.TRANSIT), *(back[1:] if slopes.up else back)]
+        if out_m > 0:
+            out.insert(0, _corner(pad, 0.0, Kind.TAKE_OFF))
+        if back_m > 0:
+            back[-1:] = [_corner(pad, height_m, Kind.LANDING) for height_m in (back_m, 0.0)]
+        corners = Trajectory.of(out).then(self._body).then(Trajectory.of(back))
+        motion = self._airspace.motion
+        return timed(self._airspace.with_stops(flared(corners, motion.flare_m)), motion)
 
     def _hop(self, start: Point, end: Point, low_mps: float) -> list[Waypoint]:
         """The corners from the end of one pass until before the start of the next."""

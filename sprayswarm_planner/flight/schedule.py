@@ -34,6 +34,8 @@ class Slot(NamedTuple):
     """In mission time."""
     climbing_s: float
     """Beyond what the lowest layer takes."""
+    layers_m: tuple[float, float]
+    """Out and back."""
 
 
 @dataclass
@@ -100,7 +102,7 @@ class Scheduler:
             slot = self._best_slot(turn, shortlist, airborne)
             slot = slot or self._best_slot(turn, waiting, airborne)
             if slot:
-                slots.append(slot)
+                slots.append(slot := self._sloped(turn, slot, airborne))
                 waiting.remove(slot.course)
                 airborne.append(slot.path)
                 turn.free_s = slot.path.end_s + fleet.turnaround_s
@@ -142,11 +144,21 @@ class Scheduler:
                 delay_s = first_clear_delay(path, airborne, self._settings, turn.free_s, latest_s)
                 price_s = delay_s - turn.free_s + _CLIMB_PRICE * climbing_s
                 if delay_s < latest_s and self._can_fly(turn.drone, course, path):
-                    best = Slot(turn.drone.name, course, path.retimed(delay_s), climbing_s)
+                    path, layers_m = path.retimed(delay_s), (out_m, back_m)
+                    best = Slot(turn.drone.name, course, path, climbing_s, layers_m)
                     least_s = price_s
             if best is None:
                 break
         return best
+
+    def _sloped(self, turn: _Turn, slot: Slot, airborne: list[Trajectory]) -> Slot:
+        """With slopes in place of climbs, if it then keeps clear of the others and ends sooner."""
+        for path in slot.course.sloped(turn.drone.pad, *slot.layers_m):
+            latest_s = slot.path.end_s - path.end_s
+            delay_s = first_clear_delay(path, airborne, self._settings, turn.free_s, latest_s)
+            if delay_s <= latest_s and self._can_fly(turn.drone, slot.course, path):
+                return slot._replace(path=path.retimed(delay_s))
+        return slot
 
     def _can_fly(self, drone: Drone, course: Course, path: Trajectory) -> bool:
         usable_mah = self._settings.usable_mah * drone.battery_share

@@ -25,6 +25,7 @@ LAG_S_PER_MPS2 = cython.declare(cython.double, 0.14)
 # The same lag lengthens an overlap: one that the radius bounds, and one on a straight line.
 TURN_LAG_S = cython.declare(cython.double, 0.17)
 STRAIGHT_LAG_S = cython.declare(cython.double, 0.95)
+HANDOVER_S = cython.declare(cython.double, 0.09)  # What an overlap falls short of half a leg.
 SPOOL_UP_S = cython.declare(cython.double, 1.6)
 TOUCH_DOWN_S = cython.declare(cython.double, 1.3)
 _LONG_M = 1000.0
@@ -191,9 +192,8 @@ class Motion:
 
     def overlap_s(self, a: MoveRef, b: MoveRef) -> float:
         """For how long two legs are flown at once. Halfway through, it is within the radius."""
-        seconds: float = min(
-            a.seconds / 2, b.seconds / 2, (a.ramp_s + b.ramp_s) / 2 + STRAIGHT_LAG_S
-        )
+        half_s: float = max(min(a.seconds, b.seconds) / 2 - HANDOVER_S, 0.0)
+        seconds: float = min(half_s, (a.ramp_s + b.ramp_s) / 2 + STRAIGHT_LAG_S)
         bend: float = bend_of(a, b)
         if seconds == 0 or bend < 1e-6:
             return seconds
