@@ -125,7 +125,8 @@ def test_exactly_a_tankful_takes_one_sortie():
 
 def test_transit_takes_the_shortest_way_round_a_wall():
     """Out and back round one end of the wall and its clearance, to a field of a single pass."""
-    result = planned(box(100, -2, 140, 2), zones=[box(50, -80, 52, 80)], fleet__size=1)
+    field, wall = box(100, -2, 140, 2), box(50, -80, 52, 80)
+    result = planned(field, zones=[wall], fleet__size=1, drone__acceleration_mps2=0)
     pad, corner = result.job.drones[0].pad, (51, math.copysign(82, result.job.drones[0].pad[1]))
     around_m = (
         2 * math.dist(pad, corner) + math.dist(corner, (100, 0)) + math.dist(corner, (140, 0))

@@ -93,7 +93,7 @@ def test_a_begun_field_keeps_its_passes_and_owns_up_to_what_a_new_zone_takes():
     field = Field("begun", box(50, -70, 150, 14), passes=passes)
     planned = plan(Job((field,), (Zone("wire", box(40, 13.5, 160, 14)),)), QUICK)
     sprayed = [w for sortie in planned.sorties for w in sortie.waypoints if w.swath_m]
-    assert [w.y_m for w in sprayed] == [3.5]
+    assert [w.y_m for w in sprayed if not w.on_ramp] == [3.5]
     assert [(part.field, part.area_m2) for part in planned.unserved] == [("begun", 300)]
 
 

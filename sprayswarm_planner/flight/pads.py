@@ -11,6 +11,7 @@ from shapely.geometry.base import BaseGeometry
 
 from sprayswarm_planner.airspace.airspace import Airspace
 from sprayswarm_planner.airspace.hazards import walls_round
+from sprayswarm_planner.flight.separation import kept_apart_m
 from sprayswarm_planner.model.errors import InfeasibleError
 from sprayswarm_planner.model.job import Drone, Job
 from sprayswarm_planner.model.settings import Settings
@@ -44,9 +45,8 @@ def place_drones(
     yard = shapely.Point(job.base).buffer(settings.base.radius_m + 1)
     crop = shapely.union_all([f.shape for f in job.fields if f.shape.intersects(yard)])
     radius_m = max(settings.base.radius_m - _SURVEY_M, 0)
-    layouts = [
-        (_lattice(radius_m, radius_m / _GRID_STEPS or 1), apart_m + _ELBOW_M * bool(apart_m))
-    ]
+    roomy_m = kept_apart_m(settings) + _ELBOW_M * bool(apart_m)
+    layouts = [(_lattice(radius_m, radius_m / _GRID_STEPS or 1), roomy_m)]
     # Where room is short, only a honeycomb packs them all in.
     step_m = max(apart_m + 1e-3, radius_m / _GRID_STEPS)
     layouts += [

@@ -12,9 +12,16 @@ from sprayswarm_planner.model.trajectory import Trajectory
 
 # Two layers exactly one separation apart are separated, whatever rounding does to them.
 _ROUNDING_M = 1e-3
+_OVERSHOOT_M = 1.2
 _FIRST_WINDOW_S = 10.0
 _STARTING_DOUBT_S = 10.0
 """More than any flight's doubt exceeds the time for which it has flown."""
+
+
+def kept_apart_m(settings: Settings) -> float:
+    """Across: the separation, and room for a real aircraft to overshoot where it brakes."""
+    apart_m = settings.safety.separation_m
+    return apart_m + _OVERSHOOT_M if apart_m and settings.drone.acceleration_mps2 else apart_m
 
 
 def blocked_delays(
@@ -32,7 +39,7 @@ def blocked_delays(
     complete only from `earliest_s` to `latest_s`.
     """
     safety = settings.safety
-    across_m, above_m = safety.separation_m, safety.vertical_separation_m - _ROUNDING_M
+    across_m, above_m = kept_apart_m(settings), safety.vertical_separation_m - _ROUNDING_M
     if across_m <= 0 or above_m <= 0:
         return []
     margin_s = safety.time_margin_s

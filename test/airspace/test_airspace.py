@@ -15,16 +15,18 @@ from sprayswarm_planner.airspace.hazards import MAX_CORNERS
 from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.job import Field, Job, Zone
 from sprayswarm_planner.model.settings import Settings
+from sprayswarm_planner.model.trajectory import Kind, Trajectory, Waypoint
+from sprayswarm_planner.motion.timing import timed
 
 CLEARANCE_M = Settings().safety.clearance_m
 
 
-def airspace(*fields, zones=()):
+def airspace(*fields, zones=(), acceleration_mps2=0):
     job = Job(
         tuple(Field(f"f{i}", shape) for i, shape in enumerate(fields or [box(0, 0, 10, 10)])),
         tuple(Zone(f"z{i}", shape) for i, shape in enumerate(zones)),
     )
-    return Airspace(job, Settings())
+    return Airspace(job, Settings().updated({"drone.acceleration_mps2": acceleration_mps2}))
 
 
 def scattered(rng, count):
@@ -72,6 +74,45 @@ def test_a_route_is_the_shortest_that_keeps_the_clearance(seed):
         assert way.distance(shapely.union_all(zones)) >= CLEARANCE_M
         detours += way.length > math.dist(start, end) + 1
     assert detours
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_real_aircraft_goes_round_by_corners_that_it_may_cut(seed):
+    rng = np.random.default_rng(seed)
+    zones = scattered(rng, 7)
+    space, solid = airspace(zones=zones, acceleration_mps2=2.5), shapely.union_all(zones)
+    free = [p for p in map(tuple, rng.uniform(-20, 250, (20, 2)).tolist()) if space.is_free(p)]
+    rounded = 0
+    for start, end in pairwise(free):
+        way = space.route(start, end)
+        assert LineString(way).distance(solid) >= CLEARANCE_M
+        assert LineString(way).length < 1.2 * shortest_m(start, end, space.forbidden) + 30
+        corners = Trajectory.of(Waypoint(*place, 10, 0, kind=Kind.TRANSIT) for place in way)
+        for corner in timed(space.with_stops(corners), space.motion).waypoints:
+            if corner.cut_m:
+                assert solid.distance(Point(corner[:2])) > CLEARANCE_M + 0.5
+                rounded += 1
+    assert rounded
+
+
+@pytest.mark.parametrize(
+    ("barn", "stops"),
+    [(box(-40, 3.7, -3.7, 40), 1), (box(3.7, -40, 40, 40), 0)],
+    ids=["inside the turn", "outside it"],
+)
+def test_a_corner_is_a_stop_only_if_cutting_it_would_enter_a_clearance(barn, stops):
+    space = airspace(zones=[barn], acceleration_mps2=2.5)
+    corners = Trajectory.of(Waypoint(*place, 10, 0) for place in [(-50, 0), (0, 0), (0, 50)])
+    assert (space.with_stops(corners).kind == Kind.HOLD).sum() == stops
+
+
+@pytest.mark.parametrize(
+    ("field", "allowed"),
+    [(box(20, -9, 200, 9), True), (box(60, -9, 200, 9), False), (box(-9, -9, 20, 9), False)],
+    ids=["over the field and the base", "over a road between", "low over what is no field"],
+)
+def test_a_slope_keeps_to_the_fields_and_its_upper_half_to_the_base(field, allowed):
+    assert airspace(field).allows_slope((150, 0), (0, 0)) == allowed
 
 
 def test_there_is_no_route_into_a_walled_garden():

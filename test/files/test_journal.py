@@ -92,7 +92,7 @@ def test_a_journal_of_format_1_opens_in_every_later_release(path):
     shutil.copyfile(FORMAT_1, path)
     found, damage = loaded(path)
     assert damage == ""
-    assert found.settings.drone.tank_kg == 12
+    assert (found.settings.drone.tank_kg, found.settings.drone.acceleration_mps2) == (12, 0)
     assert contents(found) == contents(record()) | {"settings": found.settings}
 
 

@@ -18,6 +18,8 @@ from sprayswarm_planner.model.plan import Alternative, Costs, Coverage, Plan, Pr
 from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.model.sortie import Sortie
 from sprayswarm_planner.model.trajectory import Waypoint
+from sprayswarm_planner.motion.motion_kernel import Motion
+from sprayswarm_planner.motion.timing import timed
 
 FORMAT_1 = Path(__file__).parent / "data" / "plan_format_1.json"
 ORIGIN = Origin(55.5, 9.5)
@@ -85,7 +87,22 @@ def test_the_sample_sets_every_member_of_the_model():
 
 def test_a_file_of_format_1_still_opens():
     """Never rewrite this file: it stands for those that users keep. It lacks most settings."""
-    assert read_plan(FORMAT_1) == sample()
+    stored, plan = read_plan(FORMAT_1), sample()
+    caution = stored.warnings[-1]
+    assert "timed for an ideal aircraft" in caution
+    ideal = plan.settings.updated({"drone.acceleration_mps2": 0})
+    assert stored == dataclasses.replace(plan, settings=ideal, warnings=(*plan.warnings, caution))
+    assert plan_from_dict(plan_to_dict(stored)) == stored
+
+
+@pytest.mark.parametrize("origin", [ORIGIN, None])
+def test_ramps_kinds_cuts_and_doubts_load_back_equal(origin):
+    flown = sortie("drone_1", 23.0)
+    flown = flown.rerouted(timed(flown.trajectory, Motion(Settings())).rounded())
+    assert all(any(w[i] for w in flown.waypoints) for i in range(len(Waypoint._fields)))
+    alternatives = tuple(dataclasses.replace(a, sorties=(flown,)) for a in sample().alternatives)
+    plan = dataclasses.replace(sample(origin), alternatives=alternatives)
+    assert plan_from_dict(json.loads(json.dumps(plan_to_dict(plan)))) == plan
 
 
 def test_every_place_on_the_planners_grid_comes_back_exactly():

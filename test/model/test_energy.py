@@ -5,12 +5,12 @@ import pytest
 
 from sprayswarm_planner.model.energy import EnergyModel
 from sprayswarm_planner.model.settings import Settings
+from sprayswarm_planner.model.trajectory import Trajectory, Waypoint
 
 RATES = {"energy.empty_mah_per_m": 3, "energy.loaded_mah_per_m": 7, "energy.loaded_kg": 25}
 # North for 100 m with 10 kg, spray them over 50 m, and back, all at the rates' 10 m/s.
-TRACK = np.array(
-    [[0, 0, 0, 0, 0, 0], [0, 100, 0, 10, 4, 500], [0, 150, 0, 15, 0, 0], [0, 0, 0, 30, 0, 0.0]]
-)
+ROWS = [(0, 0, 0, 0), (0, 100, 0, 10, 4, 500), (0, 150, 0, 15), (0, 0, 0, 30)]
+TRACK = Trajectory.of(Waypoint(*row) for row in ROWS)
 CALM_MAH = np.array([100 * (3 + 4 * 10 / 25), 50 * (3 + 4 * 5 / 25), 150 * 3])
 
 

@@ -1,15 +1,18 @@
-"""Times of waypoints, worked by hand: 7 m/s spraying, 10 in transit, 3 up, 1.5 s a right angle."""
+"""The ideal aircraft, worked by hand: 7 m/s spraying, 10 in transit, 3 up, 1.5 s a right angle."""
 
 import pytest
 
-from sprayswarm_planner.flight.timing import timed
 from sprayswarm_planner.model.settings import Settings
-from sprayswarm_planner.model.trajectory import Waypoint
+from sprayswarm_planner.model.trajectory import Trajectory, Waypoint
+from sprayswarm_planner.motion.motion_kernel import Motion
+from sprayswarm_planner.motion.timing import timed
+
+IDEAL = Motion(Settings().updated({"drone.acceleration_mps2": 0}))
 
 
 def times(*points):
     waypoints = [Waypoint(x, y, height, 0, *spray) for x, y, height, *spray in points]
-    return [waypoint.time_s for waypoint in timed(waypoints, Settings(), 100)]
+    return timed(Trajectory.of(waypoints), IDEAL).retimed(100).time_s.tolist()
 
 
 def test_a_turn_slows_the_dry_leg_so_that_the_dose_stays_even():

@@ -1,8 +1,14 @@
 import pytest
+from small_farm import AIRCRAFT
 
 from sprayswarm_planner import planner
 
 _PLANS = {}
+
+
+@pytest.fixture(autouse=True, params=[0, 2.5], ids=["ideal", "real"])
+def aircraft(request, monkeypatch):
+    monkeypatch.setitem(AIRCRAFT, "drone.acceleration_mps2", request.param)
 
 
 @pytest.fixture(autouse=True)

@@ -30,8 +30,17 @@ SETTINGS = Settings().updated(
 )
 
 
+AIRCRAFT = {}
+"""The settings of the aircraft that the test under way is run for."""
+
+
 def swarm_of(changes=None, job=JOB, **options):
-    return Swarm(job, SETTINGS.updated(changes or {}), **options)
+    return Swarm(job, SETTINGS.updated(AIRCRAFT | (changes or {})), **options)
+
+
+def within(ideal, real):
+    """A tolerance. A real aircraft rounds its corners, and never keeps time exactly."""
+    return real if AIRCRAFT["drone.acceleration_mps2"] else ideal
 
 
 def started(changes=None, **options):

@@ -24,7 +24,7 @@ from small_farm import (
     wetted_m2,
 )
 
-from sprayswarm_planner.flight.timing import timed
+from sprayswarm_planner.flight.verify.motion import motion_faults
 from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.job import Field, Zone
 from sprayswarm_planner.operations.progress import Phase
@@ -58,7 +58,7 @@ def test_a_drone_heading_for_a_new_zone_is_turned_in_the_next_tick():
     ahead = [p[:2] for p in swarm.missions["a"].orders[0].sortie.waypoints]
     assert shapely.LineString(ahead).distance(person) >= 3.45
     sortie = swarm.missions["a"].orders[0].sortie
-    assert sortie.end_s >= timed(sortie.waypoints, plan.settings, sortie.start_s)[-1].time_s - 0.01
+    assert list(motion_faults(sortie.trajectory, plan.settings.drone)) == []
     check_recovers(swarm, plan, **changes)
     assert "keep-out zone" in swarm.controller.progress().unserved[0].reason
 

@@ -21,6 +21,7 @@ from small_farm import (
     started,
     swarm_of,
     wetted_m2,
+    within,
 )
 
 from sprayswarm_planner import planner
@@ -44,8 +45,10 @@ def test_an_undisturbed_mission_is_flown_as_planned():
     flown = sorted((entry.sortie for entry in swarm.log), key=lambda s: (s.drone, s.start_s))
     planned = sorted(plan.sorties, key=lambda s: (s.drone, s.start_s))
     for got, meant in zip(flown, planned, strict=True):
-        assert (got.start_s, got.end_s) == pytest.approx((meant.start_s, meant.end_s), abs=0.05)
-        assert got.distance_m == pytest.approx(meant.distance_m, abs=0.01)
+        assert (got.start_s, got.end_s) == pytest.approx(
+            (meant.start_s, meant.end_s), abs=within(0.05, 1)
+        )
+        assert got.distance_m == pytest.approx(meant.distance_m, rel=within(1e-5, 0.03))
     assert said(swarm.controller).keys() == {"mission"}
     assert {mission.revision for mission in swarm.missions.values()} == {1}
 
@@ -55,9 +58,13 @@ def test_progress_is_true_to_the_metre_all_the_way():
     while swarm.controller.phase is not Phase.COMPLETE:
         progress = swarm.controller.progress()
         for drone in progress.drones:
-            assert drone.sprayed_m2 == pytest.approx(wetted_m2(flown_by(swarm, drone.name)), abs=1)
+            assert drone.sprayed_m2 == pytest.approx(
+                wetted_m2(flown_by(swarm, drone.name)), abs=1, rel=within(0, 0.03)
+            )
         assert progress.liquid_used_kg == pytest.approx(progress.sprayed_m2 * 25 / 10_000)
-        assert progress.time_to_go_s == pytest.approx(plan.totals.makespan_s - swarm.time_s, abs=1)
+        assert progress.time_to_go_s == pytest.approx(
+            plan.totals.makespan_s - swarm.time_s, abs=within(1, 2)
+        )
         swarm.run(3.5)
     done_m2 = {field.name: field.sprayed_m2 for field in swarm.controller.progress().fields}
     assert done_m2 == pytest.approx({"east": 120 * 56, "north": 100 * 56}, rel=0.01)
@@ -77,7 +84,9 @@ def test_a_preview_sends_nothing_until_the_chosen_alternative_is_dispatched():
     assert refusal(swarm.controller.dispatch).code is Code.UNKNOWN_MISSION
     check_recovers(swarm, plan)
     flown_m = sum(entry.sortie.distance_m for entry in swarm.log)
-    assert flown_m == pytest.approx(preview.plan.alternatives[-1].costs.distance_m, abs=0.1)
+    assert flown_m == pytest.approx(
+        preview.plan.alternatives[-1].costs.distance_m, rel=within(1e-5, 0.03)
+    )
 
 
 def move_a_drone(swarm):
@@ -152,7 +161,9 @@ def test_abort_brings_all_home_dry_and_a_request_sprays_the_rest():
     assert wetted_m2(entry.sortie for entry in swarm.log) == pytest.approx(sprayed_m2)
     assert sprayed_m2 < AREA_M2 / 3
     for entry in swarm.log:
-        assert math.dist(entry.sortie.waypoints[-1][:3], (*PADS[entry.sortie.drone], 0)) < 0.01
+        assert math.dist(entry.sortie.waypoints[-1][:3], (*PADS[entry.sortie.drone], 0)) < within(
+            0.01, 0.2
+        )
     swarm.request()
     check_recovers(swarm, plan)
 
@@ -180,7 +191,9 @@ def test_a_complete_mission_is_sprayed_again_only_by_starting_over():
     assert refusal(swarm.request).code is Code.NOTHING_LEFT
     swarm.request(start_over=True)
     swarm.finish()
-    assert wetted_m2(e.sortie for e in swarm.log) == pytest.approx(2 * AREA_M2, rel=0.01)
+    assert wetted_m2(e.sortie for e in swarm.log) == pytest.approx(
+        2 * AREA_M2, rel=within(0.01, 0.02)
+    )
 
 
 def test_a_second_request_is_refused_while_the_first_is_planned():

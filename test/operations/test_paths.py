@@ -5,7 +5,7 @@ import pytest
 from sprayswarm_planner.model.job import Pass
 from sprayswarm_planner.model.sortie import Sortie
 from sprayswarm_planner.model.trajectory import Waypoint
-from sprayswarm_planner.operations.paths import Profile, split, track_from, track_of
+from sprayswarm_planner.operations.paths import Profile
 from sprayswarm_planner.operations.replanning.passes import less
 
 # A climb, a hold, 100 m of one field, a dry link, and 50 m of another at twice the dose.
@@ -24,19 +24,14 @@ SORTIE = Sortie(
 
 
 def test_the_spray_is_tallied_by_field():
-    one, two = Profile(SORTIE).tally(120)
+    one, two = Profile(SORTIE.trajectory).tally(120)
     assert (one[0], two[0]) == ("one", "two")
     assert (*one[1:], *two[1:]) == pytest.approx((500, 1.0, 100, 0.4))
 
 
 def test_a_drone_in_a_hold_is_on_time_until_the_hold_ends():
-    due_s = [Profile(SORTIE).due_s(3, now_s) for now_s in (0, 3, 9)]
+    due_s = [Profile(SORTIE.trajectory).due_s(3, now_s) for now_s in (0, 3, 9)]
     assert due_s == pytest.approx([1, 3, 5], abs=0.001)
-
-
-@pytest.mark.parametrize("time_s", [-1, 0, 3, 5, 12.5, 36.9])
-def test_the_quick_way_to_the_rest_of_a_track_agrees_with_the_plain_one(time_s):
-    assert track_from(SORTIE, time_s) == pytest.approx(track_of(split(SORTIE.waypoints, time_s)[1]))
 
 
 def test_only_stretches_along_a_pass_are_taken_from_it():

@@ -14,6 +14,7 @@ from small_farm import (
     started,
     swarm_of,
     wetted_m2,
+    within,
 )
 
 from sprayswarm_planner.model.job import Field, Job
@@ -38,7 +39,7 @@ def test_the_others_take_over_from_a_failed_drone_in_mid_pass():
     check_recovers(swarm, plan)
     assert len(flown_by(swarm, "a")) == 1
     assert wetted_m2(entry.sortie for entry in swarm.log) == pytest.approx(
-        wetted_m2(plan.sorties), abs=5
+        wetted_m2(plan.sorties), rel=within(4e-4, 0.02)
     )
     assert "drone_fault" in said(swarm.controller)
 
@@ -50,7 +51,9 @@ def test_drones_in_the_air_finish_their_sorties_through_a_replan():
     swarm.finish()
     for name in flying:
         meant = next(sortie for sortie in plan.sorties if sortie.drone == name)
-        assert flown_by(swarm, name)[0].distance_m == pytest.approx(meant.distance_m, abs=0.01)
+        assert flown_by(swarm, name)[0].distance_m == pytest.approx(
+            meant.distance_m, rel=within(1e-5, 0.03)
+        )
 
 
 @pytest.mark.parametrize("before_s", [2.0, 0.6, 0.0])
@@ -88,7 +91,9 @@ def test_a_silent_drone_finishes_its_sortie_and_its_ground_stays_unconfirmed():
     drone = progress_of(swarm, "a")
     assert drone.silent
     assert drone.unconfirmed_m2 > 500
-    assert drone.sprayed_m2 + drone.unconfirmed_m2 == pytest.approx(wetted_m2([sortie]), abs=1)
+    assert drone.sprayed_m2 + drone.unconfirmed_m2 == pytest.approx(
+        wetted_m2([sortie]), rel=within(4e-4, 0.02)
+    )
     assert {"drone_silent", "unconfirmed_ground"} <= said(swarm.controller).keys()
     assert judge(plan, swarm.log).faults == []
 
@@ -146,7 +151,7 @@ def test_a_drone_that_is_heard_again_gets_sorties_again():
 
 
 def test_a_weak_battery_turns_its_drone_home_with_the_reserve():
-    swarm, plan = struck(Kind.WEAK_BATTERY, None, 1e6, 0.4)
+    swarm, plan = struck(Kind.WEAK_BATTERY, None, 1e6, within(0.4, 0.55))
     check_recovers(swarm, plan)
     assert min(entry.battery_fraction for entry in swarm.log) >= 0.195
     assert "weak_battery" in said(swarm.controller)

@@ -11,6 +11,7 @@ from sprayswarm_planner.flight.course import Course
 from sprayswarm_planner.model.energy import EnergyModel
 from sprayswarm_planner.model.job import Drone, Field, Job, Zone
 from sprayswarm_planner.model.settings import Settings
+from sprayswarm_planner.model.sortie import Sortie
 from sprayswarm_planner.routing.budget import Budget
 from sprayswarm_planner.routing.farm import Farm
 from sprayswarm_planner.routing.search import judge_for, search
@@ -33,16 +34,23 @@ LIMITS = {
 }
 
 
+@pytest.fixture(scope="module", params=[0, 2.5], ids=["ideal", "real"])
+def acceleration_mps2(request):
+    return request.param
+
+
 @pytest.fixture(scope="module", params=LIMITS)
-def searched(request):
-    settings = Settings().updated({"search.generations": 1, **LIMITS[request.param]})
+def searched(request, acceleration_mps2):
+    values = {"search.generations": 1, "drone.acceleration_mps2": acceleration_mps2}
+    settings = Settings().updated(values | LIMITS[request.param])
     airspace = Airspace(JOB, settings)
     ground = Ground(JOB, settings, airspace.no_spray, airspace.walled_off(JOB.base))
-    farm = Farm(lay_out(JOB, settings, ground)[0], JOB.drones, 1.0, settings, airspace)
+    slack = 0.005 * bool(acceleration_mps2)
+    farm = Farm(lay_out(JOB, settings, ground)[0], JOB.drones, 1.0, settings, airspace, slack)
     judge, budget = judge_for(settings.decision), Budget(settings.search)
     antibody = search(farm.problem, judge, budget, settings.search)[0]
     courses = [Course(visits, settings, airspace) for visits in farm.visits(antibody)]
-    sorties = [course.sortie("solo", course.track((0, 0), 10, 10)) for course in courses]
+    sorties = [Sortie.along("solo", c.payload_kg, c.trajectory((0, 0), 10, 10)) for c in courses]
     return settings, farm.problem, antibody, sorties
 
 
@@ -51,17 +59,18 @@ def test_the_estimated_costs_are_the_flown_ones(searched):
     energy = EnergyModel.of(settings)
     distance_m, energy_mah, makespan_s = antibody.costs
     assert distance_m == pytest.approx(sum(sortie.distance_m for sortie in sorties), rel=1e-5)
-    flown_mah = sum(energy.leg_mah(s.track, s.payload_kg).sum() for s in sorties)
-    assert energy_mah == pytest.approx(flown_mah, rel=5e-3 if energy.most_wind_mps else 1e-4)
+    flown_mah = sum(energy.mean_mah(s.trajectory, s.payload_kg) for s in sorties)
+    share = 3e-3 if settings.drone.acceleration_mps2 else 1e-4
+    assert energy_mah == pytest.approx(flown_mah, rel=5e-3 if energy.most_wind_mps else share)
     rests_s = (len(sorties) - 1) * settings.fleet.turnaround_s
-    assert makespan_s == pytest.approx(sum(s.end_s for s in sorties) + rests_s, rel=1e-4)
+    assert makespan_s == pytest.approx(sum(s.end_s for s in sorties) + rests_s, rel=share)
 
 
 def test_every_route_keeps_its_limits(searched):
     settings, _, _, sorties = searched
     energy = EnergyModel.of(settings)
-    assert max(energy.worst_mah(s.track, s.payload_kg) for s in sorties) <= settings.usable_mah
-    assert max(len(sortie.waypoints) for sortie in sorties) <= settings.max_waypoints
+    assert max(energy.worst_mah(s.trajectory, s.payload_kg) for s in sorties) <= settings.usable_mah
+    assert max(len(sortie.trajectory.corners()) for sortie in sorties) <= settings.max_waypoints
     assert max(sortie.payload_kg for sortie in sorties) <= settings.drone.tank_kg
 
 

@@ -1,4 +1,4 @@
-"""The simulated drone, against a sortie worked by hand."""
+"""The simulated drone as the ideal aircraft, against a sortie worked by hand."""
 
 import math
 from dataclasses import replace
@@ -19,6 +19,7 @@ SETTINGS = Settings().updated(
         "energy.empty_mah_per_m": 3,
         "energy.loaded_mah_per_m": 7,
         "drone.battery_mah": 10_000,
+        "drone.acceleration_mps2": 0,
         "drone.turn_s": 0,
         "fleet.turnaround_s": 20,
     }

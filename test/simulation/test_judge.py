@@ -29,7 +29,8 @@ JOB = Job(
     (Field("strip", shapely.box(20, -3.5, 220, 10.5)),),
     drones=(Drone("a", (0, 0)), Drone("b", (0, 7))),
 )
-PLAN = Plan(JOB, Settings(), (Alternative((A, B), Costs(0, 0, 0)),))
+IDEAL = Settings().updated({"drone.acceleration_mps2": 0})
+PLAN = Plan(JOB, IDEAL, (Alternative((A, B), Costs(0, 0, 0)),))
 # Drone a passes it at 28 s on the way out and at 62 s on the way back; b keeps clear.
 ZONE = Zone("person", shapely.Point(120, -3).buffer(1))
 
@@ -47,6 +48,12 @@ def test_half_a_point_of_missed_ground_is_the_limit(short_m, fails):
     verdict = judge(PLAN, [lane("a", 0, 220 - short_m), B])
     assert verdict.missed_points == pytest.approx(short_m / 4)
     assert bool(verdict.faults) == fails
+
+
+@pytest.mark.parametrize(("short_m", "fails"), [(2.4, False), (4.0, True)])
+def test_a_real_aircraft_may_leave_a_sliver_but_no_patch(short_m, fails):
+    plan = replace(PLAN, settings=Settings())
+    assert bool(judge(plan, [lane("a", 0, 220 - short_m), B]).faults) == fails
 
 
 def test_a_pass_flown_twice_fails():

@@ -1,4 +1,4 @@
-"""A small lawful plan, drawn by hand."""
+"""A small lawful plan for the ideal aircraft, drawn by hand."""
 
 import math
 from itertools import pairwise
@@ -70,4 +70,5 @@ def sample_plan(
         origin=origin,
         drones=(Drone(drone, (0.0, 0.0)), Drone("drone_2", (12.0, 0.0))),
     )
-    return Plan(job, Settings().updated(settings or {}), (Alternative(sorties, Costs(1, 1, 1)),))
+    ideal = Settings().updated({"drone.acceleration_mps2": 0, **(settings or {})})
+    return Plan(job, ideal, (Alternative(sorties, Costs(1, 1, 1)),))

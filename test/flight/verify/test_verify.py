@@ -14,7 +14,9 @@ from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.model.sortie import Sortie
 from sprayswarm_planner.model.trajectory import Waypoint
 
-SETTINGS = Settings().updated({"energy.empty_mah_per_m": 2, "energy.loaded_mah_per_m": 2})
+SETTINGS = Settings().updated(
+    {"energy.empty_mah_per_m": 2, "energy.loaded_mah_per_m": 2, "drone.acceleration_mps2": 0}
+)
 FIELD = Field("f", box(100, -3, 300, 15))
 JOB = Job((FIELD,), drones=(Drone("a", (0, 0)), Drone("b", (0, 20))))
 ROUTE = (
