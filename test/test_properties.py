@@ -114,6 +114,8 @@ def audit(planned, tools, folder):
     ]
     values = planned.settings.flat() | {"energy.loaded_kg": planned.settings.drone.tank_kg}
     values["drone.min_swath_m"] = planned.settings.min_swath_m
+    if planned.settings.drone.acceleration_mps2:
+        values["drone.turn_s"] = 0
     paths = [folder / name for name in ("farm.geojson", "settings.yaml", "plan.json")]
     paths[0].write_text(json.dumps({"features": features}))
     paths[1].write_text(yaml.safe_dump({"/**": {"ros__parameters": values}}))

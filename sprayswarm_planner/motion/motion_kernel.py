@@ -20,14 +20,18 @@ from sprayswarm_planner.model.settings import Settings
 
 STANDING_M = cython.declare(cython.double, trajectory.STANDING_M)
 # A leg takes longer than its ramps say, as the jerk builds up and the aircraft tilts.
-LAG_S = cython.declare(cython.double, 0.25)
-LAG_S_PER_MPS2 = cython.declare(cython.double, 0.14)
-# The same lag lengthens an overlap: one that the radius bounds, and one on a straight line.
-TURN_LAG_S = cython.declare(cython.double, 0.17)
-STRAIGHT_LAG_S = cython.declare(cython.double, 0.95)
-HANDOVER_S = cython.declare(cython.double, 0.09)  # What an overlap falls short of half a leg.
-SPOOL_UP_S = cython.declare(cython.double, 1.6)
-TOUCH_DOWN_S = cython.declare(cython.double, 1.3)
+LAG_S = cython.declare(cython.double, 0.4)
+LAG_S_PER_MPS2 = cython.declare(cython.double, 0.1)
+# The same lag lengthens an overlap: one on a straight line, and one that the radius bounds. That
+# gains less in a sharp turn, with a quick jerk, and within a smaller radius than the one fitted.
+STRAIGHT_LAG_S = cython.declare(cython.double, 0.87)
+TURN_LAG_S = cython.declare(cython.double, 1.97)
+TURN_LAG_S_PER_BEND = cython.declare(cython.double, -0.755)
+TURN_LAG_S_PER_ROOT_JERK = cython.declare(cython.double, -0.29)
+FITTED_RADIUS_M = cython.declare(cython.double, 2.0)
+HANDOVER_S = cython.declare(cython.double, 0.02)  # What an overlap falls short of half a leg.
+SPOOL_UP_S = cython.declare(cython.double, 1.85)
+TOUCH_DOWN_S = cython.declare(cython.double, 1.4)
 _LONG_M = 1000.0
 _FLARE_M = 2.0  # Heights count from the pad, so it leaves as much room as a pass has over a crop.
 _STOP_S = 1.0  # The shortest hold that ArduPilot makes.
@@ -199,7 +203,10 @@ class Motion:
             return seconds
         short_m: float = self.radius_m / bend
         within_s: float = self._time_to_cover(a, short_m) + self._time_to_cover(b, short_m)
-        return min(seconds, within_s + TURN_LAG_S)
+        lag_s: float = TURN_LAG_S + TURN_LAG_S_PER_BEND * bend
+        lag_s += TURN_LAG_S_PER_ROOT_JERK * sqrt(self.jerk_mps3)
+        lag_s *= sqrt(min(self.radius_m / FITTED_RADIUS_M, 1.0))
+        return min(seconds, within_s + max(lag_s, 0.0))
 
     def cut_m(self, a: MoveRef, b: MoveRef) -> float:
         """How far from a corner the aircraft may leave one leg, and join the other."""

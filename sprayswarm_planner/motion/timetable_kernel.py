@@ -43,8 +43,8 @@ TICKS_PER_S = cython.declare(cython.double, 10.0**trajectory.DECIMALS)
 # A take-off has a waypoint at this height, since the aircraft is slow to get there.
 LIFT_OFF_M = cython.declare(cython.double, 0.5)
 LIFT_OFF_S = cython.declare(cython.double, 1.0)
-# How the model's error grows. Together these cover what the simulator's flights showed.
-DOUBT_PER_CORNER_S = cython.declare(cython.double, 0.04)
+# How the model's error grows, as the simulator's flights showed it.
+DOUBT_PER_CORNER_S = cython.declare(cython.double, 0.05)
 DOUBT_PER_STOP_S = cython.declare(cython.double, 0.5)
 DOUBT_PER_S = cython.declare(cython.double, 0.002)
 

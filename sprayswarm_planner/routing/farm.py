@@ -24,6 +24,8 @@ TANK_SLACK_KG = 0.001
 
 _ROUNDING_SLACK = 2e-4
 _SPARE_WAYPOINTS = 2
+_UNNOTICED_S = 3.0
+"""A real aircraft can be this late before its lag stands out from the swing of its ramps."""
 
 
 class Farm:
@@ -49,6 +51,8 @@ class Farm:
         offset_s = max(math.dist(pad, other) for other in able) / airspace.motion.transit_mps
         there_and_back = energy.mah_per_s(settings.drone.tank_kg) + energy.mah_per_s(0.0)
         usable_mah = settings.usable_mah * battery_share * (1 - _ROUNDING_SLACK - slack)
+        if not airspace.motion.is_ideal:
+            usable_mah -= min(_UNNOTICED_S * there_and_back / 2, usable_mah / 10)
         self.problem = Problem(
             plots=self._priced(airspace.motion),
             pad=pad,

@@ -90,7 +90,7 @@ class Airframe:
         kind = Kind.LANDING if self._given_up else leg.kind
         if self.spraying:
             self.trail.extend(there, leg)
-        elif there.time_s > self.here.time_s or there[:3] != self.here[:3]:
+        elif math.dist(there[:4], self.here[:4]) > _TINY:
             self.trail.extend(
                 there, Waypoint(*leg[:4], kind=Kind.TURN if kind is Kind.PASS else kind)
             )

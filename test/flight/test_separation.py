@@ -87,11 +87,11 @@ def test_a_real_aircraft_also_waits_for_its_overshoot_and_its_doubt():
 
 
 def test_a_corner_that_is_cut_counts():
-    """The other hovers inside the turn: 12 m from both legs, and 9.9 m from the chord."""
-    hover = path((-12, 12, 10, 0), (-12, 12, 10, 100))
+    """The other hovers inside the turn: 11 m from both legs, and nearer to the way across."""
+    hover = path((-11, 11, 10, 0), (-11, 11, 10, 100))
     rows = [(-100, 0, 10, 0), (0, 0, 10, 20), (0, 100, 10, 40)]
     assert not meets(path(*rows), [hover], IDEAL)
-    rounded = [Waypoint(*row, cut_m=cut_m) for row, cut_m in zip(rows, (0, 10, 0), strict=True)]
+    rounded = [Waypoint(*row, cut_m=cut_m) for row, cut_m in zip(rows, (0, 20, 0), strict=True)]
     assert may_meet(Trajectory.of(rounded), [hover], IDEAL)
 
 

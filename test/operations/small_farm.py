@@ -103,4 +103,5 @@ def said(controller):
 def check_recovers(swarm, plan, **changes):
     """The mission completes unaided, and what was flown passes the judge."""
     assert swarm.finish() is Phase.COMPLETE, said(swarm.controller)
-    assert judge(plan, swarm.log, **changes).faults == []
+    faults = judge(plan, swarm.log, **changes).faults
+    assert faults == [], faults

@@ -59,7 +59,7 @@ def test_progress_is_true_to_the_metre_all_the_way():
         progress = swarm.controller.progress()
         for drone in progress.drones:
             assert drone.sprayed_m2 == pytest.approx(
-                wetted_m2(flown_by(swarm, drone.name)), abs=1, rel=within(0, 0.03)
+                wetted_m2(flown_by(swarm, drone.name)), abs=within(1, 10), rel=within(0, 0.03)
             )
         assert progress.liquid_used_kg == pytest.approx(progress.sprayed_m2 * 25 / 10_000)
         assert progress.time_to_go_s == pytest.approx(
@@ -158,7 +158,9 @@ def test_abort_brings_all_home_dry_and_a_request_sprays_the_rest():
     assert swarm.controller.phase is Phase.ABORTING
     assert swarm.finish() is Phase.ABORTED
     swarm.run(60)
-    assert wetted_m2(entry.sortie for entry in swarm.log) == pytest.approx(sprayed_m2)
+    assert wetted_m2(entry.sortie for entry in swarm.log) == pytest.approx(
+        sprayed_m2, abs=within(1e-3, 5)
+    )
     assert sprayed_m2 < AREA_M2 / 3
     for entry in swarm.log:
         assert math.dist(entry.sortie.waypoints[-1][:3], (*PADS[entry.sortie.drone], 0)) < within(

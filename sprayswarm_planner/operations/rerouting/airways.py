@@ -101,10 +101,15 @@ class Airways:
 
         `behind` leads up to `kept`, and gives the heading if that has none.
         """
-        motion, steps = self.airspace.motion, behind.then(kept).steps[:, :HEIGHT]
+        motion, so_far = self.airspace.motion, behind.then(kept).corners()
+        steps = so_far.steps[:, :HEIGHT]
         east, north = [(0.0, 0.0), *steps[np.hypot(*steps.T) > STANDING_M].tolist()][-1]
-        path = self.airspace.with_stops(flared(Trajectory.of(corners), motion.flare_m))
-        onward = timed(path, motion, (east, north))
+        # With the leg before it, the fork is a corner like any other: it is cut, or it is a stop.
+        before = so_far.waypoints[-2:-1]
+        path = self.airspace.with_stops(flared(Trajectory.of([*before, *corners]), motion.flare_m))
+        onward = timed(path.part(len(before)), motion, (east, north))
+        if before and not motion.is_ideal and len(path) > 2:
+            onward.cut_m[0] = timed(Trajectory.of(path.waypoints[:3]), motion).corners().cut_m[1]
         return brought_to_rest(kept, motion).then(onward.retimed(0.0, 1 / pace))
 
     def free_near(self, place: Point) -> Point:
