@@ -10,7 +10,8 @@
       spray_speed_mps: 7.0  # estimate: unchanged
       transit_speed_mps: 10.0  # estimate: unchanged
       climb_mps: 3.0  # estimate: unchanged
-      turn_s: 1.5  # estimate: unchanged
+      acceleration_mps2: 2.5  # estimate: ArduCopter's default
+      jerk_mps3: 1.0  # estimate: ArduCopter's default
       max_flow_kg_per_min: 8.5  # estimate: scaled as the swath
       max_wind_mps: 6.0  # estimate: unchanged
     energy:

@@ -11,7 +11,8 @@
       spray_speed_mps: 7.0  # data sheet: the speed at which it states the swath
       transit_speed_mps: 10.0  # estimate
       climb_mps: 3.0  # estimate
-      turn_s: 1.5  # estimate
+      acceleration_mps2: 2.5  # estimate: ArduCopter's default
+      jerk_mps3: 1.0  # estimate: ArduCopter's default
       max_flow_kg_per_min: 12.0  # estimate
       max_wind_mps: 6.0  # data sheet
     energy:

@@ -18,6 +18,7 @@
       min_swath_m: 2.5  # passes are spread evenly to fit a field
       spray_speed_mps: 10.0
       transit_speed_mps: 10.0
+      acceleration_mps2: 0.0  # the ideal aircraft
       turn_s: 0.0
       max_flow_kg_per_min: 60.0  # never binds: this dose, swath and speed need 36
       max_mission_items: 0

@@ -29,7 +29,9 @@ TURN_LAG_S = cython.declare(cython.double, 1.97)
 TURN_LAG_S_PER_BEND = cython.declare(cython.double, -0.755)
 TURN_LAG_S_PER_ROOT_JERK = cython.declare(cython.double, -0.29)
 FITTED_RADIUS_M = cython.declare(cython.double, 2.0)
-HANDOVER_S = cython.declare(cython.double, 0.02)  # What an overlap falls short of half a leg.
+# What an overlap falls short of half a leg. With a quick jerk it is a little more than half.
+HANDOVER_S = cython.declare(cython.double, 0.09)
+HANDOVER_S_PER_ROOT_JERK = cython.declare(cython.double, -0.06)
 SPOOL_UP_S = cython.declare(cython.double, 1.85)
 TOUCH_DOWN_S = cython.declare(cython.double, 1.4)
 _LONG_M = 1000.0
@@ -196,7 +198,9 @@ class Motion:
 
     def overlap_s(self, a: MoveRef, b: MoveRef) -> float:
         """For how long two legs are flown at once. Halfway through, it is within the radius."""
-        half_s: float = max(min(a.seconds, b.seconds) / 2 - HANDOVER_S, 0.0)
+        root_jerk: float = sqrt(self.jerk_mps3)
+        handover_s: float = HANDOVER_S + HANDOVER_S_PER_ROOT_JERK * min(root_jerk, 2.0)
+        half_s: float = max(min(a.seconds, b.seconds) / 2 - handover_s, 0.0)
         seconds: float = min(half_s, (a.ramp_s + b.ramp_s) / 2 + STRAIGHT_LAG_S)
         bend: float = bend_of(a, b)
         if seconds == 0 or bend < 1e-6:
@@ -204,7 +208,7 @@ class Motion:
         short_m: float = self.radius_m / bend
         within_s: float = self._time_to_cover(a, short_m) + self._time_to_cover(b, short_m)
         lag_s: float = TURN_LAG_S + TURN_LAG_S_PER_BEND * bend
-        lag_s += TURN_LAG_S_PER_ROOT_JERK * sqrt(self.jerk_mps3)
+        lag_s += TURN_LAG_S_PER_ROOT_JERK * root_jerk
         lag_s *= sqrt(min(self.radius_m / FITTED_RADIUS_M, 1.0))
         return min(seconds, within_s + max(lag_s, 0.0))
 

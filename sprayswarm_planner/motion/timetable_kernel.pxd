@@ -21,7 +21,7 @@ cdef class Timetable:
     cdef void _set_moves(self) noexcept
     cdef void _set_corners(self, double east, double north) noexcept
     cdef void _write_steady(self) noexcept
-    cdef void _write_ramped(self) noexcept
+    cdef double _write_ramped(self, double head_start_s) noexcept
     cdef void _write_upright(self, Py_ssize_t leg, double due_s) noexcept
     cdef void _write_level(
         self, Py_ssize_t leg, LegEndRef start, LegEndRef end, double due_s

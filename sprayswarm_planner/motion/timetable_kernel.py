@@ -34,6 +34,7 @@ ON_RAMP = cython.declare(cython.int, trajectory.ON_RAMP)
 CUT = cython.declare(cython.int, trajectory.CUT)
 DOUBT = cython.declare(cython.int, trajectory.DOUBT)
 TAKE_OFF = cython.declare(cython.int, Kind.TAKE_OFF)
+TRANSIT = cython.declare(cython.int, Kind.TRANSIT)
 PASS = cython.declare(cython.int, Kind.PASS)
 HOLD = cython.declare(cython.int, Kind.HOLD)
 LANDING = cython.declare(cython.int, Kind.LANDING)
@@ -43,6 +44,10 @@ TICKS_PER_S = cython.declare(cython.double, 10.0**trajectory.DECIMALS)
 # A take-off has a waypoint at this height, since the aircraft is slow to get there.
 LIFT_OFF_M = cython.declare(cython.double, 0.5)
 LIFT_OFF_S = cython.declare(cython.double, 1.0)
+# A descent to a hover has one this far from its end, for the same reason.
+SETTLING_M = cython.declare(cython.double, 0.5)
+NOTABLY_BEHIND_S = cython.declare(cython.double, 1.5)
+MOST_HEAD_START_S = cython.declare(cython.double, 1.0)
 # How the model's error grows, as the simulator's flights showed it.
 DOUBT_PER_CORNER_S = cython.declare(cython.double, 0.05)
 DOUBT_PER_STOP_S = cython.declare(cython.double, 0.5)
@@ -82,8 +87,8 @@ class Timetable:
         self._set_corners(east, north)
         if self.motion.is_ideal:
             self._write_steady()
-        else:
-            self._write_ramped()
+        elif (behind_s := self._write_ramped(0.0)) > NOTABLY_BEHIND_S:
+            self._write_ramped(min(behind_s / 2, MOST_HEAD_START_S))
         for column in range(SWATH, DOUBT + 1):
             self.corners[self.legs, column] = 0.0
         self._write(self.legs, 0.0, 0.0)
@@ -174,12 +179,14 @@ class Timetable:
             corners[leg, DOUBT] = 0.0
             self._write(leg, 0.0, seconds)
 
-    def _write_ramped(self) -> None:
-        """A corner is passed halfway through its overlap.
+    def _write_ramped(self, head_start_s: float) -> float:
+        """A corner is passed halfway through its overlap. Returns how far the waypoints fell behind.
 
-        The waypoints go all the way into a corner that the aircraft cuts, so they can fall behind
-        it. The next legs make that up, and meanwhile it counts as doubt.
+        They go all the way into a corner that the aircraft cuts, so a nimble one outruns them.
+        The next legs make that up, a head start evens it out, and meanwhile it counts as doubt.
         """
+        self.count, self.clock_s = 0, 0.0
+        most_behind_s: float = 0.0
         start = LegEnd(least_mps=0.0, most_mps=self.ramps.step_mps, cosine=1.0, lost_s=0.0)
         end = cython.declare(LegEnd)
         true_s: float = 0.0
@@ -193,16 +200,19 @@ class Timetable:
             if self._is_level(leg):
                 start.lost_s = lost_s(move) + self.corners_s[leg] / 2
                 end.lost_s = lost_s(move) + self.corners_s[leg + 1] / 2
-                self._write_level(
-                    leg, cython.address(start), cython.address(end), true_s - self.clock_s
-                )
+                due_s: float = true_s - head_start_s - self.clock_s
+                self._write_level(leg, cython.address(start), cython.address(end), due_s)
+            elif self.corners[leg, KIND] == TRANSIT:
+                self._write_upright(leg, true_s - head_start_s - self.clock_s)
             else:
                 self._write_upright(leg, true_s - self.clock_s)
             start = end
             doubt_s += self.corners[leg, DOUBT]
             behind_s = max(behind_s, abs(self.clock_s - true_s))
+            most_behind_s = max(most_behind_s, self.clock_s - true_s)
             for row in range(first, self.count):
                 self.rows[row, DOUBT] = ceil(10 * (doubt_s + behind_s)) / 10
+        return most_behind_s
 
     def _write_upright(self, leg: cython.Py_ssize_t, due_s: float) -> None:
         move: MoveRef = self.moves + leg
@@ -218,6 +228,13 @@ class Timetable:
             self._write(leg, 0.0, lift_s)
             share = LIFT_OFF_M / move.metres
             seconds = max(seconds - lift_s, (move.metres - LIFT_OFF_M) / move.top_mps)
+        elif self.corners[leg, KIND] == LANDING and leg < self.legs - 1:
+            fast_s: float = max(
+                (move.metres - SETTLING_M) / move.top_mps, seconds - move.ramp_s / 2
+            )
+            if move.metres > 2 * SETTLING_M and seconds - fast_s > SETTLING_M / move.top_mps:
+                self._write(leg, 0.0, fast_s)
+                share, seconds = 1 - SETTLING_M / move.metres, seconds - fast_s
         self._write(leg, share, seconds)
 
     def _write_level(

@@ -190,7 +190,7 @@ def test_a_slight_lag_cuts_a_sortie_short_before_it_eats_the_reserve():
     """The battery limits these sorties, and the lag stays well within the time margin."""
     fields = (Field("e", shapely.box(40, -14, 130, 14)), Field("n", shapely.box(-40, 40, 40, 68)))
     small = {"drone.battery_mah": 3000, "drone.tank_kg": 3.2, "fleet.turnaround_s": 10}
-    swarm, plan = started(small, job=Job(fields, drones=JOB.drones[:2]))
+    swarm, plan = started(small, job=Job(fields, drones=JOB.drones[: within(2, 1)]))
     spraying(swarm, least_m2=50)
     swarm.drones["a"].inject(Fault(Kind.SLOW, share=0.9))
     check_recovers(swarm, plan)

@@ -1,4 +1,4 @@
-"""Load missions with the real pymavlink and MAVSDK, and fly their items as an autopilot would."""
+"""Load missions with the real pymavlink and MAVSDK, and read their items as an autopilot would."""
 
 import math
 from contextlib import contextmanager
@@ -10,7 +10,7 @@ import pytest
 from pyproj import Geod
 
 GEOD = Geod(ellps="WGS84")
-KNOWN = {"ardupilot": {16, 21, 22, 178, 183, 216}, "px4": {16, 21, 22, 178, 187}}
+KNOWN = {"ardupilot": {16, 21, 22, 112, 178, 183}, "px4": {16, 21, 22, 178, 187, 4501}}
 
 
 class Loaded(NamedTuple):
@@ -49,7 +49,7 @@ def mavsdk_reader(autopilot):
                 items = data.mission_items
             else:
                 data = plugin.import_mission_planner_mission(str(path))
-                items = data.mission_items[autopilot == "ardupilot" :]  # It doubles home.
+                items = data.mission_items[1:]  # It doubles ArduPilot's home; PX4 stores none.
             return [_loaded(i, 1e-7) for i in items], [
                 _loaded(i, 1e-7) for i in data.geofence_items
             ]
@@ -67,64 +67,80 @@ def local(item, origin):
     return metres * math.sin(math.radians(bearing)), metres * math.cos(math.radians(bearing))
 
 
-def replay(items, autopilot, plan, sortie):
-    """Rows of x, y, height, time and the flow until the next row, on the default calibration."""
-    top_flow, climb_mps = plan.settings.drone.max_flow_kg_per_min, plan.settings.drone.climb_mps
-    vertical = {2: None, 3: None} if autopilot == "ardupilot" else {2: climb_mps, 3: climb_mps}
-    if autopilot == "ardupilot":
-        home, *items = items
-        assert local(home, plan.job.origin) == pytest.approx(sortie.waypoints[0][:2], abs=0.03)
-    flow = speed = None
-    rows = [[*sortie.waypoints[0][:2], 0.0, sortie.start_s, 0.0]]
+class Leg(NamedTuple):
+    end: tuple
+    hold_s: float
+    speed_mps: float
+    flows: list
+    """Each flow in kg/min, after what it waits for: seconds on ArduPilot, and a place on PX4."""
+
+
+def replay(items, autopilot, plan):
+    """The legs of a metered mission, on the default calibration."""
+    top_flow, legs = plan.settings.drone.max_flow_kg_per_min, []
+    flows, speed, wait = [(None, 0.0)], None, None
     for item in items:
         assert item.command in KNOWN[autopilot]
         assert autopilot == "px4" or np.isfinite(item.params).all()
         kind, value = item.params[:2]
-        if item.command == 183:
-            assert kind == 9
-            flow = (value - 1000) / 1000 * top_flow
-        elif item.command == 187:
-            assert np.isnan(item.params[1:]).all()
-            flow = (item.params[0] + 1) / 2 * top_flow
+        if item.command in (183, 187):
+            assert kind == 9 if item.command == 183 else np.isnan(item.params[1:]).all()
+            flow = top_flow * ((value - 1000) / 1000 if item.command == 183 else (kind + 1) / 2)
+            flows = [(None, flow)] if wait is None else [*flows, (wait, flow)]
+        elif item.command in (112, 4501):
+            wait = kind if item.command == 112 else local(item, plan.job.origin)
         elif item.command == 178 and kind == 1:
             assert value >= 0.2 - 1e-6
             speed = value
         elif item.command == 178:
-            assert autopilot == "ardupilot"
-            vertical[kind] = value
+            assert (autopilot, value) == ("ardupilot", plan.settings.drone.climb_mps)
         else:
-            x, y, height, time, _ = rows[-1]
-            place = local(item, plan.job.origin)
-            ground_m, rise_m = math.dist((x, y), place), item.height_m - height
-            seconds = abs(rise_m) / vertical[2 if rise_m > 0 else 3]
-            time += max(seconds, ground_m / speed) if ground_m > 0.03 else seconds
-            rows[-1][4] = flow
-            rows.append([*place, item.height_m, time, flow])
-            hold_s = int(item.params[0]) if autopilot == "ardupilot" else item.params[0]
-            if item.command == 16 and hold_s:
-                rows.append([*place, item.height_m, time + hold_s, flow])
-    return np.array(rows, dtype=float)
+            end = (*local(item, plan.job.origin), item.height_m)
+            legs.append(Leg(end, kind if item.command == 16 else 0, speed, flows))
+            flows, wait = [(None, flows[-1][1])], None
+    return legs
 
 
-def assert_flies(items, autopilot, plan, sortie):
-    """The planned places at the planned times, and liquid on the passes and nowhere else."""
-    commands = [item.command for item in items[autopilot == "ardupilot" :] if item.command < 100]
+def pumped_kg(leg, points):
+    """By a drone that keeps to these waypoints, which are the leg's."""
+    along_m = [math.dist(points[0][:2], point[:2]) for point in points]
+    times_s = [points[0].time_s]
+    for wait, _ in leg.flows[1:]:
+        if isinstance(wait, tuple):
+            gate_m = math.dist(points[0][:2], wait)
+            times_s.append(np.interp(gate_m, along_m, [point.time_s for point in points]))
+        else:
+            times_s.append(times_s[-1] + wait)
+    seconds = np.diff([*times_s, points[-1].time_s])
+    assert seconds.min() > 0
+    return seconds @ [flow for _, flow in leg.flows] / 60
+
+
+def assert_flies(items, autopilot, plan, sortie, *, has_home):
+    """The planned corners, speeds and holds, and each pass's liquid there and nowhere else."""
+    if has_home:
+        home, *items = items
+        assert local(home, plan.job.origin) == pytest.approx(sortie.waypoints[0][:2], abs=0.03)
+    commands = [item.command for item in items if item.command < 100]
     assert commands == [22, *[16] * (len(commands) - 2), 21]
     assert items[-1].command == 21
-    assert len(items) <= 3 * len(sortie.waypoints) + 2
-    rows = replay(items, autopilot, plan, sortie)
-    assert rows[-1, 4] == 0
+    if autopilot == "px4":
+        assert {item.command for item in items[: [i.command for i in items].index(22)]} <= {178}
 
-    planned = [(a, b) for a, b in pairwise(sortie.waypoints) if a.swath_m]
-    sprayed = [(a, b) for a, b in pairwise(rows) if a[4] != 0]
-    assert len(sprayed) == len(planned)
-    for (start, end), (a, b) in zip(planned, sprayed, strict=True):
-        assert [*a[:3], *b[:3]] == pytest.approx([*start[:3], *end[:3]], abs=0.03)
-        wanted_kg = math.dist(start[:2], end[:2]) * start.swath_m * start.rate_kg_per_ha / 1e4
-        assert a[4] * (b[3] - a[3]) / 60 == pytest.approx(wanted_kg, rel=0.01, abs=0.002)
-
-    # Each waypoint is left within a second of its time. A climb's hold is made up at the next one.
-    for waypoint in sortie.waypoints[2:]:
-        there = np.linalg.norm(rows[:, :3] - waypoint[:3], axis=1) < 0.04
-        assert np.abs(rows[there, 3] - waypoint.time_s).min() < 1.0, waypoint
-    assert rows[-1, 3] == pytest.approx(sortie.end_s, abs=1.0)
+    points, legs, drone = sortie.waypoints, replay(items, autopilot, plan), plan.settings.drone
+    if not drone.acceleration_mps2:
+        # Its plans come straight down, and an autopilot is slow over its last leg.
+        assert legs.pop(-2).end[2] == plan.settings.spray.height_m
+    corners = [i for i, point in enumerate(points) if not point.on_ramp]
+    for leg, (first, last) in zip(legs, pairwise(corners), strict=True):
+        start, end = points[first], points[last]
+        metres, seconds = math.dist(start[:2], end[:2]), end.time_s - start.time_s
+        assert leg.end == pytest.approx(end[:3], abs=0.03)
+        assert leg.hold_s == pytest.approx(seconds if start[:3] == end[:3] else 0, abs=0.51)
+        wanted_kg = metres * start.swath_m * start.rate_kg_per_ha / 1e4
+        pumped = pumped_kg(leg, points[first : last + 1])
+        assert pumped == pytest.approx(wanted_kg, rel=0.01, abs=0.004 * bool(wanted_kg))
+        if start.top_speed_mps:
+            assert leg.speed_mps == pytest.approx(start.top_speed_mps, abs=0.001)
+        elif start.swath_m:
+            assert leg.speed_mps == pytest.approx(metres / seconds, abs=0.001)

@@ -25,11 +25,11 @@ def export_all(plan, folder):
 
 def test_an_export_removes_an_older_plan_s_files_and_nothing_else(tmp_path):
     own = {"sortie_001_mine.plan": b"mine", "plan.json": b"{}"}
-    assert len(export_all(sample_plan(), tmp_path)) == 7
+    assert len(export_all(sample_plan(), tmp_path)) == 9
     for name, data in own.items():
         (tmp_path / name).write_bytes(data)
     done = export(sample_plan(start_s=1.0), "qgc", tmp_path)
-    assert len(done.removed) == 7
+    assert len(done.removed) == 9
     assert contents(tmp_path) == own | {path.name: path.read_bytes() for path in done.written}
 
 
@@ -61,8 +61,8 @@ def test_a_failure_at_the_last_file_brings_the_old_export_back(tmp_path):
 @pytest.mark.parametrize("drone", ["../../up", "a\\b:c*?\n", "田" * 300, ""])
 def test_a_drone_s_name_cannot_leave_or_break_the_folder(tmp_path, drone):
     done = export(sample_plan(drone=drone), "wpl", tmp_path)
-    assert sorted(tmp_path.iterdir()) == done.written
-    assert export(sample_plan(), "wpl", tmp_path).removed == done.written
+    assert sorted(tmp_path.iterdir()) == sorted(done.written)
+    assert export(sample_plan(), "wpl", tmp_path).removed == sorted(done.written)
 
 
 def test_numbers_do_not_depend_on_the_locale(tmp_path, monkeypatch):
