@@ -13,6 +13,8 @@ from typing import Any
 from farms import Farm
 from harness import ROOT, TOOLS, Run, program, set_flags
 
+from sprayswarm_planner.model.settings import Settings
+
 Audit = dict[str, Any]
 """The auditor's figures and `faults`. Where no plan was written, every figure is NaN."""
 
@@ -23,6 +25,8 @@ def audit_product(
     farm: Farm | Path, config: Path, flags: Sequence[object], values: Mapping[str, object]
 ) -> Audit:
     """Also holds the command's `run` and the names of the fields it left `unserved`."""
+    # The shared settings name no acceleration, and the auditor checks motion only if told one.
+    values = {"drone.acceleration_mps2": Settings().drone.acceleration_mps2, **values}
     with tempfile.TemporaryDirectory() as folder:
         path, plan = _on_disk(farm, folder), Path(folder, "plan.json")
         arguments = ["plan", path, "--config", config, "--out", folder, *flags, *set_flags(values)]

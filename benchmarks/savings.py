@@ -1,4 +1,7 @@
-"""The recommended plan of each real farm, every safety rule on, over the plan made by habit."""
+"""The recommended plan of each real farm, every safety rule on, over the plan made by habit.
+
+Both are for the ideal aircraft, the only one that the habit plan is timed for.
+"""
 
 from __future__ import annotations
 
@@ -20,7 +23,8 @@ def main() -> int:
     heading("Farm", "Distance", "Energy", "Makespan", *wastes, "Sorties (habit)", "Faults")
     ratios, as_clean, safe, served = [], True, True, True
     for name in chosen(farms, args):
-        ours = audit_product(*farms[name], search_flags(args), {"search.threads": args.threads})
+        values = {"search.threads": args.threads, "drone.acceleration_mps2": 0}
+        ours = audit_product(*farms[name], search_flags(args), values)
         habit = audit_habit(*farms[name])
         ratios.append([ours[cost] / habit[cost] for cost in BARS])
         as_clean &= all(ours[k] <= max(1.25 * habit[k], 0.01) for k in ("missed", "spilled"))

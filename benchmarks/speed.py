@@ -19,6 +19,8 @@ BARS = {
     "de_25_with_50_zones": (5, math.inf),
     "made_up_5000": (math.inf, math.inf),
 }
+MOST_STORED_MB = {"jp_1000": 9.2}
+"""Three times the size of a plan for the ideal aircraft with no kinds or speeds in it."""
 
 
 def farm_and_settings(name: str, folder: Path) -> tuple[Path, Path]:
@@ -33,7 +35,7 @@ def farm_and_settings(name: str, folder: Path) -> tuple[Path, Path]:
 
 def main() -> int:
     args, bars = parser(__doc__, 5).parse_args(), {}
-    heading("Farm", "Sorties", "Command s", "Beyond the search s", "Peak MB")
+    heading("Farm", "Sorties", "Command s", "Beyond the search s", "Peak MB", "plan.json MB")
     for name in chosen(BARS, args):
         with tempfile.TemporaryDirectory() as folder:
             farm, config = farm_and_settings(name, Path(folder))
@@ -41,9 +43,19 @@ def main() -> int:
             if run.status not in (0, 3):
                 bars[f"{name} is planned ({run.errors.strip()})"] = False
                 continue
-            sorties = len(json.loads(Path(folder, "plan.json").read_text())["sorties"])
+            stored = Path(folder, "plan.json").read_bytes()
+        sorties, stored_mb = len(json.loads(stored)["sorties"]), len(stored) / 1e6
         beyond_s, (most_s, most_mb) = run.seconds - args.time_limit, BARS[name]
-        row(name, sorties, f"{run.seconds:.1f}", f"{beyond_s:.1f}", f"{run.peak_mb:.0f}")
+        figures = (
+            f"{run.seconds:.1f}",
+            f"{beyond_s:.1f}",
+            f"{run.peak_mb:.0f}",
+            f"{stored_mb:.2f}",
+        )
+        row(name, sorties, *figures)
+        if name in MOST_STORED_MB:
+            most_stored_mb = MOST_STORED_MB[name]
+            bars[f"{name} stored in at most {most_stored_mb} MB"] = stored_mb <= most_stored_mb
         if most_s < math.inf:
             bars[f"{name} at most {most_s} s beyond the search"] = beyond_s <= most_s
         if most_mb < math.inf:

@@ -64,7 +64,7 @@ def settings_from(
     seed: str | None = None,
     params: Path | None = None,
 ) -> Settings:
-    """The settings that the options give. Each beats the next: a flag, --set, --params, --config."""
+    """The options' settings. Each beats the next: a flag, --set, --params and --config."""
     flags = {"decision.prefer": prefer, "search.time_limit_s": time_limit, "search.seed": seed}
     given = [f"{name}={value}" for name, value in flags.items() if value is not None]
     return read_settings(config, [*overrides, *given], params=params)

@@ -180,7 +180,7 @@ class Timetable:
             self._write(leg, 0.0, seconds)
 
     def _write_ramped(self, head_start_s: float) -> float:
-        """A corner is passed halfway through its overlap. Returns how far the waypoints fell behind.
+        """A corner is passed halfway through its overlap. Returns how far the waypoints lag.
 
         They go all the way into a corner that the aircraft cuts, so a nimble one outruns them.
         The next legs make that up, a head start evens it out, and meanwhile it counts as doubt.

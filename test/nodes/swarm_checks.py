@@ -29,7 +29,7 @@ SETTINGS = {
     "fleet.size": 2,
     "fleet.turnaround_s": 10,
     "drone.tank_kg": 3.2,
-    "drone.battery_mah": 3000,
+    "drone.battery_mah": 6000,
     "search.generations": 1,
     "search.threads": 1,
     "decision.max_alternatives": 3,

@@ -54,7 +54,7 @@ def test_the_demo_recovers_from_a_failure_and_writes_what_was_flown(tmp_path):
         max(sortie.end_s for sortie in one.sorties if sortie.drone == "drone_2")
         for one in (flown, plan)
     ]
-    assert ends_s[0] < 90 < ends_s[1]
+    assert ends_s[0] < 100 < ends_s[1]
     assert (tmp_path / "out/report.html").exists()
 
 

@@ -1,4 +1,5 @@
 import math
+from dataclasses import replace
 
 import pytest
 import shapely
@@ -12,9 +13,11 @@ from swarm_checks import corners, field_array, ring
 from sprayswarm_planner import msg
 from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.job import Field, Job, Origin, Zone
-from sprayswarm_planner.model.settings import BaseSettings
+from sprayswarm_planner.model.settings import BaseSettings, Settings
 from sprayswarm_planner.model.sortie import Sortie
-from sprayswarm_planner.model.trajectory import Waypoint
+from sprayswarm_planner.model.trajectory import Kind, Waypoint
+from sprayswarm_planner.motion.motion_kernel import Motion
+from sprayswarm_planner.motion.timing import timed
 from sprayswarm_planner.nodes.convert import missions, shapes, statuses
 from sprayswarm_planner.nodes.convert.places import Site
 from sprayswarm_planner.operations.answers import Code
@@ -52,6 +55,7 @@ def sent(message):
 
 def test_the_constants_are_the_cores():
     pairs = [(Code, PlanMission.Response), (State, msg.DroneStatus), (Phase, msg.MissionProgress)]
+    pairs.append((Kind, msg.Waypoint))
     for enum, message in pairs:
         constants = {name: getattr(message, name) for name in dir(message) if name.isupper()}
         numbers = {name: n for name, n in constants.items() if isinstance(n, int) and name != "OK"}
@@ -66,10 +70,11 @@ def test_what_planner_and_drones_say_survives_the_wire():
     assert (
         missions.heartbeat_from_message(sent(missions.heartbeat_to_message(heartbeat))) == heartbeat
     )
-    assert (
-        missions.mission_from_message(sent(missions.mission_to_message(MISSION, None, 0)))
-        == MISSION
-    )
+    ramped = SORTIE.rerouted(timed(SORTIE.trajectory, Motion(Settings())))
+    assert all(any(w[i] for w in ramped.waypoints) for i in range(len(Waypoint._fields)))
+    mission = replace(MISSION, orders=(Order(7, ramped),))
+    message = sent(missions.mission_to_message(mission, None, 0))
+    assert missions.mission_from_message(message) == mission
 
 
 def test_a_mission_states_speed_flow_and_origin():

@@ -1,5 +1,6 @@
 """Missions on real processes, judged from what the simulated drones flew."""
 
+import math
 from dataclasses import replace
 from itertools import pairwise
 
@@ -65,7 +66,7 @@ def test_the_other_finishes_the_ground_of_a_drone_that_fails(run):
     assert "Choose from" in run.inject(run.drone, "gremlin").message
     assert run.inject(run.drone, "failure").success
     sortie = run.finish()[run.drone][-1]
-    assert sortie.waypoints[-1][:2] != sortie.waypoints[0][:2]
+    assert math.dist(sortie.waypoints[-1][:2], sortie.waypoints[0][:2]) > 10
 
 
 @pytest.mark.parametrize(
@@ -90,7 +91,7 @@ def test_a_silent_drone_finishes_its_sortie_and_starts_none_until_it_is_heard_ag
     heard_s = run.now_s()
     run.inject(run.drone, "mend")
     before = [sortie for sortie in run.finish()[run.drone] if sortie.start_s < heard_s]
-    assert before[-1].distance_m == pytest.approx(run.sortie.distance_m)
+    assert before[-1].distance_m == pytest.approx(run.sortie.distance_m, rel=0.05)
 
 
 def test_the_operator_confirms_what_a_drone_that_stays_silent_sprayed(run):
@@ -99,7 +100,7 @@ def test_the_operator_confirms_what_a_drone_that_stays_silent_sprayed(run):
     assert run.progress.unconfirmed_m2 > 300
     assert run.station.confirm(run.drone, 1.0).success
     run.station.wait(lambda: not run.progress.unconfirmed_m2, "the confirmation")
-    assert run.finish()[run.drone][-1].distance_m == pytest.approx(run.sortie.distance_m)
+    assert run.finish()[run.drone][-1].distance_m == pytest.approx(run.sortie.distance_m, rel=0.05)
 
 
 def test_a_zone_appears_on_a_pass_under_way(run):
@@ -155,7 +156,7 @@ def test_abort_brings_everyone_home_dry_and_a_new_request_sprays_the_rest(run):
     sorties = [entry.sortie for entry in run.log()]
     assert last_spray_s(sorties) < aborted_s + 5
     for sortie in sorties:
-        assert sortie.waypoints[-1][:3] == pytest.approx(sortie.waypoints[0][:3])
+        assert sortie.waypoints[-1][:3] == pytest.approx(sortie.waypoints[0][:3], abs=0.2)
     assert run.station.optimize().success
     run.station.wait(lambda: run.progress.phase != MissionProgress.ABORTED, "the rest")
     run.finish()

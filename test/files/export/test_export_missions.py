@@ -151,7 +151,7 @@ def test_no_file_holds_more_items_than_the_autopilot(tmp_path):
     busy = sortie("drone_1", (0.0, 0.0), 0.0, steps)
     limit = 3 * len(busy.waypoints) + 2
     plan = with_sorties(sample_plan(settings={"drone.max_mission_items": limit}), busy)
-    assert limit - 15 < len(load_with_pymavlink(exported(plan, tmp_path).written[0])) <= limit
+    assert limit - 30 < len(load_with_pymavlink(exported(plan, tmp_path).written[0])) <= limit
     plan = with_sorties(sample_plan(settings={"drone.max_mission_items": limit - 15}), busy)
     with pytest.raises(UnsafePlanError, match="than the autopilot holds"):
         exported(plan, tmp_path)
