@@ -33,9 +33,8 @@ def main() -> int:
         farm = alone(fields[name])
         audits["Habit"].append(audit_habit(farm, BROADACRE))
         for kind, edge_pass in PLANS.items():
-            audit = audit_product(
-                farm, BROADACRE, search_flags(args), {"spray.edge_pass": edge_pass}
-            )
+            values = {"spray.edge_pass": edge_pass}
+            audit = audit_product(farm, BROADACRE, search_flags(args), values)
             audits[kind].append(audit)
             if audit["faults"]:
                 print(f"{name}, {kind.lower()}: {faults_of(audit)}", file=sys.stderr)

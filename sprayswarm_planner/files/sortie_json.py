@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -93,12 +93,12 @@ def sortie_to_columns(sortie: Sortie) -> dict[str, Any]:
         "drone": sortie.drone,
         "payload_kg": sortie.payload_kg,
         "fields": list(index),
-        **{key: list(columns[key]) for key in _NUMBERS},
+        **{key: _brief(columns[key]) for key in _NUMBERS},
         "field": [index[name] for name in columns["field"]],
         "corners": {
             "waypoint": corners,
             "kind": [columns["kind"][i].name.lower() for i in corners],
-            **{key: [columns[key][i] for i in corners] for key in _OF_A_CORNER},
+            **{key: _brief(columns[key][i] for i in corners) for key in _OF_A_CORNER},
         },
     }
 
@@ -111,6 +111,11 @@ def read_columns(sortie: Stored) -> Sortie:
     if "corners" in sortie.members():
         corners = _read_corners(sortie.get("corners"), len(indices))
     return _assemble(sortie, columns, [names[i] for i in indices.tolist()], corners)
+
+
+def _brief(numbers: Iterable[float]) -> list[float]:
+    """Whole numbers lose their decimal point."""
+    return [int(number) if number % 1 == 0 else number for number in numbers]
 
 
 def _read_corners(corners: Stored, count: int) -> dict[int, _Corner]:

@@ -18,6 +18,8 @@ from sprayswarm_planner.routing.immune import Judge
 
 _WIND_STEPS = 5
 _NEAR_COPY_SHARE = 0.0025
+_MOST_ON_RAMPS = 70_000
+"""Waypoints, over all the alternatives. It keeps the file of a very large job workable."""
 
 
 def without_near_copies(costs: Floats, settings: Settings) -> Indices:
@@ -40,9 +42,9 @@ def alternatives_among(
     energy = EnergyModel.of(settings)
     costs = np.array([costs_of(sorties, energy) for sorties in schedules])
     kept = non_dominated(costs[:, judge.columns])
-    kept = kept[
-        thin(costs[kept][:, judge.columns], settings.decision.max_alternatives, judge.space)
-    ]
+    ramps = sum(int((~sortie.trajectory.is_corner).sum()) for sortie in schedules[0])
+    most = min(settings.decision.max_alternatives, max(_MOST_ON_RAMPS // max(ramps, 1), 2))
+    kept = kept[thin(costs[kept][:, judge.columns], most, judge.space)]
     kept = kept[without_near_copies(costs[kept][:, judge.columns], settings)]
     schedules, costs = [schedules[i] for i in kept], costs[kept]
 

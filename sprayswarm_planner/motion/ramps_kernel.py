@@ -22,6 +22,8 @@ from cython.cimports.sprayswarm_planner.motion.types import (
 
 _STEP_MPS = 2.98  # The rule's 3 m/s, less room for rounding.
 _USUAL_LEAD_S = 2.0
+# Rounding the waypoints of a shorter step would change its velocity.
+SHORTEST_S = cython.declare(cython.double, 0.08)
 SPEEDS_TRIED = cython.declare(cython.int, 12)
 FINEST = cython.declare(cython.int, 4)  # The most parts of a step.
 BEHIND_S = cython.declare(cython.double, 0.7)
@@ -116,7 +118,7 @@ class Ramps:
     def step_s(self, ramp: RampRef, step: cython.int) -> float:
         """How long a step of a ramp lasts. Step 0 is at the corner."""
         earned_mps: float = ramp.opening_mps if step == 0 else ramp.rise_mps
-        return float(ramp.stretch * earned_mps / self.acceleration_mps2)
+        return float(ramp.stretch * max(earned_mps / self.acceleration_mps2, SHORTEST_S))
 
     def _stairs(
         self,

@@ -6,7 +6,7 @@ from manoeuvres import manoeuvres
 
 from sprayswarm_planner.flight.verify.motion import motion_faults
 from sprayswarm_planner.model.settings import Settings
-from sprayswarm_planner.model.trajectory import Kind, Trajectory, Waypoint
+from sprayswarm_planner.model.trajectory import ON_RAMP, Kind, Trajectory, Waypoint
 from sprayswarm_planner.motion.motion_kernel import Motion
 from sprayswarm_planner.motion.timetable_kernel import Timetable
 from sprayswarm_planner.motion.timing import brought_to_rest, first_rest_s, timed
@@ -80,6 +80,7 @@ def test_any_path_is_timed_within_the_aircraft_s_limits(acceleration_mps2, jerk_
         corners = wild_sortie(rng)
         path = timed(corners, Motion(settings)).rounded()
         assert list(motion_faults(path, settings.drone)) == []
+        assert path.duration_s[path.table[:-1, ON_RAMP] > 0].min(initial=1) > 0.07
         assert path.per_second(path.ground_m).max() <= speed_mps * 1.005
         assert path.per_second(path.liquid_kg).max() <= 12 / 60 * 1.005
         assert path.liquid_kg.sum() == pytest.approx(corners.liquid_kg.sum(), rel=1e-4)

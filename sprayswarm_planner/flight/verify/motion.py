@@ -18,9 +18,28 @@ _STRAIGHT = 0.01
 
 
 def motion_faults(path: Trajectory, drone: DroneSettings) -> Iterator[Fault]:
+    yield from _hidden_corners(path)
     if drone.acceleration_mps2:
         yield from _sudden_changes(path, drone.acceleration_mps2)
         yield from _undeclared_cuts(path.corners(), drone.corner_radius_m)
+
+
+def _hidden_corners(path: Trajectory) -> Iterator[Fault]:
+    """An autopilot is given only the corners, so a ramp must keep to the leg between two."""
+    is_corner, places = path.is_corner, path.points[:, :TIME]
+    corners, ramps = np.flatnonzero(is_corner), np.flatnonzero(~is_corner)
+    after = corners.searchsorted(ramps)
+    first, last = corners[after - 1], corners[after]
+    along_m = np.append(0, path.length_m.cumsum())
+    span_m = np.maximum(along_m[last] - along_m[first], 1e-12)
+    shares = (along_m[ramps] - along_m[first]) / span_m
+    on_line = places[first] + shares[:, None] * (places[last] - places[first])
+    astray = np.linalg.norm(places[ramps] - on_line, axis=1) > SLACK_M
+    for spray in (path.swath_m, path.rate_kg_per_ha):
+        astray |= spray[ramps] != spray[first]
+    if astray.any():
+        when_s = path.time_s[ramps[astray.argmax()]]
+        yield Fault("motion", f"changes its way or its spray on a ramp, at {when_s:.0f} s")
 
 
 def _sudden_changes(path: Trajectory, acceleration_mps2: float) -> Iterator[Fault]:

@@ -40,3 +40,12 @@ def test_a_corner_must_state_how_far_it_is_cut():
     legs = (2, 50), (2j, 50)
     assert complaints(*legs, cut_m=5.66) == ""
     assert "the corner that it cuts at 50 s" in complaints(*legs, cut_m=5.4)
+
+
+@pytest.mark.parametrize(
+    ("changes", "is_kept"), [({}, True), ({"y_m": 0.2}, False), ({"swath_m": 5}, False)]
+)
+def test_a_ramp_hides_nothing_from_the_autopilot(changes, is_kept):
+    middle = Waypoint(10, 0, 10, 10, on_ramp=True)._replace(**changes)
+    path = Trajectory.of([Waypoint(0, 0, 10, 0), middle, Waypoint(30, 0, 10, 20)])
+    assert any("on a ramp" in text for _, text in motion_faults(path, Settings().drone)) != is_kept
