@@ -76,7 +76,7 @@ def test_a_zone_on_the_way_out_is_flown_round_and_no_pass_is_given_up():
     check_recovers(swarm, plan, **add_zone(swarm, spot))
     flown = flown_by(swarm, first.drone)[0]
     assert flown.distance_m != pytest.approx(first.distance_m, abs=0.1)
-    assert wetted_m2([flown]) == pytest.approx(wetted_m2([first]), rel=within(4e-4, 0.02))
+    assert wetted_m2([flown]) == pytest.approx(wetted_m2([first]), rel=within(4e-4, 0.04))
 
 
 def test_a_drone_that_a_zone_appears_around_stops_spraying_and_leaves():

@@ -10,7 +10,7 @@ local MESSAGE = $message
 local CORNER_RADIUS_M = $radius_m
 
 local PERIOD_MS = 20
-local TIMEOUT_MS = 200 -- Should this script stop, the output falls back after so long.
+local TIMEOUT_MS = 200 -- Should this script stop, the pump closes after so long.
 local LOOK_BACK = 16 -- Mission items read in one call, to stay within a script's time.
 local AUTO = 3
 local NAV_WAYPOINT, NAV_TAKEOFF, DO_CHANGE_SPEED, DO_SEND_SCRIPT_MESSAGE = 16, 22, 178, 217
@@ -18,7 +18,9 @@ local GROUND_SPEED = 1
 local ABOVE_HOME, ABOVE_TERRAIN = 1, 3
 local MAV_FRAME_TERRAIN = 10
 local ERROR, INFO = 3, 6
+local UNUSED, FIRST_FOR_SCRIPTS, LAST_FOR_SCRIPTS = 0, 94, 109 -- What an output is for.
 
+local servo_function -- The one that this script has given its output.
 local leg -- What is known of the leg being flown.
 local interrupted = true -- Whether AUTO was left since the speed was last set.
 
@@ -152,6 +154,7 @@ end
 local function update()
   local ok, flow = pcall(flow_kg_per_min)
   local signal = math.floor(signal_for(ok and flow or 0) + 0.5)
+  SRV_Channels:set_output_scaled(servo_function, 0) -- Its trim, which the output falls back to.
   SRV_Channels:set_output_pwm_chan_timeout(OUTPUT - 1, signal, TIMEOUT_MS)
   if not ok then
     gcs:send_text(ERROR, "Pump closed: " .. tostring(flow))
@@ -160,8 +163,26 @@ local function update()
   return update, PERIOD_MS
 end
 
+-- An unused output would keep its last signal if this script stopped. So until the next boot it
+-- gets a function that no other output has, and a trim that closes the pump.
+local function claim_output()
+  local servo = "SERVO" .. OUTPUT
+  local current = param:get(servo .. "_FUNCTION")
+  for candidate = LAST_FOR_SCRIPTS, FIRST_FOR_SCRIPTS, -1 do
+    if current == candidate or (current == UNUSED and not SRV_Channels:find_channel(candidate)) then
+      -- ArduPilot does not arm with a trim beyond the output's limits.
+      return param:set(servo .. "_MIN", math.min(table.unpack(SIGNALS_US)))
+        and param:set(servo .. "_MAX", math.max(table.unpack(SIGNALS_US)))
+        and param:set(servo .. "_TRIM", SIGNALS_US[1])
+        and param:set(servo .. "_FUNCTION", candidate)
+        and candidate
+    end
+  end
+end
+
 -- A script overrides whatever an output does, so it must never be given a motor's.
-if param:get("SERVO" .. OUTPUT .. "_FUNCTION") ~= 0 then
+servo_function = claim_output()
+if not servo_function then
   local function complain()
     gcs:send_text(ERROR, "No pump: set SERVO" .. OUTPUT .. "_FUNCTION to 0, and reboot")
     return complain, 10000

@@ -131,10 +131,7 @@ class ScriptPump(Pump):
         ]
 
     def parameters(self) -> dict[str, float]:
-        """Should the script stop, its output falls back to the servo's least signal."""
-        servo, signals = f"SERVO{self._calibration.number}", self._calibration.signals
-        limits = {"MIN": signals[0], "TRIM": signals[0], "MAX": max(signals)}
-        return {"SCR_ENABLE": 1, **{f"{servo}_{key}": value for key, value in limits.items()}}
+        return {"SCR_ENABLE": 1}
 
     def files(self) -> dict[str, str]:
         template = files(__package__).joinpath("pump.lua").read_text(encoding="utf-8")

@@ -73,6 +73,16 @@ function mission:get_current_nav_index() return state.index end
 function mission:get_item(index) return items[index] end
 function mission:set_current_cmd(index) state.index = index end
 function param:get(name) return state.parameters[name] end
+function param:set(name, value)
+  state.parameters[name] = value
+  return true
+end
+function SRV_Channels:find_channel(servo_function)
+  return servo_function == state.parameters.SERVO5_FUNCTION and 4 or nil
+end
+function SRV_Channels:set_output_scaled(servo_function, value)
+  state.scaled = { servo_function, value }
+end
 function rc:has_valid_input() return state.has_radio end
 function vehicle:get_likely_flying() return state.flying end
 function vehicle:get_mode() return state.mode end

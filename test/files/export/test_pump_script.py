@@ -144,3 +144,12 @@ def test_an_output_that_has_another_function_is_left_alone(tmp_path):
     copter.heading_for(23, 140)
     assert copter.at(23, 90, 4) is None
     assert "SERVO9_FUNCTION" in copter.state.errors[1]
+
+
+def test_the_output_falls_back_to_closed_should_the_script_stop(tmp_path):
+    """ArduPilot then gives an output its function's value. Another script has function 109."""
+    copter = Copter(tmp_path, {"SERVO5_FUNCTION": 109}, pump_curve="0:2000,12:1000")
+    parameters = copter.state.parameters
+    assert (parameters.SERVO9_FUNCTION, parameters.SERVO9_TRIM) == (108, 2000)
+    assert (parameters.SERVO9_MIN, parameters.SERVO9_MAX) == (1000, 2000)
+    assert list(copter.state.scaled.values()) == [108, 0]
