@@ -95,7 +95,7 @@ def main() -> int:
     options.add_argument("--defaults", type=Path, help=f"if not {DEFAULTS} of its source")
     options.add_argument("--dynamics", nargs="+", choices=DYNAMICS, default=list(DYNAMICS))
     options.add_argument("--pumps", nargs="+", choices=PUMPS, default=list(PUMPS))
-    options.add_argument("--speedup", type=float, default=100)
+    options.add_argument("--speedup", type=float, default=40)
     options.add_argument("--keep", type=Path, metavar="DIR", help="for the plans and the tracks")
     args = options.parse_args()
     defaults = args.defaults or args.arducopter.resolve().parent / "../../.." / DEFAULTS

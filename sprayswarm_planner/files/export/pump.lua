@@ -10,7 +10,7 @@ local MESSAGE = $message
 local CORNER_RADIUS_M = $radius_m
 
 local PERIOD_MS = 20
-local TIMEOUT_MS = 200 -- Should this script stop, the pump closes after so long.
+local TIMEOUT_MS = 1000 -- Should this script stop, the pump closes after so long.
 local LOOK_BACK = 16 -- Mission items read in one call, to stay within a script's time.
 local AUTO = 3
 local NAV_WAYPOINT, NAV_TAKEOFF, DO_CHANGE_SPEED, DO_SEND_SCRIPT_MESSAGE = 16, 22, 178, 217
