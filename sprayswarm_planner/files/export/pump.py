@@ -101,7 +101,7 @@ class MeteredPump(Pump):
         better = " --pump script is more even, and stops then." * self._calibration.is_servo
         return [
             str(self._calibration),
-            "The flow is stepped along the ramps. Expect the load within 10%, and 85 to 95% of the "
+            "The flow is stepped along the ramps. Expect the load within 10%, and over 85% of the "
             "area within 25% of its dose, if the drone keeps to the plan's speeds.",
             _RUNS_ON + better,
         ]
@@ -176,8 +176,9 @@ class SwitchedPump(Pump):
         return [
             f"The sprayer is only switched on and off. Set it to give {self._flow_kg_per_min:.3g} "
             f"kg/min at {self._speed_mps:.3g} m/s.",
-            "If its flow follows ground speed, expect the load within 10%, and 85 to 95% of the "
-            "area within 25% of its dose. At a fixed flow it overdoses both ends of every pass.",
+            "If its flow follows ground speed, expect the load within 10%, and over 85% of the "
+            "area within 25% of its dose. At a fixed flow it overdoses both ends of every pass, "
+            "and the tank can run dry a third early.",
             _RUNS_ON,
         ]
 
