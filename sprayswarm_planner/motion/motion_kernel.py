@@ -22,16 +22,20 @@ STANDING_M = cython.declare(cython.double, trajectory.STANDING_M)
 # A leg takes longer than its ramps say, as the jerk builds up and the aircraft tilts.
 LAG_S = cython.declare(cython.double, 0.4)
 LAG_S_PER_MPS2 = cython.declare(cython.double, 0.1)
-# The same lag lengthens an overlap: one on a straight line, and one that the radius bounds. That
-# gains less in a sharp turn, with a quick jerk, and within a smaller radius than the one fitted.
-STRAIGHT_LAG_S = cython.declare(cython.double, 0.87)
-TURN_LAG_S = cython.declare(cython.double, 1.97)
-TURN_LAG_S_PER_BEND = cython.declare(cython.double, -0.755)
-TURN_LAG_S_PER_ROOT_JERK = cython.declare(cython.double, -0.29)
+# The same lag lengthens an overlap: one on a straight line, and one that the radius bounds. The
+# second is a linear fit, which fades within a smaller radius than the one that it was made for.
+STRAIGHT_LAG_S = cython.declare(cython.double, 0.37)
+STRAIGHT_LAG_S_PER_MPS2 = cython.declare(cython.double, 0.133)
+TURN_LAG_S = cython.declare(cython.double, 2.28)
+TURN_LAG_S_PER_BEND = cython.declare(cython.double, -0.904)
+TURN_LAG_S_PER_ROOT_JERK = cython.declare(cython.double, -0.405)
+TURN_LAG_S_PER_MPS2 = cython.declare(cython.double, 0.138)
+TURN_LAG_S_PER_MPS = cython.declare(cython.double, -0.04)
+TURN_LAG_S_PER_MPS_APART = cython.declare(cython.double, -0.076)
 FITTED_RADIUS_M = cython.declare(cython.double, 2.0)
 # What an overlap falls short of half a leg. With a quick jerk it is a little more than half.
-HANDOVER_S = cython.declare(cython.double, 0.09)
-HANDOVER_S_PER_ROOT_JERK = cython.declare(cython.double, -0.06)
+HANDOVER_S = cython.declare(cython.double, 0.086)
+HANDOVER_S_PER_ROOT_JERK = cython.declare(cython.double, -0.066)
 SPOOL_UP_S = cython.declare(cython.double, 1.85)
 TOUCH_DOWN_S = cython.declare(cython.double, 1.4)
 _LONG_M = 1000.0
@@ -201,14 +205,22 @@ class Motion:
         root_jerk: float = sqrt(self.jerk_mps3)
         handover_s: float = HANDOVER_S + HANDOVER_S_PER_ROOT_JERK * min(root_jerk, 2.0)
         half_s: float = max(min(a.seconds, b.seconds) / 2 - handover_s, 0.0)
-        seconds: float = min(half_s, (a.ramp_s + b.ramp_s) / 2 + STRAIGHT_LAG_S)
+        mean_mps2: float = (a.acceleration_mps2 + b.acceleration_mps2) / 2
+        straight_lag_s: float = STRAIGHT_LAG_S + STRAIGHT_LAG_S_PER_MPS2 * mean_mps2
+        seconds: float = min(half_s, (a.ramp_s + b.ramp_s) / 2 + straight_lag_s)
         bend: float = bend_of(a, b)
         if seconds == 0 or bend < 1e-6:
             return seconds
         short_m: float = self.radius_m / bend
         within_s: float = self._time_to_cover(a, short_m) + self._time_to_cover(b, short_m)
-        lag_s: float = TURN_LAG_S + TURN_LAG_S_PER_BEND * bend
-        lag_s += TURN_LAG_S_PER_ROOT_JERK * root_jerk
+        lag_s: float = (
+            TURN_LAG_S
+            + TURN_LAG_S_PER_BEND * bend
+            + TURN_LAG_S_PER_ROOT_JERK * root_jerk
+            + TURN_LAG_S_PER_MPS2 * mean_mps2
+            + TURN_LAG_S_PER_MPS * (a.peak_mps + b.peak_mps) / 2
+            + TURN_LAG_S_PER_MPS_APART * abs(a.peak_mps - b.peak_mps)
+        )
         lag_s *= sqrt(min(self.radius_m / FITTED_RADIUS_M, 1.0))
         return min(seconds, within_s + max(lag_s, 0.0))
 

@@ -14,7 +14,7 @@ cdef class Timetable:
     cdef MoveRef moves
     cdef double[::1] corners_s
     cdef Py_ssize_t legs, count
-    cdef double clock_s
+    cdef double clock_s, ease
 
     cdef bint _is_level(self, Py_ssize_t leg) noexcept
     cdef double _own_mps(self, Py_ssize_t leg) noexcept

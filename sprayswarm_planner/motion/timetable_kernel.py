@@ -48,6 +48,7 @@ LIFT_OFF_S = cython.declare(cython.double, 1.0)
 SETTLING_M = cython.declare(cython.double, 0.5)
 NOTABLY_BEHIND_S = cython.declare(cython.double, 1.5)
 MOST_HEAD_START_S = cython.declare(cython.double, 1.0)
+MOST_EASE = cython.declare(cython.double, 0.97)
 # How the model's error grows, as the simulator's flights showed it.
 DOUBT_PER_CORNER_S = cython.declare(cython.double, 0.05)
 DOUBT_PER_STOP_S = cython.declare(cython.double, 0.5)
@@ -64,7 +65,7 @@ class Timetable:
     def __init__(self, motion: Motion, corners: Trajectory) -> None:
         self.motion, self.corners = motion, corners.table.copy()
         self.legs, self.count, self.clock_s = len(corners) - 1, 0, 0.0
-        self.corners_s = np.zeros(len(corners))
+        self.corners_s, self.ease = np.zeros(len(corners)), 1.0
         self.moves = cython.cast(MoveRef, calloc(len(corners), cython.sizeof(Move)))
         if self.moves == cython.NULL:
             raise MemoryError
@@ -88,6 +89,10 @@ class Timetable:
         if self.motion.is_ideal:
             self._write_steady()
         elif (behind_s := self._write_ramped(0.0)) > NOTABLY_BEHIND_S:
+            # The lag builds up over only a part of a sortie, perhaps a quarter.
+            self.ease = max(1 - 4 * (behind_s - NOTABLY_BEHIND_S) / self.clock_s, MOST_EASE)
+            self._set_moves()
+            self._set_corners(east, north)
             self._write_ramped(min(behind_s / 2, MOST_HEAD_START_S))
         for column in range(SWATH, DOUBT + 1):
             self.corners[self.legs, column] = 0.0
@@ -109,7 +114,7 @@ class Timetable:
         if not 0 <= leg < self.legs or self.corners[leg, KIND] != PASS:
             return float(INFINITY)
         kg_per_m: float = self.corners[leg, SWATH] * self.corners[leg, RATE] / M2_PER_HA
-        return float(self.motion.pass_mps(kg_per_m))
+        return float(self.ease * self.motion.pass_mps(kg_per_m))
 
     def _set_moves(self) -> None:
         """Each leg from rest to rest, with its top speed and the doubt that it adds."""
@@ -183,7 +188,8 @@ class Timetable:
         """A corner is passed halfway through its overlap. Returns how far the waypoints lag.
 
         They go all the way into a corner that the aircraft cuts, so a nimble one outruns them.
-        The next legs make that up, a head start evens it out, and meanwhile it counts as doubt.
+        The next legs make that up, and meanwhile it counts as doubt. Where that is not enough, they
+        get a head start, and the aircraft is given a little less speed on its passes: `ease`.
         """
         self.count, self.clock_s = 0, 0.0
         most_behind_s: float = 0.0
@@ -240,7 +246,10 @@ class Timetable:
     def _write_level(
         self, leg: cython.Py_ssize_t, start: LegEndRef, end: LegEndRef, due_s: float
     ) -> None:
-        move: MoveRef = self.moves + leg
+        uneased: Move = self.moves[leg]
+        move: MoveRef = cython.address(uneased)
+        if move.up == 0 and move.top_mps < self.motion.transit_mps - 1e-6:
+            move.top_mps /= self.ease
         stairs = self.ramps.fitted(move, start, end, due_s)
         up, down = stairs.up, stairs.down
         metres: float = move.metres * hypot(move.east, move.north)

@@ -94,3 +94,17 @@ def test_a_drone_under_way_needs_room_to_come_to_rest():
     assert 20 <= kept.ground_m.sum() < 35
     assert list(motion_faults(behind.then(kept), Settings().drone))
     assert not list(motion_faults(behind.then(brought_to_rest(kept, MOTION)), Settings().drone))
+
+
+def test_an_aircraft_that_would_outrun_its_waypoints_is_given_less_speed():
+    """Each square turn between long legs gains it nearly half a second on them."""
+    nimble = Motion(Settings().updated({"drone.acceleration_mps2": 4, "drone.jerk_mps3": 4}))
+    corners = []
+    for lane in range(14):
+        start_m, end_m = (0, 200) if lane % 2 else (200, 0)
+        corners.append(Waypoint(start_m, 30 * lane, 3, 0, 7, 25, kind=Kind.PASS))
+        corners.append(Waypoint(end_m, 30 * lane, 3, 0, kind=Kind.TURN))
+    path = timed(Trajectory.of(corners), nimble)
+    assert 0.96 * 7 < path.top_speed_mps.max() < 6.99
+    assert path.doubt_s[-1] < 4.5
+    assert timed(Trajectory.of(corners), MOTION).top_speed_mps.max() == 7

@@ -31,6 +31,8 @@ MODES = ("metered", "script", "on-off")
 SCRIPT_MESSAGE = 5350
 """The first parameter of the script's mission items, which tells them from another script's."""
 _DOSE_TOLERANCE = 0.02
+_SWITCHED_TOLERANCE = 0.05
+"""It covers the speed that the motion model takes off some sorties."""
 _NEGLIGIBLE_KG = 0.002
 _RUNS_ON = "A failsafe can fly straight home, over zones, with the pump still on."
 
@@ -160,7 +162,7 @@ class SwitchedPump(Pump):
         flows = [_full_flow_kg_per_min(leg) for leg in passes]
         # ArduPilot may also scale the flow with the speed, so that must not vary either.
         speeds = [leg.speed_mps for leg in passes]
-        if any(max(values) > (1 + _DOSE_TOLERANCE) * min(values) for values in (flows, speeds)):
+        if any(max(values) > (1 + _SWITCHED_TOLERANCE) * min(values) for values in (flows, speeds)):
             raise InputError(
                 f"An on/off sprayer has one flow, but the passes need {min(flows):.3g} to "
                 f"{max(flows):.3g} kg/min, at {min(speeds):.3g} to {max(speeds):.3g} m/s. Use "
