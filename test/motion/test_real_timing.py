@@ -107,4 +107,4 @@ def test_an_aircraft_that_would_outrun_its_waypoints_is_given_less_speed():
     path = timed(Trajectory.of(corners), nimble)
     assert 0.96 * 7 < path.top_speed_mps.max() < 6.99
     assert path.doubt_s[-1] < 4.5
-    assert timed(Trajectory.of(corners), MOTION).top_speed_mps.max() == 7
+    assert timed(Trajectory.of(corners[:4]), nimble).top_speed_mps.max() == 7
