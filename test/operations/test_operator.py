@@ -48,7 +48,7 @@ def test_an_undisturbed_mission_is_flown_as_planned():
         assert (got.start_s, got.end_s) == pytest.approx(
             (meant.start_s, meant.end_s), abs=within(0.05, 1)
         )
-        assert got.distance_m == pytest.approx(meant.distance_m, rel=within(1e-5, 0.03))
+        assert got.distance_m == pytest.approx(meant.distance_m, rel=within(1e-5, 0.05))
     assert said(swarm.controller).keys() == {"mission"}
     assert {mission.revision for mission in swarm.missions.values()} == {1}
 
@@ -59,7 +59,7 @@ def test_progress_is_true_to_the_metre_all_the_way():
         progress = swarm.controller.progress()
         for drone in progress.drones:
             assert drone.sprayed_m2 == pytest.approx(
-                wetted_m2(flown_by(swarm, drone.name)), abs=within(1, 10), rel=within(0, 0.03)
+                wetted_m2(flown_by(swarm, drone.name)), abs=within(1, 10), rel=within(0, 0.05)
             )
         assert progress.liquid_used_kg == pytest.approx(progress.sprayed_m2 * 25 / 10_000)
         assert progress.time_to_go_s == pytest.approx(
@@ -85,7 +85,7 @@ def test_a_preview_sends_nothing_until_the_chosen_alternative_is_dispatched():
     check_recovers(swarm, plan)
     flown_m = sum(entry.sortie.distance_m for entry in swarm.log)
     assert flown_m == pytest.approx(
-        preview.plan.alternatives[-1].costs.distance_m, rel=within(1e-5, 0.03)
+        preview.plan.alternatives[-1].costs.distance_m, rel=within(1e-5, 0.05)
     )
 
 

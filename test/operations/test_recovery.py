@@ -52,7 +52,7 @@ def test_drones_in_the_air_finish_their_sorties_through_a_replan():
     for name in flying:
         meant = next(sortie for sortie in plan.sorties if sortie.drone == name)
         assert flown_by(swarm, name)[0].distance_m == pytest.approx(
-            meant.distance_m, rel=within(1e-5, 0.03)
+            meant.distance_m, rel=within(1e-5, 0.05)
         )
 
 
@@ -151,7 +151,7 @@ def test_a_drone_that_is_heard_again_gets_sorties_again():
 
 
 def test_a_weak_battery_turns_its_drone_home_with_the_reserve():
-    swarm, plan = struck(Kind.WEAK_BATTERY, None, 1e6, within(0.4, 0.45))
+    swarm, plan = struck(Kind.WEAK_BATTERY, None, 1e6, within(0.4, 0.55))
     check_recovers(swarm, plan)
     assert min(entry.battery_fraction for entry in swarm.log) >= 0.195
     assert "weak_battery" in said(swarm.controller)

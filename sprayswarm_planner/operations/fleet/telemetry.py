@@ -57,8 +57,7 @@ class Telemetry:
         self._has_ramps = settings.drone.acceleration_mps2 > 0
         slack_m = _RAMP_SLACK_M + _FIRST_STEP_MPS * extra_lead_s(Motion(settings))
         self._slack_m = slack_m if self._has_ramps else SAME_M
-        self.time, self.lag = self._clocks()
-        """`lag` is slower to believe, since it is acted on before the drone is plainly late."""
+        self.time, self._lag = self._clocks()
         self.unchecked = True
         """Whether its way ahead must be looked over for zones and other drones."""
         self.checked_s = at_s
@@ -84,7 +83,12 @@ class Telemetry:
         self.status, self.at_s, self.late_s = status, at_s, at_s - due_s
         if status.revision >= flight.revision:
             self.time.add(due_s, at_s)
-            self.lag.add(due_s, at_s)
+            self._lag.add(due_s, at_s)
+
+    @property
+    def lag_ratio(self) -> float:
+        """As `time.ratio`, but slow to believe: it is acted on before the drone is plainly late."""
+        return 1.0 if self._has_ramps and self.late_s < _RAMP_NOISE_S else self._lag.ratio
 
     def pace(self, flight: Flight) -> float:
         """Over the whole flight, so that one hold-up does not mark a drone as slow."""
@@ -94,7 +98,7 @@ class Telemetry:
 
     def retimed(self) -> None:
         """The sortie's times have been made to fit the last report."""
-        (self.time, self.lag), self.late_s = self._clocks(), 0.0
+        (self.time, self._lag), self.late_s = self._clocks(), 0.0
 
     def _clocks(self) -> tuple[Drift, Drift]:
         if self._has_ramps:

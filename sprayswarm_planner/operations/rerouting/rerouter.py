@@ -70,7 +70,7 @@ class Rerouter:
         # A lag that is far from using up the time margin may still use up the battery.
         off_time = status.revision >= flight.revision and (
             abs(telemetry.late_s) > max(margin_s / 2, _LEAST_LATE_S)
-            or (short and telemetry.lag.ratio > 1 and telemetry.late_s > 0)
+            or (short and telemetry.lag_ratio > 1 and telemetry.late_s > 0)
         )
         self._note_handicaps(flight, telemetry, off_time=off_time)
         spray_m = flight.profile.spray_m
@@ -129,7 +129,7 @@ class Rerouter:
         telemetry.checked_s = telemetry.at_s
         _, ahead = flight.sortie.trajectory.split(telemetry.at_s - telemetry.late_s)
         mah = self._energy.mean_mah(ahead, self._aboard_kg(flight, telemetry))
-        mah *= telemetry.battery.ratio * telemetry.lag.ratio
+        mah *= telemetry.battery.ratio * telemetry.lag_ratio
         needed = mah / self._settings.drone.battery_mah
         # With no pass left to give up, only a flat battery changes anything.
         can_give_up = flight.profile.spray_m > flight.sprayed_m + TRACE_M
