@@ -33,7 +33,7 @@ def main() -> int:
         farm = alone(fields[name])
         audits["Habit"].append(audit_habit(farm, BROADACRE))
         for kind, edge_pass in PLANS.items():
-            values = {"spray.edge_pass": edge_pass}
+            values = {"spray.edge_pass": edge_pass, "drone.acceleration_mps2": 0}
             audit = audit_product(farm, BROADACRE, search_flags(args), values)
             audits[kind].append(audit)
             if audit["faults"]:

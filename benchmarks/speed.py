@@ -19,8 +19,8 @@ BARS = {
     "de_25_with_50_zones": (5, math.inf),
     "made_up_5000": (math.inf, math.inf),
 }
-MOST_STORED_MB = {"jp_1000": 9.2}
-"""Three times the size of a plan for the ideal aircraft with no kinds or speeds in it."""
+MOST_STORED_MB = {"jp_1000": 3 * 3.09}
+"""Three times a plan of two alternatives with no ramps, kinds or speeds in it."""
 
 
 def farm_and_settings(name: str, folder: Path) -> tuple[Path, Path]:
@@ -55,7 +55,7 @@ def main() -> int:
         row(name, sorties, *figures)
         if name in MOST_STORED_MB:
             most_stored_mb = MOST_STORED_MB[name]
-            bars[f"{name} stored in at most {most_stored_mb} MB"] = stored_mb <= most_stored_mb
+            bars[f"{name} stored in at most {most_stored_mb:.2f} MB"] = stored_mb <= most_stored_mb
         if most_s < math.inf:
             bars[f"{name} at most {most_s} s beyond the search"] = beyond_s <= most_s
         if most_mb < math.inf:
