@@ -8,6 +8,7 @@ from pathlib import Path
 
 from harness import ROOT, conclude
 
+from sprayswarm_planner.files.frame import reprojected
 from sprayswarm_planner.files.journal import Journal
 from sprayswarm_planner.files.read import read_job
 from sprayswarm_planner.files.settings_file import read_settings
@@ -31,7 +32,7 @@ def main():
     for seed in range(args.first, args.first + args.count):
         with tempfile.TemporaryDirectory() as folder:
             fleet = settings.updated({"fleet.size": 3 + seed % 4})
-            trial = Trial(job, fleet, seed, partial(Journal, Path(folder) / "journal"))
+            trial = Trial(job, fleet, seed, partial(Journal, Path(folder) / "journal"), reprojected)
             try:
                 verdict = trial.run()
             except Exception as error:

@@ -26,6 +26,6 @@ def start(context: LaunchContext) -> list:
     return launching.nodes(
         launching.read_swarm(given, {"journal": given["journal"]}).ground(),
         given,
-        parameters=[{"use_sim_time": given["use_sim_time"] == "true"}],
-        respawn=given["respawn"] == "true",
+        parameters=[{"use_sim_time": launching.is_on("use_sim_time", given)}],
+        respawn=launching.is_on("respawn", given),
     )

@@ -1,4 +1,4 @@
-# What a drone says of itself, at least once a second.
+# What a drone says of itself, at least once a second. NaN means "not measured".
 uint8 IDLE=0       # On the ground, and free to fly.
 uint8 FLYING=1     # In the air, nozzles off.
 uint8 SPRAYING=2
@@ -20,3 +20,5 @@ float64 flown_m    # How far along that sortie's waypoints it is, in three dimen
 float64 sprayed_m  # How much of that sortie's passes it has sprayed, unbroken from the first.
 
 string boot_id  # Drawn anew at every start. It tells a restart, and two drones with one id.
+
+bool has_tank_gauge  # Whether payload_kg is measured on the ground too, so that 0 means empty.

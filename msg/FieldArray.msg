@@ -1,3 +1,4 @@
 # All the fields. Each message replaces the last.
 std_msgs/Header header  # frame_id: "map" or "wgs84".
 Field[] fields
+string source  # Optional. During a mission, a named source that repeats itself is not heeded.

@@ -10,3 +10,4 @@ bool has_origin                # Whether frame "map" is tied to a place on Earth
 float64 origin_latitude        # Of its (0, 0). The projection is azimuthal equidistant on WGS 84.
 float64 origin_longitude
 Sortie[] sorties
+float64 give_up_late_s  # Out of contact and this far behind its waypoints, it lands; 0 for never.

@@ -6,6 +6,7 @@ import dataclasses
 import threading
 import time
 from collections.abc import Callable
+from itertools import product
 
 import shapely
 
@@ -32,10 +33,20 @@ from sprayswarm_planner.routing.reach import check_fleet, within_reach
 from sprayswarm_planner.routing.search import judge_for, search
 
 _SLACKS = (0.005, 0.05, 0.15)
+_ALIKE = 0.95
+"""Batteries within this share of the best are sound, and routes are sized for all of those."""
 _SORTIES_TO_SCHEDULE = 1500
 """A small job's spare effort goes on more candidates, and on more schedules of each."""
 _SCHEDULING_S = 2.5
 """After this long, or a quarter of the time limit if that is more, no further one is begun."""
+
+
+class NothingServedError(InfeasibleError):
+    """Every field is unserved, each for its own reason."""
+
+    def __init__(self, message: str, unserved: tuple[Unserved, ...] = ()) -> None:
+        super().__init__(message)
+        self.unserved = unserved
 
 
 def plan(
@@ -62,8 +73,9 @@ def plan(
     plots, remarks = lay_out(job, settings, ground)
     # The search prices a real aircraft's routes by a cheap form of the motion model. Should that
     # fall so far short that none of its answers can be flown, it searches again with more to spare.
-    for slack in (0.0,) if airspace.motion.is_ideal else _SLACKS:
-        farm, out_of_reach = _servable(plots, job, settings, airspace, remarks, slack)
+    slacks = (0.0,) if airspace.motion.is_ideal else _SLACKS
+    for slack, least_share in product(slacks, _battery_sizes(job)):
+        farm, out_of_reach = _servable(plots, job, settings, airspace, remarks, slack, least_share)
         budget = Budget(settings.search, on_progress, stop)
         found = search(farm.problem, judge, budget, settings.search)
         if not found:
@@ -104,6 +116,16 @@ def pick(plan: Plan, index: int) -> Plan:
     return dataclasses.replace(picked, coverage=verify(picked, live_pads=True))
 
 
+def _battery_sizes(job: Job) -> list[float]:
+    """The shares of a battery to size routes for: the sound drones', or failing that the least.
+
+    The scheduler cuts routes for a weaker drone, which takes more sorties than a quota may allow.
+    """
+    shares = [drone.battery_share * drone.charge_share for drone in job.drones]
+    sound = min(share for share in shares if share >= _ALIKE * max(shares))
+    return sorted({sound, min(shares)}, reverse=True)
+
+
 def _servable(
     plots: list[Plot],
     job: Job,
@@ -111,9 +133,11 @@ def _servable(
     airspace: Airspace,
     remarks: Remarks,
     slack: float,
+    least_share: float,
 ) -> tuple[Farm, list[Unserved]]:
-    """Sorties are sized for the weakest battery, unless only a stronger one reaches a field."""
-    shares = sorted({drone.battery_share for drone in job.drones})
+    """Routes are sized for this share of a battery, unless only a stronger one reaches a field."""
+    charges = {drone.battery_share * drone.charge_share for drone in job.drones}
+    shares = sorted(share for share in charges if share >= least_share)
     unserved: list[Unserved] = []
     for share in shares if plots else ():
         farm = Farm(plots, job.drones, share, settings, airspace, slack)
@@ -126,7 +150,8 @@ def _servable(
     reasons = "".join(
         f" Field {u.field!r}: {u.reason}." for u in [*remarks.unserved, *unserved][:3]
     )
-    raise InfeasibleError(f"Nothing can be sprayed.{reasons} Check the base and the settings.")
+    text = f"Nothing can be sprayed.{reasons} Check the base and the settings."
+    raise NothingServedError(text, (*remarks.unserved, *unserved))
 
 
 def _flown(

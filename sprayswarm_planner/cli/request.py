@@ -6,6 +6,7 @@ import json
 import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -14,6 +15,8 @@ from rich.console import Console
 from sprayswarm_planner.cli import options
 from sprayswarm_planner.cli.main import BAD_INPUT, NO_PLAN, PARTLY_SERVED, printable, warn
 from sprayswarm_planner.cli.tables import print_table
+from sprayswarm_planner.model.errors import InputError
+from sprayswarm_planner.model.job import Point
 from sprayswarm_planner.model.settings import SPECS
 from sprayswarm_planner.nodes.process import require_ros
 from sprayswarm_planner.operations.answers import Code
@@ -39,7 +42,12 @@ def command() -> None:
     """Call a running planner node, as a ground station would. The default request is plan."""
 
 
-def _request(function: Callable[..., None]) -> click.Command:
+@command.group()
+def zone() -> None:
+    """Add, remove or list keep-out zones, one at a time."""
+
+
+def _request(function: Callable[..., None], group: click.Group = command) -> click.Command:
     """A subcommand, with the options that say where the planner is."""
     for option in (
         options.as_json,
@@ -53,7 +61,7 @@ def _request(function: Callable[..., None]) -> click.Command:
         click.option("--namespace", "-n", default="", metavar="NS", help="The swarm's namespace."),
     ):
         function = option(function)
-    return command.command()(function)
+    return group.command(function.__name__.removesuffix("_zones"))(function)
 
 
 @contextmanager
@@ -131,6 +139,60 @@ def confirm(drone: str, share: float, as_json: bool, namespace: str, timeout: fl
         _report(station.confirm(drone, share), as_json)
 
 
+@partial(_request, group=zone)
+@click.argument("name")
+@click.option(
+    "--at",
+    "places",
+    multiple=True,
+    required=True,
+    metavar="LAT,LON",
+    help="Once for a circle, twice for a line, and more often for a polygon's corners.",
+)
+@click.option(
+    "--radius",
+    type=click.FloatRange(0),
+    default=0.0,
+    metavar="M",
+    help="Grow the shape; a point or a line by 1 m if not given.",
+)
+@click.option("--line", is_flag=True, help="Join three or more places as an open line.")
+@click.option("--map", "in_map", is_flag=True, help="Each place is X,Y in metres of frame map.")
+def add(
+    name: str,
+    places: tuple[str, ...],
+    radius: float,
+    line: bool,
+    in_map: bool,
+    as_json: bool,
+    namespace: str,
+    timeout: float,
+) -> None:
+    """Add the zone NAME. It stays, through restarts too, until it is removed."""
+    points = [_point(place, in_map=in_map) for place in places]
+    with _station(namespace, timeout) as station:
+        frame_id = "map" if in_map else "wgs84"
+        _report(station.add_zone(name, points, frame_id, radius_m=radius, is_line=line), as_json)
+
+
+@partial(_request, group=zone)
+@click.argument("name")
+def remove(name: str, as_json: bool, namespace: str, timeout: float) -> None:
+    """Lift the zone NAME, so that its ground is flown over and sprayed."""
+    with _station(namespace, timeout) as station:
+        _report(station.remove_zone(name), as_json)
+
+
+@partial(_request, group=zone)
+def list_zones(as_json: bool, namespace: str, timeout: float) -> None:
+    """Name the zones that are in force."""
+    with _station(namespace, timeout) as station:
+        response = station.list_zones()
+    _report(response, as_json)
+    for name in () if as_json else response.zones:
+        click.echo(printable(name))
+
+
 @_request
 def status(as_json: bool, namespace: str, timeout: float) -> None:
     """Show the mission's progress, and each drone's."""
@@ -145,8 +207,8 @@ def status(as_json: bool, namespace: str, timeout: float) -> None:
         (
             drone.drone_id,
             "silent" if drone.silent else State(drone.state).name.lower(),
-            f"{drone.battery_fraction:.0%}",
-            f"{drone.payload_kg:.1f}",
+            _measured(drone.battery_fraction, ".0%"),
+            _measured(drone.payload_kg, ".1f"),
             str(drone.sorties_flown),
             str(drone.sorties_left),
         )
@@ -172,6 +234,20 @@ def describe_progress(progress: Any) -> str:
     if progress.unconfirmed_m2:
         line += f", {progress.unconfirmed_m2:,.0f} m2 unconfirmed"
     return printable(f"{line}; {', '.join(troubles)}" if troubles else line)
+
+
+def _measured(value: float, form: str) -> str:
+    return "-" if math.isnan(value) else format(value, form)
+
+
+def _point(text: str, *, in_map: bool) -> Point:
+    """As a message has it: east first."""
+    try:
+        first, second = map(float, text.split(","))
+    except ValueError:
+        form = "X,Y in metres" if in_map else "LAT,LON in degrees, such as 52.3712,10.9046"
+        raise InputError(f"Cannot read the place {text!r}. Give {form}.") from None
+    return (first, second) if in_map else (second, first)
 
 
 def _print_alternatives(result: Any) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -19,13 +20,21 @@ def columns(points: Floats) -> tuple[Any, Any]:
     return x, y
 
 
+def reprojected(xy: Floats, old: Origin, new: Origin) -> Floats:
+    """Rows of metres east and north of one origin, as seen from another."""
+    return Frame(new).to_local(Frame(old).to_wgs84(xy))
+
+
+@lru_cache(maxsize=8)
+def _projection(origin: Origin) -> Proj:
+    return Proj(proj="aeqd", lat_0=origin.latitude, lon_0=origin.longitude, ellps="WGS84")
+
+
 class Frame:
     """Azimuthal equidistant about the origin, so it is true to scale across a farm, anywhere."""
 
     def __init__(self, origin: Origin) -> None:
-        self._projection = Proj(
-            proj="aeqd", lat_0=origin.latitude, lon_0=origin.longitude, ellps="WGS84"
-        )
+        self._projection = _projection(origin)
 
     def to_local(self, lon_lat: Floats) -> Floats:
         """Rows of longitude and latitude as rows of metres east and north."""

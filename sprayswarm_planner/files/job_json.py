@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import asdict
 from typing import Any
 
@@ -17,11 +18,11 @@ from sprayswarm_planner.model.job import Drone, Field, Job, Origin, Pass, Zone
 
 def job_to_dict(job: Job) -> dict[str, Any]:
     return {
-        "origin": job.origin and {"lat": job.origin.latitude, "lon": job.origin.longitude},
+        "origin": origin_to_dict(job.origin),
         "base": job.base,
-        "drones": [asdict(drone) for drone in job.drones],
+        "drones": [_drone_to_dict(drone) for drone in job.drones],
         "fields": [_field_to_dict(field) for field in job.fields],
-        "zones": [{"name": zone.name, "shape": mapping(zone.shape)} for zone in job.zones],
+        "zones": zones_to_list(job.zones),
         "reserved": [sortie_to_dict(sortie) for sortie in job.reserved],
         "warnings": list(job.warnings),
     }
@@ -30,16 +31,38 @@ def job_to_dict(job: Job) -> dict[str, Any]:
 def job_from_dict(data: object) -> Job:
     """The inverse of `job_to_dict`. Raises InputError."""
     job = Stored(data, "job")
-    origin = job.get("origin")
     return Job(
         fields=tuple(map(_field, job.get("fields").items())),
-        zones=tuple(Zone(z.get("name").text(), _shape(z)) for z in job.get("zones").items()),
+        zones=read_zones(job.get("zones")),
         base=job.get("base").point(),
-        origin=None if origin.value is None else _origin(origin),
+        origin=read_origin(job.get("origin")),
         drones=tuple(map(_drone, job.get("drones").items())),
         reserved=tuple(map(read_sortie, job.get("reserved", []).items())),
         warnings=job.get("warnings", []).texts(),
     )
+
+
+def origin_to_dict(origin: Origin | None) -> dict[str, float] | None:
+    return None if origin is None else {"lat": origin.latitude, "lon": origin.longitude}
+
+
+def read_origin(origin: Stored) -> Origin | None:
+    if origin.value is None:
+        return None
+    return Origin(origin.get("lat").number(-90, 90), origin.get("lon").number(-180, 180))
+
+
+def zones_to_list(zones: Iterable[Zone]) -> list[dict[str, Any]]:
+    return [{"name": zone.name, "shape": mapping(zone.shape)} for zone in zones]
+
+
+def read_zones(zones: Stored) -> tuple[Zone, ...]:
+    return tuple(Zone(zone.get("name").text(), _shape(zone)) for zone in zones.items())
+
+
+def _drone_to_dict(drone: Drone) -> dict[str, Any]:
+    usual = {"charge_share": 1.0, "load_kg": 0.0}
+    return {key: value for key, value in asdict(drone).items() if value != usual.get(key)}
 
 
 def _field_to_dict(field: Field) -> dict[str, Any]:
@@ -66,16 +89,14 @@ def _pass(one: Stored) -> Pass:
     return Pass(one.get("start").point(), one.get("end").point(), one.get("swath_m").number(0))
 
 
-def _origin(origin: Stored) -> Origin:
-    return Origin(origin.get("lat").number(-90, 90), origin.get("lon").number(-180, 180))
-
-
 def _drone(drone: Stored) -> Drone:
     return Drone(
         name=drone.get("name").text(),
         pad=drone.get("pad").point(),
         ready_s=drone.get("ready_s", 0).number(),
         battery_share=drone.get("battery_share", 1).number(0),
+        charge_share=drone.get("charge_share", 1).number(0, 1),
+        load_kg=drone.get("load_kg", 0).number(0),
     )
 
 

@@ -15,13 +15,15 @@ from pathlib import Path
 from typing import IO, Any
 
 from sprayswarm_planner.files.atomic import write_atomic
+from sprayswarm_planner.files.briefing_json import briefing_from_text, briefing_to_text
 from sprayswarm_planner.files.record_json import Entry, entries_of, record_from
 from sprayswarm_planner.model.errors import InputError
+from sprayswarm_planner.operations.briefing import ANYONE, Briefing, Postmark
 from sprayswarm_planner.operations.record import Record
 
-FORMAT = 1
+FORMAT = 2
+"""The newest. A mission that a reader of format 1 would fly rightly is written in that."""
 _NAME = "sprayswarm_journal"
-_HEADER = json.dumps({_NAME: FORMAT}) + "\n"
 _SLACK_BYTES = 1 << 20
 _ROUTINE = ("time", "progress")
 """Entries that need not be forced to disk: the drones report them again."""
@@ -34,7 +36,8 @@ class Journal:
         self.path = Path(path).expanduser()
         self.damage = ""
         self._lock: IO[bytes] | None = None
-        self._mission_id = ""
+        self._mission_id, self._format = "", 1
+        self._loaded: Record | None = None
         self._written: dict[str, object] = {}
         self._room_bytes = 0
         """How much may be appended before the file is written anew."""
@@ -60,35 +63,55 @@ class Journal:
         except InputError as error:
             self._note_damage(f"and holds no usable mission ({error})")
             return None
-        self._mission_id = record.mission_id
+        self._mission_id, self._loaded = record.mission_id, record
         return record
+
+    def load_briefing(self) -> Briefing | None:
+        """Where none can be read, the zones are those of the mission that `load` found."""
+        path, record, self._loaded = self._beside("zones"), self._loaded, None
+        try:
+            if path.is_file():
+                return briefing_from_text(path.read_bytes())
+            saved = Postmark(sent_ns=self.path.stat().st_mtime_ns if record else 0)
+        except (OSError, InputError) as error:
+            why = error.strerror if isinstance(error, OSError) else error
+            text = f"Cannot read the zones in {path} ({why}). Move it away, and send them again."
+            raise InputError(text) from error
+        if record is None:
+            return None
+        return Briefing(record.job.origin, {ANYONE: record.job.zones}, zone_marks=(saved,))
+
+    def save_briefing(self, briefing: Briefing) -> None:
+        self._take_lock()
+        write_atomic(self._beside("zones"), briefing_to_text(briefing))
 
     def save(self, record: Record) -> None:
         """Append what has changed. If that fails, all that was saved before still reads."""
         self._take_lock()
         entries = entries_of(record)
         room_bytes, self._room_bytes = self._room_bytes, 0
+        version = FORMAT if record.sprayed_before or record.outdated_until else 1
         try:
-            if room_bytes <= 0 or record.mission_id != self._mission_id:
-                room_bytes = self._rewrite(record.mission_id, entries)
+            if room_bytes <= 0 or (record.mission_id, version) != (self._mission_id, self._format):
+                room_bytes = self._rewrite(record.mission_id, version, entries)
             else:
                 room_bytes -= self._append(entries)
         except OSError as error:
             text = f"Cannot write journal {self.path}: {error.strerror}. Free some space."
             raise InputError(text) from error
         self._written = {key: entry.source for key, entry in entries.items()}
-        self._mission_id, self._room_bytes = record.mission_id, room_bytes
+        self._mission_id, self._format, self._room_bytes = record.mission_id, version, room_bytes
 
     def close(self) -> None:
         if self._lock:
             self._lock.close()
         self._lock = None
 
-    def _rewrite(self, mission_id: str, entries: dict[str, Entry]) -> int:
+    def _rewrite(self, mission_id: str, version: int, entries: dict[str, Entry]) -> int:
         if self._mission_id not in ("", mission_id) and self.path.is_file():
             shutil.copyfile(self.path, self._beside("previous"))
         line = _line({key: entry.encode(entry.source) for key, entry in entries.items()})
-        write_atomic(self.path, _HEADER + line)
+        write_atomic(self.path, _header(version) + line)
         return 2 * len(line) + _SLACK_BYTES
 
     def _append(self, entries: dict[str, Entry]) -> int:
@@ -116,7 +139,7 @@ class Journal:
             version = json.loads(line)[_NAME]
         except (ValueError, KeyError, TypeError, RecursionError):
             version = None
-        if version == FORMAT or _HEADER.encode().startswith(line):
+        if version in range(1, FORMAT + 1) or _header(1).encode().startswith(line):
             return
         if version is None:
             raise InputError(f"{self.path} is no journal. Move it away, or name another file.")
@@ -152,6 +175,10 @@ class Journal:
 
     def _beside(self, suffix: str) -> Path:
         return self.path.with_name(f"{self.path.name}.{suffix}")
+
+
+def _header(version: int) -> str:
+    return json.dumps({_NAME: version}) + "\n"
 
 
 def _line(change: dict[str, Any]) -> str:

@@ -12,9 +12,11 @@ from sprayswarm_planner.files.stored import Stored
 from sprayswarm_planner.model.job import Pass
 from sprayswarm_planner.model.plan import Unserved
 from sprayswarm_planner.model.settings import Settings
-from sprayswarm_planner.operations.record import Flight, Handicap, Record, Stage
+from sprayswarm_planner.operations.record import Flight, Handicap, Record
+from sprayswarm_planner.operations.stages import Stage
 
 _MISSION = ("mission_id", "start_s", "revision", "last_number", "aborted", "complete", "owed")
+_PLANNED = ("fleet", "waived", "outdated_until")
 _FLIGHT = ("revision", "pace", "cleared_pace", "boot_id", "claimed_m", "ended_s")
 
 
@@ -26,13 +28,18 @@ class Entry(NamedTuple):
 
 def entries_of(record: Record) -> dict[str, Entry]:
     entries = {
-        "mission": Entry({key: getattr(record, key) for key in (*_MISSION, "fleet")}),
+        "mission": Entry({key: getattr(record, key) for key in (*_MISSION, *_PLANNED)}),
         "time_s": Entry(record.time_s),
         "job": Entry(record.job, job_to_dict),
         "settings": Entry(record.settings, Settings.flat),
         "handicaps": Entry({name: asdict(one) for name, one in record.handicaps.items()}),
         "unserved": Entry(record.unserved, lambda unserved: list(map(asdict, unserved))),
     }
+    if record.sprayed_before:
+        entries["sprayed_before"] = Entry(record.sprayed_before)
+    for role in ("asked", "launched"):
+        if settings := getattr(record, role):
+            entries[f"settings/{role}"] = Entry(settings, Settings.flat)
     for name, layout in record.layouts.items():
         entries[f"layout/{name}"] = Entry(layout)
     for number, flight in record.flights.items():
@@ -40,6 +47,8 @@ def entries_of(record: Record) -> dict[str, Entry]:
         entries[f"flight/{number}"] = Entry({"stage": flight.stage.value, **state})
         entries[f"progress/{number}"] = Entry((flight.flown_m, flight.sprayed_m))
         entries[f"sortie/{number}"] = Entry(flight.sortie, sortie_to_columns)
+        if flight.settings and flight.under_way:
+            entries[f"settings/{number}"] = Entry(flight.settings, Settings.flat)
         for role in ("held", "cleared"):
             if (sortie := getattr(flight, role)) is not flight.sortie:
                 entries[f"{role}/{number}"] = Entry(sortie, sortie_to_columns)
@@ -66,11 +75,16 @@ def record_from(entries: dict[str, Any]) -> Record:
             Unserved(u.get("field").text(), u.get("reason").text(), u.get("area_m2").number(0))
             for u in root.get("unserved").items()
         ),
+        sprayed_before=tuple(map(_pass, root.get("sprayed_before", []).items())),
+        outdated_until=mission.get("outdated_until", 0).whole(0),
+        asked=_settings(root, "asked"),
+        launched=_settings(root, "launched"),
     )
+    record.waived = mission.get("waived", [part.field for part in record.unserved]).texts()
     for name in root.get("handicaps").members():
         shares = root.get("handicaps").get(name)
         record.handicaps[name] = Handicap(
-            *(shares.get(k).number(1e-6, 1) for k in asdict(Handicap()))
+            *(shares.get(k, 1).number(1e-6, 1) for k in asdict(Handicap()))
         )
     for key in entries:
         kind, _, name = key.partition("/")
@@ -79,6 +93,11 @@ def record_from(entries: dict[str, Any]) -> Record:
         elif kind == "flight" and name.isdecimal():
             record.flights[int(name)] = _flight(root, int(name))
     return record
+
+
+def _settings(root: Stored, owner: object) -> Settings | None:
+    stored = root.get(f"settings/{owner}", None)
+    return None if stored.value is None else stored.settings()
 
 
 def _pass(stored: Stored) -> Pass:
@@ -91,7 +110,9 @@ def _flight(root: Stored, number: int) -> Flight:
     state, sortie = root.get(f"flight/{number}"), read_columns(root.get(f"sortie/{number}"))
     held, cleared = (root.get(f"{role}/{number}", None) for role in ("held", "cleared"))
     flown_m, sprayed_m = root.get(f"progress/{number}").point()
-    if state.get("stage").text() not in [stage.value for stage in Stage]:
+    if state.get("stage").text() not in [
+        stage.value for stage in Stage if stage is not Stage.DROPPED
+    ]:
         raise state.get("stage").wrong("a stage of a flight")
     return Flight(
         number,
@@ -107,4 +128,5 @@ def _flight(root: Stored, number: int) -> Flight:
         sprayed_m=sprayed_m,
         claimed_m=state.get("claimed_m").number(0),
         ended_s=state.get("ended_s").number(),
+        settings=_settings(root, number),
     )

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sprayswarm_planner.airspace.airspace import Airspace
+from sprayswarm_planner.coverage.lanes import lengths_m
 from sprayswarm_planner.coverage.plots import Plot
 from sprayswarm_planner.model.errors import UnsafePlanError
 from sprayswarm_planner.model.job import Point
@@ -24,6 +25,7 @@ from sprayswarm_planner.model.trajectory import (
 from sprayswarm_planner.motion.timing import flared, timed
 
 _WORTH_A_SLOPE_S = 1.0
+_SHORTEST_PIECE_M = 2.5
 
 
 class Slopes(NamedTuple):
@@ -39,7 +41,7 @@ class Course:
     def __init__(
         self, visits: Sequence[tuple[Plot, Floats]], settings: Settings, airspace: Airspace
     ) -> None:
-        self._settings, self._airspace = settings, airspace
+        self._visits, self._settings, self._airspace = visits, settings, airspace
         self._ways: dict[tuple[Point, Point], list[Point]] = {}
         low_m, motion = settings.spray.height_m, airspace.motion
         corners: list[Waypoint] = []
@@ -86,6 +88,24 @@ class Course:
         most_s = self.trajectory(pad, out_m, back_m).end_s - _WORTH_A_SLOPE_S
         return sorted((path for path in paths if path.end_s < most_s), key=lambda path: path.end_s)
 
+    def cut(self, share: float) -> tuple[Course, Course] | None:
+        """Two courses, of which the first has up to this share of the passes' length.
+
+        Without `spray.split_fields` the cut falls between two fields. None if a part is empty.
+        """
+        left_m = share * sum(lengths_m(passes).sum() for _, passes in self._visits)
+        parts: tuple[list[tuple[Plot, Floats]], ...] = ([], [])
+        for plot, passes in self._visits:
+            length_m = lengths_m(passes).sum()
+            kept_m = left_m if self._settings.spray.split_fields or left_m >= length_m else 0.0
+            for part, rows in zip(parts, _divided(passes, kept_m), strict=True):
+                part += [(plot, rows)] * bool(len(rows))
+            left_m -= length_m
+        if not all(parts):
+            return None
+        head, tail = (Course(part, self._settings, self._airspace) for part in parts)
+        return head, tail
+
     def forget(self) -> None:
         """Free the trajectories that were tried."""
         self._flown.clear()
@@ -125,6 +145,21 @@ class Course:
             )
         self._ways[start, end] = way = way[:1] if start == end else way
         return way
+
+
+def _divided(passes: Floats, at_m: float) -> tuple[Floats, Floats]:
+    """The passes up to a length, and those after it. No stub of a pass is left on either side."""
+    metres = lengths_m(passes)
+    whole = int(metres.cumsum().searchsorted(at_m, side="right"))
+    into_m = at_m - metres[:whole].sum()
+    if whole < len(passes):
+        into_m = min(into_m, metres[whole] - _SHORTEST_PIECE_M)
+    if whole == len(passes) or into_m < _SHORTEST_PIECE_M:
+        return passes[:whole], passes[whole:]
+    head, tail = passes[: whole + 1].copy(), passes[whole:].copy()
+    place = tail[0, :2] + into_m / metres[whole] * (tail[0, 2:4] - tail[0, :2])
+    head[-1, 2:4] = tail[0, :2] = place.round(DECIMALS)
+    return head, tail
 
 
 def _corner(place: Point, height_m: float, kind: Kind) -> Waypoint:

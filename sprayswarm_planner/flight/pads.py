@@ -36,7 +36,7 @@ def place_drones(
             f"The base is inside keep-out zone {zone.name!r}, or within safety.clearance_m of it. "
             "Move the base, or correct the zone."
         )
-    barred = _barred(job, settings, airspace)
+    barred = barred_ground(job, settings, airspace)
     if job.drones:
         _check_pads(job, settings, barred)
         return job.drones
@@ -70,7 +70,7 @@ def place_drones(
     return tuple(Drone(f"drone_{i + 1}", (x, y)) for i, (x, y) in enumerate(pads.tolist()))
 
 
-def _barred(job: Job, settings: Settings, airspace: Airspace) -> BaseGeometry:
+def barred_ground(job: Job, settings: Settings, airspace: Airspace) -> BaseGeometry:
     """No pad may stand by a zone, behind one, or by a hole other than the base's own yard."""
     holes = [h for h in polygons_of(airspace.obstacles) if not shapely.intersects_xy(h, *job.base)]
     by_holes = walls_round(shapely.MultiPolygon(holes), settings.safety.clearance_m)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -25,11 +25,17 @@ _CLIMB_PRICE = 3.0
 _SHORTLIST = 8
 _MOST_LAYER_PAIRS = 10
 _LAST_ROUNDS = 4
+_LARGEST_PART, _SMALLEST_PART = 0.8, 0.1
+"""The shares of a course between which a part of it, and the rest, are each worth a sortie."""
+_COURSES_TO_CUT = 3
+_HALVINGS = 6
+_SLACK_KG = 0.002
 
 
 class Slot(NamedTuple):
     drone: str
     course: Course
+    payload_kg: float
     path: Trajectory
     """In mission time."""
     climbing_s: float
@@ -46,9 +52,17 @@ class _Turn:
     free_s: float
     quota: float
 
+    def take(self, slot: Slot, turnaround_s: float) -> None:
+        self.drone = replace(self.drone, charge_share=1.0, load_kg=0.0)
+        self.free_s, self.quota = slot.path.end_s + turnaround_s, self.quota - 1
+
 
 class Scheduler:
-    """The drone that is free soonest takes the course that it can start with the least delay."""
+    """The drone that is free soonest takes the course that it can start with the least delay.
+
+    One that can fly no whole course, for its battery or its load, flies the first part of one.
+    So the courses can be sized for the sound drones.
+    """
 
     def __init__(self, job: Job, settings: Settings) -> None:
         self._job, self._settings, self._energy = job, settings, EnergyModel.of(settings)
@@ -65,19 +79,26 @@ class Scheduler:
             for back in heights
         ]
         self._layers = sorted(layers)[:_MOST_LAYER_PAIRS]
+        self._cuts: dict[tuple[Drone, Course], tuple[Course, Course] | None] = {}
 
     def schedule(self, courses: Sequence[Course], tries: int) -> tuple[Sortie, ...]:
         """The best of a few schedules, in order of take-off; empty if a course finds no drone."""
-        _, low_m, _ = self._layers[0]
-        pad, rest_s = self._job.drones[0].pad, self._settings.fleet.turnaround_s
-        spans_s = {c: c.trajectory(pad, low_m, low_m).end_s + rest_s for c in courses}
+        spans_s = {course: self._span_s(course) for course in courses}
         random = np.random.default_rng(0)
-        attempts = [self._attempt(spans_s, random if i else None) for i in range(tries)]
+        attempts = [self._attempt(dict(spans_s), random if i else None) for i in range(tries)]
         best = min(filter(None, attempts), key=self._price_s, default=[])
         slots = sorted(best, key=lambda slot: slot.path.start_s)
         for course in courses:
             course.forget()
-        return tuple(Sortie.along(s.drone, s.course.payload_kg, s.path.rounded()) for s in slots)
+        self._cuts.clear()
+        return tuple(Sortie.along(s.drone, s.payload_kg, s.path.rounded()) for s in slots)
+
+    def _span_s(self, course: Course) -> float:
+        return self._lowest(self._job.drones[0], course).end_s + self._settings.fleet.turnaround_s
+
+    def _lowest(self, drone: Drone, course: Course) -> Trajectory:
+        _, low_m, _ = self._layers[0]
+        return course.trajectory(drone.pad, low_m, low_m)
 
     def _price_s(self, slots: list[Slot]) -> float:
         climbing_s = _CLIMB_PRICE * sum(slot.climbing_s for slot in slots) / len(self._job.drones)
@@ -101,17 +122,46 @@ class Scheduler:
             airborne = [path for path in airborne if matters_at(path, past_s, self._settings)]
             slot = self._best_slot(turn, shortlist, airborne)
             slot = slot or self._best_slot(turn, waiting, airborne)
+            if not slot and self._cut_for(turn.drone, waiting, spans_s):
+                slot = self._best_slot(turn, waiting, airborne)
             if slot:
                 slots.append(slot := self._sloped(turn, slot, airborne))
                 waiting.remove(slot.course)
                 airborne.append(slot.path)
-                turn.free_s = slot.path.end_s + fleet.turnaround_s
-                turn.quota -= 1
+                turn.take(slot, fleet.turnaround_s)
             if not slot or not turn.quota:
                 queue.remove(turn)
             if waiting and not queue:
                 return []
         return slots
+
+    def _cut_for(self, drone: Drone, waiting: list[Course], spans_s: dict[Course, float]) -> bool:
+        """Divide one of the shortest waiting courses, if the drone can then fly its first part."""
+        for course in waiting[: -_COURSES_TO_CUT - 1 : -1]:
+            if (drone, course) not in self._cuts:
+                self._cuts[drone, course] = self._largest_cut(drone, course)
+            if parts := self._cuts[drone, course]:
+                spans_s.update({part: self._span_s(part) for part in parts})
+                waiting.remove(course)
+                waiting += parts
+                waiting.sort(key=lambda course: -spans_s[course])
+                return True
+        return False
+
+    def _largest_cut(self, drone: Drone, course: Course) -> tuple[Course, Course] | None:
+        # However small a load is, it must be flown off before the drone can take another.
+        most = min(_LARGEST_PART, (drone.load_kg or math.inf) / course.liquid_kg)
+        best, low, high, share = None, _SMALLEST_PART * most, most, most
+        for _ in range(_HALVINGS):
+            parts = course.cut(share)
+            if parts and not self._can_fly(drone, parts[0], self._lowest(drone, parts[0])):
+                high = share
+            elif share == most:
+                return parts
+            else:
+                best, low = parts or best, share
+            share = (low + high) / 2
+        return best
 
     def _next_turn(
         self, queue: list[_Turn], waiting: list[Course], spans_s: dict[Course, float]
@@ -145,7 +195,8 @@ class Scheduler:
                 price_s = delay_s - turn.free_s + _CLIMB_PRICE * climbing_s
                 if delay_s < latest_s and self._can_fly(turn.drone, course, path):
                     path, layers_m = path.retimed(delay_s), (out_m, back_m)
-                    best = Slot(turn.drone.name, course, path, climbing_s, layers_m)
+                    payload_kg = turn.drone.load_kg or course.payload_kg
+                    best = Slot(turn.drone.name, course, payload_kg, path, climbing_s, layers_m)
                     least_s = price_s
             if best is None:
                 break
@@ -161,6 +212,10 @@ class Scheduler:
         return slot
 
     def _can_fly(self, drone: Drone, course: Course, path: Trajectory) -> bool:
-        usable_mah = self._settings.usable_mah * drone.battery_share
-        short_enough = path.is_corner.sum() <= (self._settings.max_waypoints or math.inf)
-        return short_enough and self._energy.worst_mah(path, course.payload_kg) <= usable_mah
+        usable_mah = self._settings.usable_mah * drone.battery_share * drone.charge_share
+        payload_kg = drone.load_kg or course.payload_kg
+        return bool(
+            course.payload_kg <= payload_kg + _SLACK_KG
+            and path.is_corner.sum() <= (self._settings.max_waypoints or math.inf)
+            and self._energy.worst_mah(path, payload_kg) <= usable_mah
+        )

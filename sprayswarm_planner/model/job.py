@@ -73,6 +73,10 @@ class Drone:
     """The mission time of its earliest take-off."""
     battery_share: float = 1.0
     """The share of `drone.battery_mah` that its batteries really deliver."""
+    charge_share: float = 1.0
+    """The share of the usable charge that the battery for its first sortie holds."""
+    load_kg: float = 0.0
+    """If not 0, its first sortie leaves with just this load, and sprays no more than that."""
 
 
 @dataclass(frozen=True)

@@ -86,5 +86,12 @@ class Plan:
         return self.alternatives[self.chosen].sorties
 
     @property
+    def take_off_charges(self) -> list[float]:
+        """For each sortie, the share of a battery that it leaves with."""
+        shares = {drone.name: drone.charge_share for drone in self.job.drones}
+        usable = 1 - self.settings.safety.battery_reserve
+        return [1 - usable * (1 - shares.pop(sortie.drone, 1.0)) for sortie in self.sorties]
+
+    @property
     def totals(self) -> Costs:
         return self.alternatives[self.chosen].costs

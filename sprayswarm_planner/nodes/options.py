@@ -2,7 +2,11 @@
 
 from __future__ import annotations
 
+import difflib
+import re
+
 from sprayswarm_planner.model.schema import Spec
+from sprayswarm_planner.model.settings import SPECS
 from sprayswarm_planner.operations.policy import POLICY_SPECS
 
 OPTIONS: dict[str, dict[str, Spec]] = {
@@ -19,6 +23,7 @@ OPTIONS: dict[str, dict[str, Spec]] = {
     "drone": {
         "drones": Spec("drone_1@0,0", "Each drone and its pad, as NAME@X,Y; spaces between."),
         "faults": Spec("", "What goes wrong, as DRONE@SECONDS[:KIND[:VALUE]]; spaces between."),
+        "noise": Spec(False, "Report with noisy sensors, and land 1 to 3 m off the pad."),
         "status_rate_hz": Spec(10.0, "Statuses a second.", 1, 100),
     },
     "clock": {
@@ -28,3 +33,32 @@ OPTIONS: dict[str, dict[str, Spec]] = {
     },
 }
 """By the node's default name."""
+
+_ALIKE = 0.85
+_UNIT = re.compile(r"_(m|s|kg|mah|deg|mps[23]?|hz|(kg|mah)_per_[a-z]+)$")
+
+
+def is_foreign(name: str) -> bool:
+    """Whether a parameter is another package's, and no near miss of one of ours.
+
+    A near miss is misspelt, or lacks its unit, or has another separator. So is a key of ours
+    without its group or under a wrong one, unless it is a word that any node may use.
+    """
+    ours = [*SPECS, *(option for options in OPTIONS.values() for option in options)]
+    plain = re.sub(r"[\s/-]", "_", name.lower())
+    if difflib.get_close_matches(plain, ours, 1, _ALIKE):
+        return False
+    group, _, key = plain.rpartition(".")
+    groups = {own.partition(".")[0] for own in SPECS}
+    for own_group, _, own_key in (own.rpartition(".") for own in ours):
+        stem = _UNIT.sub("", own_key)
+        if group == own_group and (key == stem or (group and _is_variant(key, stem))):
+            return False
+        if key == own_key and (group in groups or (not group and "_" in key)):
+            return False
+    return True
+
+
+def _is_variant(key: str, stem: str) -> bool:
+    """Whether it is the same quantity in another unit, or is misspelt."""
+    return key.startswith(f"{stem}_") or bool(difflib.get_close_matches(key, [stem], 1, 0.8))

@@ -18,7 +18,7 @@ from rclpy.parameter import Parameter
 from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.schema import Spec, Value
 from sprayswarm_planner.model.settings import SPECS, Settings
-from sprayswarm_planner.nodes.options import OPTIONS
+from sprayswarm_planner.nodes.options import OPTIONS, is_foreign
 
 _ROS_OWN = ("use_sim_time", "start_type_description_service", "qos_overrides.")
 
@@ -36,11 +36,17 @@ class ConfiguredNode(Node):
         self._specs = {**SPECS, **OPTIONS[name]}
         # One file may configure all the nodes, so another node's option is no mistake.
         others = {option for specs in OPTIONS.values() for option in specs} - set(self._specs)
+        overrides = self._parameter_overrides
+        names = [key for key in overrides if key not in others and not key.startswith(_ROS_OWN)]
+        foreign = sorted(key for key in names if is_foreign(key))
         given = {
-            key: self._coerce(key, parameter.value)
-            for key, parameter in self._parameter_overrides.items()
-            if key not in others and not key.startswith(_ROS_OWN)
+            key: self._coerce(key, overrides[key].value) for key in names if key not in foreign
         }
+        self.ignored = f"These parameters are not ours, and are ignored: {', '.join(foreign)}."
+        """Names the parameters of other nodes that it was given; empty if there are none."""
+        self.ignored *= bool(foreign)
+        if foreign:
+            self.get_logger().info(self.ignored)
         self.settings = Settings().updated({k: v for k, v in given.items() if k in SPECS})
         self.options: Mapping[str, Any] = {
             key: given.get(key, spec.default) for key, spec in OPTIONS[name].items()
@@ -56,6 +62,12 @@ class ConfiguredNode(Node):
 
     def now_s(self) -> float:
         return self.get_clock().now().nanoseconds / 1e9
+
+    def adopt(self, settings: Settings) -> None:
+        """Set the parameters to these."""
+        old, new = self.settings.flat(), settings.flat()
+        changes = [Parameter(key, value=_to_ros(v)) for key, v in new.items() if v != old[key]]
+        self.set_parameters_atomically(changes)
 
     def _coerce(self, name: str, value: object) -> Value:
         if name not in self._specs:

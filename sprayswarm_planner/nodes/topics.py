@@ -16,7 +16,8 @@ STATUSES = QoSProfile(depth=2000, reliability=ReliabilityPolicy.BEST_EFFORT)
 """Best-effort hears reliable publishers too. The depth holds a large fleet's few seconds."""
 
 _LOOK_S = 0.1
-_CONCURRENT_NS = 2_000_000_000
+_SENDERS = 8
+"""So many may send at once, and none displaces the message of another."""
 
 
 class Mailbox:
@@ -45,20 +46,22 @@ class _Unattended(MutuallyExclusiveCallbackGroup):
         return False
 
 
-class Latest:
-    """Hands on the newest message of a topic once, be its publisher latched, plain or lossy.
+class Listener:
+    """Hears a topic, be its publisher latched, plain or lossy. A message may come more than once.
 
     No one subscription can: DDS matches it only with publishers that offer all it asks for. Those
     for latched publishers are made when one appears, since a plain one would warn of them.
     """
 
-    def __init__(self, node: Node, kind: Any, topic: str, callback: Callable[[Any], None]) -> None:
+    def __init__(
+        self, node: Node, kind: Any, topic: str, callback: Callable[[Any, int, bool], None]
+    ) -> None:
+        """The callback gets the message, when it was sent, and whether it may have been latched."""
         self._node, self._kind, self._callback = node, kind, callback
         self._topic = node.resolve_topic_name(topic)
-        self._newest_ns = -1
         self._latched: set[ReliabilityPolicy] = set()
         for reliability in (ReliabilityPolicy.RELIABLE, ReliabilityPolicy.BEST_EFFORT):
-            self._subscribe(DurabilityPolicy.VOLATILE, reliability, self._hear_live)
+            self._subscribe(DurabilityPolicy.VOLATILE, reliability)
         node.create_timer(_LOOK_S, self._look_for_latched, clock=WallClock())
 
     def _look_for_latched(self) -> None:
@@ -66,29 +69,16 @@ class Latest:
             qos = publisher.qos_profile
             if qos.durability == LATCHED.durability and qos.reliability not in self._latched:
                 self._latched.add(qos.reliability)
-                self._subscribe(qos.durability, qos.reliability, self._hear_kept)
+                self._subscribe(qos.durability, qos.reliability)
 
-    def _subscribe(
-        self,
-        durability: DurabilityPolicy,
-        reliability: ReliabilityPolicy,
-        callback: Callable[[Any, Any], None],
-    ) -> None:
+    def _subscribe(self, durability: DurabilityPolicy, reliability: ReliabilityPolicy) -> None:
+        def hear(message: Any, info: Any) -> None:
+            self._callback(message, info["source_timestamp"], durability == LATCHED.durability)
+
         self._node.create_subscription(
             self._kind,
             self._topic,
-            callback,
-            QoSProfile(depth=1, durability=durability, reliability=reliability),
+            hear,
+            QoSProfile(depth=_SENDERS, durability=durability, reliability=reliability),
             event_callbacks=SubscriptionEventCallbacks(use_default_callbacks=False),
         )
-
-    def _hear_kept(self, message: Any, info: Any) -> None:
-        if info["source_timestamp"] > self._newest_ns:
-            self._hear_live(message, info)
-
-    def _hear_live(self, message: Any, info: Any) -> None:
-        # A little older is a copy, or was overtaken. Much older is a sender whose clock is behind.
-        sent_ns = info["source_timestamp"]
-        if not sent_ns or not 0 <= self._newest_ns - sent_ns < _CONCURRENT_NS:
-            self._newest_ns = sent_ns
-            self._callback(message)

@@ -43,3 +43,5 @@ class Answer:
     planning_s: float
     warnings: tuple[str, ...] = ()
     """The plan's, and why any drone was left out."""
+    remarks: tuple[str, ...] = ()
+    """What else the planner has lately ignored, dropped or changed."""

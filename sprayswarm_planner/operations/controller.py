@@ -7,25 +7,32 @@ import time
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import contextmanager
-from dataclasses import replace
 from typing import NamedTuple
 
-from sprayswarm_planner.model.job import Field, Job, Origin, Pass, Point, Zone
+from sprayswarm_planner.model.job import Field, Job, Pass, Zone
 from sprayswarm_planner.model.plan import Progress
 from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.operations.answers import Answer, Code, RefusedError
+from sprayswarm_planner.operations.briefing import Postmark
 from sprayswarm_planner.operations.clock import SharedClock
 from sprayswarm_planner.operations.diagnostics import Diagnostic
 from sprayswarm_planner.operations.fleet.availability import Availability
+from sprayswarm_planner.operations.fleet.readiness import Readiness
+from sprayswarm_planner.operations.ground import Ground
 from sprayswarm_planner.operations.health import lasting_diagnostics
 from sprayswarm_planner.operations.persistence import Persistence
 from sprayswarm_planner.operations.policy import Policy
 from sprayswarm_planner.operations.progress import MissionProgress, Phase, idle_progress
 from sprayswarm_planner.operations.protocol import Heartbeat, Mission, Status
 from sprayswarm_planner.operations.record import Store
+from sprayswarm_planner.operations.relocation import Place, Projection, no_projection
 from sprayswarm_planner.operations.replanning.dispatcher import Dispatcher
+from sprayswarm_planner.operations.retuning import too_windy
 from sprayswarm_planner.operations.running_mission import RunningMission
 from sprayswarm_planner.operations.state import ControllerState
+
+_UNMARKED = Postmark()
+_AT_THE_ORIGIN = Place()
 
 
 class Outbox(NamedTuple):
@@ -42,25 +49,34 @@ class Controller:
         settings: Settings,
         *,
         clock: Callable[[], float],
+        place: Place = _AT_THE_ORIGIN,
+        projection: Projection = no_projection,
         policy: Policy | None = None,
         journal: Store | None = None,
         lockstep: bool = False,
         wall: Callable[[], float] = time.monotonic,
         executor: Executor | None = None,
     ) -> None:
-        self.settings = settings
-        """They apply from the next new mission."""
         self.policy = policy or Policy()
         self.lockstep = lockstep
         """Whether the clock is a simulated one that waits for every node at each step."""
         self._state = ControllerState(
-            settings, self.policy, SharedClock(clock, wall), Persistence(journal)
+            settings, place, projection, self.policy, SharedClock(clock, wall), Persistence(journal)
         )
         self.notices = self._state.notices
         self._executor = executor or ThreadPoolExecutor(1, thread_name_prefix="search")
         self._dispatcher = Dispatcher(self._state, self._executor)
         self._fleet = Availability()
         self._lock = threading.RLock()
+
+    @property
+    def settings(self) -> Settings:
+        """As last configured, or as a mission that was taken up has restored them."""
+        return self._state.settings
+
+    @property
+    def place(self) -> Place:
+        return self._state.place
 
     @property
     def job(self) -> Job:
@@ -82,24 +98,47 @@ class Controller:
         with self._lock:
             return tuple(self._state.roster.members)
 
+    def configure(self, settings: Settings, place: Place | None = None) -> None:
+        """Change the settings, and move the base if a place is given. Raises InputError."""
+        with self._now() as state:
+            if place and place != state.place:
+                state.move(place)
+                self._dispatcher.give_up("The base moved while it was planned for. Ask again.")
+            state.configure(settings)
+            state.save()
+
+    def heeds_fields(self, mark: Postmark) -> bool:
+        """Whether a message is news. One that is not need not be read, and is named if stale."""
+        with self._now() as state:
+            return state.ground.heeds_fields(mark, in_mission=state.is_unfinished)
+
+    def heeds_zones(self, mark: Postmark) -> bool:
+        with self._now() as state:
+            return state.ground.heeds_zones(mark)
+
     def set_fields(
-        self,
-        fields: Iterable[Field],
-        *,
-        base: Point = (0.0, 0.0),
-        origin: Origin | None = None,
-        warnings: Iterable[str] = (),
+        self, fields: Iterable[Field], mark: Postmark = _UNMARKED, warnings: Iterable[str] = ()
     ) -> None:
         """Raises InputError for fields that cannot be planned, and keeps the last ones."""
-        with self._now() as state:
-            zones = state.job.zones
-            state.set_job(Job(tuple(fields), zones, base, origin, warnings=tuple(warnings)))
+        with self._changing_ground() as ground:
+            ground.set_fields(fields, mark, tuple(warnings))
 
-    def set_zones(self, zones: Iterable[Zone]) -> None:
+    def set_zones(self, zones: Iterable[Zone], mark: Postmark = _UNMARKED) -> None:
         """Raises InputError for zones that cannot be flown round, and keeps the last ones."""
-        with self._now() as state:
-            state.set_job(replace(state.job, zones=tuple(zones)))
-            state.zones_given = True
+        with self._changing_ground() as ground:
+            ground.set_zones(zones, mark)
+
+    def add_zone(self, zone: Zone) -> str:
+        """Add a zone that stays until `remove_zone`. Raises InputError."""
+        with self._changing_ground() as ground:
+            ground.add_zone(zone)
+        return f"Zone {zone.name!r} is in force. {self._state.persistence.failure}".strip()
+
+    def remove_zone(self, name: str) -> str:
+        """Lift the zone of this name, wherever it came from. Raises InputError."""
+        with self._changing_ground() as ground:
+            ground.remove_zone(name)
+        return f"Zone {name!r} is lifted. {self._state.persistence.failure}".strip()
 
     def hear(self, status: Status) -> None:
         """Take in a drone's report. A bad one becomes a diagnostic."""
@@ -114,6 +153,7 @@ class Controller:
             run, clock = state.run, state.clock
             valid_until_s = clock.clock_s + clock.clearance_s + clock.reaction_s
             if run is None:
+                state.save()
                 return Outbox((), Heartbeat("", valid_until_s))
             if fallen:
                 run.tracker.recheck_all()
@@ -192,13 +232,18 @@ class Controller:
 
     def sprayed(self) -> list[Pass]:
         with self._now() as state:
-            flights = state.run.table.begun() if state.run else []
-            return [s.line for f in flights for s in f.ground.stretches(0.0, f.sprayed_m)]
+            return state.run.handover.sprayed() if state.run else []
 
     def diagnostics(self) -> list[Diagnostic]:
         with self._now() as state:
-            lasting = lasting_diagnostics(self.progress(), state.availability(state.run), state.run)
+            fleet, members = state.availability(state.run), state.roster.members
+            lasting = lasting_diagnostics(self.progress(), fleet, members, state.run)
             return [*lasting, *state.persistence.diagnostics(), *state.notices.current()]
+
+    def take_log(self) -> list[str]:
+        """The events since the last call that must each be logged."""
+        with self._lock:
+            return self.notices.take_log()
 
     def close(self) -> None:
         with self._lock:
@@ -213,17 +258,30 @@ class Controller:
         if state.clock.wall_s < state.listening_until_wall_s or record.aborted:
             return
         run.note_changes(fleet)
+        run.freeze_loads()
+        if too_windy(record.settings):
+            return
         wanted = self.policy.auto_replan and run.table.replan_reason and not record.complete
         if wanted and fleet.free and not self.searching:
             self._dispatcher.replan(run)
-        if not (self._dispatcher.holds_take_offs or state.persistence.failure or fleet.stray):
+        stray = fleet.that_are(Readiness.STRAY)
+        if not (self._dispatcher.holds_take_offs or state.persistence.failure or stray):
             run.departures.clear_due(fleet)
+
+    @contextmanager
+    def _changing_ground(self) -> Iterator[Ground]:
+        """The mission hears of a change, and it is on disk, before the caller goes on."""
+        with self._now() as state:
+            old = state.job
+            yield state.ground
+            state.follow(old)
+            state.save()
 
     @contextmanager
     def _now(self) -> Iterator[ControllerState]:
         with self._lock:
             state = self._state
-            state.settings, state.policy = self.settings, self.policy
+            state.policy = self.policy
             state.roster.silence_s = self.policy.silence_s
             state.clock.lockstep = self.lockstep
             state.read_clock()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import deque
 from collections.abc import Callable
 from enum import IntEnum
 from typing import NamedTuple
@@ -31,12 +32,24 @@ class Notices:
     def __init__(self, wall: Callable[[], float]) -> None:
         self._wall = wall
         self._shown: dict[tuple[str, str], tuple[float, Diagnostic]] = {}
+        self._unlogged: deque[str] = deque(maxlen=_MOST)
 
     def post(self, name: str, drone: str, message: str, level: Level = Level.WARN) -> None:
         self._shown.pop((name, drone), None)
         self._shown[name, drone] = (self._wall(), Diagnostic(level, name, drone, message))
         if len(self._shown) > _MOST:
             del self._shown[next(iter(self._shown))]
+
+    def record(self, name: str, message: str, level: Level = Level.WARN) -> None:
+        """Post an event that must be logged each time, however soon it is repeated."""
+        self.post(name, "", message, level)
+        self._unlogged.append(message)
+
+    def take_log(self) -> list[str]:
+        """The recorded events since the last call."""
+        lines = list(self._unlogged)
+        self._unlogged.clear()
+        return lines
 
     def current(self) -> list[Diagnostic]:
         since_s = self._wall() - _SHOWN_S

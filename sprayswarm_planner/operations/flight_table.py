@@ -3,23 +3,18 @@
 from __future__ import annotations
 
 from bisect import insort
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
+from dataclasses import asdict, replace
 
+from sprayswarm_planner.model.job import Point
 from sprayswarm_planner.model.sortie import Sortie
 from sprayswarm_planner.operations.protocol import Clearance, Mission, Order
-from sprayswarm_planner.operations.record import (
-    NO_HANDICAP,
-    TRACE_M,
-    Flight,
-    Handicap,
-    Record,
-    Stage,
-)
+from sprayswarm_planner.operations.record import NO_HANDICAP, TRACE_M, Flight, Handicap, Record
+from sprayswarm_planner.operations.stages import Event, Stage
 
-_NOTABLE = 0.97
-"""A handicap that falls below this share of what was planned for calls for a replan."""
+_GIVE_UP_SHARE, _LEAST_GIVE_UP_S = 0.75, 3.0
+"""The share of the time margin that a drone out of contact may use up, and the least in seconds."""
 
 
 class FlightTable:
@@ -31,6 +26,16 @@ class FlightTable:
         """The flights that are under way, or whose ground is in doubt."""
         self.last: dict[str, Flight] = {}
         """The last flight on which each drone was seen to leave."""
+        self.pads: dict[str, Point] = {}
+        """Where each drone was last planned to land."""
+        self.loads: dict[str, float] = {}
+        """For each drone whose crew may have begun to fill it, the load that they were given."""
+        self.misses: Counter[str] = Counter()
+        """How many take-offs in a row each drone has let pass."""
+        self.held_up: set[str] = set()
+        """The drones that have kept a sortie waiting since the last plan."""
+        self.passed_over: set[str] = set()
+        """Those that did so for too long. They get no sorties until they can fly."""
         self.replan_reason = "the planner restarted" if record.owed else ""
         """Why a replan is due, if one is."""
         self.releases = 0
@@ -40,6 +45,7 @@ class FlightTable:
         self.unsaved = True
         self._untold: set[str] = set()
         for _, flight in sorted(record.flights.items()):
+            self.pads[flight.drone] = flight.pad
             if flight.stage is Stage.PLANNED:
                 self.queues[flight.drone].append(flight)
             elif flight.under_way or flight.in_doubt:
@@ -80,39 +86,47 @@ class FlightTable:
 
     def drop(self, flight: Flight, reason: str = "") -> None:
         """Forget a flight that was never flown."""
-        (self.queues[flight.drone] if flight.stage is Stage.PLANNED else self.unsettled).remove(
-            flight
-        )
+        if flight.under_way:
+            self.loads[flight.drone] = flight.sortie.payload_kg
+        self.move(flight, Event.DROP)
         del self.record.flights[flight.number]
         self.tell([flight.drone])
         if reason:
             self.owe(reason)
 
+    def withdraw(self, drone: str, reason: str) -> None:
+        """Drop all of a drone's planned flights, so that its crew is shown no other load."""
+        for flight in list(self.queues[drone]):
+            self.drop(flight, reason)
+
     def clear(self, flight: Flight, boot_id: str) -> None:
-        self.queues[flight.drone].remove(flight)
         flight.boot_id, flight.claimed_m = boot_id, flight.ground.spray_m
         self.take_offs += 1
-        self.move(flight, Stage.CLEARED)
+        self.loads.pop(flight.drone, None)
+        self.move(flight, Event.CLEAR)
 
     def revoke(self, flight: Flight) -> None:
         self.order(flight, flight.sortie)
-        self.move(flight, Stage.REVOKED)
+        self.move(flight, Event.REVOKE)
 
     def requeue(self, flight: Flight) -> None:
         """Put back a flight that was cleared and did not leave."""
-        self.unsettled.remove(flight)
-        flight.stage, flight.claimed_m = Stage.PLANNED, 0.0
-        insort(self.queues[flight.drone], flight, key=lambda queued: queued.number)
+        flight.claimed_m, flight.settings = 0.0, None
+        self.loads[flight.drone] = flight.sortie.payload_kg
+        self.move(flight, Event.STAY)
         # The drone may have dropped out meanwhile, which only now leaves a sortie stranded.
         self.record.fleet = tuple(sorted({*self.record.fleet, flight.drone}))
         self.releases += 1
-        self.unsaved = True
 
-    def move(self, flight: Flight, stage: Stage) -> None:
-        flight.stage = stage
-        if flight in self.unsettled:
-            self.unsettled.remove(flight)
-        if flight.under_way or flight.in_doubt:
+    def move(self, flight: Flight, event: Event) -> None:
+        """The one place where a flight's stage changes."""
+        queue, flight.stage = self.queues[flight.drone], flight.stage.after(event)
+        for flights in (queue, self.unsettled):
+            if flight in flights:
+                flights.remove(flight)
+        if flight.stage is Stage.PLANNED:
+            insort(queue, flight, key=lambda queued: queued.number)
+        elif flight.under_way or (flight.stage is Stage.ENDED and flight.in_doubt):
             self.unsettled.append(flight)
         self.unsaved = True
 
@@ -128,18 +142,22 @@ class FlightTable:
     def owe(self, reason: str) -> None:
         self.record.owed, self.record.complete, self.unsaved = True, False, True
         self.releases += 1
+        self.call_for_replan(reason)
+
+    def call_for_replan(self, reason: str) -> None:
         self.replan_reason = self.replan_reason or reason
 
-    def note_handicap(self, drone: str, what: str, share: float, reason: str) -> None:
-        known = self.handicap(drone)
-        if share < _NOTABLE * getattr(known, what):
-            self.record.handicaps[drone] = replace(known, **{what: share})
-            self.replan_reason, self.unsaved = self.replan_reason or reason, True
+    def set_handicap(self, drone: str, **shares: float) -> None:
+        handicap = replace(self.handicap(drone), **shares)
+        self.unsaved |= handicap != self.handicap(drone)
+        self.record.handicaps[drone] = handicap
+        if handicap == NO_HANDICAP:
+            del self.record.handicaps[drone]
 
     def forget_handicap(self, drone: str) -> None:
         """A drone that was switched off and on is taken to have been mended."""
-        del self.record.handicaps[drone]
-        self.replan_reason, self.unsaved = self.replan_reason or f"{drone} restarted", True
+        self.set_handicap(drone, **asdict(NO_HANDICAP))
+        self.call_for_replan(f"{drone} restarted")
 
     def tell(self, drones: Iterable[str]) -> None:
         """Have these drones' missions sent with the next revision."""
@@ -160,8 +178,11 @@ class FlightTable:
             if flight.drone in orders and flight.stage is not Stage.REVOKED:
                 orders[flight.drone].append(Order(number, flight.sortie))
         self._untold.clear()
+        late_s = max(_GIVE_UP_SHARE * record.settings.safety.time_margin_s, _LEAST_GIVE_UP_S)
         return tuple(
-            Mission(record.mission_id, record.revision, drone, record.start_s, tuple(listed))
+            Mission(
+                record.mission_id, record.revision, drone, record.start_s, tuple(listed), late_s
+            )
             for drone, listed in orders.items()
         )
 

@@ -2,22 +2,48 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Mapping
 
 from sprayswarm_planner.operations.diagnostics import Diagnostic, Level
 from sprayswarm_planner.operations.fleet.availability import Availability
+from sprayswarm_planner.operations.fleet.member import Member
+from sprayswarm_planner.operations.fleet.readiness import Readiness
 from sprayswarm_planner.operations.progress import MissionProgress, Phase
-from sprayswarm_planner.operations.protocol import State
 from sprayswarm_planner.operations.record import NO_HANDICAP
+from sprayswarm_planner.operations.retuning import too_windy, waiting
 from sprayswarm_planner.operations.running_mission import RunningMission
 
-_HANDICAPS = {"battery": "weak_battery", "tank": "tank_overuse", "pace": "slow_drone"}
+_HANDICAPS = {
+    "battery": "weak_battery",
+    "tank": "tank_overuse",
+    "pace": "slow_drone",
+    "charge": "low_charge",
+}
+_TROUBLES = {
+    Readiness.SILENT: (Level.ERROR, "drone_silent"),
+    Readiness.FAILED: (Level.ERROR, "drone_fault"),
+    Readiness.STRAY: (Level.WARN, "drone_unavailable"),
+    Readiness.LEFT_OUT: (Level.WARN, "drone_unavailable"),
+    Readiness.HELD: (Level.WARN, "drone_held"),
+}
+_FULL = 0.95
 
 
 def lasting_diagnostics(
-    progress: MissionProgress, fleet: Availability, run: RunningMission | None
+    progress: MissionProgress,
+    fleet: Availability,
+    members: Mapping[str, Member],
+    run: RunningMission | None,
 ) -> Iterator[Diagnostic]:
     yield _summary(progress, run)
+    if run and not run.record.complete:
+        settings = run.record.settings
+        if text := too_windy(settings):
+            yield Diagnostic(Level.WARN, "too_windy", "", text)
+        if names := waiting(settings, run.record.asked or settings):
+            text = f"These keep their old values until a plan is asked for: {', '.join(names)}."
+            yield Diagnostic(Level.WARN, "settings_waiting", "", text)
     if progress.unserved:
         first, *others = progress.unserved
         text = f"{first.area_m2:.0f} m2 of field {first.field!r} are unserved: {first.reason}."
@@ -25,11 +51,11 @@ def lasting_diagnostics(
         yield Diagnostic(Level.WARN, "unserved_ground", "", text + more)
     for drone in progress.drones:
         name = drone.name
-        if name in fleet.unavailable:
-            kind = "drone_fault" if drone.state is State.FAULT else "drone_unavailable"
-            kind = "drone_silent" if drone.silent else kind
-            level = Level.WARN if kind == "drone_unavailable" else Level.ERROR
-            yield Diagnostic(level, kind, name, f"{name} {fleet.unavailable[name]}.")
+        if fleet.states.get(name) in _TROUBLES:
+            level, kind = _TROUBLES[fleet.states[name]]
+            yield Diagnostic(level, kind, name, f"{name} {fleet.reasons[name]}.")
+        if name in members and (text := _unmeasured(members[name])):
+            yield Diagnostic(Level.WARN, "not_measured", name, text)
         if drone.unconfirmed_m2:
             text = (
                 f"{name} may have sprayed {drone.unconfirmed_m2:.0f} m2 unheard. They are not "
@@ -41,6 +67,29 @@ def lasting_diagnostics(
             if (share := getattr(handicap, what)) < 1:
                 text = f"{name} is planned for with {share:.0%} of its {what}."
                 yield Diagnostic(Level.WARN, kind, name, text)
+
+
+def fleet_warnings(fleet: Availability, members: Mapping[str, Member]) -> list[str]:
+    """What an answer says of the drones."""
+    warnings = [f"Left out: {name} {why}." for name, why in fleet.unavailable.items()]
+    for name in sorted(fleet.free):
+        warnings += filter(None, [_unmeasured(members[name])])
+        if fleet.charges.get(name, 1.0) < _FULL:
+            share = members[name].battery.value
+            warnings.append(f"{name} has {share:.0%} of its battery, so its sortie may be shorter.")
+    return warnings
+
+
+def _unmeasured(member: Member) -> str:
+    status = member.status
+    lacks = {
+        "its battery, which is taken to be full at each take-off": status.battery_fraction,
+        "its tank, which is taken to hold each load": status.payload_kg,
+        "its progress, so its ground stays unconfirmed": status.flown_m + status.sprayed_m,
+        "its position": 0.0 if member.knows_place else math.nan,
+    }
+    missing = "; nor ".join(what for what, value in lacks.items() if math.isnan(value))
+    return missing and f"{status.drone} does not measure {missing}."
 
 
 def _summary(progress: MissionProgress, run: RunningMission | None) -> Diagnostic:

@@ -1,13 +1,15 @@
-"""Keeps the record in its store, and says so when it cannot."""
+"""Keeps the record and the briefing in their store, and says so when it cannot."""
 
 from __future__ import annotations
 
 import math
 
 from sprayswarm_planner.model.errors import SprayswarmError
+from sprayswarm_planner.operations.briefing import Briefing
 from sprayswarm_planner.operations.diagnostics import Diagnostic, Level
 from sprayswarm_planner.operations.flight_table import FlightTable
-from sprayswarm_planner.operations.record import Record, Stage, Store
+from sprayswarm_planner.operations.record import Record, Store
+from sprayswarm_planner.operations.stages import Event, Stage
 
 _PERIOD_S = 2.0
 """Mere progress is saved this often. The drones' counters make up for what falls between."""
@@ -17,6 +19,8 @@ class Persistence:
     def __init__(self, store: Store | None) -> None:
         self.stored: Record | None = None
         """The mission found in the store, until it is taken up or another is dispatched."""
+        self.stored_briefing: Briefing | None = None
+        """The one found in the store, until it is taken."""
         self.unreadable = ""
         """Why the store may not be used at all."""
         self.failure = ""
@@ -24,12 +28,15 @@ class Persistence:
         self.loss = ""
         """What the drones have shown the stored mission to lack."""
         self._store, self._saved_wall_s = store, -math.inf
+        self._unsaved_briefing: Briefing | None = None
         self.open()
 
     def open(self) -> None:
         if self._store:
             try:
-                self.stored, self.unreadable = self._store.load(), ""
+                stored = self._store.load()
+                self.stored_briefing = self._store.load_briefing()
+                self.stored, self.unreadable = stored, ""
             except SprayswarmError as error:
                 self.unreadable = str(error)
 
@@ -44,22 +51,33 @@ class Persistence:
             # The lines that are lost may have cleared any sortie that has since come due.
             for flight in record.flights.values():
                 if flight.stage is Stage.PLANNED and flight.sortie.start_s <= record.time_s:
-                    flight.stage, flight.claimed_m = Stage.CLEARED, flight.ground.spray_m
+                    flight.stage = flight.stage.after(Event.CLEAR)
+                    flight.claimed_m = flight.ground.spray_m
         return record
 
-    def save(self, table: FlightTable, wall_s: float) -> None:
-        urgent = table.unsaved and not self.failure
-        if self._store and (urgent or wall_s - self._saved_wall_s >= _PERIOD_S):
-            table.unsaved, self._saved_wall_s = False, wall_s
-            try:
+    def note(self, briefing: Briefing) -> None:
+        """Have this briefing written by the next save."""
+        self._unsaved_briefing = briefing
+
+    def save(self, table: FlightTable | None, wall_s: float) -> None:
+        urgent = (self._unsaved_briefing or (table and table.unsaved)) and not self.failure
+        is_due = urgent or wall_s - self._saved_wall_s >= _PERIOD_S
+        if not (self._store and is_due) or self.unreadable:
+            return
+        self._saved_wall_s = wall_s
+        try:
+            if self._unsaved_briefing:
+                self._store.save_briefing(self._unsaved_briefing)
+                self._unsaved_briefing = None
+            if table:
+                table.unsaved = False
                 self._store.save(table.record)
-                self.failure = ""
-            except SprayswarmError as error:
-                self.failure = f"{error} No drone takes off until the journal can be written."
+            self.failure = ""
+        except SprayswarmError as error:
+            self.failure = f"{error} No drone takes off until the journal can be written."
 
     def close(self, table: FlightTable | None) -> None:
-        if table:
-            self.save(table, math.inf)
+        self.save(table, math.inf)
         if self._store:
             self._store.close()
 

@@ -8,9 +8,10 @@ from dataclasses import dataclass, field
 from enum import IntEnum
 
 from sprayswarm_planner.model.plan import Unserved
-from sprayswarm_planner.operations.fleet.roster import Member
+from sprayswarm_planner.operations.fleet.member import Member
 from sprayswarm_planner.operations.protocol import State
-from sprayswarm_planner.operations.record import Flight, Record, Stage
+from sprayswarm_planner.operations.record import Flight, Record
+from sprayswarm_planner.operations.stages import Stage
 
 
 class Phase(IntEnum):

@@ -34,7 +34,10 @@ class State(IntEnum):
 
 @dataclass(frozen=True)
 class Status:
-    """A drone's report. Its counters are running totals, so a lost report loses nothing."""
+    """A drone's report. Its counters are running totals, so a lost report loses nothing.
+
+    NaN stands for a quantity that is not measured.
+    """
 
     drone: str
     position: tuple[float, float, float]
@@ -55,6 +58,8 @@ class Status:
     """How much of that sortie's passes it has sprayed, unbroken from the first."""
     boot_id: str = ""
     """Drawn anew whenever it starts. It tells a restart, and two drones with one name."""
+    has_tank_gauge: bool = False
+    """Whether `payload_kg` is measured on the ground too, so that 0 means empty."""
 
 
 class Order(NamedTuple):
@@ -78,6 +83,8 @@ class Mission:
     start_s: float
     """The clock time of mission time 0."""
     orders: tuple[Order, ...]
+    give_up_late_s: float = 0.0
+    """Out of contact and this far behind its waypoints, the drone lands; 0 for never."""
 
 
 class Clearance(NamedTuple):

@@ -3,26 +3,18 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from enum import Enum
 from typing import Protocol
 
-from sprayswarm_planner.model.job import Job, Pass
+from sprayswarm_planner.model.job import Job, Pass, Point
 from sprayswarm_planner.model.plan import Unserved
 from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.model.sortie import Sortie
+from sprayswarm_planner.operations.briefing import Briefing
 from sprayswarm_planner.operations.paths import Profile
+from sprayswarm_planner.operations.stages import Stage
 
 TRACE_M = 0.25
 """A stretch of pass no longer than this is not worth flying, or confirming."""
-
-
-class Stage(Enum):
-    PLANNED = "planned"
-    CLEARED = "cleared"
-    REVOKED = "revoked"
-    """Its clearance is taken back, but the drone may have left before it heard so."""
-    FLYING = "flying"
-    ENDED = "ended"
 
 
 @dataclass(eq=False)
@@ -51,11 +43,18 @@ class Flight:
     sprayed_m: float = 0.0
     claimed_m: float = 0.0
     ended_s: float = 0.0
+    settings: Settings | None = None
+    """Those that it was cleared with, if the mission's have changed since."""
     _courses: dict[str, Profile] = field(default_factory=dict, repr=False)
 
     @property
     def drone(self) -> str:
         return self.sortie.drone
+
+    @property
+    def pad(self) -> Point:
+        """Where it is meant to land."""
+        return self.cleared.waypoints[-1][:2]
 
     @property
     def profile(self) -> Profile:
@@ -73,7 +72,7 @@ class Flight:
 
     @property
     def under_way(self) -> bool:
-        return self.stage not in (Stage.PLANNED, Stage.ENDED)
+        return self.stage in (Stage.CLEARED, Stage.REVOKED, Stage.FLYING)
 
     @property
     def in_doubt(self) -> bool:
@@ -92,6 +91,8 @@ class Handicap:
     battery: float = 1.0
     tank: float = 1.0
     pace: float = 1.0
+    charge: float = 1.0
+    """The share of the usable charge that its battery held after the last turnaround."""
 
 
 NO_HANDICAP = Handicap()
@@ -102,6 +103,7 @@ class Record:
     mission_id: str
     job: Job
     settings: Settings
+    """Those in force."""
     start_s: float
     """The clock time of mission time 0."""
     time_s: float = 0.0
@@ -111,7 +113,7 @@ class Record:
     aborted: bool = False
     complete: bool = False
     owed: bool = False
-    """Whether there is ground that no sortie is to spray and no search has looked at."""
+    """Whether there is ground that no sortie is to spray, and that has not been given up."""
     fleet: tuple[str, ...] = ()
     """The drones that were free when it was last planned."""
     flights: dict[int, Flight] = field(default_factory=dict)
@@ -119,10 +121,23 @@ class Record:
     """Every pass of each field, flown or not, by a hash of its outline."""
     handicaps: dict[str, Handicap] = field(default_factory=dict)
     unserved: tuple[Unserved, ...] = ()
+    waived: tuple[str, ...] = ()
+    """The fields that were out of reach when the operator asked for a plan, and was told so."""
+    sprayed_before: tuple[Pass, ...] = ()
+    """What the missions before this one sprayed, since the operator last started over."""
+    outdated_until: int = 0
+    """The last sortie whose passes were laid for another margin or swath; 0 once none counts."""
+    asked: Settings | None = None
+    """The planner's own settings, of which some may wait for a request."""
+    launched: Settings | None = None
+    """Those that the planner was started with."""
+
+    def settings_of(self, flight: Flight) -> Settings:
+        return flight.settings or self.settings
 
 
 class Store(Protocol):
-    """Where a record is kept. Both `load` and `save` raise `SprayswarmError`."""
+    """Where a record and a briefing are kept. To load or save raises `SprayswarmError`."""
 
     damage: str
     """After `load`: what could not be read, if anything."""
@@ -130,5 +145,9 @@ class Store(Protocol):
     def load(self) -> Record | None: ...
 
     def save(self, record: Record) -> None: ...
+
+    def load_briefing(self) -> Briefing | None: ...
+
+    def save_briefing(self, briefing: Briefing) -> None: ...
 
     def close(self) -> None: ...

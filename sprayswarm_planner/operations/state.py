@@ -2,48 +2,77 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
 from dataclasses import replace
 
-from sprayswarm_planner.model.errors import InfeasibleError
+from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.job import Job
-from sprayswarm_planner.model.limits import check_job
 from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.operations.answers import Code, RefusedError
 from sprayswarm_planner.operations.clock import SharedClock
 from sprayswarm_planner.operations.diagnostics import Level, Notices
-from sprayswarm_planner.operations.fleet.availability import Availability, availability
+from sprayswarm_planner.operations.fleet.availability import Availability, Muster
 from sprayswarm_planner.operations.fleet.roster import Roster
 from sprayswarm_planner.operations.fleet.tracker import MOST_LOST
+from sprayswarm_planner.operations.ground import Ground
 from sprayswarm_planner.operations.persistence import Persistence
 from sprayswarm_planner.operations.policy import Policy
 from sprayswarm_planner.operations.protocol import Status
 from sprayswarm_planner.operations.record import Record
+from sprayswarm_planner.operations.relocation import Place, Projection, Shift
 from sprayswarm_planner.operations.replanning.search import Proposal
-from sprayswarm_planner.operations.rerouting.airways import Airways
+from sprayswarm_planner.operations.retuning import at_once, differences, restored, taking
 from sprayswarm_planner.operations.running_mission import RunningMission
+
+_IN_ANSWERS = (
+    *("stale_input", "input_repaired", "zone_lifted", "zones_forgotten", "settings_restored"),
+    *("nan_status", "invalid_status", "bad_drone_id", "stale_status", "bad_frame"),
+    *("too_many_drones", "mission_set_aside"),
+)
+"""The notices that an answer repeats."""
 
 
 class ControllerState:
     def __init__(
-        self, settings: Settings, policy: Policy, clock: SharedClock, persistence: Persistence
+        self,
+        settings: Settings,
+        place: Place,
+        projection: Projection,
+        policy: Policy,
+        clock: SharedClock,
+        persistence: Persistence,
     ) -> None:
-        self.settings, self.policy = settings, policy
-        self.clock, self.persistence = clock, persistence
+        self.policy, self.clock, self.persistence = policy, clock, persistence
         self.notices = Notices(lambda: clock.wall_s)
         self.roster = Roster(clock, self.notices, policy.silence_s)
-        self.job = Job(())
-        self.zones_given = False
+        self.ground = Ground(settings, place, projection, clock, self.notices, persistence)
         self.run: RunningMission | None = None
         self.listening_until_wall_s = 0.0
         """After a restart, nothing is decided until every drone has had time to report."""
+        self._launched, self._projection = settings, projection
         self._resumed = False
         self._earlier_take_offs = 0
-        self._airways = Airways(self.job, settings)
+
+    @property
+    def job(self) -> Job:
+        return self.ground.job
+
+    @property
+    def settings(self) -> Settings:
+        return self.ground.settings
+
+    @property
+    def place(self) -> Place:
+        return Place(self.job.base, self.job.origin)
 
     @property
     def take_offs(self) -> int:
         return self._earlier_take_offs + (self.run.table.take_offs if self.run else 0)
+
+    @property
+    def is_unfinished(self) -> bool:
+        """Whether a mission is under way, or waits in the journal."""
+        record = self.run.record if self.run else self.persistence.stored
+        return record is not None and not record.complete
 
     def is_running(self, mission_id: str) -> bool:
         return self.run is not None and self.run.record.mission_id == mission_id
@@ -52,7 +81,14 @@ class ControllerState:
         """The fleet for more of this run, or for a new mission."""
         if run:
             return run.availability()
-        return availability(self.roster, self.clock, self._airways_for(self.job), None, {})
+        pads = self.run.table.pads if self.run else {}
+        return Muster(self.roster, self.clock, self.ground.airways, pads).fleet()
+
+    def remarks(self, *, dispatched: bool) -> list[str]:
+        """What an answer must name, beside the warnings of its plan and its fleet."""
+        names = (*_IN_ANSWERS, *["load_changed"] * dispatched)
+        texts = [notice.message for notice in self.notices.current() if notice.name in names]
+        return [text for text in (*texts, self.ground.remark(), self.persistence.failure) if text]
 
     def read_clock(self) -> None:
         if jump_s := self.clock.read():
@@ -74,7 +110,10 @@ class ControllerState:
         if stored and stored.mission_id == status.mission_id:
             if not self.clock.clock_s:
                 return
+            origin = self.job.origin
             self.take_up()
+            if self.job.origin != origin:
+                return  # Its position is in the frame that has just been left.
         on_its_way = self.run is not None and self.run.record.time_s < 0
         if status.mission_id and not (on_its_way or self.is_running(status.mission_id)):
             text = f"{status.drone} reports unknown mission {status.mission_id[:40]!r}."
@@ -84,18 +123,33 @@ class ControllerState:
                 self._check_on_record(self.run, status)
             self.run.tracker.hear(status, self.run.record.time_s - age_s)
 
-    def set_job(self, job: Job) -> None:
-        """Refused here, a bad shape cannot fail a later tick, while drones are in the air."""
-        if job.fields:
-            with suppress(InfeasibleError):  # The wind may drop before a plan is asked for.
-                check_job(job, self.settings)
-        self._airways_for(job)
-        self._take_job(job)
+    def follow(self, old: Job) -> None:
+        """Have the mission take in the fields and zones, if they are no longer these."""
+        if self.run and (self.job.fields, self.job.zones) != (old.fields, old.zones):
+            self.run.change(old, self.job)
 
-    def _take_job(self, job: Job) -> None:
-        old, self.job = self.job, job
-        if self.run and (job.fields, job.zones) != (old.fields, old.zones):
-            self.run.change(old, job)
+    def configure(self, settings: Settings) -> None:
+        changed, self.ground.settings = differences(self.settings, settings), settings
+        if self.run and changed:
+            record = self.run.record
+            record.asked, self.run.table.unsaved = settings, True
+            self.run.retune(taking(record.settings, at_once(changed), settings))
+
+    def move(self, place: Place) -> None:
+        """Raises InputError unless every drone is down."""
+        members = self.roster.members
+        away = {name for name, one in members.items() if one.state.airborne and not one.silent}
+        away |= {flight.drone for flight in self.run.table.under_way()} if self.run else set()
+        if away:
+            raise InputError(
+                f"The base cannot move while a drone is in the air or cleared to leave: "
+                f"{', '.join(sorted(away))}. Wait until all are down, or call abort_mission."
+            )
+        shift = self._go_to(place)
+        if self.run:
+            self.run.move(place, shift)
+            self.follow(self.run.record.job)
+        self.notices.record("base_moved", "The base has moved.", Level.OK)
 
     def begin(self, proposal: Proposal) -> RunningMission:
         """Start the record of a new mission, whose time 0 is the soonest a drone can leave."""
@@ -105,30 +159,37 @@ class ControllerState:
             self.notices.post("mission_set_aside", "", text)
         self.persistence.stored, self.persistence.loss, self._resumed = None, "", False
         job, start_s = replace(snapshot.job, drones=()), self.clock.clock_s + notice_s
-        return self._start(Record(snapshot.mission_id, job, snapshot.settings, start_s, -notice_s))
+        record = Record(snapshot.mission_id, job, snapshot.mission_settings, start_s, -notice_s)
+        record.sprayed_before = snapshot.sprayed_before
+        return self._start(record)
 
     def take_up(self) -> None:
         """Go on with the mission in the journal."""
         record = self.persistence.take_stored(self.clock.clock_s)
         if record is None:
             return
-        run, given = self._start(record), self.job
+        place, changed = self._restore_settings(record)
+        run = self._start(record)
         self._resumed = True
         run.table.tell_all()
         self.listening_until_wall_s = self.clock.wall_s + self.policy.silence_s
-        self.job = record.job
-        job = given if given.fields else record.job
-        self._take_job(replace(job, zones=given.zones if self.zones_given else record.job.zones))
+        if place != self.place:
+            self._go_to(place)
+        if place != (record.job.base, record.job.origin):
+            run.move(place, Shift(record.job.origin, place.origin, self._projection))
+        self.ground.take_up(record.job)
+        self.follow(record.job)
+        run.retune(taking(record.settings, at_once(changed), self.settings))
         text = f"Mission {record.mission_id} is taken up from the journal."
         self.notices.post("mission_resumed", "", text, Level.OK)
 
     def save(self) -> None:
-        if self.run:
-            self.persistence.save(self.run.table, self.clock.wall_s)
+        self.persistence.save(self.run.table if self.run else None, self.clock.wall_s)
 
     def require_journal(self) -> None:
         if self.persistence.unreadable:
             self.persistence.open()
+            self.ground.recall()
         if self.persistence.unreadable:
             raise RefusedError(Code.JOURNAL, self.persistence.unreadable)
 
@@ -142,12 +203,31 @@ class ControllerState:
                 "mission is aborted. A request goes on with it, and may dose that ground again."
             )
 
-    def _airways_for(self, job: Job) -> Airways:
-        if self._airways.job is not job or self._airways.settings is not self.settings:
-            self._airways = Airways(job, self.settings)
-        return self._airways
+    def _restore_settings(self, record: Record) -> tuple[Place, list[str]]:
+        """Returns where the mission goes on from, and the settings that are new to it."""
+        now = self.settings
+        # A journal that does not say how its planner was started keeps all but its base.
+        unsaid = replace(now, base=record.settings.base)
+        asked, launched = record.asked or unsaid, record.launched or unsaid
+        since_start = differences(self._launched, now)
+        settings = restored(asked, launched, now, since_start)
+        if names := differences(now, settings):
+            text = f"These are set as they were before the restart: {', '.join(names)}."
+            self.notices.record("settings_restored", text)
+        self.ground.settings = settings
+        is_base_given = settings.base != asked.base
+        place = self.place if is_base_given else Place(record.job.base, record.job.origin)
+        return place, differences(asked, settings)
+
+    def _go_to(self, place: Place) -> Shift:
+        shift = Shift(self.job.origin, place.origin, self._projection)
+        self.ground.move(place)
+        for member in self.roster.members.values():
+            member.put_at(shift.point(member.place))
+        return shift
 
     def _start(self, record: Record) -> RunningMission:
+        record.asked, record.launched = self.settings, self._launched
         self._earlier_take_offs = self.take_offs
         self.run = RunningMission(record, self.roster, self.clock, self.notices)
         return self.run

@@ -91,11 +91,12 @@ class Mission:
         model = EnergyModel.of(self.plan.settings)
         drones = {drone.name: drone for drone in self.drones}
         views = []
-        for number, sortie in enumerate(self.plan.sorties, 1):
+        charged = zip(self.plan.sorties, self.plan.take_off_charges, strict=True)
+        for number, (sortie, charge) in enumerate(charged, 1):
             drone, path, payload_kg = drones[sortie.drone], sortie.trajectory, sortie.payload_kg
             tank_kg = np.maximum(payload_kg - _running(path.liquid_kg), 0)
-            battery = 1 - _running(model.leg_mah(path, payload_kg)) / drone.battery_mah
-            least = 1 - model.worst_mah(path, payload_kg) / drone.battery_mah
+            battery = charge - _running(model.leg_mah(path, payload_kg)) / drone.battery_mah
+            least = charge - model.worst_mah(path, payload_kg) / drone.battery_mah
             views.append(SortieView(sortie, drone, number, tank_kg, battery, least))
         return views
 

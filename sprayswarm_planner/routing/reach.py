@@ -28,6 +28,8 @@ _TOO_MUCH = (
     "one sortie cannot spray it whole, for the battery or drone.max_mission_items, "
     "and spray.split_fields is off"
 )
+BEYOND_THE_FLEET = (_TOO_FAR, _TOO_MUCH)
+"""The reasons for unserved ground that other drones, or another base, might not have."""
 
 
 def within_reach(farm: Farm) -> tuple[Sequence[Plot], list[Unserved]]:

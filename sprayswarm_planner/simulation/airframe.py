@@ -25,6 +25,7 @@ class Airframe:
     """The pump meters by the distance flown, so the dose is even whatever the speed."""
 
     def __init__(self, sortie: Sortie, settings: Settings, time_s: float, noise: Random) -> None:
+        """It leaves with the sortie's `payload_kg` aboard."""
         path, drone = sortie.trajectory, settings.drone
         self.pilot: Pilot = (
             RealPilot(path, drone, time_s, noise)
@@ -36,6 +37,8 @@ class Airframe:
         self.loaded_kg = self.payload_kg = min(sortie.payload_kg, drone.tank_kg)
         self.battery_fraction = 1.0
         self.flown_m = self.sprayed_m = self.lag_s = 0.0
+        self.late_s = 0.0
+        """How far it is behind its waypoints now."""
         self.spraying = False
         self.speed_share = self.battery_share = self.tank_share = 1.0
         self._settings, self._profile, self._given_up = settings, Profile(path), False
@@ -60,6 +63,7 @@ class Airframe:
             if not self._given_up:
                 due_s = self._profile.due_s(self.flown_m, there.time_s, _MARK_M)
                 self.lag_s = max(self.lag_s, abs(there.time_s - due_s))
+                self.late_s = there.time_s - due_s
 
     def _move_toward(self, there: Waypoint, flown_m: float) -> bool:
         """Move until the leg ends or the tank runs dry. Returns whether the step goes on."""

@@ -20,8 +20,10 @@ from sprayswarm_planner.operations.protocol import (
     Status,
 )
 from sprayswarm_planner.simulation.airframe import Airframe
+from sprayswarm_planner.simulation.crew import Crew
 from sprayswarm_planner.simulation.faults import Fault, Faults, Kind
 from sprayswarm_planner.simulation.log import Flown
+from sprayswarm_planner.simulation.noise import QUIET, Noise
 
 _FLAT_BATTERY = 0.005
 """At this charge it gives up, as an autopilot's failsafe does."""
@@ -35,11 +37,20 @@ class SimulatedDrone:
     """
 
     def __init__(
-        self, name: str, pad: Point, settings: Settings, *, faults: Iterable[Fault] = ()
+        self,
+        name: str,
+        pad: Point,
+        settings: Settings,
+        *,
+        faults: Iterable[Fault] = (),
+        noise: Noise = QUIET,
     ) -> None:
         self.name = name
         self._pad, self._settings, self._faults = pad, settings, Faults(faults)
-        self._status = Status(name, (*pad, 0.0), 1.0, boot_id=secrets.token_hex(8))
+        self._crew = Crew(settings, self._faults)
+        self._noise, self._random = noise, Random(f"{settings.search.seed} {name}")
+        boot_id = secrets.token_hex(8)
+        self._status = Status(name, (*pad, 0.0), 1.0, boot_id=boot_id, has_tank_gauge=True)
         self._mission: Mission | None = None
         self._unread: Mission | None = None
         self._heartbeat: Heartbeat | None = None
@@ -49,7 +60,8 @@ class SimulatedDrone:
         self._order: Order | None = None
         """The last on which it took off in this mission."""
         self._airframe: Airframe | None = None
-        self._refill_s = 0.0
+        self._home = pad
+        """Where the last sortie was to end, when it began."""
         self._broken = False
         self._log: list[Flown] = []
 
@@ -71,6 +83,12 @@ class SimulatedDrone:
     def mend(self) -> None:
         """End every fault."""
         self._faults.clear(self._clock_s or 0.0)
+
+    def carry_to(self, pad: Point) -> None:
+        """Give it another pad. One that has failed gets there when it is mended."""
+        self._pad = pad
+        if not (self._broken or self._airframe):
+            self._status = replace(self._status, position=(*pad, 0.0))
 
     def receive(self, message: Mission | Heartbeat) -> None:
         silent = self._faults.has(Kind.SILENCE)
@@ -127,12 +145,15 @@ class SimulatedDrone:
             self._broken = True
             return until_s
         if self._broken:
-            self._broken, self._refill_s = False, 0.0
+            self._broken, self._crew.work_s = False, 0.0
             self._status = replace(self._status, position=(*self._pad, 0.0))
-        ready_s = clock_s + self._refill_s
-        self._refill_s = max(ready_s - until_s, 0.0)
-        if ready_s <= until_s and (self._status.battery_fraction < 1 or self._status.payload_kg):
-            self._status = replace(self._status, battery_fraction=1.0, payload_kg=0.0)
+        crew, ready_s = self._crew, clock_s + self._crew.work_s
+        crew.work(until_s - clock_s, self._next_load_kg(), is_first=self._order is None)
+        supplies = (crew.battery_fraction, crew.tank_kg)
+        if supplies != (self._status.battery_fraction, self._status.payload_kg):
+            self._status = replace(
+                self._status, battery_fraction=supplies[0], payload_kg=supplies[1]
+            )
         order = self._cleared_order()
         if order is None or self._mission is None or self._heartbeat is None:
             return until_s
@@ -141,17 +162,16 @@ class SimulatedDrone:
         leave_s = max(start_s, ready_s)
         if leave_s > min(until_s, start_s + TAKE_OFF_WINDOW_S, self._heartbeat.valid_until_s):
             return until_s
-        self._order = order
+        self._order, self._home = order, order.sortie.waypoints[-1][:2]
         noise = Random(f"{self._settings.search.seed} {self.name} {order.number}")
-        self._airframe = Airframe(order.sortie, self._settings, leave_s - self._zero_s, noise)
-        self._status = replace(
-            self._status,
-            sortie=order.number,
-            flown_m=0.0,
-            sprayed_m=0.0,
-            payload_kg=self._airframe.payload_kg,
-        )
+        loaded = replace(order.sortie, payload_kg=crew.tank_kg)
+        self._airframe = Airframe(loaded, self._settings, leave_s - self._zero_s, noise)
+        self._status = replace(self._status, sortie=order.number, flown_m=0.0, sprayed_m=0.0)
         return leave_s
+
+    def _next_load_kg(self) -> float | None:
+        orders = self._mission.orders if self._mission else ()
+        return next((o.sortie.payload_kg for o in orders if o.number > self._status.sortie), None)
 
     def _cleared_order(self) -> Order | None:
         mission, heartbeat = self._mission, self._heartbeat
@@ -175,7 +195,8 @@ class SimulatedDrone:
         airframe.speed_share = faults.share(Kind.SLOW)
         airframe.battery_share = faults.share(Kind.WEAK_BATTERY)
         airframe.tank_share = faults.share(Kind.LEAK)
-        if airframe.battery_fraction <= _FLAT_BATTERY and not self._broken:
+        is_flat = airframe.battery_fraction <= _FLAT_BATTERY
+        if (is_flat or self._is_lost_in_time(airframe)) and not self._broken:
             faults.add(Fault(Kind.FAILURE))
         if faults.has(Kind.FAILURE) and not self._broken:
             self._broken = True
@@ -194,11 +215,22 @@ class SimulatedDrone:
             return until_s
         if len(airframe.trail.points) > 1:
             self._log.append(self._entry(airframe))
-        self._airframe, self._refill_s = None, self._settings.fleet.turnaround_s
-        if math.dist(airframe.here[:2], self._pad) > _ON_PAD_M and not self._broken:
+        self._airframe = None
+        self._crew.take_over(self._status.payload_kg, airframe.battery_fraction)
+        x_m, y_m = self._noise.beside((x_m, y_m), self._random)
+        self._status = replace(self._status, position=(x_m, y_m, height_m))
+        if math.dist(airframe.here[:2], self._home) > _ON_PAD_M and not self._broken:
             # Ordered down away from its pad, it waits there for the crew.
             faults.add(Fault(Kind.FAILURE))
         return min(self._zero_s + airframe.here.time_s, until_s)
+
+    def _is_lost_in_time(self, airframe: Airframe) -> bool:
+        """Whether it is too late to be clear of the others, and no planner can see to that."""
+        most_s = self._mission.give_up_late_s if self._mission else 0.0
+        if not 0 < most_s < airframe.late_s or math.dist(airframe.here[:2], self._home) < _ON_PAD_M:
+            return False
+        heartbeat, now_s = self._heartbeat, self._zero_s + airframe.here.time_s
+        return heartbeat is None or now_s > heartbeat.valid_until_s
 
     def _entry(self, airframe: Airframe) -> Flown:
         sortie = Sortie(self.name, airframe.loaded_kg, tuple(airframe.trail.points))
@@ -219,12 +251,13 @@ class SimulatedDrone:
         elif self._airframe:
             state = State.SPRAYING if self._airframe.spraying else State.FLYING
         else:
-            state = State.REFILLING if self._refill_s > 0 else State.IDLE
+            state = State.REFILLING if self._crew.work_s > 0 else State.IDLE
         mission = self._mission
         held = (mission.mission_id, mission.revision) if mission else ("", 0)
-        return replace(
+        status = replace(
             self._status, state=state, stamp_s=now_s, mission_id=held[0], revision=held[1]
         )
+        return self._noise.read(status, self._random)
 
 
 def _is_sound(sortie: Sortie) -> bool:

@@ -23,6 +23,10 @@ class Kind(Enum):
     """Only `share` of what leaves its tank reaches the pass."""
     SLOW = "slow"
     """It makes only `share` of its speed."""
+    LATE_REFILL = "late_refill"
+    """Its crew works at only `share` of its pace."""
+    SHORT_FILL = "short_fill"
+    """Its crew fills only `share` of each load."""
 
     @classmethod
     def named(cls, name: str) -> Kind:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import shapely
 
@@ -52,9 +53,9 @@ def judge(
 ) -> Verdict:
     """Compare what was flown with the undisturbed plan.
 
-    `job` holds the fields and zones at the end, if they changed, and `zones_since` the mission time
-    at which each new zone appeared. `lifted` holds the zones that are gone again, and since when.
-    The time margin is there to be used, so separation is judged without it.
+    `job` holds the fields, zones and base at the end, if they changed, and `zones_since` the
+    mission time at which each new zone appeared. `lifted` holds the zones that are gone again, and
+    since when. The time margin is there to be used, so separation is judged without it.
     """
     entries = [entry if isinstance(entry, Flown) else Flown(entry) for entry in log]
     sorties, settings, job = [e.sortie for e in entries], plan.settings, job or plan.job
@@ -77,7 +78,10 @@ def judge(
     lenient = _as_flyable(settings)
     if sorties:
         faults += [fault.text for fault in separation_faults(lenient, sorties, ())]
-        faults += _low_flight_faults(plan.job, lenient, sorties)
+    bases = dict.fromkeys([plan.job.base, job.base])
+    for base in bases:
+        own = [s for s in sorties if base == min(bases, key=partial(math.dist, s.waypoints[0][:2]))]
+        faults += _low_flight_faults(replace(plan.job, base=base), lenient, own)
     zones = [*((zone, math.inf) for zone in job.zones), *lifted]
     braking_s = settings.drone.transit_speed_mps / (settings.drone.acceleration_mps2 or math.inf)
     for entry in entries:

@@ -4,20 +4,24 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor, Future
+from dataclasses import replace
 from typing import Any, TypeVar
 
 from sprayswarm_planner.flight.pads import place_drones
-from sprayswarm_planner.model.job import Job
+from sprayswarm_planner.model.job import Field, Job, Origin, Point, Zone
 from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.operations.answers import Answer
+from sprayswarm_planner.operations.briefing import Postmark
 from sprayswarm_planner.operations.controller import Controller
 from sprayswarm_planner.operations.policy import Policy
 from sprayswarm_planner.operations.progress import Phase
-from sprayswarm_planner.operations.protocol import Mission
+from sprayswarm_planner.operations.protocol import Mission, Order
 from sprayswarm_planner.operations.record import Store
+from sprayswarm_planner.operations.relocation import Place, Projection, Shift, no_projection
 from sprayswarm_planner.simulation.drone import SimulatedDrone
 from sprayswarm_planner.simulation.faults import Fault
 from sprayswarm_planner.simulation.log import Flown
+from sprayswarm_planner.simulation.noise import QUIET, Noise
 
 T = TypeVar("T")
 
@@ -47,7 +51,10 @@ class _Deferred(Executor):
 
 
 class Swarm:
-    """Every message takes one step to arrive. The same input gives the same flights."""
+    """Every message takes one step to arrive. The same input gives the same flights.
+
+    The drones, `job` and `missions` stay in the first frame, wherever the controller's moves to.
+    """
 
     def __init__(
         self,
@@ -60,14 +67,22 @@ class Swarm:
         step_s: float = 0.5,
         search_s: float = 2.0,
         speedup: float = 1.0,
+        noise: Noise = QUIET,
+        projection: Projection = no_projection,
     ) -> None:
-        self.job, self.settings = job, settings
+        self.job = job
+        """With the fields, the zones and the base as they were last given through the swarm."""
+        self.settings, self.place = settings, Place(job.base, job.origin)
+        """What a planner is started with."""
+        self._first, self._noise, self._projection = job, noise, projection
         self.step_s, self.search_s, self.speedup = step_s, search_s, speedup
         """A search takes `search_s` on the wall, and the clock runs `speedup` times as fast."""
         self.clock_s, self.wall_s = 1000.0, 0.0
         self.pads = {drone.name: drone.pad for drone in job.drones or place_drones(job, settings)}
         self.drones = {
-            name: SimulatedDrone(name, pad, settings, faults=(faults or {}).get(name, ()))
+            name: SimulatedDrone(
+                name, pad, settings, faults=(faults or {}).get(name, ()), noise=noise
+            )
             for name, pad in self.pads.items()
         }
         self.missions: dict[str, Mission] = {}
@@ -79,8 +94,7 @@ class Swarm:
         self._post: list[Callable[[], None]] = []
         self._store: Store | None = None
         self.start_planner()
-        self.controller.set_fields(job.fields, base=job.base, origin=job.origin)
-        self.controller.set_zones(job.zones)
+        self.send_latched()
 
     @property
     def time_s(self) -> float:
@@ -97,6 +111,8 @@ class Swarm:
         self._store = self._journal() if self._journal else None
         self.controller = Controller(
             self.settings,
+            place=self.place,
+            projection=self._projection,
             clock=lambda: self.clock_s,
             wall=lambda: self.wall_s,
             policy=self._policy,
@@ -104,6 +120,50 @@ class Swarm:
             executor=self._executor,
         )
         self.planner_alive = True
+
+    def send_latched(self) -> None:
+        """Offer the first zones and fields, as their publisher does to each planner that starts."""
+        mark = Postmark(sent_ns=1, digest="first", was_kept=True)
+        job = self._outward.job(self._first, self.controller.place)
+        if self.controller.heeds_zones(mark):
+            self.controller.set_zones(job.zones, mark)
+        if self.controller.heeds_fields(mark):
+            self.controller.set_fields(job.fields, mark)
+
+    def send(
+        self, *, fields: Iterable[Field] | None = None, zones: Iterable[Zone] | None = None
+    ) -> None:
+        """Give the planner other fields or zones, once."""
+        mark = Postmark(sent_ns=2 + round(self.wall_s * 1e9), digest=str(self.wall_s))
+        self.job = replace(
+            self.job,
+            fields=self.job.fields if fields is None else tuple(fields),
+            zones=self.job.zones if zones is None else tuple(zones),
+        )
+        job = self._outward.job(self.job, self.controller.place)
+        if zones is not None:
+            self.controller.set_zones(job.zones, mark)
+        if fields is not None:
+            self.controller.set_fields(job.fields, mark)
+
+    def move_truck(self, base: Point, origin: Origin | None = None) -> None:
+        """Carry the drones to another base, and tell the planner or, if it is dead, its successor.
+
+        With an origin, the planner's frame moves there. Raises InputError if the planner refuses.
+        """
+        origin = origin or self._first.origin
+        place = Place(Shift(self._first.origin, origin, self._projection).point(base), origin)
+        values = dict(zip(("base.x_m", "base.y_m"), base, strict=True))
+        if self.planner_alive:
+            self.controller.configure(self.controller.settings.updated(values), place)
+        else:
+            self.settings, self.place = self.settings.updated(values), place
+        self.job = replace(self.job, base=base, drones=())
+        fleet = self.settings.updated({"fleet.size": len(self.pads)})
+        for name, parked in zip(self.pads, place_drones(self.job, fleet), strict=True):
+            self.pads[name] = parked.pad
+            if name in self.drones:
+                self.drones[name].carry_to(parked.pad)
 
     def kill_planner(self) -> None:
         """Stop the controller with no chance to save anything."""
@@ -115,7 +175,7 @@ class Swarm:
         """Start a drone on its pad, in place of any of that name, and hand it its last mission."""
         if name in self.drones:
             self._retired += self.drones[name].log
-        self.drones[name] = SimulatedDrone(name, self.pads[name], self.settings)
+        self.drones[name] = SimulatedDrone(name, self.pads[name], self.settings, noise=self._noise)
         if name in self.missions:
             self.drones[name].receive(self.missions[name])
 
@@ -132,9 +192,13 @@ class Swarm:
         if not self.planner_alive:
             return
         for status in filter(None, statuses):
+            if (shift := self._outward).moves:
+                place = shift.point(status.position[:2])
+                status = replace(status, position=(*place, status.position[2]))
             self.controller.hear(status)
         self._executor.work()
         missions, heartbeat = self.controller.tick()
+        missions = tuple(map(self._in_first_frame, missions))
         for mission in missions:
             self.missions[mission.drone], self._zero_s = mission, mission.start_s
 
@@ -174,3 +238,12 @@ class Swarm:
             )
         )
         return self.controller.phase
+
+    @property
+    def _outward(self) -> Shift:
+        return Shift(self._first.origin, self.controller.place.origin, self._projection)
+
+    def _in_first_frame(self, mission: Mission) -> Mission:
+        shift = Shift(self.controller.place.origin, self._first.origin, self._projection)
+        orders = (Order(number, shift.sortie(sortie)) for number, sortie in mission.orders)
+        return replace(mission, orders=tuple(orders)) if shift.moves else mission

@@ -2,31 +2,40 @@
 
 from __future__ import annotations
 
+import cmath
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 import shapely
 
-from sprayswarm_planner.model.job import Job, Zone
+from sprayswarm_planner.flight.pads import place_drones
+from sprayswarm_planner.model.errors import InfeasibleError, InputError
+from sprayswarm_planner.model.job import Job, Origin, Point, Zone
 from sprayswarm_planner.model.plan import Plan
 from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.operations.answers import Code, RefusedError
 from sprayswarm_planner.operations.paths import Profile
 from sprayswarm_planner.operations.progress import Phase
 from sprayswarm_planner.operations.record import Store
+from sprayswarm_planner.operations.relocation import Projection, no_projection
 from sprayswarm_planner.operations.replanning.passes import area_m2
+from sprayswarm_planner.operations.retuning import too_windy
 from sprayswarm_planner.simulation.faults import Fault, Kind
 from sprayswarm_planner.simulation.judge import Verdict, judge
+from sprayswarm_planner.simulation.noise import ROUGH
 from sprayswarm_planner.simulation.swarm import Swarm
 
 _EVENTS = (
     *(kind.value for kind in Kind),
     *("zone", "lifted_zone", "new_field", "removed_field", "new_drone", "restarted_drone"),
     *("restarted_planner", "abort", "clock_jump", "renamed_fields"),
+    *("moved_truck", "zone_and_restart", "slow_and_dead_planner", "faults_at_once", "gale"),
 )
+_DEGREES_PER_M = 9e-6
 _ZONE_FROM_BASE_M = 45.0
 _MOST_CONFIRMATIONS = 3
 
@@ -35,15 +44,27 @@ class Trial:
     """One seed gives one schedule. It spares one drone, so that the job can be finished."""
 
     def __init__(
-        self, job: Job, settings: Settings, seed: int, journal: Callable[[], Store]
+        self,
+        job: Job,
+        settings: Settings,
+        seed: int,
+        journal: Callable[[], Store],
+        projection: Projection = no_projection,
     ) -> None:
+        """With a projection, a truck that moves takes the frame's origin with it."""
         self.job = job
         self.events: list[str] = []
         """What was drawn, in words."""
         self._rng = rng = np.random.default_rng(seed)
-        self.swarm = Swarm(job, settings, journal=journal, search_s=float(rng.uniform(0.5, 8)))
+        search_s = float(rng.uniform(0.5, 8))
+        self.swarm = Swarm(
+            job, settings, journal=journal, search_s=search_s, noise=ROUGH, projection=projection
+        )
+        self._is_on_earth = job.origin is not None and projection is not no_projection
+        self._next_base = self._parking_place()
         self._victims = [str(name) for name in rng.permutation(list(self.swarm.drones))[1:]]
         self._agenda: list[tuple[float, Callable[[], object]]] = []
+        self._is_asking = False
         self._zones_since: dict[str, float] = {}
         self._lifted: list[tuple[Zone, float]] = []
 
@@ -53,20 +74,17 @@ class Trial:
             plan = self._begin(self._draw())
             changed_when_complete = self._play()
             swarm.run(10)
-            if changed_when_complete:
+            if changed_when_complete or self._is_asking:
                 self._ask()
             self._see_through()
         finally:
             swarm.kill_planner()
-        job, since_s = swarm.controller.job, self._zones_since
+        job, since_s = swarm.job, self._zones_since
         return judge(plan, swarm.log, job=job, zones_since=since_s, lifted=self._lifted)
 
     def _draw(self) -> list[str]:
         rng = self._rng
         kinds = [str(kind) for kind in rng.choice(_EVENTS, rng.integers(1, 5), replace=False)]
-        if "restarted_planner" in kinds:
-            # Nobody can keep a slow drone apart from the others while the planner is down.
-            kinds = [kind for kind in kinds if kind != Kind.SLOW.value]
         if "renamed_fields" in kinds:
             # The judge tells the plan's fields from those at the end by their names.
             kinds = [kind for kind in kinds if not kind.endswith("_field")]
@@ -92,9 +110,8 @@ class Trial:
         for at_s, act in sorted(self._agenda, key=lambda item: item[0]):
             swarm.run(max(at_s - swarm.time_s, 0.0))
             if not swarm.planner_alive:
-                swarm.start_planner()
-                swarm.run(5)
-            if act != swarm.start_planner:
+                self._restart()
+            if act != self._restart:
                 when_complete |= swarm.controller.phase is Phase.COMPLETE
                 act()
         return when_complete
@@ -115,7 +132,19 @@ class Trial:
         elif kind == "renamed_fields":
             agenda = [(at_s, self._rename_fields)]
         elif kind == "restarted_planner":
-            agenda = [(at_s, swarm.kill_planner), (later_s, swarm.start_planner)]
+            agenda = [(at_s, swarm.kill_planner), (later_s, self._restart)]
+        elif kind == "zone_and_restart":
+            killed_s = at_s + float(rng.uniform(0, 30))
+            agenda = [(at_s, partial(self._add_zone, self._zone(kind)))]
+            agenda += [(killed_s, swarm.kill_planner), (killed_s + later_s - at_s, self._restart)]
+        elif kind == "moved_truck":
+            way = str(rng.choice(["after an abort", "in a gale", "with the planner down"]))
+            agenda, kind = [(at_s, partial(self._move_truck, way))], f"{kind} {way}"
+        elif kind == "gale":
+            agenda = [
+                (at_s, partial(self._set_wind, 20.0)),
+                (later_s, partial(self._set_wind, 0.0)),
+            ]
         elif kind == "abort":
             agenda = [(at_s, lambda: swarm.controller.abort()), (later_s, self._ask)]
         elif kind == "clock_jump":
@@ -127,13 +156,74 @@ class Trial:
             agenda = [(at_s, partial(swarm.start_drone, name))]
         elif kind == "restarted_drone":
             agenda = [(at_s, partial(swarm.start_drone, self._victims.pop()))]
+        elif kind == "slow_and_dead_planner":
+            killed_s = max(at_s + float(rng.uniform(-20, 40)), 1.0)
+            agenda = [(killed_s, swarm.kill_planner), (killed_s + later_s - at_s, self._restart)]
+            kind = f"planner killed at {killed_s:.0f} s, {self._strike(Kind.SLOW, at_s, math.inf)}"
+        elif kind == "faults_at_once":
+            kinds = [list(Kind)[i] for i in rng.choice(len(Kind), min(len(self._victims), 3))]
+            kind = " and ".join(self._strike(one, at_s, later_s) for one in kinds)
         else:
-            duration_s = later_s - at_s if rng.random() < 0.5 else math.inf
-            fault = Fault(Kind(kind), at_s, duration_s, float(rng.uniform(0.55, 0.9)))
-            swarm.drones[self._victims.pop()].inject(fault)
-            kind += f" for {duration_s:.0f} s"
+            kind = self._strike(Kind(kind), at_s, later_s)
         self._agenda += agenda
         self.events.append(f"{kind} at {at_s:.0f} s")
+
+    def _strike(self, kind: Kind, at_s: float, until_s: float) -> str:
+        """Give the next victim a fault, for a while or for good. Returns it in words."""
+        duration_s = until_s - at_s if self._rng.random() < 0.5 else math.inf
+        fault = Fault(kind, at_s, duration_s, float(self._rng.uniform(0.55, 0.9)))
+        self.swarm.drones[self._victims.pop()].inject(fault)
+        return f"{kind.value} for {duration_s:.0f} s"
+
+    def _restart(self) -> None:
+        self.swarm.start_planner()
+        self.swarm.send_latched()
+        self.swarm.run(5)
+
+    def _parking_place(self) -> Point:
+        """Somewhere off the fields, where the pads fit; or the base, if no such place is found."""
+        job, rng = self.job, self._rng
+        for _ in range(100):
+            step = cmath.rect(rng.uniform(70, 150), rng.uniform(0, math.tau))
+            base = (job.base[0] + step.real, job.base[1] + step.imag)
+            if not shapely.dwithin([f.shape for f in job.fields], shapely.Point(base), 5).any():
+                with suppress(InfeasibleError):
+                    place_drones(replace(job, base=base, drones=()), self.swarm.settings)
+                    return base
+        return job.base
+
+    def _move_truck(self, way: str) -> None:
+        swarm, origin = self.swarm, self.job.origin
+        if origin and self._is_on_earth:
+            east_m, north_m = self._next_base
+            east = east_m * _DEGREES_PER_M / math.cos(math.radians(origin.latitude))
+            origin = Origin(origin.latitude + north_m * _DEGREES_PER_M, origin.longitude + east)
+        wind_mps = swarm.controller.settings.wind.speed_mps
+        if way == "after an abort":
+            swarm.controller.abort()
+        elif way == "in a gale":
+            self._set_wind(20.0)
+        else:
+            swarm.kill_planner()
+        swarm.run(10)
+        swarm.run_until(lambda: not any(drone.airborne for drone in swarm.drones.values()))
+
+        def is_moved() -> bool:
+            with suppress(InputError):  # A silent drone is taken to fly until its sortie is over.
+                swarm.move_truck(self._next_base, origin)
+            return swarm.job.base == self._next_base
+
+        swarm.run_until(is_moved)
+        if way == "after an abort":
+            self._ask()
+        elif way == "in a gale":
+            self._set_wind(wind_mps)
+        else:
+            self._restart()
+
+    def _set_wind(self, speed_mps: float) -> None:
+        controller = self.swarm.controller
+        controller.configure(controller.settings.updated({"wind.speed_mps": speed_mps}))
 
     def _zone(self, name: str) -> Zone:
         fields = self.job.fields
@@ -141,31 +231,35 @@ class Trial:
             west, south, east, north = fields[self._rng.integers(len(fields))].shape.bounds
             centre = shapely.Point(self._rng.uniform((west, south), (east, north)))
             shape = centre.buffer(self._rng.uniform(2, 25), quad_segs=4)
-            if shape.distance(shapely.Point(self.job.base)) > _ZONE_FROM_BASE_M:
+            if (
+                shape.distance(shapely.MultiPoint([self.job.base, self._next_base]))
+                > _ZONE_FROM_BASE_M
+            ):
                 return Zone(name, shape)
 
     def _add_zone(self, zone: Zone) -> None:
         self._zones_since[zone.name] = self.swarm.time_s
-        self.swarm.controller.set_zones([*self.swarm.controller.job.zones, zone])
+        self.swarm.send(zones=[*self.swarm.job.zones, zone])
 
     def _lift_zone(self, zone: Zone) -> None:
         self._lifted.append((zone, self.swarm.time_s))
-        controller = self.swarm.controller
-        controller.set_zones(other for other in controller.job.zones if other != zone)
+        self.swarm.send(zones=(other for other in self.swarm.job.zones if other != zone))
 
     def _set_field(self, index: int, *, present: bool) -> None:
-        controller, one = self.swarm.controller, self.job.fields[index]
-        fields = [other for other in controller.job.fields if other != one] + [one] * present
-        controller.set_fields(fields, base=self.job.base, origin=self.job.origin)
+        one = self.job.fields[index]
+        others = [other for other in self.swarm.job.fields if other != one]
+        self.swarm.send(fields=others + [one] * present)
 
     def _rename_fields(self) -> None:
         """Each takes the name of the next, as when a source numbers them in another order."""
         fields = self.job.fields
         names = [one.name for one in (*fields[1:], fields[0])]
         renamed = [replace(one, name=name) for one, name in zip(fields, names, strict=True)]
-        self.swarm.controller.set_fields(renamed, base=self.job.base, origin=self.job.origin)
+        self.swarm.send(fields=renamed)
 
     def _ask(self) -> None:
+        """In a gale the request waits for the end of the schedule."""
+        self._is_asking = bool(too_windy(self.swarm.controller.settings))
         try:
             self.swarm.request()
         except RefusedError as error:

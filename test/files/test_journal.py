@@ -16,8 +16,9 @@ from sprayswarm_planner.model.plan import Unserved
 from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.model.sortie import Sortie
 from sprayswarm_planner.model.trajectory import Waypoint
-from sprayswarm_planner.operations.record import Flight, Handicap, Record, Stage
+from sprayswarm_planner.operations.record import Flight, Handicap, Record
 from sprayswarm_planner.operations.replanning.remaining import outline_key
+from sprayswarm_planner.operations.stages import Stage
 
 FORMAT_1 = Path(__file__).parent / "data" / "journal_format_1.journal"
 FIELD = Field("Østre mark/2", shapely.box(20, -3.5, 120, 10.5), 30.0)
@@ -93,7 +94,10 @@ def test_a_journal_of_format_1_opens_in_every_later_release(path):
     found, damage = loaded(path)
     assert damage == ""
     assert (found.settings.drone.tank_kg, found.settings.drone.acceleration_mps2) == (12, 0)
-    assert contents(found) == contents(record()) | {"settings": found.settings}
+    assert contents(found) == contents(record()) | {
+        "settings": found.settings,
+        "waived": (FIELD.name,),
+    }
 
 
 def test_a_missing_or_empty_journal_holds_no_mission(path):
@@ -135,7 +139,7 @@ def test_a_flipped_digit_is_noticed_and_the_file_is_kept(journal, path):
 
 
 @pytest.mark.parametrize(
-    ("text", "words"), [('{"sprayswarm_journal": 2}\n', "Upgrade"), ("my notes\n", "no journal")]
+    ("text", "words"), [('{"sprayswarm_journal": 3}\n', "Upgrade"), ("my notes\n", "no journal")]
 )
 def test_a_newer_journal_or_another_file_is_refused(path, text, words):
     path.write_text(text)

@@ -19,7 +19,7 @@ from sprayswarm_planner.model.trajectory import Kind, Waypoint
 from sprayswarm_planner.motion.motion_kernel import Motion
 from sprayswarm_planner.motion.timing import timed
 from sprayswarm_planner.nodes.convert import missions, shapes, statuses
-from sprayswarm_planner.nodes.convert.places import Site
+from sprayswarm_planner.nodes.convert.places import Site, place_of
 from sprayswarm_planner.operations.answers import Code
 from sprayswarm_planner.operations.progress import Phase
 from sprayswarm_planner.operations.protocol import (
@@ -33,8 +33,8 @@ from sprayswarm_planner.operations.protocol import (
 )
 from sprayswarm_planner.srv import PlanMission
 
-LOCAL = Site(BaseSettings())
-ON_EARTH = Site(BaseSettings(latitude=55.0, longitude=10.0))
+LOCAL = Site(place_of(BaseSettings()))
+ON_EARTH = Site(place_of(BaseSettings(latitude=55.0, longitude=10.0)))
 SORTIE = Sortie(
     "a",
     2.0,
@@ -117,7 +117,7 @@ def test_degrees_land_where_the_geodesic_says():
     status = msg.DroneStatus(drone_id="a")
     status.header.frame_id = "wgs84"
     status.position.x, status.position.y, status.position.z = longitude, latitude, 4.0
-    site = Site(BaseSettings(latitude=55.0, longitude=10.0, x_m=150.0))
+    site = Site(place_of(BaseSettings(latitude=55.0, longitude=10.0, x_m=150.0)))
     assert statuses.status_from_message(status, site).position == pytest.approx(
         (450, 0, 4), abs=0.02
     )

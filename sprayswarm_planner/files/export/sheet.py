@@ -28,7 +28,7 @@ def sheet_text(plan: Plan) -> str:
     """It begins with a byte-order mark, without which Excel misreads accents."""
     energy = EnergyModel.of(plan.settings)
     shares = {drone.name: drone.battery_share for drone in plan.job.drones}
-    text = io.StringIO()
+    charges, text = plan.take_off_charges, io.StringIO()
     writer = csv.writer(text)
     writer.writerow(_COLUMNS)
     for number, (sortie, name) in enumerate(zip(plan.sorties, sortie_names(plan), strict=True), 1):
@@ -46,7 +46,7 @@ def sheet_text(plan: Plan) -> str:
                 _as_text(_fields(sortie)),
                 f"{sortie.distance_m:.0f}",
                 f"{expected_mah:.0f}",
-                f"{100 * (1 - expected_mah / battery_mah):.0f}",
+                f"{100 * (charges[number - 1] - expected_mah / battery_mah):.0f}",
                 name,
             )
         )

@@ -37,16 +37,20 @@ def aircraft_faults(job: Job, settings: Settings, sorties: Sequence[Sortie]) -> 
     if energy.most_wind_mps > settings.drone.max_wind_mps:
         yield Fault("wind", f"{energy.most_wind_mps:g} m/s is above drone.max_wind_mps")
     shares = {drone.name: drone.battery_share for drone in job.drones}
+    firsts = {s.drone: s for s in sorted(sorties, key=lambda sortie: -sortie.start_s)}
+    leaving = {id(firsts[drone.name]): drone for drone in job.drones if drone.name in firsts}
     doses = {f.name: f.rate_kg_per_ha or settings.spray.rate_kg_per_ha for f in job.fields}
     for index, sortie in enumerate(sorties):
+        first = leaving.get(id(sortie))
         found = [
-            *_load(sortie, settings, doses),
+            *_load(sortie, first.load_kg if first else 0.0, settings, doses),
             *_pace(sortie.trajectory, settings),
             *motion_faults(sortie.trajectory, settings.drone),
             *_heights(sortie.trajectory, settings),
         ]
         needed_mah = energy.worst_mah(sortie.trajectory, sortie.payload_kg)
         usable_mah = settings.usable_mah * shares.get(sortie.drone, 1.0)
+        usable_mah *= first.charge_share if first else 1.0
         if not needed_mah <= usable_mah * (1 + SLACK_SHARE):
             found.append(Fault("battery", f"needs {needed_mah:.0f} mAh of {usable_mah:.0f}"))
         if sortie.trajectory.is_corner.sum() > (settings.max_waypoints or math.inf):
@@ -54,11 +58,17 @@ def aircraft_faults(job: Job, settings: Settings, sorties: Sequence[Sortie]) -> 
         yield from (Fault(rule, f"{label(index, sortie)} {text}") for rule, text in found)
 
 
-def _load(sortie: Sortie, settings: Settings, doses: dict[str, float]) -> Iterator[Fault]:
+def _load(
+    sortie: Sortie, fixed_kg: float, settings: Settings, doses: dict[str, float]
+) -> Iterator[Fault]:
+    """Only a load that was fixed beforehand may be more than is sprayed."""
     payload_kg, sprayed_kg = sortie.payload_kg, float(sortie.trajectory.liquid_kg.sum())
     if payload_kg > settings.drone.tank_kg + _OVERLOAD_KG:
         yield Fault("tank", f"loads {payload_kg:.6g} kg, more than the tank holds")
-    if abs(payload_kg - sprayed_kg) > _SLACK_KG + SLACK_SHARE * sprayed_kg:
+    if fixed_kg and abs(payload_kg - fixed_kg) > _SLACK_KG:
+        yield Fault("tank", f"loads {payload_kg:.2f} kg, and the drone holds {fixed_kg:.2f} kg")
+    error_kg = sprayed_kg - payload_kg if fixed_kg else abs(sprayed_kg - payload_kg)
+    if error_kg > _SLACK_KG + SLACK_SHARE * sprayed_kg:
         yield Fault("tank", f"loads {payload_kg:.2f} kg but sprays {sprayed_kg:.2f} kg")
 
     passes = [waypoint for waypoint in sortie.waypoints[:-1] if waypoint.swath_m > 0]

@@ -32,13 +32,15 @@ def mission_to_message(mission: Mission, origin: Origin | None, time_s: float) -
         origin_latitude=float(latitude),
         origin_longitude=float(longitude),
         sorties=[sortie_to_message(order.sortie, order.number) for order in mission.orders],
+        give_up_late_s=float(mission.give_up_late_s),
     )
 
 
 def mission_from_message(message: Any) -> Mission:
     drone = message.drone_id
     orders = tuple(Order(s.number, sortie_from_message(s, drone)) for s in message.sorties)
-    return Mission(message.mission_id, message.revision, drone, from_stamp(message.start), orders)
+    start_s, late_s = from_stamp(message.start), message.give_up_late_s
+    return Mission(message.mission_id, message.revision, drone, start_s, orders, late_s)
 
 
 def sortie_to_message(sortie: Sortie, number: int) -> Any:

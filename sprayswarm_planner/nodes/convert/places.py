@@ -15,16 +15,19 @@ from sprayswarm_planner.model.job import Origin
 from sprayswarm_planner.model.settings import BaseSettings
 from sprayswarm_planner.model.trajectory import Floats
 from sprayswarm_planner.nodes.convert.stamps import MAP, WGS84
+from sprayswarm_planner.operations.relocation import Place
+
+
+def place_of(settings: BaseSettings) -> Place:
+    base, on_earth = (settings.x_m, settings.y_m), Origin(settings.latitude, settings.longitude)
+    return Place(base, origin_for(base, on_earth) if any(on_earth) else None)
 
 
 class Site:
     """The base in frame `map`, and that frame's origin if it is known."""
 
-    def __init__(self, settings: BaseSettings) -> None:
-        self.base = (settings.x_m, settings.y_m)
-        self.origin: Origin | None = None
-        if settings.latitude or settings.longitude:
-            self.origin = origin_for(self.base, Origin(settings.latitude, settings.longitude))
+    def __init__(self, place: Place) -> None:
+        self.base, self.origin = place
         self._frame = Frame(self.origin) if self.origin else None
 
     def to_local(self, points: list[Any], frame_id: str, label: str) -> Floats:

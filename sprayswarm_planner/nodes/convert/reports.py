@@ -28,7 +28,7 @@ def fill_answer(response: Any, answer: Answer, warnings: Iterable[str] = ()) -> 
     response.alternatives = [_alternative(alternative) for alternative in plan.alternatives]
     response.chosen = int(plan.chosen)
     response.unserved = [_unserved(part) for part in plan.unserved]
-    response.warnings = list(dict.fromkeys([*warnings, *answer.warnings]))
+    response.warnings = list(dict.fromkeys([*warnings, *answer.warnings, *answer.remarks]))
     response.planning_time_s = float(answer.planning_s)
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 import math
 from collections.abc import Iterable
 from typing import Any
@@ -16,7 +17,8 @@ from sprayswarm_planner.files.frame import Frame
 from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.job import Field, Job, Zone
 from sprayswarm_planner.nodes.convert.places import Site, point
-from sprayswarm_planner.nodes.convert.stamps import MAP, WGS84, header
+from sprayswarm_planner.nodes.convert.stamps import MAP, WGS84, from_stamp, header
+from sprayswarm_planner.operations.briefing import Postmark
 
 
 def fields_from_message(message: Any, site: Site, warnings: list[str]) -> tuple[Field, ...]:
@@ -45,21 +47,35 @@ def zones_from_message(message: Any, site: Site, warnings: list[str]) -> tuple[Z
     frame_id = message.header.frame_id
     site.is_geographic(frame_id)
     names = repair.unique_names([zone.name for zone in message.zones], "zone", warnings)
-    zones = []
-    for name, zone in zip(names, message.zones, strict=True):
-        label = f"Zone {name!r}"
-        outline = site.to_local(zone.boundary.points, frame_id, label)
-        if len(outline) and 0 < np.ptp(outline, axis=0).max() < repair.MIN_SPAN_M:
-            raise InputError(
-                f"{label} is so small that its coordinates look like degrees where metres belong. "
-                f"Give frame {WGS84}, or one point for a pole."
-            )
-        if len(outline) and (zone.is_line or len(outline) < 3):
-            shape = repair.line(outline, label)
-        else:
-            shape = _polygon(zone, site, frame_id, label)
-        zones.append(repair.make_zone(name, shape, warnings, radius_m=zone.radius_m))
-    return tuple(zones)
+    pairs = zip(names, message.zones, strict=True)
+    return tuple(zone_from_message(zone, name, frame_id, site, warnings) for name, zone in pairs)
+
+
+def zone_from_message(zone: Any, name: str, frame_id: str, site: Site, warnings: list[str]) -> Zone:
+    label = f"Zone {name!r}"
+    outline = site.to_local(zone.boundary.points, frame_id, label)
+    if len(outline) and 0 < np.ptp(outline, axis=0).max() < repair.MIN_SPAN_M:
+        raise InputError(
+            f"{label} is so small that its coordinates look like degrees where metres belong. "
+            f"Give frame {WGS84}, or one point for a pole."
+        )
+    if len(outline) and (zone.is_line or len(outline) < 3):
+        shape = repair.line(outline, label)
+    else:
+        shape = _polygon(zone, site, frame_id, label)
+    return repair.make_zone(name, shape, warnings, radius_m=zone.radius_m)
+
+
+def postmark_of(message: Any, sent_ns: int, *, was_kept: bool) -> Postmark:
+    """Of a FieldArray or a ZoneArray. The digest leaves the stamp out."""
+    items = message.fields if isinstance(message, msg.FieldArray) else message.zones
+    digest = hashlib.blake2b(message.header.frame_id.encode(), digest_size=8)
+    for item in items:
+        rings = [[(p.x, p.y) for p in ring.points] for ring in (item.boundary, *item.holes)]
+        others = item.get_fields_and_field_types().keys() - {"boundary", "holes"}
+        digest.update(repr([rings, *(getattr(item, key) for key in sorted(others))]).encode())
+    stamp_s = from_stamp(message.header.stamp)
+    return Postmark(message.source, sent_ns, stamp_s, digest.hexdigest(), was_kept)
 
 
 def fields_to_message(job: Job, time_s: float = 0.0) -> Any:

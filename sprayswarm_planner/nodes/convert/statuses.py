@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 import sprayswarm_planner.msg as msg
@@ -16,7 +17,7 @@ def status_from_message(message: Any, site: Site) -> Status:
     """Raises InputError for a frame that cannot be used. The controller checks all else."""
     position, frame_id = message.position, message.header.frame_id
     x_m, y_m = position.x, position.y
-    if site.is_geographic(frame_id):
+    if site.is_geographic(frame_id) and not (math.isnan(x_m) or math.isnan(y_m)):
         x_m, y_m = site.to_local([position], frame_id, "Its position")[0].tolist()
     return Status(
         drone=message.drone_id,
@@ -31,6 +32,7 @@ def status_from_message(message: Any, site: Site) -> Status:
         flown_m=message.flown_m,
         sprayed_m=message.sprayed_m,
         boot_id=message.boot_id,
+        has_tank_gauge=message.has_tank_gauge,
     )
 
 
@@ -48,6 +50,7 @@ def status_to_message(status: Status) -> Any:
         flown_m=float(status.flown_m),
         sprayed_m=float(status.sprayed_m),
         boot_id=status.boot_id,
+        has_tank_gauge=status.has_tank_gauge,
     )
 
 

@@ -3,51 +3,72 @@
 from __future__ import annotations
 
 import time
-from typing import Any
+from collections import deque
+from functools import partial
+from typing import Any, NamedTuple
 
 from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.msg import DroneStatus, FieldArray, ZoneArray
 from sprayswarm_planner.nodes.convert.places import Site
-from sprayswarm_planner.nodes.convert.shapes import fields_from_message, zones_from_message
+from sprayswarm_planner.nodes.convert.shapes import (
+    fields_from_message,
+    postmark_of,
+    zones_from_message,
+)
 from sprayswarm_planner.nodes.convert.stamps import from_stamp
 from sprayswarm_planner.nodes.convert.statuses import status_from_message
 from sprayswarm_planner.nodes.parameters import ConfiguredNode
-from sprayswarm_planner.nodes.topics import STATUSES, Latest, Mailbox
+from sprayswarm_planner.nodes.topics import STATUSES, Listener, Mailbox
+from sprayswarm_planner.operations.briefing import ANYONE, Postmark
 from sprayswarm_planner.operations.controller import Controller
 
 FIELDS, ZONES, FLEET = "field_boundaries", "keep_out_zones", "fleet_status"
 DISCOVERY_S = 2.0
 """How long an input may trail another that was sent after it."""
 _CLOCK_LAG_S = 1.0
+_COPIES_KEPT = 32
+
+
+class _Refusal(NamedTuple):
+    text: str
+    message: Any
+    mark: Postmark
 
 
 class Inputs:
     def __init__(self, node: ConfiguredNode, controller: Controller) -> None:
-        self.refusals: dict[str, str] = {}
-        """By topic: why its last message was not taken. The one before it stays in force."""
         self._node, self._controller = node, controller
-        self._site = Site(node.settings.base)
-        self._last: dict[str, Any] = {}
+        self._refused: dict[str, _Refusal] = {}
+        self._has_heard_zones = False
         self._fields_wall_s = -DISCOVERY_S
         self._early: list[tuple[Any, float]] = []
-        Latest(node, ZoneArray, ZONES, lambda message: self._hear(ZONES, message))
-        Latest(node, FieldArray, FIELDS, lambda message: self._hear(FIELDS, message))
+        self._copies: deque[tuple[str, int]] = deque(maxlen=_COPIES_KEPT)
+        Listener(node, ZoneArray, ZONES, partial(self._receive, ZONES))
+        Listener(node, FieldArray, FIELDS, partial(self._receive, FIELDS))
         self._statuses = Mailbox(node, DroneStatus, FLEET, STATUSES)
+
+    @property
+    def site(self) -> Site:
+        return Site(self._controller.place)
+
+    @property
+    def refusals(self) -> dict[str, str]:
+        """By topic: why its last message was not taken. The one before it stays in force."""
+        return {topic: refusal.text for topic, refusal in self._refused.items()}
 
     def complete(self) -> bool:
         """Whether there are fields and drones, and no zones seem to be on their way."""
         zones_due = (
-            ZONES not in self._last
+            not self._has_heard_zones
             and time.monotonic() - self._fields_wall_s < DISCOVERY_S
             and self._node.count_publishers(self._node.resolve_topic_name(ZONES)) > 0
         )
         return bool(self._controller.job.fields and self._controller.drones()) and not zones_due
 
-    def move(self, site: Site) -> None:
-        """Read the last fields and zones again, about another base."""
-        self._site = site
-        for topic, message in list(self._last.items()):
-            self._hear(topic, message)
+    def retry(self) -> None:
+        """Read the refused messages again, as they may have lacked only the right base."""
+        for topic, refusal in list(self._refused.items()):
+            self._read(topic, refusal.message, refusal.mark)
 
     def skip_statuses(self) -> None:
         """Drop those that came before the clock did, for they would be stale by then."""
@@ -64,27 +85,39 @@ class Inputs:
                 self._early.append((message, came_s))
                 continue
             try:
-                self._controller.hear(status_from_message(message, self._site))
+                self._controller.hear(status_from_message(message, self.site))
             except InputError as error:
                 text = f"The status of {message.drone_id[:64]!r} was refused. {error}"
                 self._controller.notices.post("bad_frame", "", text)
 
-    def _hear(self, topic: str, message: Any) -> None:
-        self._last[topic] = message
-        site = self._site
+    def _receive(self, topic: str, message: Any, sent_ns: int, was_kept: bool) -> None:
+        self._has_heard_zones |= topic == ZONES
+        if sent_ns and (topic, sent_ns) in self._copies:
+            return
+        mark, controller = postmark_of(message, sent_ns, was_kept=was_kept), self._controller
+        refusal = self._refused.get(topic)
+        if refusal and refusal.mark.source == mark.source and mark.was_sent_before(refusal.mark):
+            return
+        if controller.heeds_fields(mark) if topic == FIELDS else controller.heeds_zones(mark):
+            self._copies.append((topic, sent_ns))
+            self._read(topic, message, mark)
+
+    def _read(self, topic: str, message: Any, mark: Postmark) -> None:
         warnings: list[str] = []
         try:
             if topic == FIELDS:
                 self._fields_wall_s = time.monotonic()
-                fields = fields_from_message(message, site, warnings)
-                self._controller.set_fields(
-                    fields, base=site.base, origin=site.origin, warnings=tuple(warnings)
-                )
+                fields = fields_from_message(message, self.site, warnings)
+                self._controller.set_fields(fields, mark, warnings)
             else:
-                self._controller.set_zones(zones_from_message(message, site, warnings))
+                self._controller.set_zones(zones_from_message(message, self.site, warnings), mark)
         except InputError as error:
-            self.refusals[topic] = f"The last message on {topic} was refused. {error}"
-        else:
-            self.refusals.pop(topic, None)
-            for warning in warnings:
-                self._node.get_logger().warning(warning)
+            text = f"The last message on {topic} was refused. {error}"
+            self._refused[topic] = _Refusal(text, message, mark)
+            return
+        # One source's zones do not make up for those of another.
+        refusal = self._refused.get(topic)
+        if refusal and (topic == FIELDS or mark.source in (ANYONE, refusal.mark.source)):
+            del self._refused[topic]
+        for warning in warnings:
+            self._controller.notices.record("input_repaired", warning)

@@ -62,7 +62,8 @@ class Monitor:
         name = self._node.get_fully_qualified_name()
         self._diagnostics.publish(diagnostics_to_message(diagnostics, name, now_s))
         troubles = {(d.name, d.drone): d.message for d in diagnostics if d.level != Level.OK}
-        for key, message in troubles.items():
-            if key not in self._logged:
-                self._node.get_logger().warning(message)
+        events = self._controller.take_log()
+        new = (text for key, text in troubles.items() if key not in self._logged)
+        for text in [*events, *(text for text in new if text not in events)]:
+            self._node.get_logger().warning(text)
         self._logged = set(troubles)

@@ -8,11 +8,11 @@ from pathlib import Path
 
 from rclpy.clock import Clock as WallClock
 
+from sprayswarm_planner.files.frame import reprojected
 from sprayswarm_planner.files.journal import Journal
-from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.nodes.actions import destroy_actions
-from sprayswarm_planner.nodes.convert.places import Site
+from sprayswarm_planner.nodes.convert.places import place_of
 from sprayswarm_planner.nodes.parameters import ConfiguredNode
 from sprayswarm_planner.nodes.planning.inputs import Inputs
 from sprayswarm_planner.nodes.planning.monitor import Monitor
@@ -20,6 +20,7 @@ from sprayswarm_planner.nodes.planning.orders import Orders
 from sprayswarm_planner.nodes.planning.requests import Requests
 from sprayswarm_planner.nodes.simulated.pace import Pace
 from sprayswarm_planner.operations.controller import Controller
+from sprayswarm_planner.operations.diagnostics import Level
 from sprayswarm_planner.operations.policy import POLICY_SPECS, Policy
 from sprayswarm_planner.operations.progress import Phase
 
@@ -36,6 +37,8 @@ class PlannerNode(ConfiguredNode):
         self._controller = Controller(
             self.settings,
             clock=self.now_s,
+            place=place_of(self.settings.base),
+            projection=reprojected,
             policy=Policy(**{name: self.options[name] for name in POLICY_SPECS}),
             journal=self._journal(),
         )
@@ -45,6 +48,8 @@ class PlannerNode(ConfiguredNode):
         self._requests = Requests(self, self._controller, self._inputs, self._orders)
         self._started_wall_s = time.monotonic()
         self.on_settings = self._take_settings
+        if self.ignored:
+            self._controller.notices.post("foreign_parameters", "", self.ignored, Level.OK)
         self.create_timer(_TICK_S, self._tick, clock=WallClock())
         if self.simulated:
             self.create_timer(2 * _TICK_S, self._tick)
@@ -65,6 +70,7 @@ class PlannerNode(ConfiguredNode):
             self._controller.notices.post("no_clock", "", text)
         self._controller.lockstep = self._pace.heeded()
         self._inputs.catch_up()
+        self._follow_controller()
         missions, heartbeat = self._controller.tick()
         self._orders.send(missions, heartbeat, now_s)
         self._requests.wake()
@@ -74,12 +80,20 @@ class PlannerNode(ConfiguredNode):
         self._pace.reached(now_s, real_time=busy or self._controller.phase in _AT_REST)
 
     def _take_settings(self, settings: Settings) -> None:
-        old, new = Site(self.settings.base), Site(settings.base)
-        if (old.base, old.origin) != (new.base, new.origin):
-            if self._controller.phase not in _AT_REST:
-                raise InputError("The base cannot move during a mission. Call abort_mission first.")
-            self._inputs.move(new)
-        self._controller.settings = settings
+        controller = self._controller
+        if settings == controller.settings:
+            return
+        place = place_of(settings.base)
+        moves = place != place_of(controller.settings.base)
+        controller.configure(settings, place if moves else None)
+        if moves:
+            self._inputs.retry()
+
+    def _follow_controller(self) -> None:
+        """A mission that is taken up brings back the settings that were changed while it ran."""
+        if self._controller.settings != self.settings:
+            self.adopt(self._controller.settings)
+            self._inputs.retry()
 
     def _journal(self) -> Journal | None:
         """By default one for each domain and namespace, since each may hold a swarm."""

@@ -16,14 +16,17 @@ from std_srvs.srv import Trigger
 
 from sprayswarm_planner.action import OptimizeMission
 from sprayswarm_planner.files.plan_json import write_plan
+from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.plan import Plan, Progress
 from sprayswarm_planner.nodes.convert.reports import fill_answer, summary
+from sprayswarm_planner.nodes.convert.shapes import zone_from_message
 from sprayswarm_planner.nodes.parameters import ConfiguredNode
 from sprayswarm_planner.nodes.planning.inputs import DISCOVERY_S, FIELDS, ZONES, Inputs
 from sprayswarm_planner.nodes.planning.orders import Orders
 from sprayswarm_planner.operations.answers import Code, RefusedError
 from sprayswarm_planner.operations.controller import Controller
-from sprayswarm_planner.srv import ConfirmSprayed, DispatchMission, PlanMission
+from sprayswarm_planner.report.units import counted
+from sprayswarm_planner.srv import ChangeZone, ConfirmSprayed, DispatchMission, PlanMission
 
 
 class Requests:
@@ -50,6 +53,7 @@ class Requests:
             (Trigger, "abort_mission", self._abort),
             (Trigger, "resume_mission", self._resume),
             (ConfirmSprayed, "confirm_sprayed", self._confirm),
+            (ChangeZone, "change_zone", self._change_zone),
         ]
         for kind, name, callback in services:
             node.create_service(kind, name, callback, callback_group=group)
@@ -113,7 +117,9 @@ class Requests:
             index = None if request.alternative == -1 else request.alternative
             answer = self._controller.dispatch(request.mission_id, index)
             response.mission_id = answer.mission_id
-            response.message = " ".join([summary(answer), *await self._save(answer.plan)])
+            response.message = " ".join(
+                [summary(answer), *answer.remarks, *await self._save(answer.plan)]
+            )
         return response
 
     def _abort(self, _: Any, response: Any) -> Any:
@@ -130,6 +136,30 @@ class Requests:
         with self._answering(response):
             response.message = self._controller.confirm(request.drone_id, request.sprayed_share)
         return response
+
+    def _change_zone(self, request: Any, response: Any) -> Any:
+        with self._answering(response):
+            try:
+                response.message = self._zone_changed(request)
+            except InputError as error:
+                raise RefusedError(Code.BAD_INPUT, str(error)) from error
+        response.zones = [zone.name for zone in self._controller.job.zones]
+        return response
+
+    def _zone_changed(self, request: Any) -> str:
+        name = request.zone.name.strip()
+        if request.action == request.LIST:
+            return f"In force: {counted(len(self._controller.job.zones), 'zone')}."
+        if request.action not in (request.ADD, request.REMOVE):
+            raise InputError(f"There is no action {request.action}. Give ADD, REMOVE or LIST.")
+        if not name:
+            raise InputError("The zone has no name. Give one, by which it can be removed.")
+        if request.action == request.REMOVE:
+            return self._controller.remove_zone(name)
+        warnings: list[str] = []
+        frame_id, site = request.header.frame_id, self._inputs.site
+        zone = zone_from_message(request.zone, name, frame_id, site, warnings)
+        return " ".join([self._controller.add_zone(zone), *warnings])
 
     def _check_inputs(self) -> None:
         """The last good fields will do, but nothing is flown without a zone that somebody sent."""

@@ -16,6 +16,7 @@ from sprayswarm_planner.nodes.topics import LATCHED, Mailbox
 from sprayswarm_planner.operations import protocol
 from sprayswarm_planner.simulation.drone import SimulatedDrone
 from sprayswarm_planner.simulation.faults import Fault, Kind
+from sprayswarm_planner.simulation.noise import QUIET, ROUGH
 from sprayswarm_planner.srv import GetFlightLog, InjectFault
 
 
@@ -26,10 +27,11 @@ class DroneNode(ConfiguredNode):
         super().__init__("drone")
         pads = parse_drones(self.options["drones"])
         faults = [parse_fault(word, pads) for word in self.options["faults"].split()]
-        self._radios = []
+        self._radios, noise = [], ROUGH if self.options["noise"] else QUIET
         for name, pad in pads.items():
             own = [fault for drone, fault in faults if drone == name]
-            self._radios.append(_Radio(self, SimulatedDrone(name, pad, self.settings, faults=own)))
+            simulated = SimulatedDrone(name, pad, self.settings, faults=own, noise=noise)
+            self._radios.append(_Radio(self, simulated))
         self._pace = Pace(self)
         self._heard_planner = False
         self._heartbeats = Mailbox(self, Heartbeat, "heartbeat", 1)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from sprayswarm_planner.files.read import read_job
 from sprayswarm_planner.model.errors import InputError
-from sprayswarm_planner.msg import FieldArray, ZoneArray
 from sprayswarm_planner.nodes.convert.shapes import fields_to_message, zones_to_message
 from sprayswarm_planner.nodes.parameters import ConfiguredNode
 from sprayswarm_planner.nodes.topics import LATCHED
@@ -19,11 +18,13 @@ class BoundaryNode(ConfiguredNode):
         job = read_job(files, self.settings, crs=self.options["crs"] or None, keep_out=keep_out)
         for warning in job.warnings:
             self.get_logger().warning(warning)
-        # Zones go first, so that no plan is made without them. A farm that has none leaves the
-        # topic alone, or it would wipe out a ground station's zones.
-        if job.zones:
-            zones = self.create_publisher(ZoneArray, "keep_out_zones", LATCHED)
-            zones.publish(zones_to_message(job, self.now_s()))
-        fields = self.create_publisher(FieldArray, "field_boundaries", LATCHED)
-        fields.publish(fields_to_message(job, self.now_s()))
+        # Zones go first, so that no plan is made without them. Under the name of their source
+        # they replace only those of its last run, and never a ground station's.
+        messages = {
+            "keep_out_zones": zones_to_message(job, self.now_s()),
+            "field_boundaries": fields_to_message(job, self.now_s()),
+        }
+        for topic, message in messages.items():
+            message.source = self.get_fully_qualified_name()
+            self.create_publisher(type(message), topic, LATCHED).publish(message)
         self.get_logger().info(f"Published {len(job.fields)} fields and {len(job.zones)} zones.")

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import os
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -19,16 +19,19 @@ from std_srvs.srv import Trigger
 
 from sprayswarm_planner.action import OptimizeMission
 from sprayswarm_planner.model.errors import InputError, SprayswarmError
-from sprayswarm_planner.msg import MissionProgress
+from sprayswarm_planner.model.job import Point
+from sprayswarm_planner.msg import MissionProgress, Ring, Zone
 from sprayswarm_planner.nodes.actions import destroy_actions
+from sprayswarm_planner.nodes.convert.places import point
+from sprayswarm_planner.nodes.convert.stamps import header
 from sprayswarm_planner.nodes.convert.statuses import flown_from_message
 from sprayswarm_planner.nodes.signals import interrupts_deferred
 from sprayswarm_planner.nodes.topics import LATCHED
 from sprayswarm_planner.simulation.log import Flown
-from sprayswarm_planner.srv import ConfirmSprayed, DispatchMission, GetFlightLog
+from sprayswarm_planner.srv import ChangeZone, ConfirmSprayed, DispatchMission, GetFlightLog
 
 _POLL_S = 0.05
-_PROGRESS = "mission_progress"
+_PROGRESS, _CHANGE_ZONE = "mission_progress", "change_zone"
 
 
 class NoAnswerError(SprayswarmError):
@@ -129,6 +132,18 @@ class Station:
     def confirm(self, drone: str, share: float) -> Any:
         return self.call(ConfirmSprayed, "confirm_sprayed", drone_id=drone, sprayed_share=share)
 
+    def add_zone(self, name: str, points: Iterable[Point], frame_id: str, **shape: object) -> Any:
+        """`shape` holds the other members of a Zone message."""
+        zone = Zone(name=name, boundary=Ring(points=[point(*xy) for xy in points]), **shape)
+        return self.call(ChangeZone, _CHANGE_ZONE, header=header(0.0, frame_id), zone=zone)
+
+    def remove_zone(self, name: str) -> Any:
+        action = ChangeZone.Request.REMOVE
+        return self.call(ChangeZone, _CHANGE_ZONE, action=action, zone=Zone(name=name))
+
+    def list_zones(self) -> Any:
+        return self.call(ChangeZone, _CHANGE_ZONE, action=ChangeZone.Request.LIST)
+
     def flight_log(self, drone: str) -> list[Flown]:
         """What a simulated drone has really flown."""
         response = self.call(GetFlightLog, f"{drone}/flight_log")
@@ -158,7 +173,9 @@ class Station:
 
 
 def plain(message: Any) -> Any:
-    """A message as dictionaries and lists."""
+    """A message as dictionaries and lists, with None for what is not measured."""
     if hasattr(message, "get_fields_and_field_types"):
         return {key: plain(getattr(message, key)) for key in message.get_fields_and_field_types()}
+    if isinstance(message, float) and math.isnan(message):
+        return None
     return message if isinstance(message, str | int | float) else [plain(one) for one in message]

@@ -10,13 +10,17 @@ from launch_ros.actions import Node
 
 from sprayswarm_planner.files.bundled import bundled
 from sprayswarm_planner.files.settings_file import parse_overrides, read_values
+from sprayswarm_planner.model.schema import Spec
 from sprayswarm_planner.nodes.station.swarm import Program, Swarm
 
 
 def switch(name: str, description: str) -> Any:
-    return DeclareLaunchArgument(
-        name, default_value="false", choices=["true", "false"], description=description
-    )
+    return argument(name, f"{description} Give true or false.", "false")
+
+
+def is_on(name: str, given: Mapping[str, str]) -> bool:
+    """A switch's value. A launch file in Python passes True on as "True"."""
+    return bool(Spec(False, "").coerce(name, {"1": True, "0": False}.get(given[name], given[name])))
 
 
 def argument(name: str, description: str, default: str = "") -> Any:
@@ -65,7 +69,7 @@ def nodes(programs: Iterable[Program], given: Mapping[str, str], **more: object)
         )
         for program in programs
     ]
-    if given["rviz"] == "true":
+    if is_on("rviz", given):
         view = ["-d", str(bundled("config/swarm.rviz"))]
         actions.append(
             Node(package="rviz2", executable="rviz2", namespace=namespace, arguments=view)

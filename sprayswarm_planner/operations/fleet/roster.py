@@ -5,12 +5,11 @@ from __future__ import annotations
 import math
 import re
 import reprlib
-from dataclasses import dataclass
 
-from sprayswarm_planner.model.job import Point
 from sprayswarm_planner.model.settings import MAX_DRONES
 from sprayswarm_planner.operations.clock import SharedClock
 from sprayswarm_planner.operations.diagnostics import Level, Notices
+from sprayswarm_planner.operations.fleet.member import Member
 from sprayswarm_planner.operations.protocol import State, Status
 
 _NAME = re.compile(r"(?!.*__)[A-Za-z_][A-Za-z0-9_]{0,63}")
@@ -19,29 +18,6 @@ _FARTHEST_M = 1e6
 _OTHER_CLOCK_S = 1e7
 """A stamp this old counts from another epoch: it is simulated time, or time since boot."""
 _LEAP_M, _FASTEST_MPS = 5.0, 60.0
-
-
-@dataclass
-class Member:
-    """Times are `SharedClock.steady_s`, unless they say wall."""
-
-    status: Status
-    heard_s: float
-    heard_wall_s: float
-    state_since_s: float
-    on_our_clock: bool = False
-    silent: bool = False
-    rival_wall_s: float = -math.inf
-    """When a report that seemed another drone's last came under this name."""
-    twin_wall_s: float = -math.inf
-
-    @property
-    def state(self) -> State:
-        return State(self.status.state)
-
-    @property
-    def place(self) -> Point:
-        return self.status.position[:2]
 
 
 class _UnusableError(Exception):
@@ -71,12 +47,9 @@ class Roster:
             self._notices.post(name, drone, f"A status of {reprlib.repr(status.drone)} {text}")
             return None
         if member is None:
-            member = Member(status, time.steady_s, time.wall_s, time.steady_s)
-            self.members[status.drone] = member
-        elif status.state != member.status.state:
-            member.state_since_s = time.steady_s
-        member.status, member.silent, member.on_our_clock = status, False, age_s is not None
-        member.heard_s, member.heard_wall_s = time.steady_s, time.wall_s
+            member = self.members[status.drone] = Member(status, time.steady_s)
+        member.take(status, time.steady_s, time.wall_s)
+        member.on_our_clock = age_s is not None
         return max(age_s or 0.0, 0.0)
 
     def mark_silent(self) -> list[str]:
@@ -136,8 +109,10 @@ class Roster:
             # Without a boot id, only leaping to and fro gives a twin away.
             elapsed_s = max(time.steady_s - member.heard_s, status.stamp_s - last.stamp_s)
             reach_m = _LEAP_M + _FASTEST_MPS * elapsed_s * (member.state is not State.IDLE)
-            leapt = not State(status.state).airborne and (
-                math.dist(status.position, last.position) > reach_m
+            leapt = (
+                member.knows_place
+                and not State(status.state).airborne
+                and (math.dist(status.position, last.position) > reach_m)
             )
             twinned = leapt and rivalled
             if leapt:
@@ -181,15 +156,16 @@ def _check_form(status: Status) -> None:
         )
     counters = (status.payload_kg, status.flown_m, status.sprayed_m)
     numbers = (*status.position, status.battery_fraction, status.stamp_s, *counters)
-    if not all(map(math.isfinite, numbers)):
-        raise _UnusableError("nan_status", "holds NaN or infinity, and is ignored. Send numbers.")
-    if not 0 <= status.battery_fraction <= 1 + 1e-6:
+    if any(map(math.isinf, numbers)) or math.isnan(status.stamp_s):
+        text = "holds infinity, and is ignored. Send NaN for what is not measured."
+        raise _UnusableError("nan_status", text)
+    if status.battery_fraction < 0 or status.battery_fraction > 1 + 1e-6:
         text = f"has battery_fraction {status.battery_fraction:g}. Give 0 to 1, not per cent."
     elif status.state not in _STATES:
         text = f"has state {status.state}. Give one of the message's constants."
-    elif max(map(abs, status.position)) > _FARTHEST_M:
+    elif any(abs(metres) > _FARTHEST_M for metres in status.position):
         text = "lies over 1000 km away. Give metres from the origin of the map frame."
-    elif min(status.flown_m, status.sprayed_m) < 0:
+    elif status.flown_m < 0 or status.sprayed_m < 0:
         text = "has a negative flown_m or sprayed_m. Count them up from 0."
     else:
         return

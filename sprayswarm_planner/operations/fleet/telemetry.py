@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+import math
+
 from sprayswarm_planner.model.energy import EnergyModel
 from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.motion.motion_kernel import Motion
 from sprayswarm_planner.motion.ramps_kernel import extra_lead_s
+from sprayswarm_planner.operations.fleet.gauge import Gauge
+from sprayswarm_planner.operations.fleet.member import BATTERY_RESOLUTION, TANK_RESOLUTION_KG
 from sprayswarm_planner.operations.paths import SAME_M
 from sprayswarm_planner.operations.protocol import Status
 from sprayswarm_planner.operations.record import Flight
@@ -14,6 +18,8 @@ _ON_MODEL = 1.01
 _BATTERY_NOISE = 0.025
 """Of a full battery: above the steps of one or two per cent in which it is reported."""
 _TANK_NOISE = 0.015
+_TELLING = 6.0
+"""A total that has grown by this many times its noise would have shown a notable excess."""
 _LONGEST_GAP_S = 20.0
 _LEAST_DUE = 1e-6
 _LAG_NOISE_S = 0.4
@@ -35,15 +41,43 @@ class Drift:
         self.ratio = 1.0
         """1 until both what was expected and the excess stand out from the noise."""
         self._noise, self._least_due, self._span = noise, max(least_due, noise), span
-        self._anchor: tuple[float, float] | None = None
+        self._anchor: tuple[float, float, float] | None = None
 
-    def add(self, expected: float, actual: float) -> None:
-        self._anchor = self._anchor or (expected, actual)
-        due, spent = expected - self._anchor[0], actual - self._anchor[1]
-        if spent <= due * _ON_MODEL:
-            self._anchor, self.ratio = (expected, actual), 1.0
-        elif spent - due > self._noise and due >= self._least_due:
+    def add(self, expected: float, actual: float, doubt: float = 0.0) -> None:
+        """Only an excess beyond the doubt of both its ends counts."""
+        self._anchor = self._anchor or (expected, actual, doubt)
+        due, spent, doubted = expected - self._anchor[0], actual - self._anchor[1], self._anchor[2]
+        if spent + doubt - doubted <= due * _ON_MODEL:
+            self._anchor, self.ratio = (expected, actual, doubt), 1.0
+        elif spent - due > self._noise + doubt + doubted and due >= self._least_due:
             self.ratio = 1 + (spent - due) / max(due, self._span)
+
+
+class Supply(Drift):
+    """A battery or a tank in flight. What is filtered is how its reading strays from the model."""
+
+    def __init__(self, noise: float, resolution: float) -> None:
+        super().__init__(noise)
+        self.left = math.nan
+        """By the readings or, where there are none, by the model."""
+        self.is_telling = False
+        """Whether enough of it has been seen to go for `ratio` to be believed."""
+        self._offset = Gauge(resolution)
+        self._first_used: float | None = None
+
+    @property
+    def doubt(self) -> float:
+        return self._offset.doubt
+
+    def read(self, used: float, reading: float, unmeasured: float) -> None:
+        """`used` is the model's running total, and `unmeasured` its idea of what is left."""
+        offset = self._offset
+        offset.add(reading + used)
+        self.left = unmeasured if math.isnan(offset.value) else offset.value - used
+        if offset.knows_noise and not math.isnan(reading):
+            self.add(used, -self.left, offset.doubt)
+            self._first_used = used if self._first_used is None else self._first_used
+            self.is_telling = used - self._first_used > _TELLING * (self._noise + offset.doubt)
 
 
 class Telemetry:
@@ -52,8 +86,8 @@ class Telemetry:
     def __init__(self, settings: Settings, status: Status, at_s: float) -> None:
         self.status, self.at_s = status, at_s
         self.late_s = 0.0
-        self.battery = Drift(_BATTERY_NOISE)
-        self.tank = Drift(_TANK_NOISE * settings.drone.tank_kg)
+        self.battery = Supply(_BATTERY_NOISE, BATTERY_RESOLUTION)
+        self.tank = Supply(_TANK_NOISE * settings.drone.tank_kg, TANK_RESOLUTION_KG)
         self._has_ramps = settings.drone.acceleration_mps2 > 0
         slack_m = _RAMP_SLACK_M + _FIRST_STEP_MPS * extra_lead_s(Motion(settings))
         self._slack_m = slack_m if self._has_ramps else SAME_M
@@ -63,7 +97,7 @@ class Telemetry:
         self.checked_s = at_s
         """When its battery was last weighed against the way ahead."""
         self._energy, self._drone = EnergyModel.of(settings), settings.drone
-        self._expected_share = 0.0
+        self._expected_share, self._shows_liquid = 0.0, False
 
     def add(self, flight: Flight, status: Status, at_s: float) -> None:
         used_kg = flight.ground.liquid_for(status.sprayed_m)
@@ -71,15 +105,21 @@ class Telemetry:
         aboard_kg = max(flight.sortie.payload_kg - mean_used_kg, 0.0)
         # Flying into the strongest wind is not yet a weak battery.
         draw = self._energy.most_mah_per_s(aboard_kg, self._drone.transit_speed_mps)
-        if at_s - self.at_s > _LONGEST_GAP_S:
-            self.battery = Drift(_BATTERY_NOISE)
+        if math.isnan(status.battery_fraction):
+            draw = self._energy.mah_per_s(aboard_kg)
+        elif at_s - self.at_s > _LONGEST_GAP_S:
+            self.battery = Supply(_BATTERY_NOISE, BATTERY_RESOLUTION)
         # Reports that were held up arrive together, and only their places tell the time between.
         due_s = flight.profile.due_s(status.flown_m, at_s, self._slack_m)
         was_due_s = flight.profile.due_s(self.status.flown_m, self.at_s, self._slack_m)
         flying_s = max(at_s - self.at_s, due_s - was_due_s)
         self._expected_share += draw * flying_s / self._drone.battery_mah
-        self.battery.add(self._expected_share, -status.battery_fraction)
-        self.tank.add(used_kg, -status.payload_kg)
+        flown_share = draw * (at_s - flight.sortie.start_s) / self._drone.battery_mah
+        self.battery.read(self._expected_share, status.battery_fraction, 1 - flown_share)
+        # A tank that has shown no liquid in the air is not measured.
+        self._shows_liquid |= status.payload_kg > 0
+        reading_kg = status.payload_kg if self._shows_liquid else math.nan
+        self.tank.read(used_kg, reading_kg, flight.sortie.payload_kg - used_kg)
         self.status, self.at_s, self.late_s = status, at_s, at_s - due_s
         if status.revision >= flight.revision:
             self.time.add(due_s, at_s)

@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 import math
-from collections import Counter
 
 from sprayswarm_planner.model.trajectory import Kind, Trajectory, Waypoint
 from sprayswarm_planner.motion.motion_kernel import Motion
 from sprayswarm_planner.motion.timing import timed
 from sprayswarm_planner.operations.diagnostics import Notices
+from sprayswarm_planner.operations.fleet.handicaps import Handicaps
 from sprayswarm_planner.operations.fleet.roster import Roster
 from sprayswarm_planner.operations.fleet.telemetry import Telemetry
 from sprayswarm_planner.operations.flight_table import FlightTable
 from sprayswarm_planner.operations.paths import SAME_M
 from sprayswarm_planner.operations.protocol import TAKE_OFF_WINDOW_S, State, Status
-from sprayswarm_planner.operations.record import TRACE_M, Flight, Stage
+from sprayswarm_planner.operations.record import TRACE_M, Flight
+from sprayswarm_planner.operations.stages import Event, Stage
 
 _DOWN_M = 0.3
 _SLACK_S = 1.0
@@ -24,15 +25,13 @@ MOST_LOST = 100_000
 
 
 class Tracker:
-    def __init__(self, table: FlightTable, notices: Notices) -> None:
+    def __init__(self, table: FlightTable, handicaps: Handicaps, notices: Notices) -> None:
         self.telemetry: dict[int, Telemetry] = {}
         """By number, for the flights that can still be given orders."""
-        self.misses: Counter[str] = Counter()
-        """How many take-offs in a row each drone has let pass."""
         self.clearances_unchecked = True
         """Whether the clearances given must be checked anew."""
         self._table, self._record, self._notices = table, table.record, notices
-        self._motion = Motion(table.record.settings)
+        self._handicaps = handicaps
 
     def hear(self, status: Status, at_s: float) -> None:
         """Take in a report made at a mission time."""
@@ -99,6 +98,9 @@ class Tracker:
             self._notices.post("uncleared_take_off", flight.drone, text)
             table.clear(flight, status.boot_id)
             self.recheck_all()
+        if math.isnan(status.flown_m + status.sprayed_m):
+            self._advance_unmeasured(flight, state, at_s)
+            return
         if status.flown_m < flight.flown_m - _SLACK_M:
             text = f"A status of {flight.drone} came out of order: it is behind an earlier one."
             self._notices.post("out_of_order_status", flight.drone, text)
@@ -116,7 +118,7 @@ class Tracker:
         flight.sprayed_m = sprayed_m if guessed else max(flight.sprayed_m, sprayed_m)
         flight.flown_m = max(flight.flown_m, status.flown_m, SAME_M)
         flight.boot_id = status.boot_id
-        table.last[flight.drone], self.misses[flight.drone] = flight, 0
+        table.last[flight.drone], table.misses[flight.drone] = flight, 0
         if state.airborne:
             self._fly(flight, status, at_s)
         elif state is State.FAULT:
@@ -125,7 +127,20 @@ class Tracker:
             table.claim(flight, 0.0, f"{flight.drone} landed with passes unsprayed")
             telemetry = self.telemetry.get(flight.number)
             late_s = telemetry.late_s if telemetry and telemetry.late_s > 0.01 else 0.0
+            if telemetry:
+                self._handicaps.land(flight, telemetry)
             self._end(flight, min(at_s, flight.sortie.end_s + late_s))
+
+    def _advance_unmeasured(self, flight: Flight, state: State, at_s: float) -> None:
+        """Without its counters, all that a report shows is whether the flight goes on."""
+        if not flight.under_way:
+            return
+        flight.flown_m = max(flight.flown_m, SAME_M)
+        self._table.last[flight.drone] = flight
+        if not state.airborne:
+            self._end(flight, at_s)
+        elif flight.stage is not Stage.FLYING:
+            self._table.move(flight, Event.FLY)
 
     def _is_landed(self, flight: Flight) -> bool:
         ended = flight.stage is Stage.ENDED and not flight.in_doubt
@@ -141,9 +156,10 @@ class Tracker:
         elif flight.stage is not Stage.FLYING:
             table.claim(flight, flight.ground.spray_m, "")
         if flight.stage is not Stage.FLYING:
-            table.move(flight, Stage.FLYING)
+            table.move(flight, Event.FLY)
         if flight.number not in self.telemetry:
-            self.telemetry[flight.number] = Telemetry(self._record.settings, status, at_s)
+            settings = self._record.settings_of(flight)
+            self.telemetry[flight.number] = Telemetry(settings, status, at_s)
         self.telemetry[flight.number].add(flight, status, at_s)
 
     def _fail(self, flight: Flight, status: Status, at_s: float) -> None:
@@ -160,7 +176,8 @@ class Tracker:
         due_s = min(flight.profile.due_s(status.flown_m, at_s), at_s)
         head, _ = flight.sortie.trajectory.split(due_s)
         top = Waypoint(x_m, y_m, max(height_m, 0.0), 0.0, kind=Kind.LANDING)
-        down = timed(Trajectory.of([top, top._replace(height_m=0.0)]), self._motion)
+        motion = Motion(self._record.settings_of(flight))
+        down = timed(Trajectory.of([top, top._replace(height_m=0.0)]), motion)
         drift = Trajectory.of([head[-1], top._replace(time_s=max(at_s, head.end_s))])
         self._table.order(flight, flight.sortie.rerouted(head.then(drift).then(down)))
         flight.held = flight.sortie
@@ -175,7 +192,7 @@ class Tracker:
             table.clear(queue[0], status.boot_id)
         for flight in table.under_way():
             if flight.drone == status.drone and flight.stage is not Stage.FLYING:
-                table.move(flight, Stage.FLYING)
+                table.move(flight, Event.FLY)
 
     def _infer(self, flight: Flight, status: Status, at_s: float, number: int) -> None:
         """What a report says of a flight that it does not name."""
@@ -198,7 +215,7 @@ class Tracker:
                 self._end(flight, min(at_s, flight.sortie.end_s))
         elif status.mission_id == self._record.mission_id and self._stayed(flight, status, at_s):
             if flight.stage is Stage.CLEARED and not self._record.aborted:
-                self.misses[drone] += 1
+                table.misses[drone] += status.state != State.REFILLING
                 table.requeue(flight)
             else:
                 table.drop(flight, f"{drone} did not fly sortie {flight.number}")
@@ -220,7 +237,7 @@ class Tracker:
             flight.claimed_m = flight.sprayed_m
         if flight.stage is not Stage.ENDED:
             flight.ended_s = ended_s
-        self._table.move(flight, Stage.ENDED)
+        self._table.move(flight, Event.END)
 
 
 def _is_due(flight: Flight, at_s: float) -> bool:

@@ -13,13 +13,16 @@ from sprayswarm_planner.model.errors import InfeasibleError, InputError
 from sprayswarm_planner.model.plan import Progress
 from sprayswarm_planner.operations.answers import Answer, Code, RefusedError
 from sprayswarm_planner.operations.diagnostics import Level
-from sprayswarm_planner.operations.fleet.availability import ON_PAD_M
+from sprayswarm_planner.operations.health import fleet_warnings
 from sprayswarm_planner.operations.replanning.search import NoPlanError, Proposal, Search, Snapshot
+from sprayswarm_planner.operations.retuning import NOT_FLOWN, at_once, differences, taking, waiting
 from sprayswarm_planner.operations.running_mission import RunningMission
 from sprayswarm_planner.operations.state import ControllerState
 
 _MOST_ALTERNATIVES = 3
 """Alternatives in an automatic replan: each takes time to schedule, and nobody picks."""
+_MOVED_M = 2.0
+_SAME_LOAD_KG = 0.05
 _MOST_TRIES = 3
 """Searches in a row that may fail before replanning waits for the operator."""
 
@@ -57,9 +60,14 @@ class Dispatcher:
                     "Drones are in the air. Abort the mission and let them land, then start over."
                 )
                 raise RefusedError(Code.BUSY, text)
-            state.run.tracker.misses.clear()
-        goes_on = not start_over and state.run is not None and bool(state.run.table.begun())
-        snapshot = self._snapshot(changes, goes_on=goes_on)
+            state.run.table.misses.clear()
+            state.run.table.passed_over.clear()
+        run = state.run
+        if run and not start_over and run.table.begun() and not run.record.complete:
+            snapshot = run.handover.snapshot(self._blank(changes, run, is_asked_for=True))
+        else:
+            snapshot = self._blank(changes, None, is_asked_for=True)
+            snapshot = run.handover.bequeath(snapshot) if run and not start_over else snapshot
         self.give_up("A request took its place.")
         self._failures = 0
         if state.run and not preview:
@@ -78,7 +86,7 @@ class Dispatcher:
         state.notices.post("replanning", "", f"Replanning, because {run.table.replan_reason}.")
         self._reason_in_hand, run.table.replan_reason = run.table.replan_reason, ""
         if not state.job.fields:
-            run.record.owed = False
+            run.record.owed, run.record.unserved = False, ()
             return
         changes: dict[str, object] = {
             "search.time_limit_s": state.policy.replan_time_limit_s,
@@ -87,8 +95,9 @@ class Dispatcher:
             ),
             "search.seed": (run.record.settings.search.seed + self._failures) % 2**32,
         }
-        self.search = Search(self._snapshot(changes, goes_on=True), self._executor)
-        run.record.fleet = tuple(drone.name for drone in self.search.snapshot.job.drones)
+        snapshot = run.handover.snapshot(self._blank(changes, run, is_asked_for=False))
+        self.search = Search(snapshot, self._executor)
+        run.handover.triggers.planned_for(snapshot.job.drones)
 
     def give_up(self, why: str) -> None:
         search, self.search = self.search, None
@@ -139,9 +148,10 @@ class Dispatcher:
         return self._answer(proposal, dispatched=True)
 
     def _answer(self, proposal: Proposal, *, dispatched: bool) -> Answer:
-        snapshot, plan, failure = proposal.snapshot, proposal.plan, self._state.persistence.failure
-        warnings = (*plan.warnings, *snapshot.warnings, *filter(None, [failure]))
-        return Answer(snapshot.mission_id, plan, dispatched, proposal.planning_s, warnings)
+        snapshot, plan = proposal.snapshot, proposal.plan
+        warnings = (*plan.warnings, *snapshot.warnings)
+        remarks = tuple(self._state.remarks(dispatched=dispatched))
+        return Answer(snapshot.mission_id, plan, dispatched, proposal.planning_s, warnings, remarks)
 
     def _refuse_if_busy(self) -> None:
         if self.search and self.search.reply:
@@ -149,22 +159,28 @@ class Dispatcher:
             self._state.notices.post("concurrent_request", "", text)
             raise RefusedError(Code.BUSY, text)
 
-    def _snapshot(self, changes: dict[str, object], *, goes_on: bool) -> Snapshot:
+    def _blank(
+        self, changes: dict[str, object], run: RunningMission | None, *, is_asked_for: bool
+    ) -> Snapshot:
+        """The job, the fleet and the settings: for more of this run, or for a new mission."""
         state = self._state
-        run = state.run if goes_on else None
         if not state.job.fields:
             text = "There are no fields to spray. Publish them on field_boundaries."
             raise RefusedError(Code.NO_FIELDS, text)
+        standing, warnings = run.record.settings if run else state.settings, []
+        if run and is_asked_for and (names := waiting(standing, state.settings)):
+            standing = taking(standing, names, state.settings)
+            warnings.append(f"From this plan on, these have their new values: {', '.join(names)}.")
         try:
-            settings = (run.record.settings if run else state.settings).updated(changes)
+            settings = standing.updated(changes)
         except InputError as error:
             raise RefusedError(Code.BAD_INPUT, str(error)) from error
         fleet = state.availability(run)
-        excuses = [f"{name} {excuse}." for name, excuse in fleet.unavailable.items()]
         if not fleet.free:
+            excuses = [f"{name} {excuse}." for name, excuse in fleet.unavailable.items()]
             why = " ".join(excuses) or "None has reported on fleet_status."
             raise RefusedError(Code.NO_DRONES, f"No live drone can fly. {why} Ready one and retry.")
-        warnings = [f"Left out: {excuse}" for excuse in excuses]
+        warnings += fleet_warnings(fleet, state.roster.members)
         if run is None and (stored := state.persistence.stored) and not stored.complete:
             warnings.append(
                 f"This plan ignores what unfinished mission {stored.mission_id} in the journal has "
@@ -172,23 +188,36 @@ class Dispatcher:
             )
         job = replace(state.job, drones=tuple(fleet.free[name] for name in sorted(fleet.free)))
         settings = settings.updated({"fleet.size": len(job.drones)})
-        blank = Snapshot(secrets.token_hex(6), job, settings, state.take_offs, tuple(warnings))
-        if run is None:
-            return blank
-        return run.snapshot(blank)
+        # A preference outlasts its request, and a time limit does not.
+        standing = taking(standing, ["decision.prefer"], settings)
+        return Snapshot(
+            mission_id=secrets.token_hex(6),
+            job=job,
+            settings=settings,
+            mission_settings=standing,
+            planner_settings=state.settings,
+            take_offs=state.take_offs,
+            warnings=tuple(warnings),
+            is_asked_for=is_asked_for,
+        )
 
     def _staleness(self, snapshot: Snapshot) -> str:
         state, job = self._state, snapshot.job
         run = state.run if state.is_running(snapshot.mission_id) else None
         now = state.job
-        if (job.fields, job.base, job.origin) != (now.fields, now.base, now.origin):
+        if (job.base, job.origin) != (now.base, now.origin):
+            return "the base has moved"
+        if job.fields != now.fields:
             return "the fields have changed"
         if job.zones != now.zones:
             return "the zones have changed"
+        for name in differences(snapshot.planner_settings, state.settings):
+            if not name.startswith(NOT_FLOWN):
+                return f"{name} has changed"
         free = state.availability(run).free
         if free.keys() != {drone.name for drone in job.drones}:
             return "the fleet has changed"
-        if moved := [d.name for d in job.drones if math.dist(d.pad, free[d.name].pad) > ON_PAD_M]:
+        if moved := [d.name for d in job.drones if math.dist(d.pad, free[d.name].pad) > _MOVED_M]:
             return f"{moved[0]} has moved"
         if state.take_offs != snapshot.take_offs:
             return "a drone has taken off since"
@@ -204,20 +233,37 @@ class Dispatcher:
         if state.take_offs != snapshot.take_offs:
             text = "A drone took some of the ground while it was planned for. Ask again."
             raise RefusedError(Code.STALE, text)
-        if run is None:
-            run = state.begin(proposal)
+        given_kg = dict(state.run.table.loads) if state.run else {}
+        run = run or state.begin(proposal)
+        run.retune(snapshot.mission_settings, is_planned_for=True)
         run.install(proposal, run.availability())
+        self._note_loads(run, given_kg)
+        # The world went on during the search.
+        changed = at_once(differences(snapshot.planner_settings, state.settings))
+        run.retune(taking(run.record.settings, changed, state.settings))
         if (snapshot.job.fields, snapshot.job.zones) != (state.job.fields, state.job.zones):
             run.change(snapshot.job, state.job)
         state.save()
+
+    def _note_loads(self, run: RunningMission, given_kg: dict[str, float]) -> None:
+        """Name each load that has changed all the same, though a crew may have filled it."""
+        table = run.table
+        for name, old_kg in given_kg.items():
+            if table.queues[name]:
+                table.loads[name] = new_kg = table.queues[name][0].sortie.payload_kg
+                if abs(new_kg - old_kg) > _SAME_LOAD_KG:
+                    text = f"The next load of {name} is now {new_kg:.1f} kg, not {old_kg:.1f} kg."
+                    self._state.notices.post("load_changed", name, text)
+        run.freeze_loads()
 
     def _fail(self, search: Search, error: RefusedError) -> None:
         state, run = self._state, self._state.run
         ours = run is not None and state.is_running(search.snapshot.mission_id)
         if run and ours and isinstance(error, NoPlanError) and not search.preview:
             # Sorties still planned are a way to spray some of it, and are not thrown away.
-            if error.code is Code.NOTHING_LEFT or not any(run.table.queues.values()):
-                run.settle(search.snapshot, error.unserved)
+            others = [f for f in run.table.planned() if f.number not in search.snapshot.kept]
+            if error.code is Code.NOTHING_LEFT or not others:
+                run.handover.settle(search.snapshot, error.unserved)
         else:
             self._failures += error.code is not Code.NO_DRONES
             if self._failures < _MOST_TRIES:

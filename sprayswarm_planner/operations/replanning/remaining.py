@@ -55,6 +55,16 @@ def layouts_of(plan: Plan) -> Layouts:
     return {key: tuple(lines) for key, lines in passes.items()}
 
 
+def as_taken(layouts: Mapping[str, tuple[Pass, ...]], taken: Sequence[Pass]) -> Layouts:
+    """Only the stretches that flights have taken. The rest of each field is then a gap."""
+    done, cut = PassIndex(taken), {}
+    for key, passes in layouts.items():
+        near = done.near(shapely.MultiLineString([one[:2] for one in passes]), TRACE_M)
+        if flown := less(passes, less(passes, near)):
+            cut[key] = tuple(flown)
+    return cut
+
+
 def remaining(
     job: Job,
     settings: Settings,

@@ -8,16 +8,21 @@ import time
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor, Future
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 from sprayswarm_planner import planner
-from sprayswarm_planner.model.errors import InfeasibleError, InputError, UnsafePlanError
+from sprayswarm_planner.model.errors import InfeasibleError, InputError
 from sprayswarm_planner.model.job import Job, Pass
 from sprayswarm_planner.model.plan import Plan, Progress, Unserved
 from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.operations.answers import Answer, Code, RefusedError
 from sprayswarm_planner.operations.paths import Profile
-from sprayswarm_planner.operations.replanning.passes import area_m2
-from sprayswarm_planner.operations.replanning.remaining import Layouts, layouts_of, remaining
+from sprayswarm_planner.operations.replanning.remaining import (
+    Layouts,
+    as_taken,
+    layouts_of,
+    remaining,
+)
 
 
 @dataclass(frozen=True)
@@ -28,11 +33,22 @@ class Snapshot:
     job: Job
     """With the whole fields, the free drones and the flights under way."""
     settings: Settings
+    """Those to search with."""
+    mission_settings: Settings
+    """Those that the mission has from then on."""
+    planner_settings: Settings
+    """The planner's own at that moment, by which a later change is told."""
     take_offs: int
     warnings: tuple[str, ...]
+    is_asked_for: bool
     layouts: Mapping[str, tuple[Pass, ...]] = field(default_factory=dict)
+    are_layouts_outdated: bool = False
+    """Whether they were laid for another margin or swath, so that only what is taken stands."""
     claims: Sequence[tuple[Profile, float]] = ()
     """Each begun flight's passes, and how far along they are its own."""
+    sprayed_before: tuple[Pass, ...] = ()
+    kept: frozenset[int] = frozenset()
+    """The planned flights that stay as they are. They are among the claims and the reserved."""
     covered: frozenset[str] = frozenset()
     """The fields whose layouts are known to have no gaps."""
     releases: int = 0
@@ -43,7 +59,7 @@ class Proposal:
     snapshot: Snapshot
     plan: Plan
     laid: Layouts
-    """The layouts of the fields whose passes were laid before."""
+    """The layouts from before that still stand, with their gaps filled."""
     planning_s: float
 
     @property
@@ -91,7 +107,7 @@ class Search:
             raise
         except InputError as error:
             raise RefusedError(Code.BAD_INPUT, str(error)) from error
-        except UnsafePlanError as error:
+        except InfeasibleError as error:
             raise RefusedError(Code.INFEASIBLE, str(error)) from error
         except Exception as error:
             # Drones may be in the air, so a defect in planning must not take the controller down.
@@ -102,24 +118,30 @@ class Search:
     def _plan(self, on_progress: Callable[[Progress], None] | None) -> Proposal:
         began_s, snapshot = time.monotonic(), self.snapshot
         taken = [s.line for profile, m in snapshot.claims for s in profile.stretches(0.0, m)]
+        taken, layouts = [*snapshot.sprayed_before, *taken], snapshot.layouts
+        if snapshot.are_layouts_outdated:
+            layouts = as_taken(layouts, taken)
         job, laid, forbidden = remaining(
-            snapshot.job, snapshot.settings, snapshot.layouts, taken, snapshot.covered
+            snapshot.job, snapshot.settings, layouts, taken, snapshot.covered
         )
         if all(one.passes == () for one in job.fields):
             text = "All that may be sprayed is done or under way. Set start_over to spray it again."
             raise NoPlanError(Code.NOTHING_LEFT, text, forbidden)
         try:
-            plan = planner.plan(job, snapshot.settings, on_progress=on_progress, stop=self._stop)
-        except UnsafePlanError:
-            raise
-        except InfeasibleError as error:
-            unserved = tuple(
-                Unserved(
-                    f.name, str(error), f.shape.area if f.passes is None else area_m2(f.passes)
-                )
-                for f in job.fields
-                if f.passes != ()
-            )
-            raise NoPlanError(Code.INFEASIBLE, str(error), (*unserved, *forbidden)) from error
+            plan = self._best_plan(job, on_progress)
+        except planner.NothingServedError as error:
+            raise NoPlanError(Code.INFEASIBLE, str(error), (*error.unserved, *forbidden)) from error
         plan = replace(plan, unserved=(*plan.unserved, *forbidden))
-        return Proposal(snapshot, plan, laid, time.monotonic() - began_s)
+        return Proposal(snapshot, plan, {**layouts, **laid}, time.monotonic() - began_s)
+
+    def _best_plan(self, job: Job, on_progress: Callable[[Progress], None] | None) -> Plan:
+        """With the loads that are frozen or, if no drone can get anywhere with its own, without."""
+        search = partial(
+            planner.plan, settings=self.snapshot.settings, on_progress=on_progress, stop=self._stop
+        )
+        try:
+            return search(job)
+        except InfeasibleError:
+            if not any(drone.load_kg for drone in job.drones):
+                raise
+        return search(replace(job, drones=tuple(replace(d, load_kg=0.0) for d in job.drones)))

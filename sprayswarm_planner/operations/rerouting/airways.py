@@ -4,14 +4,18 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from functools import cached_property
 from itertools import groupby
 
 import numpy as np
 import scipy.sparse.csgraph  # noqa: F401  Loaded now, and not while a drone nears its first zone.
 import shapely
+from shapely.geometry.base import BaseGeometry
 from shapely.ops import nearest_points
 
 from sprayswarm_planner.airspace.airspace import Airspace
+from sprayswarm_planner.flight.pads import barred_ground
+from sprayswarm_planner.model.energy import EnergyModel
 from sprayswarm_planner.model.job import Job, Point
 from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.model.trajectory import (
@@ -34,7 +38,13 @@ class Airways:
     def __init__(self, job: Job, settings: Settings) -> None:
         self.job, self.settings = job, settings
         self._zones = shapely.STRtree([zone.shape for zone in job.zones])
-        self.airspace = Airspace(job, settings)
+        self.airspace, self.energy = Airspace(job, settings), EnergyModel.of(settings)
+
+    @cached_property
+    def barred_to_pads(self) -> BaseGeometry:
+        ground = barred_ground(self.job, self.settings, self.airspace)
+        shapely.prepare(ground)
+        return ground
 
     def blocked(self, path: Trajectory) -> Flags:
         """For each leg, whether it comes too close to a zone, sprays one, or leads to a corner
@@ -111,6 +121,13 @@ class Airways:
         if before and not motion.is_ideal and len(path) > 2:
             onward.cut_m[0] = timed(Trajectory.of(path.waypoints[:3]), motion).corners().cut_m[1]
         return brought_to_rest(kept, motion).then(onward.retimed(0.0, 1 / pace))
+
+    def leaving_from(self, place: Point, path: Trajectory, pace: float) -> Trajectory:
+        """A sortie's path with its take-off moved to a place nearby."""
+        corners = path.corners()
+        on_pad = np.logical_and.accumulate((corners.xy_m == corners.xy_m[0]).all(axis=1))
+        corners.xy_m[on_pad] = place
+        return timed(corners, self.airspace.motion).retimed(path.start_s, 1 / pace)
 
     def free_near(self, place: Point) -> Point:
         """The place itself, or the nearest one that no zone forbids."""

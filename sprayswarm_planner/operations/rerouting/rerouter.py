@@ -5,40 +5,46 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 
-from sprayswarm_planner.flight.separation import meets
-from sprayswarm_planner.model.energy import EnergyModel
+from sprayswarm_planner.flight.separation import may_meet, meets
+from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.model.trajectory import Trajectory
 from sprayswarm_planner.motion.timing import braking_s
 from sprayswarm_planner.operations.clock import SharedClock
 from sprayswarm_planner.operations.diagnostics import Level, Notices
+from sprayswarm_planner.operations.fleet.handicaps import CAUTION, SLOWEST_PACE, Handicaps
 from sprayswarm_planner.operations.fleet.telemetry import Telemetry
 from sprayswarm_planner.operations.flight_table import FlightTable
 from sprayswarm_planner.operations.paths import Profile
-from sprayswarm_planner.operations.record import TRACE_M, Flight, Stage
+from sprayswarm_planner.operations.record import TRACE_M, Flight
 from sprayswarm_planner.operations.rerouting.airways import Airways
 from sprayswarm_planner.operations.rerouting.detours import Situation, safest_detour
+from sprayswarm_planner.operations.stages import Stage
 
-_CAUTION = 1.05
-"""A measured excess is taken to be this much worse, as it began between two reports."""
-_SLOWEST_PACE = 0.1
 _LEAST_LATE_S = 1.5
 _LAST_CHARGE = 0.02
 _BATTERY_SLACK = 0.002
 _BATTERY_CHECK_S = 2.0
+_WORTH_SPEEDING_UP_S = 20.0
 
 
 class Rerouter:
-    def __init__(self, table: FlightTable, clock: SharedClock, notices: Notices) -> None:
-        self._table, self._record, self._settings = table, table.record, table.record.settings
+    def __init__(
+        self, table: FlightTable, handicaps: Handicaps, clock: SharedClock, notices: Notices
+    ) -> None:
+        self._table, self._record, self._handicaps = table, table.record, handicaps
         self._clock, self._notices = clock, notices
-        self._energy = EnergyModel.of(self._settings)
         self._redrawn: dict[str, int] = {}
         """By field: the last sortie that was planned before it was changed or removed."""
-        self.airways = Airways(self._record.job, self._settings)
+        self._airways: dict[int, Airways] = {}
+        """By the identity of the settings: those in force, and those of earlier clearances."""
 
-    def take_job(self, redrawn: Iterable[str]) -> None:
-        """Take in the record's new fields and zones."""
-        self.airways = Airways(self._record.job, self._settings)
+    @property
+    def airways(self) -> Airways:
+        return self._airways_with(self._record.settings)
+
+    def take_job(self, redrawn: Iterable[str] = ()) -> None:
+        """Take in the record's new fields, zones or settings."""
+        self._airways.clear()
         self._redrawn.update(dict.fromkeys(redrawn, self._record.last_number))
 
     def objection(self, flight: Flight) -> str:
@@ -59,105 +65,114 @@ class Rerouter:
             if flight.stage is Stage.CLEARED and (
                 self._record.aborted
                 or self.objection(flight)
-                or meets(flight.sortie.trajectory, self.others(flight.drone), self._settings)
+                or meets(flight.sortie.trajectory, self.others(flight.drone), self._record.settings)
             ):
                 self._table.revoke(flight)
 
     def check(self, flight: Flight, telemetry: Telemetry) -> bool:
         """Reroute a drone if need be. Returns whether the others must now look out for it."""
-        status, margin_s = telemetry.status, self._settings.safety.time_margin_s
-        short = self._short_of_battery(flight, telemetry)
+        status = telemetry.status
+        margin_s = self._record.settings_of(flight).safety.time_margin_s
+        if is_review := telemetry.at_s >= telemetry.checked_s + _BATTERY_CHECK_S:
+            telemetry.checked_s = telemetry.at_s
+        short = is_review and self._short_of_battery(flight, telemetry)
         # A lag that is far from using up the time margin may still use up the battery.
         off_time = status.revision >= flight.revision and (
             abs(telemetry.late_s) > max(margin_s / 2, _LEAST_LATE_S)
             or (short and telemetry.lag_ratio > 1 and telemetry.late_s > 0)
         )
-        self._note_handicaps(flight, telemetry, off_time=off_time)
+        self._handicaps.watch(flight, telemetry, fell_behind=off_time and telemetry.late_s > 0)
         spray_m = flight.profile.spray_m
         why = f"is {telemetry.late_s:.1f} s late" if off_time else ""
         if (reach_m := self._tank_reach_m(flight, telemetry, 1.0)) < spray_m - TRACE_M:
-            why, spray_m = (
-                "is running out of liquid",
-                self._tank_reach_m(flight, telemetry, _CAUTION),
-            )
-            spray_m = min(spray_m, reach_m)
+            why = "is running out of liquid"
+            spray_m = min(self._tank_reach_m(flight, telemetry, CAUTION), reach_m)
         if telemetry.unchecked:
             telemetry.unchecked = False
             hazard, allowed_m = self._hazard(flight, telemetry)
             why, spray_m = hazard or why, min(spray_m, allowed_m)
         if not why and short:
             why = "is running out of battery"
+        if not why and is_review and flight.held is flight.sortie:
+            self._try_full_speed(flight, telemetry)
         return bool(why) and (self._turn(flight, telemetry, why, spray_m, off_time) or off_time)
 
-    def _note_handicaps(self, flight: Flight, telemetry: Telemetry, *, off_time: bool) -> None:
-        table, drone = self._table, flight.drone
-        for what, drift in (("battery", telemetry.battery), ("tank", telemetry.tank)):
-            if drift.ratio > 1:
-                reason = f"{drone} uses its {what} faster than planned"
-                table.note_handicap(drone, what, 1 / (drift.ratio * _CAUTION), reason)
-        if off_time and telemetry.late_s > 0:
-            pace = max(telemetry.pace(flight) / _CAUTION, _SLOWEST_PACE)
-            table.note_handicap(drone, "pace", pace, f"{drone} runs late")
+    def _try_full_speed(self, flight: Flight, telemetry: Telemetry) -> None:
+        """Time a slowed flight for full speed from its next corner, if its way is clear then."""
+        if not self._handicaps.is_due_for_trial(flight):
+            return
+        path, now_s = _fitted(flight, telemetry, 1.0), self._record.time_s
+        corners_s = path.time_s[path.is_corner & (path.time_s > now_s + self._clock.reaction_s)]
+        fork_s = float(corners_s.min(initial=path.end_s))
+        if path.end_s - fork_s < _WORTH_SPEEDING_UP_S:
+            return
+        head, ahead = path.split(fork_s)
+        path = head.then(ahead.retimed(0.0, flight.pace))
+        if may_meet(path.split(now_s)[1], self.others(flight.drone), self._record.settings):
+            return
+        flight.pace = 1.0
+        self._table.order(flight, flight.sortie.rerouted(path))
+        self._table.held_up.add(flight.drone)
+        telemetry.retimed()
+        self._handicaps.begin_trial(flight, fork_s - now_s)
+        text = f"{flight.drone} has kept to its slower times, and is timed for full speed again."
+        self._notices.post("rerouted", flight.drone, text)
 
     def _tank_reach_m(self, flight: Flight, telemetry: Telemetry, caution: float) -> float:
         if telemetry.tank.ratio == 1:
             return math.inf
-        left_kg = telemetry.status.payload_kg / (telemetry.tank.ratio * caution)
+        left_kg = max(telemetry.tank.left, 0.0) / (telemetry.tank.ratio * caution)
         return flight.ground.sprayed_with(flight.ground.liquid_for(flight.sprayed_m) + left_kg)
 
     def _hazard(self, flight: Flight, telemetry: Telemetry) -> tuple[str, float]:
         """What lies in the way ahead, if anything, and how much may still be sprayed."""
-        profile = flight.profile
+        profile, airways = flight.profile, self._airways_of(flight)
         _, ahead = flight.sortie.trajectory.split(telemetry.at_s - telemetry.late_s)
         if len(ahead) < 2:
             return "", math.inf
         if self._record.aborted:
             return "is called home", 0.0
-        blocked = self.airways.blocked(ahead)
+        blocked = airways.blocked(ahead)
         for point, is_blocked in zip(ahead.waypoints, blocked, strict=False):
             if point.swath_m > 0 and (is_blocked or self._is_void(flight, point.field)):
                 why = "was heading for a zone" if is_blocked else "was to spray a changed field"
                 return why, profile.sprayed_by(point.time_s)
         if blocked.any():
             return "was heading for a zone", math.inf
-        crowded = meets(ahead, self.others(flight.drone), self._settings)
+        crowded = meets(ahead, self.others(flight.drone), airways.settings)
         return "gives way to another drone" if crowded else "", math.inf
 
     def _short_of_battery(self, flight: Flight, telemetry: Telemetry) -> bool:
-        if telemetry.at_s < telemetry.checked_s + _BATTERY_CHECK_S:
-            return False
-        telemetry.checked_s = telemetry.at_s
+        airways, battery = self._airways_of(flight), telemetry.battery
         _, ahead = flight.sortie.trajectory.split(telemetry.at_s - telemetry.late_s)
-        mah = self._energy.mean_mah(ahead, self._aboard_kg(flight, telemetry))
-        mah *= telemetry.battery.ratio * telemetry.lag_ratio
-        needed = mah / self._settings.drone.battery_mah
+        mah = airways.energy.mean_mah(ahead, max(telemetry.tank.left, 0.0))
+        needed = mah * battery.ratio * telemetry.lag_ratio / airways.settings.drone.battery_mah
         # With no pass left to give up, only a flat battery changes anything.
         can_give_up = flight.profile.spray_m > flight.sprayed_m + TRACE_M
-        floor = self._settings.safety.battery_reserve if can_give_up else _LAST_CHARGE
-        return telemetry.status.battery_fraction - needed < floor - _BATTERY_SLACK
+        floor = airways.settings.safety.battery_reserve if can_give_up else _LAST_CHARGE
+        return battery.left + battery.doubt - needed < floor - _BATTERY_SLACK
 
     def _turn(
         self, flight: Flight, telemetry: Telemetry, why: str, spray_m: float, off_time: bool
     ) -> bool:
         """Order the best way on. Returns whether it falls short of the rules."""
-        settings, now_s = self._settings, self._record.time_s
-        pace = flight.pace
+        airways, now_s = self._airways_of(flight), self._record.time_s
+        settings, pace = airways.settings, flight.pace
         if off_time and telemetry.late_s > 0:
-            pace = max(pace / min(telemetry.time.ratio * _CAUTION, 3.0), _SLOWEST_PACE)
+            pace = max(pace / min(telemetry.time.ratio * CAUTION, 3.0), SLOWEST_PACE)
         path = _fitted(flight, telemetry, flight.pace / pace)
         soonest_s = now_s + self._clock.reaction_s
-        clear_until_s = self.airways.clear_until_s(path.split(now_s)[1])
-        fork_s = max(min(soonest_s, clear_until_s - braking_s(self.airways.airspace.motion)), now_s)
+        clear_until_s = airways.clear_until_s(path.split(now_s)[1])
+        fork_s = max(min(soonest_s, clear_until_s - braking_s(airways.airspace.motion)), now_s)
         head, ahead = path.split(fork_s)
         sprayed_m = Profile(path).sprayed_by(fork_s)
 
-        concern, aboard_kg = "", self._aboard_kg(flight, telemetry)
+        concern, aboard_kg = "", max(telemetry.tank.left, 0.0)
         if len(ahead) > 1:
-            ratio = telemetry.battery.ratio * (_CAUTION if telemetry.battery.ratio > 1 else 1)
+            ratio = telemetry.battery.ratio * (CAUTION if telemetry.battery.ratio > 1 else 1)
             full_mah = settings.drone.battery_mah / ratio
             before = head.split(telemetry.at_s)[1]
-            charge = telemetry.status.battery_fraction
-            charge -= self._energy.worst_mah(before, aboard_kg) / full_mah
+            charge = telemetry.battery.left - airways.energy.worst_mah(before, aboard_kg) / full_mah
             ground = flight.ground
             case = Situation(
                 behind=head,
@@ -169,7 +184,7 @@ class Rerouter:
                 last_mah=(charge - _LAST_CHARGE) * full_mah,
                 others=self.others(flight.drone),
             )
-            way, concern = safest_detour(case, self.airways, settings)
+            way, concern = safest_detour(case, airways, settings)
             if way.waypoints == ahead.waypoints and not off_time:
                 return False
             path = head.then(way)
@@ -185,8 +200,13 @@ class Rerouter:
             )
         return bool(concern)
 
-    def _aboard_kg(self, flight: Flight, telemetry: Telemetry) -> float:
-        return telemetry.status.payload_kg or flight.sortie.payload_kg - self._used_kg(flight)
+    def _airways_of(self, flight: Flight) -> Airways:
+        return self._airways_with(self._record.settings_of(flight))
+
+    def _airways_with(self, settings: Settings) -> Airways:
+        if id(settings) not in self._airways:
+            self._airways[id(settings)] = Airways(self._record.job, settings)
+        return self._airways[id(settings)]
 
     def _used_kg(self, flight: Flight) -> float:
         return flight.ground.liquid_for(flight.sprayed_m)

@@ -1,0 +1,51 @@
+"""The file beside the journal that keeps the zones. docs/operations.md describes it."""
+
+from __future__ import annotations
+
+import json
+
+from sprayswarm_planner.files.job_json import origin_to_dict, read_origin, read_zones, zones_to_list
+from sprayswarm_planner.files.stored import Stored
+from sprayswarm_planner.model.errors import InputError
+from sprayswarm_planner.operations.briefing import Briefing, Postmark
+
+_NAME, _FORMAT = "sprayswarm_zones", 1
+_MARK = ("source", "sent_ns", "stamp_s", "digest")
+
+
+def briefing_to_text(briefing: Briefing) -> str:
+    marks = {"zone_marks": briefing.zone_marks, "field_marks": briefing.field_marks}
+    document = {
+        _NAME: _FORMAT,
+        "origin": origin_to_dict(briefing.origin),
+        "lists": {source: zones_to_list(zones) for source, zones in briefing.lists.items()},
+        "added": zones_to_list(briefing.added),
+        **{key: [{name: getattr(m, name) for name in _MARK} for m in marks[key]] for key in marks},
+    }
+    return json.dumps(document, separators=(",", ":")) + "\n"
+
+
+def briefing_from_text(text: bytes) -> Briefing:
+    """The inverse of `briefing_to_text`. Raises InputError."""
+    try:
+        root = Stored(json.loads(text))
+    except (ValueError, RecursionError) as error:
+        raise InputError("it is not JSON") from error
+    if root.get(_NAME).value != _FORMAT:
+        raise InputError(f"its format is newer than {_FORMAT}")
+    lists = root.get("lists")
+    return Briefing(
+        origin=read_origin(root.get("origin")),
+        lists={source: read_zones(lists.get(source)) for source in lists.members()},
+        added=read_zones(root.get("added")),
+        zone_marks=tuple(map(_postmark, root.get("zone_marks").items())),
+        field_marks=tuple(map(_postmark, root.get("field_marks").items())),
+    )
+
+
+def _postmark(mark: Stored) -> Postmark:
+    # Nanoseconds since 1970 have more digits than a float keeps.
+    if type((sent := mark.get("sent_ns")).value) is not int:
+        raise sent.wrong("a whole number")
+    source, digest = mark.get("source").text(), mark.get("digest").text()
+    return Postmark(source, sent.value, mark.get("stamp_s").number(), digest)

@@ -1,0 +1,150 @@
+"""The zones in force, who gave each, and which messages are news. It outlives a restart."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from enum import Enum, auto
+
+from sprayswarm_planner.model.job import Origin, Zone
+
+ANYONE = ""
+"""The source of a message that names none."""
+_POSTMARKS_KEPT = 32
+_CONCURRENT_NS = 2_000_000_000
+_OTHER_CLOCK_S = 1e7
+_CLOCK_SLACK_S = 1.0
+
+
+@dataclass(frozen=True)
+class Postmark:
+    """What tells one message of fields or zones from another. A time of 0 is not known."""
+
+    source: str = ANYONE
+    sent_ns: int = 0
+    """When it was sent, by the sender's wall clock."""
+    stamp_s: float = 0.0
+    """The clock time of its contents, as the sender gives it."""
+    digest: str = ""
+    """Equal for equal contents."""
+    was_kept: bool = False
+    """Whether it may have waited with its sender, as a latched message does."""
+
+    def was_sent_before(self, other: Postmark) -> bool:
+        """A fresh message that seems much older comes from a sender whose clock is behind."""
+        earlier_ns = other.sent_ns - self.sent_ns if self.sent_ns else 0
+        return earlier_ns > 0 and (self.was_kept or earlier_ns < _CONCURRENT_NS)
+
+    def is_stamped_before(self, other: Postmark, now_s: float) -> bool:
+        on_one_clock = other.stamp_s - _OTHER_CLOCK_S < self.stamp_s > 0
+        return on_one_clock and self.stamp_s < other.stamp_s <= now_s + _CLOCK_SLACK_S
+
+
+class Age(Enum):
+    NEW = auto()
+    SEEN = auto()
+    """It is a copy of a message that was taken."""
+    STALE = auto()
+    DOUBTFUL = auto()
+    """It is stamped before a message that was taken, but came after it and was never heard."""
+
+
+@dataclass(frozen=True)
+class Briefing:
+    origin: Origin | None = None
+    """Of the frame that the zones are in."""
+    lists: Mapping[str, tuple[Zone, ...]] = field(default_factory=dict)
+    """By source."""
+    added: tuple[Zone, ...] = ()
+    """Those that were added one by one. No list removes them."""
+    zone_marks: tuple[Postmark, ...] = ()
+    """Of the last messages that were taken, the newest last."""
+    field_marks: tuple[Postmark, ...] = ()
+
+    @property
+    def zones(self) -> tuple[Zone, ...]:
+        listed = (zone for source in sorted(self.lists) for zone in self.lists[source])
+        return tuple(dict.fromkeys([*listed, *self.added]))
+
+    def age_of_zones(self, mark: Postmark, now_s: float) -> Age:
+        rivals = [old for old in self.zone_marks if old.source in (ANYONE, mark.source)]
+        return _age(mark, rivals, now_s)
+
+    def age_of_fields(self, mark: Postmark, now_s: float, *, in_mission: bool) -> Age:
+        """A source that restarts sends its fields anew, which is no wish to go back to them."""
+        age, own = _age(mark, self.field_marks, now_s), self._last_fields_of(mark.source)
+        repeats = in_mission and mark.source != ANYONE and own and own.digest == mark.digest
+        if age is Age.SEEN or repeats:
+            return Age.SEEN if own is self.field_marks[-1] and age is not Age.STALE else Age.STALE
+        return Age.NEW if age is Age.NEW else Age.STALE
+
+    def is_last_fields(self, mark: Postmark) -> bool:
+        return list(map(_identity, self.field_marks[-1:])) == [_identity(mark)]
+
+    def says_the_same(self, other: Briefing) -> bool:
+        """Whether they differ only in when the same messages were last repeated."""
+        return self._contents() == other._contents()
+
+    def followed_by(self, later: Briefing) -> Briefing:
+        return replace(
+            self,
+            lists={**self.lists, **later.lists},
+            added=(*self.added, *later.added),
+            zone_marks=(*self.zone_marks, *later.zone_marks),
+            field_marks=(*self.field_marks, *later.field_marks),
+        )
+
+    def with_fields(self, mark: Postmark) -> Briefing:
+        return replace(self, field_marks=_noted(self.field_marks, mark))
+
+    def with_list(self, zones: Sequence[Zone], mark: Postmark, now_s: float) -> Briefing:
+        """A named source replaces its own list. A list of no source replaces every older one."""
+        lists = dict(self.lists)
+        if mark.source == ANYONE:
+            newer = {
+                old.source
+                for old in self.zone_marks
+                if mark.was_sent_before(old) or mark.is_stamped_before(old, now_s)
+            }
+            lists = {source: lists[source] for source in lists if source in newer}
+        lists[mark.source] = tuple(zones)
+        return replace(self, lists=lists, zone_marks=_noted(self.zone_marks, mark))
+
+    def with_more_listed(self, zones: Sequence[Zone], source: str) -> Briefing:
+        listed = dict.fromkeys([*self.lists.get(source, ()), *zones])
+        return replace(self, lists={**self.lists, source: tuple(listed)})
+
+    def without(self, name: str) -> Briefing:
+        def others(zones: Sequence[Zone]) -> tuple[Zone, ...]:
+            return tuple(zone for zone in zones if zone.name != name)
+
+        lists = {source: others(zones) for source, zones in self.lists.items()}
+        return replace(self, lists=lists, added=others(self.added))
+
+    def _contents(self) -> tuple[object, ...]:
+        marks = [list(map(_identity, marks)) for marks in (self.zone_marks, self.field_marks)]
+        return self.origin, self.lists, self.added, marks
+
+    def _last_fields_of(self, source: str) -> Postmark | None:
+        return next((old for old in reversed(self.field_marks) if old.source == source), None)
+
+
+def _age(mark: Postmark, rivals: Sequence[Postmark], now_s: float) -> Age:
+    if not rivals:
+        return Age.NEW
+    if mark.sent_ns and mark.sent_ns == rivals[-1].sent_ns:
+        return Age.SEEN
+    if mark.was_sent_before(rivals[-1]):
+        return Age.STALE
+    if mark.is_stamped_before(rivals[-1], now_s):
+        return Age.STALE if any(old.digest == mark.digest for old in rivals) else Age.DOUBTFUL
+    return Age.NEW
+
+
+def _identity(mark: Postmark) -> tuple[str, str]:
+    return mark.source, mark.digest
+
+
+def _noted(marks: Sequence[Postmark], mark: Postmark) -> tuple[Postmark, ...]:
+    others = [old for old in marks if _identity(old) != _identity(mark)]
+    return (*others, mark)[-_POSTMARKS_KEPT:]

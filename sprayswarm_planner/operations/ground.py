@@ -1,0 +1,169 @@
+"""The fields and zones that the controller holds. No stale message changes them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import replace
+
+import shapely
+
+from sprayswarm_planner.model.errors import InfeasibleError, InputError
+from sprayswarm_planner.model.job import Field, Job, Zone
+from sprayswarm_planner.model.limits import MAX_RANGE_M, check_job
+from sprayswarm_planner.model.settings import Settings
+from sprayswarm_planner.operations.briefing import Age, Briefing, Postmark
+from sprayswarm_planner.operations.clock import SharedClock
+from sprayswarm_planner.operations.diagnostics import Level, Notices
+from sprayswarm_planner.operations.persistence import Persistence
+from sprayswarm_planner.operations.relocation import Place, Projection, Shift, like_before
+from sprayswarm_planner.operations.rerouting.airways import Airways
+
+_MOST_NAMED = 10
+
+
+class Ground:
+    def __init__(
+        self,
+        settings: Settings,
+        place: Place,
+        projection: Projection,
+        clock: SharedClock,
+        notices: Notices,
+        persistence: Persistence,
+    ) -> None:
+        self.settings, self.job = settings, Job((), base=place.base, origin=place.origin)
+        self._projection, self._clock = projection, clock
+        self._notices, self._persistence = notices, persistence
+        self._briefing = Briefing(place.origin)
+        self._airways = Airways(self.job, settings)
+        self._recalled: set[str] = set()
+        """The names of the zones that came from the journal, and have not been sent since."""
+        self._are_fields_news = False
+        self.recall()
+
+    @property
+    def airways(self) -> Airways:
+        if self._airways.job is not self.job or self._airways.settings is not self.settings:
+            self._airways = Airways(self.job, self.settings)
+        return self._airways
+
+    def recall(self) -> None:
+        """Take the zones from before a restart. They need no mission to stay in force."""
+        stored, self._persistence.stored_briefing = self._persistence.stored_briefing, None
+        if stored is None:
+            return
+        origin, heard = self.job.origin, self._briefing
+        stored = Shift(stored.origin, origin, self._projection).briefing(stored, origin)
+        self._recalled = {zone.name for zone in stored.zones}
+        self._briefing = stored.followed_by(heard)
+        self.job = replace(self.job, zones=self._in_range(self._briefing))
+
+    def remark(self) -> str:
+        recalled = [zone.name for zone in self.job.zones if zone.name in self._recalled]
+        return f"These zones are kept from before the restart: {_listed(recalled)}." * bool(
+            recalled
+        )
+
+    def heeds_fields(self, mark: Postmark, *, in_mission: bool) -> bool:
+        age = self._briefing.age_of_fields(mark, self._clock.clock_s, in_mission=in_mission)
+        if age is Age.STALE:
+            text = "A message of fields is ignored, because newer ones were given."
+            self._notices.post("stale_input", "", text)
+        return age is Age.NEW or (age is Age.SEEN and not self.job.fields)
+
+    def heeds_zones(self, mark: Postmark) -> bool:
+        age = self._briefing.age_of_zones(mark, self._clock.clock_s)
+        if age is Age.STALE:
+            text = "A list of zones is ignored, because a newer one was given."
+            self._notices.post("stale_input", "", text)
+        return age in (Age.NEW, Age.DOUBTFUL)
+
+    def set_fields(
+        self, fields: Iterable[Field], mark: Postmark, warnings: tuple[str, ...]
+    ) -> None:
+        old = self._briefing
+        job = replace(self.job, fields=like_before(fields, self.job.fields), warnings=warnings)
+        self._are_fields_news |= not (mark.digest and old.is_last_fields(mark))
+        self._take(old.with_fields(mark), job)
+
+    def set_zones(self, zones: Iterable[Zone], mark: Postmark) -> None:
+        old, now_s = self._in_this_frame(), self._clock.clock_s
+        zones = like_before(zones, self.job.zones)
+        if old.age_of_zones(mark, now_s) is Age.DOUBTFUL:
+            self._take(old.with_more_listed(zones, mark.source), self.job)
+            text = "A list of zones is stamped before the last one, so it adds but lifts none."
+            self._notices.post("stale_input", "", text)
+        else:
+            self._take(old.with_list(zones, mark, now_s), self.job)
+        self._recalled -= {zone.name for zone in zones}
+
+    def add_zone(self, zone: Zone) -> None:
+        old = self._in_this_frame()
+        (zone,) = like_before([zone], old.zones)
+        if any(other.name == zone.name and other != zone for other in old.zones):
+            raise InputError(f"There is a zone {zone.name!r}. Remove it, or choose another name.")
+        self._take(replace(old, added=tuple(dict.fromkeys([*old.added, zone]))), self.job)
+
+    def remove_zone(self, name: str) -> None:
+        names = [zone.name for zone in self._briefing.zones]
+        if name not in names:
+            raise InputError(f"There is no zone {name!r}. There are: {_listed(names) or 'none'}.")
+        self._take(self._briefing.without(name), self.job)
+
+    def move(self, place: Place) -> None:
+        shift = Shift(self._briefing.origin, place.origin, self._projection)
+        self._briefing = shift.briefing(self._briefing, place.origin)
+        self.job = Shift(self.job.origin, place.origin, self._projection).job(self.job, place)
+        self.job = replace(self.job, zones=self._in_range(self._briefing))
+        self._persistence.note(self._briefing)
+
+    def take_up(self, job: Job) -> None:
+        """Go on with a mission's fields, unless others have been given since the restart."""
+        if self._are_fields_news:
+            self.job = replace(self.job, fields=like_before(self.job.fields, job.fields))
+        else:
+            self.job = replace(self.job, fields=job.fields, warnings=job.warnings)
+        self.job = replace(self.job, zones=like_before(self.job.zones, job.zones))
+
+    def _take(self, briefing: Briefing, job: Job) -> None:
+        """Refused here, a bad shape cannot fail a later tick, while drones are in the air."""
+        job = replace(job, zones=like_before(self._in_range(briefing), self.job.zones))
+        if job != self.job:
+            if job.fields:
+                with suppress(InfeasibleError):  # The wind may drop before a plan is asked for.
+                    check_job(job, self.settings)
+            self._airways = Airways(job, self.settings)
+            self._report(self.job.zones, job.zones)
+            self.job = job
+        if not briefing.says_the_same(self._briefing):
+            self._persistence.note(briefing)
+        self._briefing = briefing
+
+    def _report(self, old: tuple[Zone, ...], new: tuple[Zone, ...]) -> None:
+        before, after = set(old), set(new)
+        if added := [zone.name for zone in new if zone not in before]:
+            self._notices.record("zone_added", f"Zones now in force: {_listed(added)}.", Level.OK)
+        if lifted := [zone.name for zone in old if zone not in after]:
+            self._notices.record("zone_lifted", f"Zones lifted or redrawn: {_listed(lifted)}.")
+
+    def _in_this_frame(self) -> Briefing:
+        """Zones that are tied to the Earth cannot share a frame with new ones that are not."""
+        old = self._briefing
+        if old.origin == self.job.origin:
+            return old
+        if names := _listed([zone.name for zone in old.zones]):
+            text = f"The base has no latitude, so these earlier zones cannot be placed: {names}."
+            self._notices.record("zones_forgotten", text)
+        return Briefing(field_marks=old.field_marks)
+
+    def _in_range(self, briefing: Briefing) -> tuple[Zone, ...]:
+        """The zones of a farm far away wait until the base comes back to it."""
+        zones, base = briefing.zones, shapely.Point(self.job.base)
+        is_near = shapely.dwithin([zone.shape for zone in zones], base, MAX_RANGE_M / 2)
+        return tuple(zone for zone, near in zip(zones, is_near, strict=True) if near)
+
+
+def _listed(names: list[str]) -> str:
+    more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
+    return ", ".join(map(repr, names[:_MOST_NAMED])) + more

@@ -1,0 +1,109 @@
+"""Keeps all that is known at its place on Earth, when the frame's origin moves with the base."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+import shapely
+
+from sprayswarm_planner.model.errors import InputError
+from sprayswarm_planner.model.job import Field, Job, Origin, Pass, Point, Zone
+from sprayswarm_planner.model.sortie import Sortie
+from sprayswarm_planner.model.trajectory import HEIGHT, Floats, Trajectory
+from sprayswarm_planner.operations.briefing import Briefing
+from sprayswarm_planner.operations.record import Record
+from sprayswarm_planner.operations.replanning.remaining import outline_key
+
+Shaped = TypeVar("Shaped", Field, Zone)
+Projection = Callable[[Floats, Origin, Origin], Floats]
+"""Takes rows of metres east and north of one origin, and gives them from another."""
+
+_SAME_M = 0.01
+
+
+class Place(NamedTuple):
+    """Where the base is in the local frame, and where that frame is on Earth."""
+
+    base: Point = (0.0, 0.0)
+    origin: Origin | None = None
+
+
+def no_projection(rows: Floats, old: Origin, new: Origin) -> Floats:
+    raise InputError(f"The origin cannot move from {old} to {new}: no projection was given.")
+
+
+class Shift:
+    """From one frame to another. Nothing moves if either is tied to no place on Earth."""
+
+    def __init__(self, old: Origin | None, new: Origin | None, projection: Projection) -> None:
+        self._origins = (old, new) if old and new and old != new else None
+        self._projection = projection
+
+    @property
+    def moves(self) -> bool:
+        return self._origins is not None
+
+    def point(self, point: Point) -> Point:
+        x_m, y_m = self._rows(np.array([point], dtype=np.float64))[0].tolist()
+        return x_m, y_m
+
+    def sortie(self, sortie: Sortie) -> Sortie:
+        path = sortie.trajectory
+        table = path.table.copy()
+        table[:, :HEIGHT] = self._rows(path.xy_m)
+        return sortie.rerouted(Trajectory(table, path.fields))
+
+    def job(self, job: Job, place: Place) -> Job:
+        fields = tuple(
+            replace(one, passes=self._passes(one.passes)) if one.passes else one
+            for one in self._shapes(job.fields)
+        )
+        zones = self._shapes(job.zones)
+        return replace(job, fields=fields, zones=zones, base=place.base, origin=place.origin)
+
+    def briefing(self, briefing: Briefing, origin: Origin | None) -> Briefing:
+        lists = {source: self._shapes(zones) for source, zones in briefing.lists.items()}
+        added = self._shapes(briefing.added)
+        return replace(briefing, lists=lists, added=added, origin=origin or briefing.origin)
+
+    def record(self, record: Record, place: Place) -> None:
+        old, record.job = record.job, self.job(record.job, place)
+        if not self.moves:
+            return
+        pairs = zip(old.fields, record.job.fields, strict=True)
+        keys = {outline_key(before): outline_key(after) for before, after in pairs}
+        record.layouts = {keys.get(k, k): self._passes(one) for k, one in record.layouts.items()}
+        record.sprayed_before = self._passes(record.sprayed_before)
+        for flight in record.flights.values():
+            # Those of the three that are one object must stay so.
+            sorties = (flight.sortie, flight.held, flight.cleared)
+            moved = {id(sortie): self.sortie(sortie) for sortie in sorties}
+            flight.sortie, flight.held, flight.cleared = (moved[id(sortie)] for sortie in sorties)
+
+    def _rows(self, rows: Floats) -> Floats:
+        return self._projection(rows, *self._origins) if self._origins and len(rows) else rows
+
+    def _shapes(self, items: Sequence[Shaped]) -> tuple[Shaped, ...]:
+        if not self.moves:
+            return tuple(items)
+        shapes = shapely.transform([item.shape for item in items], self._rows)
+        return tuple(replace(item, shape=shape) for item, shape in zip(items, shapes, strict=True))
+
+    def _passes(self, passes: Sequence[Pass]) -> tuple[Pass, ...]:
+        ends = self._rows(np.array([one[:2] for one in passes]).reshape(-1, 2)).reshape(-1, 4)
+        rows = zip(ends.tolist(), passes, strict=True)
+        return tuple(Pass((a, b), (c, d), one.swath_m) for (a, b, c, d), one in rows)
+
+
+def like_before(items: Iterable[Shaped], before: Iterable[Shaped]) -> tuple[Shaped, ...]:
+    """Each with its earlier shape, if only the rounding of another projection sets them apart."""
+    shapes = {item.name: item.shape for item in before}
+    return tuple(
+        replace(item, shape=shapes[item.name])
+        if shapely.equals_exact(item.shape, shapes.get(item.name), _SAME_M)
+        else item
+        for item in items
+    )

@@ -1,0 +1,169 @@
+"""Between a running mission and a search: what is handed out to plan, and what comes back."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from sprayswarm_planner.model.job import Drone, Pass
+from sprayswarm_planner.model.plan import Unserved
+from sprayswarm_planner.operations.clock import SharedClock
+from sprayswarm_planner.operations.fleet.pads import ON_PAD_M
+from sprayswarm_planner.operations.fleet.roster import Roster
+from sprayswarm_planner.operations.fleet.supplies import fits_battery, load_slack_kg
+from sprayswarm_planner.operations.flight_table import FlightTable
+from sprayswarm_planner.operations.paths import delayed
+from sprayswarm_planner.operations.record import Flight
+from sprayswarm_planner.operations.replanning.search import Proposal, Snapshot
+from sprayswarm_planner.operations.replanning.triggers import WORTH_REPLANNING_S, Triggers
+from sprayswarm_planner.operations.rerouting.rerouter import Rerouter
+from sprayswarm_planner.operations.retuning import SHAPING, differences
+from sprayswarm_planner.routing.reach import BEYOND_THE_FLEET
+
+_LEAST_LOAD_KG = 0.05
+
+
+class Handover:
+    def __init__(
+        self, table: FlightTable, rerouter: Rerouter, roster: Roster, clock: SharedClock
+    ) -> None:
+        self.triggers = Triggers(table)
+        self.covered: frozenset[str] = frozenset()
+        """The fields whose layouts are known to have no gaps."""
+        self._table, self._record, self._rerouter = table, table.record, rerouter
+        self._roster, self._clock = roster, clock
+
+    def snapshot(self, blank: Snapshot) -> Snapshot:
+        """A snapshot of the fleet and the job, with what this mission has done added to it.
+
+        No load changes that a crew may be filling. A replan that nobody asked for keeps such a
+        sortie whole if it can; else the drone's first new sortie leaves with that same load.
+        """
+        table, record = self._table, self._record
+        soonest_s = record.time_s + self._clock.notice_s
+        drones, kept, reserved = [], [], table.reserved()
+        for drone in blank.job.drones:
+            drone = replace(drone, ready_s=max(drone.ready_s, soonest_s))
+            if not blank.is_asked_for and (flight := self._to_keep(drone)):
+                kept.append(flight)
+                reserved.append(
+                    delayed(flight.sortie, max(drone.ready_s - flight.sortie.start_s, 0))
+                )
+                rested_s = reserved[-1].end_s + record.settings.fleet.turnaround_s
+                drones.append(replace(drone, ready_s=rested_s, charge_share=1.0))
+            else:
+                load_kg = min(self._fixed_load_kg(drone.name), blank.settings.drone.tank_kg)
+                drones.append(replace(drone, load_kg=load_kg))
+        tank_share = min(table.handicap(drone.name).tank for drone in drones)
+        tank_kg, energy = blank.settings.drone.tank_kg, blank.settings.energy
+        smaller = {
+            "drone.tank_kg": max(tank_kg * tank_share, 0.1),
+            "energy.loaded_kg": energy.loaded_kg or tank_kg,
+        }
+        claims = [(flight.ground, flight.claimed_m) for flight in table.begun()]
+        is_outdated = self._is_outdated(blank)
+        return replace(
+            blank,
+            mission_id=record.mission_id,
+            job=replace(blank.job, drones=tuple(drones), reserved=tuple(reserved)),
+            settings=blank.settings.updated(smaller) if tank_share < 1 else blank.settings,
+            layouts=dict(record.layouts),
+            are_layouts_outdated=is_outdated,
+            claims=[*claims, *((flight.ground, flight.ground.spray_m) for flight in kept)],
+            sprayed_before=record.sprayed_before,
+            kept=frozenset(flight.number for flight in kept),
+            covered=frozenset() if is_outdated else self.covered,
+            releases=table.releases,
+        )
+
+    def bequeath(self, blank: Snapshot) -> Snapshot:
+        """The snapshot for the next mission, which does not spray again what this one has."""
+        sprayed = (*self._record.sprayed_before, *self.sprayed())
+        if not sprayed:
+            return blank
+        return replace(
+            blank,
+            layouts=dict(self._record.layouts),
+            are_layouts_outdated=(is_outdated := self._is_outdated(blank)),
+            sprayed_before=sprayed,
+            covered=frozenset() if is_outdated else self.covered,
+        )
+
+    def sprayed(self) -> list[Pass]:
+        flights = self._table.begun()
+        return [
+            s.line for flight in flights for s in flight.ground.stretches(0.0, flight.sprayed_m)
+        ]
+
+    def install(self, proposal: Proposal) -> None:
+        """Replace the planned sorties with those of a plan, but for the ones that it kept."""
+        table, record, plan = self._table, self._record, proposal.plan
+        snapshot = proposal.snapshot
+        if snapshot.is_asked_for:
+            record.waived = tuple(_out_of_reach(plan.unserved))
+        self.settle(snapshot, plan.unserved)
+        record.aborted = record.complete = False
+        record.layouts = proposal.layouts
+        unserved = {entry.field for entry in plan.unserved}
+        self.covered = frozenset(field.name for field in plan.job.fields) - unserved
+        if all(flight.number > record.outdated_until for flight in table.unsettled):
+            record.outdated_until = 0
+        table.pads.update({drone.name: drone.pad for drone in snapshot.job.drones})
+
+        # The search took time. Moved as one, its sorties still keep their distance.
+        first_s = min(drone.ready_s for drone in snapshot.job.drones)
+        delay_s = max(record.time_s + self._clock.notice_s - first_s, 0.0)
+        delay_s *= delay_s > 0.01
+        for sortie in plan.sorties:
+            handicap = table.handicap(sortie.drone)
+            payload_kg = min(sortie.payload_kg / handicap.tank, record.settings.drone.tank_kg)
+            loaded = replace(sortie, payload_kg=payload_kg)
+            table.add(delayed(loaded, delay_s, 1 / handicap.pace), handicap.pace)
+
+    def settle(self, snapshot: Snapshot, unserved: tuple[Unserved, ...]) -> None:
+        """A search has looked at all that was left, and what it does not serve is given up.
+
+        Ground that is only beyond the reach of these drones stays owed, unless the operator
+        was told of it in an answer.
+        """
+        table, record = self._table, self._record
+        for flight in list(table.planned()):
+            if flight.number not in snapshot.kept:
+                table.drop(flight)
+        self.triggers.planned_for(snapshot.job.drones)
+        table.held_up.clear()
+        record.unserved, table.unsaved = unserved, True
+        record.owed = not set(_out_of_reach(unserved)) <= set(record.waived)
+        if table.releases != snapshot.releases:
+            table.owe("more ground came free")
+
+    def _is_outdated(self, blank: Snapshot) -> bool:
+        changed = differences(self._record.settings, blank.settings)
+        return bool(self._record.outdated_until or SHAPING.intersection(changed))
+
+    def _to_keep(self, drone: Drone) -> Flight | None:
+        table, name = self._table, drone.name
+        if name not in table.loads or not table.queues[name]:
+            return None
+        flight, handicap = table.queues[name][0], table.handicap(name)
+        sortie, share = flight.sortie, drone.charge_share * handicap.charge * handicap.battery
+        is_fit = (
+            flight.pace == handicap.pace
+            and handicap.tank == 1
+            and abs(complex(*flight.pad) - complex(*drone.pad)) <= ON_PAD_M
+            and sortie.start_s < drone.ready_s + WORTH_REPLANNING_S
+            and fits_battery(sortie, sortie.payload_kg, share, self._rerouter.airways)
+        )
+        return flight if is_fit else None
+
+    def _fixed_load_kg(self, name: str) -> float:
+        """The load that its crew was given or, if that is more, what it holds; 0 if it is open."""
+        table, member = self._table, self._roster.members[name]
+        if name not in table.loads or table.handicap(name).tank < 1:
+            return 0.0
+        given_kg, held_kg = table.loads[name], member.load_kg or 0.0
+        is_fuller = held_kg > given_kg + load_slack_kg(member, self._record.settings)
+        return max(round(held_kg, 2) if is_fuller else given_kg, _LEAST_LOAD_KG)
+
+
+def _out_of_reach(unserved: tuple[Unserved, ...]) -> list[str]:
+    return sorted({part.field for part in unserved if part.reason in BEYOND_THE_FLEET})

@@ -1,0 +1,65 @@
+"""When a changed setting begins to count for a mission that is running."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from sprayswarm_planner.model.errors import InputError
+from sprayswarm_planner.model.settings import Settings
+
+_AT_ONCE = (
+    *("wind.", "drone.max_wind_mps", "safety.", "spray.edge_margin_m", "base."),
+    *("fleet.turnaround_s", "fleet.size", "decision.", "search."),
+)
+"""These count from the next clearance or search. Any other waits for a request."""
+NOT_FLOWN = ("fleet.size", "decision.", "search.")
+"""These decide which plan is found, and not whether it can be flown."""
+VOIDING = {"safety.clearance_m", "spray.edge_margin_m"}
+"""No check at a clearance sees these, so the planned sorties are withdrawn."""
+SHAPING = {*VOIDING, "drone.swath_m", "drone.min_swath_m"}
+"""The passes that are not yet flown must be laid anew."""
+_AS_ONE = ("base.", "wind.")
+
+
+def differences(old: Settings, new: Settings) -> list[str]:
+    if old == new:
+        return []
+    before = old.flat()
+    return [name for name, value in new.flat().items() if value != before[name]]
+
+
+def taking(settings: Settings, names: Iterable[str], source: Settings) -> Settings:
+    """The settings, with the source's values for these names."""
+    values = source.flat()
+    return settings.updated(settings.flat() | {name: values[name] for name in names})
+
+
+def at_once(names: Iterable[str]) -> list[str]:
+    return [name for name in names if name.startswith(_AT_ONCE)]
+
+
+def waiting(in_force: Settings, asked: Settings) -> list[str]:
+    """The settings that only a request brings into force."""
+    return [name for name in differences(in_force, asked) if not name.startswith(_AT_ONCE)]
+
+
+def restored(asked: Settings, launched: Settings, now: Settings, set_since: list[str]) -> Settings:
+    """The settings for a planner that restarts with `now`, and before that ran with `asked`.
+
+    What was changed while it ran is newer than the settings that it was `launched` with. So such a
+    change stands, unless the planner has been given another value since.
+    """
+    fresh = [*differences(launched, now), *set_since]
+    groups = tuple(group for group in _AS_ONE if any(name.startswith(group) for name in fresh))
+    kept = [n for n in differences(now, asked) if n not in fresh and not n.startswith(groups)]
+    try:
+        return taking(now, kept, asked)
+    except InputError:  # The two do not go together, and those that protect can stand alone.
+        return taking(now, at_once(kept), asked)
+
+
+def too_windy(settings: Settings) -> str:
+    wind_mps = max(settings.wind.speed_mps, settings.wind.max_speed_mps)
+    if wind_mps <= settings.drone.max_wind_mps:
+        return ""
+    return f"A wind of {wind_mps:g} m/s is above drone.max_wind_mps, so no drone takes off."
