@@ -18,6 +18,7 @@ from sprayswarm_planner import (
     plan,
     read_settings,
 )
+from sprayswarm_planner.files.plan_json import read_plan, write_plan
 from sprayswarm_planner.flight.verify import faults
 from sprayswarm_planner.model.job import Drone, Pass
 
@@ -103,3 +104,30 @@ def test_ground_too_near_a_zone_for_any_pass_is_listed_rather_than_withholding_t
     planned = plan(job, QUICK.updated({"safety.clearance_m": 0.5}))
     assert planned.coverage.missed_m2 < 0.1 * 200 * 14
     assert [part.field for part in planned.unserved] == ["strip"]
+
+
+@pytest.mark.parametrize("split_fields", [True, False])
+def test_a_weak_drone_does_not_shorten_the_sorties_of_the_others(split_fields):
+    plots = tuple(Field(f"plot {i}", box(60, 30 * i, 160, 30 * i + 21)) for i in range(-5, 5))
+    settings = QUICK.updated({"drone.battery_mah": 9000, "spray.split_fields": split_fields})
+    sound = (Drone("a", (0, 0)), Drone("b", (0, 15)))
+    usual = plan(Job(plots, drones=sound), settings).sorties
+    mixed = plan(Job(plots, drones=(sound[0], replace(sound[1], battery_share=0.6))), settings)
+    most_kg = {d: max(s.payload_kg for s in mixed.sorties if s.drone == d) for d in "ab"}
+    assert most_kg["b"] < 0.9 * max(s.payload_kg for s in usual) < most_kg["a"]
+
+
+def test_a_first_sortie_leaves_with_the_load_and_the_charge_that_the_drone_has(tmp_path):
+    drones = (Drone("filled", (0, 0), load_kg=1.5), Drone("low", (0, 15), charge_share=0.2))
+    planned = plan(replace(FARM, drones=drones), QUICK)
+    filled, low = (next(s for s in planned.sorties if s.drone == d.name) for d in drones)
+    assert filled.trajectory.liquid_kg.sum() <= filled.payload_kg + 0.002 == 1.502
+    assert low.end_s - low.start_s < 0.2 * 24000 / 27.8
+    assert planned.take_off_charges[planned.sorties.index(low)] == pytest.approx(0.36)
+    write_plan(planned, tmp_path / "plan.json")
+    assert read_plan(tmp_path / "plan.json").job.drones == drones
+
+    heavier = replace(planned.job, drones=(replace(drones[0], load_kg=2.0), drones[1]))
+    flatter = replace(planned.job, drones=(drones[0], replace(drones[1], charge_share=0.02)))
+    for job, rule in ((heavier, "tank"), (flatter, "battery")):
+        assert {broken for broken, _ in faults(job, QUICK, planned.sorties)} == {rule}

@@ -60,5 +60,6 @@ def is_foreign(name: str) -> bool:
 
 
 def _is_variant(key: str, stem: str) -> bool:
-    """Whether it is the same quantity in another unit, or is misspelt."""
-    return key.startswith(f"{stem}_") or bool(difflib.get_close_matches(key, [stem], 1, 0.8))
+    """Whether it is misspelt or cut short, or has a word of the stem, as in another unit."""
+    words = set(key.split("_")) & set(stem.split("_")) - {"max", "min"}
+    return bool(words or stem.startswith(key) or difflib.get_close_matches(key, [stem], 1, 0.8))

@@ -261,12 +261,18 @@ class Controller:
         run.freeze_loads()
         if too_windy(record.settings):
             return
-        wanted = self.policy.auto_replan and run.table.replan_reason and not record.complete
-        if wanted and fleet.free and not self.searching:
-            self._dispatcher.replan(run)
+        self._replan_if_due(run)
         stray = fleet.that_are(Readiness.STRAY)
         if not (self._dispatcher.holds_take_offs or state.persistence.failure or stray):
             run.departures.clear_due(fleet)
+            if run.table.replan_reason:
+                self._fleet = run.availability()
+                self._replan_if_due(run)
+
+    def _replan_if_due(self, run: RunningMission) -> None:
+        wanted = self.policy.auto_replan and run.table.replan_reason and not run.record.complete
+        if wanted and self._fleet.free and not self.searching:
+            self._dispatcher.replan(run)
 
     @contextmanager
     def _changing_ground(self) -> Iterator[Ground]:

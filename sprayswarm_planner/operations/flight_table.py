@@ -36,7 +36,7 @@ class FlightTable:
         """The drones that have kept a sortie waiting since the last plan."""
         self.passed_over: set[str] = set()
         """Those that did so for too long. They get no sorties until they can fly."""
-        self.replan_reason = "the planner restarted" if record.owed else ""
+        self.replan_reason = ""
         """Why a replan is due, if one is."""
         self.releases = 0
         """Counts the times that ground was set free, which a search begun before has missed."""
@@ -52,6 +52,12 @@ class FlightTable:
                 self.unsettled.append(flight)
             if flight.flown_m:
                 self.last[flight.drone] = flight
+        # A replan that was due when the planner stopped has left one of these signs.
+        if record.owed or any(
+            flight.drone not in record.fleet or flight.pace != self.handicap(flight.drone).pace
+            for flight in self.planned()
+        ):
+            self.call_for_replan("the planner restarted")
 
     def planned(self) -> Iterator[Flight]:
         return (flight for queue in self.queues.values() for flight in queue)

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from sprayswarm_planner.model.sortie import Sortie
 from sprayswarm_planner.model.trajectory import Waypoint
+from sprayswarm_planner.operations.paths import delayed
 
 _LEG = slice(4, 8)
 """The members of a waypoint that tell what was done on its leg: from `swath_m` to `kind`."""
@@ -23,6 +24,11 @@ class Flown:
     """The mission times between which no order could reach it."""
     lag_s: float = 0.0
     """The most that it was early or late, against the waypoints that it then held."""
+
+    def later(self, seconds: float) -> Flown:
+        """The same, on a clock that began so much earlier."""
+        silent = tuple((from_s + seconds, to_s + seconds) for from_s, to_s in self.silent)
+        return replace(self, sortie=delayed(self.sortie, seconds), silent=silent)
 
 
 class Trail:

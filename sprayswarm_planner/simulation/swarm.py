@@ -91,6 +91,8 @@ class Swarm:
         self._zero_s = self.clock_s
         self._policy, self._journal = policy, journal
         self._retired: list[Flown] = []
+        self._retired_counts: dict[str, int] = {}
+        self._mission_id, self._earlier_s = "", 0.0
         self._post: list[Callable[[], None]] = []
         self._store: Store | None = None
         self.start_planner()
@@ -98,12 +100,12 @@ class Swarm:
 
     @property
     def time_s(self) -> float:
-        """The mission time."""
-        return self.clock_s - self._zero_s
+        """The first mission's time, which runs on through those that follow. So does the log's."""
+        return self.clock_s - self._zero_s + self._earlier_s
 
     @property
     def log(self) -> list[Flown]:
-        return [*self._retired, *(entry for drone in self.drones.values() for entry in drone.log)]
+        return [*self._retired, *(entry for name in self.drones for entry in self._log_of(name))]
 
     def start_planner(self) -> None:
         """Start a controller that knows only its journal."""
@@ -174,7 +176,8 @@ class Swarm:
     def start_drone(self, name: str) -> None:
         """Start a drone on its pad, in place of any of that name, and hand it its last mission."""
         if name in self.drones:
-            self._retired += self.drones[name].log
+            self._retired += self._log_of(name)
+        self._retired_counts.pop(name, None)
         self.drones[name] = SimulatedDrone(name, self.pads[name], self.settings, noise=self._noise)
         if name in self.missions:
             self.drones[name].receive(self.missions[name])
@@ -200,6 +203,13 @@ class Swarm:
         missions, heartbeat = self.controller.tick()
         missions = tuple(map(self._in_first_frame, missions))
         for mission in missions:
+            if self._mission_id not in ("", mission.mission_id):
+                self._retired, self._earlier_s = (
+                    self.log,
+                    self.time_s + mission.start_s - self.clock_s,
+                )
+                self._retired_counts = {name: len(drone.log) for name, drone in self.drones.items()}
+            self._mission_id = mission.mission_id
             self.missions[mission.drone], self._zero_s = mission, mission.start_s
 
         def send() -> None:
@@ -238,6 +248,10 @@ class Swarm:
             )
         )
         return self.controller.phase
+
+    def _log_of(self, name: str) -> list[Flown]:
+        entries = self.drones[name].log[self._retired_counts.get(name, 0) :]
+        return [entry.later(self._earlier_s) if self._earlier_s else entry for entry in entries]
 
     @property
     def _outward(self) -> Shift:

@@ -15,7 +15,9 @@ from sprayswarm_planner.nodes.station.client import connect
 
 
 def generate_test_description():
-    return describe("planner.launch.py", journal=str(FOLDER / "mission.journal"))
+    return describe(
+        "planner.launch.py", journal=str(FOLDER / "mission.journal"), use_sim_time="False"
+    )
 
 
 class TestRunning(unittest.TestCase):

@@ -78,6 +78,7 @@ def set_parameter(station, name, value):
 def idle(tmp_path_factory):
     """A planner that is never told to fly."""
     given = {"drone.tank_kg": 35, "journal": "none", "speedup": 3.0}
+    given |= {"robot_name": "truck", "camera.frame_rate_hz": 30}
     with running(
         tmp_path_factory.mktemp("idle"), [Program("planner", "planner", given)]
     ) as station:
@@ -123,7 +124,8 @@ def test_bad_statuses_and_a_bad_journal_are_named_on_diagnostics(tmp_path):
     journal.write_text("not a journal\n")
     planner = Program("planner", "planner", {"journal": str(journal)})
     bad = {
-        "nan_status": [{"payload_kg": math.nan}],
+        "nan_status": [{"payload_kg": math.inf}],
+        "not_measured": [{"battery_fraction": math.nan}],
         "invalid_status": [{"battery_fraction": 80.0}],
         "stale_status": [{"header": header(time.time() - 600)}],
         "bad_frame": [{"header": header(0, "odom")}],
@@ -243,7 +245,6 @@ def test_bad_input_is_named_and_the_last_good_fields_and_mission_stay(tmp_path):
         assert set_parameter(station, "spray.rate_kg_per_ha", 25).successful
         response = ask(station, prefer="makespan=1")
         check_paths_come_late(station, response, PADS)
-        assert "base cannot move" in set_parameter(station, "base.x_m", 5).reason
 
         refusal(station, CODES.BAD_INPUT, "weights", prefer="distance>=0.7,energy>=0.7")
         refusal(station, CODES.BAD_INPUT, "time_limit_s", time_limit_s=math.nan)

@@ -2,6 +2,7 @@ import pytest
 from small_farm import AIRCRAFT
 
 from sprayswarm_planner import planner
+from sprayswarm_planner.files.journal import Journal
 
 _PLANS = {}
 
@@ -9,6 +10,20 @@ _PLANS = {}
 @pytest.fixture(autouse=True, params=[0, 2.5], ids=["ideal", "real"])
 def aircraft(request, monkeypatch):
     monkeypatch.setitem(AIRCRAFT, "drone.acceleration_mps2", request.param)
+
+
+@pytest.fixture
+def path(tmp_path):
+    return tmp_path / "mission.journal"
+
+
+@pytest.fixture
+def journal(path):
+    """Opens the journal, once for each start of the planner."""
+    opened = []
+    yield lambda: opened.append(Journal(path)) or opened[-1]
+    for one in opened:
+        one.close()
 
 
 @pytest.fixture(autouse=True)

@@ -1,6 +1,7 @@
 """Two rectangles that three simulated drones spray in a few minutes, and ways to look at them."""
 
 import math
+from dataclasses import replace
 from itertools import pairwise
 
 import shapely
@@ -105,3 +106,50 @@ def check_recovers(swarm, plan, **changes):
     assert swarm.finish() is Phase.COMPLETE, said(swarm.controller)
     faults = judge(plan, swarm.log, **changes).faults
     assert faults == [], faults
+
+
+def wet_ground(swarm, after_s=-math.inf):
+    strips = [
+        shapely.LineString([a[:2], b[:2]]).buffer(a.swath_m / 2, cap_style="flat")
+        for points in (entry.sortie.waypoints for entry in swarm.log)
+        for a, b in pairwise(points)
+        if a.swath_m and a.time_s > after_s
+    ]
+    return shapely.union_all([shapely.Polygon(), *strips])
+
+
+def check_sprayed_once(swarm, ground, most_missed_m2=60):
+    assert swarm.finish() is Phase.COMPLETE, said(swarm.controller)
+    wet = wet_ground(swarm)
+    sliver_m = within(0, 1.4)
+    assert (ground - wet).buffer(-sliver_m).buffer(sliver_m).area < most_missed_m2
+    assert wetted_m2(entry.sortie for entry in swarm.log) - wet.area < within(60, 250)
+
+
+def restart(swarm, down_s, meanwhile=lambda: None):
+    swarm.kill_planner()
+    swarm.run(down_s)
+    meanwhile()
+    swarm.start_planner()
+    swarm.run(1)
+
+
+def change(swarm, values):
+    """Change the settings of the running planner."""
+    swarm.controller.configure(swarm.controller.settings.updated(values))
+
+
+def last_number(swarm):
+    """It rises with each plan."""
+    return max(order.number for mission in swarm.missions.values() for order in mission.orders)
+
+
+def run_until_down(swarm):
+    swarm.run_until(lambda: not any(drone.airborne for drone in swarm.drones.values()))
+    swarm.run(1)
+
+
+def altered(swarm, name, alter):
+    """Have a drone's reports changed on their way."""
+    step = swarm.drones[name].step
+    swarm.drones[name].step = lambda now_s: (s := step(now_s)) and replace(s, **alter(s))

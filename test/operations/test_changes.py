@@ -1,8 +1,6 @@
 """Zones and fields that change while drones fly."""
 
-import math
 from dataclasses import replace
-from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -16,11 +14,13 @@ from small_farm import (
     add_zone,
     ahead_of,
     check_recovers,
+    check_sprayed_once,
     flown_by,
     said,
     spraying,
     started,
     swarm_of,
+    wet_ground,
     wetted_m2,
     within,
 )
@@ -31,24 +31,6 @@ from sprayswarm_planner.model.job import Field, Zone
 from sprayswarm_planner.operations.progress import Phase
 from sprayswarm_planner.simulation.faults import Fault, Kind
 from sprayswarm_planner.simulation.judge import judge
-
-
-def wet_ground(swarm, after_s=-math.inf):
-    strips = [
-        shapely.LineString([a[:2], b[:2]]).buffer(a.swath_m / 2, cap_style="flat")
-        for points in (entry.sortie.waypoints for entry in swarm.log)
-        for a, b in pairwise(points)
-        if a.swath_m and a.time_s > after_s
-    ]
-    return shapely.union_all([shapely.Polygon(), *strips])
-
-
-def check_sprayed_once(swarm, ground, most_missed_m2=60):
-    assert swarm.finish() is Phase.COMPLETE, said(swarm.controller)
-    wet = wet_ground(swarm)
-    sliver_m = within(0, 1.4)
-    assert (ground - wet).buffer(-sliver_m).buffer(sliver_m).area < most_missed_m2
-    assert wetted_m2(entry.sortie for entry in swarm.log) - wet.area < within(60, 250)
 
 
 def test_a_drone_heading_for_a_new_zone_is_turned_in_the_next_tick():

@@ -11,39 +11,17 @@ from small_farm import (
     ahead_of,
     check_recovers,
     flown_by,
+    restart,
     said,
     spraying,
     started,
     swarm_of,
 )
 
-from sprayswarm_planner.files.journal import Journal
 from sprayswarm_planner.operations.answers import Code, RefusedError
 from sprayswarm_planner.operations.progress import Phase
 from sprayswarm_planner.simulation.faults import Fault, Kind
 from sprayswarm_planner.simulation.judge import judge
-
-
-@pytest.fixture
-def path(tmp_path):
-    return tmp_path / "mission.journal"
-
-
-@pytest.fixture
-def journal(path):
-    """Opens the journal, once for each start of the planner."""
-    opened = []
-    yield lambda: opened.append(Journal(path)) or opened[-1]
-    for one in opened:
-        one.close()
-
-
-def restart(swarm, down_s, meanwhile=lambda: None):
-    swarm.kill_planner()
-    swarm.run(down_s)
-    meanwhile()
-    swarm.start_planner()
-    swarm.run(1)
 
 
 @pytest.mark.parametrize(("at_s", "down_s"), [(1, 2), (30, 120), (85, 20)])
@@ -75,6 +53,18 @@ def test_a_replan_that_a_kill_cut_short_is_made_again(journal, after_s):
     swarm.drones["a"].inject(Fault(Kind.FAILURE))
     swarm.run(after_s)
     restart(swarm, 5)
+    check_recovers(swarm, plan)
+
+
+def test_a_kill_during_the_replan_for_a_drone_that_failed_on_its_pad_strands_no_sortie(journal):
+    """No ground came free, so only the failed drone's own sorties show that a replan is due."""
+    swarm, plan = started(journal=journal)
+    swarm.run_until(lambda: flown_by(swarm, "a") and not swarm.drones["a"].airborne)
+    swarm.run(1)
+    swarm.drones["a"].inject(Fault(Kind.FAILURE))
+    swarm.run(1)
+    restart(swarm, 2)
+    swarm.run(5)
     check_recovers(swarm, plan)
 
 

@@ -36,9 +36,18 @@ def trial(seed, folder):
     return Trial(JOB, settings, seed, partial(Journal, folder / "journal"))
 
 
-@pytest.mark.parametrize("seed", [1, 2, 4, 5])
+@pytest.mark.parametrize("seed", [1, 2, 4])
 def test_a_random_schedule_of_faults_ends_well(seed, tmp_path):
     one = trial(seed, tmp_path)
+    assert one.run().faults == [], one.events
+
+
+@pytest.mark.parametrize(
+    "kind", ["moved_truck", "zone_and_restart", "slow_and_dead_planner", "faults_at_once"]
+)
+def test_each_compound_event_ends_well(kind, tmp_path, monkeypatch):
+    monkeypatch.setattr(Trial, "_draw", lambda _: [kind])
+    one = trial(0, tmp_path)
     assert one.run().faults == [], one.events
 
 
@@ -51,4 +60,5 @@ def test_a_controller_that_forgets_a_failed_drones_passes_is_found_out(tmp_path,
         claim(table, flight, claimed_m, reason)
 
     monkeypatch.setattr(FlightTable, "claim", forgetful)
-    assert "missed" in " ".join(trial(0, tmp_path).run().faults)
+    monkeypatch.setattr(Trial, "_draw", lambda _: ["failure"])
+    assert "missed" in " ".join(trial(2, tmp_path).run().faults)

@@ -64,7 +64,9 @@ class Muster:
         known = {**self.known_pads, **places}
         for name, member in sorted(members.items()):
             if member.knew_place and not (member.silent or member.state.airborne):
-                places.setdefault(name, member.place)
+                # One that has lost its position is held, and is taken to stand on its pad.
+                place = member.place if member.knows_place else known.get(name, member.place)
+                places.setdefault(name, place)
         pads = choose_pads(places, known, self.airways)
         taken: dict[str, Point] = {}
         for name in [*pads, *sorted(members.keys() - pads.keys())]:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 from sprayswarm_planner.model.job import Drone
 from sprayswarm_planner.operations.fleet.availability import Availability
 from sprayswarm_planner.operations.flight_table import FlightTable
@@ -52,16 +54,22 @@ class Triggers:
         return ""
 
     def _lagging(self, fleet: Availability) -> str:
-        """A drone that is slow or was held up, and keeps work that an idle one could do sooner."""
-        table, free = self._table, fleet.free
+        """A drone that was held up or is slow, and keeps work that another could do sooner."""
+        table, now_s = self._table, self._record.time_s
         if table.take_offs == self._balanced_take_offs:
             return ""
-        behind = {name for name in free if name in table.held_up or table.handicap(name).pace < 1}
-        idle_s = [drone.ready_s for name, drone in free.items() if not table.queues[name]]
-        for name in sorted(behind) if idle_s else ():
-            # A sortie whose load is being filled stays where it is.
-            movable = table.queues[name][name in table.loads :]
-            soonest_s = max(min(idle_s), self._record.time_s)
-            if movable and soonest_s < movable[-1].sortie.start_s - WORTH_REPLANNING_S:
+        # The sorties of a drone that is held are not put off until it is ready.
+        queues = {name: table.queues[name] for name in fleet.free}
+        late_s = {name: max(now_s - q[0].sortie.start_s, 0.0) for name, q in queues.items() if q}
+        idle_s = [max(fleet.free[name].ready_s, now_s) for name in queues if not queues[name]]
+        rest_s = self._record.settings.fleet.turnaround_s
+        done_s = [queues[name][-1].sortie.end_s + late + rest_s for name, late in late_s.items()]
+        for name, late in sorted(late_s.items()):
+            # A search takes every drone for fast, so it relieves a slow one only for an idle one.
+            others_s = idle_s * (table.handicap(name).pace < 1)
+            others_s = [*idle_s, *done_s] if name in table.held_up else others_s
+            movable = queues[name][name in table.loads :]
+            soonest_s = min(others_s, default=math.inf)
+            if movable and soonest_s < movable[-1].sortie.start_s + late - WORTH_REPLANNING_S:
                 return name
         return ""

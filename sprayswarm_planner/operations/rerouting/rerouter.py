@@ -11,7 +11,7 @@ from sprayswarm_planner.model.trajectory import Trajectory
 from sprayswarm_planner.motion.timing import braking_s
 from sprayswarm_planner.operations.clock import SharedClock
 from sprayswarm_planner.operations.diagnostics import Level, Notices
-from sprayswarm_planner.operations.fleet.handicaps import CAUTION, SLOWEST_PACE, Handicaps
+from sprayswarm_planner.operations.fleet.handicaps import CAUTION, Handicaps
 from sprayswarm_planner.operations.fleet.telemetry import Telemetry
 from sprayswarm_planner.operations.flight_table import FlightTable
 from sprayswarm_planner.operations.paths import Profile
@@ -25,6 +25,8 @@ _LAST_CHARGE = 0.02
 _BATTERY_SLACK = 0.002
 _BATTERY_CHECK_S = 2.0
 _WORTH_SPEEDING_UP_S = 20.0
+_PACE_DOUBT = 0.25
+"""A drone may be slower than it was found to be, by this share of the speed that it has lost."""
 
 
 class Rerouter:
@@ -81,9 +83,10 @@ class Rerouter:
             abs(telemetry.late_s) > max(margin_s / 2, _LEAST_LATE_S)
             or (short and telemetry.lag_ratio > 1 and telemetry.late_s > 0)
         )
-        self._handicaps.watch(flight, telemetry, fell_behind=off_time and telemetry.late_s > 0)
+        self._handicaps.watch(flight, telemetry)
         spray_m = flight.profile.spray_m
-        why = f"is {telemetry.late_s:.1f} s late" if off_time else ""
+        how = "late" if telemetry.late_s > 0 else "early"
+        why = f"is {abs(telemetry.late_s):.1f} s {how}" if off_time else ""
         if (reach_m := self._tank_reach_m(flight, telemetry, 1.0)) < spray_m - TRACE_M:
             why = "is running out of liquid"
             spray_m = min(self._tank_reach_m(flight, telemetry, CAUTION), reach_m)
@@ -110,11 +113,11 @@ class Rerouter:
         path = head.then(ahead.retimed(0.0, flight.pace))
         if may_meet(path.split(now_s)[1], self.others(flight.drone), self._record.settings):
             return
+        self._handicaps.begin_trial(flight, fork_s - now_s)
         flight.pace = 1.0
         self._table.order(flight, flight.sortie.rerouted(path))
         self._table.held_up.add(flight.drone)
         telemetry.retimed()
-        self._handicaps.begin_trial(flight, fork_s - now_s)
         text = f"{flight.drone} has kept to its slower times, and is timed for full speed again."
         self._notices.post("rerouted", flight.drone, text)
 
@@ -159,7 +162,7 @@ class Rerouter:
         airways, now_s = self._airways_of(flight), self._record.time_s
         settings, pace = airways.settings, flight.pace
         if off_time and telemetry.late_s > 0:
-            pace = max(pace / min(telemetry.time.ratio * CAUTION, 3.0), SLOWEST_PACE)
+            pace = self._handicaps.fall_behind(flight, telemetry)
         path = _fitted(flight, telemetry, flight.pace / pace)
         soonest_s = now_s + self._clock.reaction_s
         clear_until_s = airways.clear_until_s(path.split(now_s)[1])
@@ -170,7 +173,7 @@ class Rerouter:
         concern, aboard_kg = "", max(telemetry.tank.left, 0.0)
         if len(ahead) > 1:
             ratio = telemetry.battery.ratio * (CAUTION if telemetry.battery.ratio > 1 else 1)
-            full_mah = settings.drone.battery_mah / ratio
+            full_mah = settings.drone.battery_mah / (ratio * (1 + _PACE_DOUBT * (1 - pace)))
             before = head.split(telemetry.at_s)[1]
             charge = telemetry.battery.left - airways.energy.worst_mah(before, aboard_kg) / full_mah
             ground = flight.ground
