@@ -73,5 +73,24 @@ def test_it_flies_every_sortie_once_though_it_is_restarted_between_two(tmp_path)
     assert wetted.buffer(1e-6).contains(spraying)
 
 
+def test_it_goes_on_after_an_abort_though_it_still_shows_the_rest_of_its_load(tmp_path):
+    """It has no tank gauge, so it must not be held for the liquid of its next sortie."""
+    values = HELD | {"drone.tank_kg": 7, "drone.battery_mah": 30000}
+    swarm = Swarm.of([write_farm(tmp_path)], values, crs="local")
+    with running(tmp_path, [p for p in swarm.simulation() if p.kind != "drone"]) as station:
+        hand = Hand(station)
+        with following(station.node.get_namespace()):
+            wait_to_be_heard(station, ["alpha"], FIELDS)
+            hand.run_until(bool)
+            assert station.optimize().success
+            hand.run_until(lambda status: status.sprayed_m > 200)
+            assert station.abort().success
+            landed = hand.run_until(lambda _: station.progress.phase == MissionProgress.ABORTED)
+            assert station.optimize().success
+            left = hand.run_until(lambda status: status.sortie > landed.sortie)
+    assert 0.3 < landed.payload_kg < left.payload_kg
+    assert left.header.stamp.sec < landed.header.stamp.sec + 60
+
+
 def place(message):
     return (message.position.x, message.position.y)

@@ -2,11 +2,16 @@
 
 import errno
 import os
+import shutil
+from dataclasses import replace
 from functools import partial
+from pathlib import Path
 
 import pytest
 import shapely
 from small_farm import (
+    AREA_M2,
+    JOB,
     add_zone,
     ahead_of,
     check_recovers,
@@ -16,8 +21,12 @@ from small_farm import (
     spraying,
     started,
     swarm_of,
+    wet_ground,
+    wetted_m2,
 )
 
+from sprayswarm_planner.files.frame import reprojected
+from sprayswarm_planner.model.job import Origin
 from sprayswarm_planner.operations.answers import Code, RefusedError
 from sprayswarm_planner.operations.progress import Phase
 from sprayswarm_planner.simulation.faults import Fault, Kind
@@ -174,3 +183,19 @@ def test_on_a_full_disk_drones_land_and_wait_until_there_is_room(journal, monkey
         assert len(swarm.log) == begun < len(plan.sorties)
     check_recovers(swarm, plan)
     assert "journal_unwritable" not in said(swarm.controller)
+
+
+def test_an_aborted_mission_of_the_first_release_goes_on_from_another_base(journal, path):
+    """That release wrote the file, after 2,215 m2 and a new zone. Never write it anew."""
+    shutil.copyfile(Path(__file__).parent / "data/aborted_format_1.journal", path)
+    job = replace(JOB, origin=Origin(55.5, 10.25))
+    swarm = swarm_of(job=job, journal=journal, projection=reprojected)
+    swarm.controller.resume()
+    assert swarm.controller.progress().sprayed_m2 == pytest.approx(2215, abs=1)
+    swarm.move_truck((90.0, 70.0), Origin(55.5006, 10.2514))
+    swarm.request()
+    assert swarm.finish() is Phase.COMPLETE
+    assert (wet_ground(swarm) & shapely.box(0, 80, 10, 90)).area == 0
+    unserved_m2 = sum(part.area_m2 for part in swarm.controller.progress().unserved)
+    flown_m2 = wetted_m2(entry.sortie for entry in swarm.log)
+    assert flown_m2 + unserved_m2 == pytest.approx(AREA_M2 - 2215, rel=0.02)
