@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.settings import Settings
+from sprayswarm_planner.operations.record import Record
 
 _AT_ONCE = (
     *("wind.", "drone.max_wind_mps", "safety.", "spray.edge_margin_m", "base."),
@@ -43,19 +45,29 @@ def waiting(in_force: Settings, asked: Settings) -> list[str]:
     return [name for name in differences(in_force, asked) if not name.startswith(_AT_ONCE)]
 
 
-def restored(asked: Settings, launched: Settings, now: Settings, set_since: list[str]) -> Settings:
-    """The settings for a planner that restarts with `now`, and before that ran with `asked`.
+def restored(record: Record, launched: Settings, now: Settings) -> tuple[Settings, list[str]]:
+    """The settings for a planner that takes up a record, and those of them that are new to it.
 
-    What was changed while it ran is newer than the settings that it was `launched` with. So such a
-    change stands, unless the planner has been given another value since.
+    What was changed while the last planner ran is newer than the settings that it was launched
+    with. So such a change stands, unless this planner has been given another value. To be given
+    none, and so have the default, lifts no margin, wind or base from an unfinished mission.
     """
-    fresh = [*differences(launched, now), *set_since]
+    # A journal that does not say how its planner was set keeps all but its base.
+    unsaid = replace(now, base=record.settings.base)
+    asked, given = record.asked or unsaid, differences(Settings(), launched)
+    fresh = differences(record.launched or unsaid, launched)
+    if not record.complete:
+        is_local = not (asked.base.latitude or asked.base.longitude)
+        may_be_zero = ("base.x_m", "base.y_m") * is_local
+        fresh = [n for n in fresh if n in (*given, *may_be_zero) or not n.startswith(_AT_ONCE)]
+    fresh += differences(launched, now)
     groups = tuple(group for group in _AS_ONE if any(name.startswith(group) for name in fresh))
     kept = [n for n in differences(now, asked) if n not in fresh and not n.startswith(groups)]
     try:
-        return taking(now, kept, asked)
+        settings = taking(now, kept, asked)
     except InputError:  # The two do not go together, and those that protect can stand alone.
-        return taking(now, at_once(kept), asked)
+        settings = taking(now, at_once(kept), asked)
+    return settings, differences(asked, settings)
 
 
 def too_windy(settings: Settings) -> str:

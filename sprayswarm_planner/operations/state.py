@@ -205,19 +205,13 @@ class ControllerState:
 
     def _restore_settings(self, record: Record) -> tuple[Place, list[str]]:
         """Returns where the mission goes on from, and the settings that are new to it."""
-        now = self.settings
-        # A journal that does not say how its planner was started keeps all but its base.
-        unsaid = replace(now, base=record.settings.base)
-        asked, launched = record.asked or unsaid, record.launched or unsaid
-        since_start = differences(self._launched, now)
-        settings = restored(asked, launched, now, since_start)
-        if names := differences(now, settings):
+        settings, changed = restored(record, self._launched, self.settings)
+        if names := differences(self.settings, settings):
             text = f"These are set as they were before the restart: {', '.join(names)}."
             self.notices.record("settings_restored", text)
         self.ground.settings = settings
-        is_base_given = settings.base != asked.base
-        place = self.place if is_base_given else Place(record.job.base, record.job.origin)
-        return place, differences(asked, settings)
+        is_base_given = any(name.startswith("base.") for name in changed)
+        return self.place if is_base_given else Place(record.job.base, record.job.origin), changed
 
     def _go_to(self, place: Place) -> Shift:
         shift = Shift(self.job.origin, place.origin, self._projection)

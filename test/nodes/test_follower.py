@@ -14,6 +14,8 @@ import shapely
 pytest.importorskip("rclpy")
 
 from held_swarm import HELD, Hand
+from rcl_interfaces.srv import SetParameters
+from rclpy.parameter import Parameter
 from swarm_checks import FIELDS, PATIENCE_S, listen, running, wait_to_be_heard, write_farm
 
 from sprayswarm_planner.msg import DroneStatus, Mission, MissionProgress
@@ -86,9 +88,11 @@ def test_it_goes_on_after_an_abort_though_it_still_shows_the_rest_of_its_load(tm
             hand.run_until(lambda status: status.sprayed_m > 200)
             assert station.abort().success
             landed = hand.run_until(lambda _: station.progress.phase == MissionProgress.ABORTED)
+            dose = [Parameter("spray.rate_kg_per_ha", value=75.0).to_parameter_msg()]
+            station.call(SetParameters, "planner/set_parameters", parameters=dose)
             assert station.optimize().success
             left = hand.run_until(lambda status: status.sortie > landed.sortie)
-    assert 0.3 < landed.payload_kg < left.payload_kg
+    assert 0.3 < landed.payload_kg < left.payload_kg - 0.5
     assert left.header.stamp.sec < landed.header.stamp.sec + 60
 
 

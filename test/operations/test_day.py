@@ -29,8 +29,10 @@ from small_farm import (
 from sprayswarm_planner.files.frame import reprojected
 from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.job import Field, Origin, Zone
+from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.operations.answers import Code, RefusedError
 from sprayswarm_planner.operations.progress import Phase
+from sprayswarm_planner.operations.relocation import Place
 from sprayswarm_planner.simulation.faults import Fault, Kind
 
 HOME = Origin(58.5, 25.0)
@@ -178,6 +180,18 @@ def test_a_setting_that_the_planner_is_restarted_with_outweighs_an_earlier_chang
     settings = swarm.controller.settings
     assert (settings.wind.speed_mps, settings.safety.separation_m) == (3, 11)
     assert "safety.separation_m" in said(swarm.controller)["settings_restored"]
+
+
+def test_a_planner_that_is_restarted_with_no_settings_keeps_the_missions_margins_and_base(journal):
+    given = {"safety.separation_m": 13, "base.latitude": 58.5, "base.longitude": 25}
+    swarm, plan = started(given, job=ON_EARTH, journal=journal)
+    swarm.run(20)
+    swarm.settings, swarm.place = Settings(), Place()
+    restart(swarm, 1)
+    assert swarm.controller.settings.safety.separation_m == 13
+    assert swarm.controller.place.origin == HOME
+    assert "drone.tank_kg" in said(swarm.controller)["settings_waiting"]
+    check_recovers(swarm, plan)
 
 
 def test_a_little_more_wind_replans_nothing_that_still_fits():
