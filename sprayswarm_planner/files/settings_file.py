@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import difflib
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
 import yaml
@@ -53,8 +53,10 @@ def parse_overrides(overrides: Sequence[str]) -> dict[str, object]:
     return values
 
 
-def read_values(path: str | Path) -> dict[str, object]:
-    """The checked values that a file gives, by dotted name."""
+def read_values(
+    path: str | Path, is_foreign: Callable[[str], bool] = lambda _: False
+) -> dict[str, object]:
+    """The checked values that a file gives, by dotted name. Foreign ones pass unchecked."""
     entries = list(_entries(_compose(path), path))
     if any(_PARAMETERS in keys for keys, _, _ in entries):
         sections = _planner_sections(entries, path)
@@ -62,7 +64,7 @@ def read_values(path: str | Path) -> dict[str, object]:
         sections = [entries]
     values: dict[str, object] = {}
     for section in sections:
-        values |= _checked(section, path)
+        values |= _checked(section, path, is_foreign)
     if not values:
         raise InputError(f"{path} holds no settings. Add some, or leave the file out.")
     return values
@@ -139,7 +141,9 @@ def _planner_sections(entries: list[_Entry], path: str | Path) -> list[list[_Ent
     return [nodes[node] for node in wildcards + planners or named]
 
 
-def _checked(entries: list[_Entry], path: str | Path) -> dict[str, object]:
+def _checked(
+    entries: list[_Entry], path: str | Path, is_foreign: Callable[[str], bool]
+) -> dict[str, object]:
     values: dict[str, object] = {}
     for keys, value, line in entries:
         name = ".".join(keys)
@@ -147,7 +151,8 @@ def _checked(entries: list[_Entry], path: str | Path) -> dict[str, object]:
         if not name or name.split(".")[0] in _ROS_OWN or is_empty_group:
             continue
         try:
-            checked = value if name in _NODE_PARAMETERS else _coerced(name, value)
+            is_unchecked = name in _NODE_PARAMETERS or is_foreign(name)
+            checked = value if is_unchecked else _coerced(name, value)
         except InputError as error:
             raise InputError(f"{path}, line {line}: {error}") from None
         if values.setdefault(name, checked) != checked:

@@ -59,6 +59,10 @@ def is_foreign(name: str) -> bool:
     return True
 
 
+def naming_foreign(names: list[str]) -> str:
+    return f"These parameters are not this package's, and are ignored: {', '.join(sorted(names))}."
+
+
 def _is_variant(key: str, stem: str) -> bool:
     """Whether it is misspelt or cut short, or has a word of the stem, as in another unit."""
     words = set(key.split("_")) & set(stem.split("_")) - {"max", "min"}

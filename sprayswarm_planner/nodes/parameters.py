@@ -18,7 +18,7 @@ from rclpy.parameter import Parameter
 from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.schema import Spec, Value
 from sprayswarm_planner.model.settings import SPECS, Settings
-from sprayswarm_planner.nodes.options import OPTIONS, is_foreign
+from sprayswarm_planner.nodes.options import OPTIONS, is_foreign, naming_foreign
 
 _ROS_OWN = ("use_sim_time", "start_type_description_service", "qos_overrides.")
 
@@ -38,13 +38,12 @@ class ConfiguredNode(Node):
         others = {option for specs in OPTIONS.values() for option in specs} - set(self._specs)
         overrides = self._parameter_overrides
         names = [key for key in overrides if key not in others and not key.startswith(_ROS_OWN)]
-        foreign = sorted(key for key in names if is_foreign(key))
+        foreign = [key for key in names if is_foreign(key)]
         given = {
             key: self._coerce(key, overrides[key].value) for key in names if key not in foreign
         }
-        self.ignored = f"These parameters are not ours, and are ignored: {', '.join(foreign)}."
+        self.ignored = naming_foreign(foreign) if foreign else ""
         """Names the parameters of other nodes that it was given; empty if there are none."""
-        self.ignored *= bool(foreign)
         if foreign:
             self.get_logger().info(self.ignored)
         self.settings = Settings().updated({k: v for k, v in given.items() if k in SPECS})

@@ -240,7 +240,7 @@ class Controller:
             lasting = lasting_diagnostics(self.progress(), fleet, members, state.run)
             return [*lasting, *state.persistence.diagnostics(), *state.notices.current()]
 
-    def take_log(self) -> list[str]:
+    def take_log(self) -> list[Diagnostic]:
         """The events since the last call that must each be logged."""
         with self._lock:
             return self.notices.take_log()

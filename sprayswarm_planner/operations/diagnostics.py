@@ -32,7 +32,7 @@ class Notices:
     def __init__(self, wall: Callable[[], float]) -> None:
         self._wall = wall
         self._shown: dict[tuple[str, str], tuple[float, Diagnostic]] = {}
-        self._unlogged: deque[str] = deque(maxlen=_MOST)
+        self._unlogged: deque[Diagnostic] = deque(maxlen=_MOST)
 
     def post(self, name: str, drone: str, message: str, level: Level = Level.WARN) -> None:
         self._shown.pop((name, drone), None)
@@ -43,13 +43,13 @@ class Notices:
     def record(self, name: str, message: str, level: Level = Level.WARN) -> None:
         """Post an event that must be logged each time, however soon it is repeated."""
         self.post(name, "", message, level)
-        self._unlogged.append(message)
+        self._unlogged.append(self._shown[name, ""][1])
 
-    def take_log(self) -> list[str]:
+    def take_log(self) -> list[Diagnostic]:
         """The recorded events since the last call."""
-        lines = list(self._unlogged)
+        events = list(self._unlogged)
         self._unlogged.clear()
-        return lines
+        return events
 
     def current(self) -> list[Diagnostic]:
         since_s = self._wall() - _SHOWN_S

@@ -13,8 +13,8 @@ from sprayswarm_planner.operations.protocol import Clearance, Mission, Order
 from sprayswarm_planner.operations.record import NO_HANDICAP, TRACE_M, Flight, Handicap, Record
 from sprayswarm_planner.operations.stages import Event, Stage
 
-_GIVE_UP_SHARE, _LEAST_GIVE_UP_S = 0.75, 3.0
-"""The share of the time margin that a drone out of contact may use up, and the least in seconds."""
+_LEAST_GIVE_UP_S = 4.0
+"""A drone out of contact may use up the time margin, and as much as a sound autopilot lags by."""
 
 
 class FlightTable:
@@ -184,7 +184,7 @@ class FlightTable:
             if flight.drone in orders and flight.stage is not Stage.REVOKED:
                 orders[flight.drone].append(Order(number, flight.sortie))
         self._untold.clear()
-        late_s = max(_GIVE_UP_SHARE * record.settings.safety.time_margin_s, _LEAST_GIVE_UP_S)
+        late_s = max(record.settings.safety.time_margin_s, _LEAST_GIVE_UP_S)
         return tuple(
             Mission(
                 record.mission_id, record.revision, drone, record.start_s, tuple(listed), late_s

@@ -218,6 +218,7 @@ class ControllerState:
         self.ground.move(place)
         for member in self.roster.members.values():
             member.put_at(shift.point(member.place))
+            member.knows_place &= not shift.moves  # Until it reports in the new frame.
         return shift
 
     def _start(self, record: Record) -> RunningMission:

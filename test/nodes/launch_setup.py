@@ -19,7 +19,8 @@ FOLDER = Path(_TEMPORARY.name)
 def describe(launch_file, **arguments):
     keep_to_this_machine()
     config = FOLDER / "settings.yaml"
-    config.write_text("".join(f"{name}: {value}\n" for name, value in SETTINGS.items()))
+    values = SETTINGS | {"robot_name": "truck"}
+    config.write_text("".join(f"{name}: {value}\n" for name, value in values.items()))
     arguments |= {
         "farm": str(write_farm(FOLDER)),
         "crs": "local",

@@ -263,6 +263,28 @@ def test_bad_input_is_named_and_the_last_good_fields_and_mission_stay(tmp_path):
         assert {field.name for field in station.progress.fields} == set(FIELDS)
 
 
+def test_metres_go_with_a_base_that_is_set_before_the_mission_and_not_with_one_set_in_it(tmp_path):
+    def first_pass_north_m():
+        missions = listen(station, Mission, "alpha/mission")
+        station.wait(lambda: missions and missions[-1].sorties, "a mission")
+        return min(w.position.y for s in missions[-1].sorties for w in s.waypoints if w.swath_m)
+
+    with running(tmp_path) as station:
+        publish(station, FieldArray, "field_boundaries", field_array({"east": FIELDS["east"]}))
+        stand_by(station, {"alpha": (0, 0)})
+        wait_to_be_heard(station, ["alpha"], ["east"])
+        assert station.add_zone("hive", [(-40, 0)], "map").success
+        assert set_parameter(station, "base.latitude", 55).successful
+        assert set_parameter(station, "base.longitude", 10).successful
+        assert ask(station).success
+        assert (station.list_zones().zones, abs(first_pass_north_m()) < 14) == (["hive"], True)
+
+        assert station.abort().success
+        assert set_parameter(station, "base.latitude", 55.001).successful
+        assert ask(station).success
+        assert first_pass_north_m() == pytest.approx(-111.3, abs=14)
+
+
 def test_preview_cancel_and_dispatch(tmp_path):
     with running(tmp_path) as station:
         message = field_array({"east": FIELDS["east"]})

@@ -120,7 +120,7 @@ def test_a_drone_whose_trouble_has_passed_is_planned_for_as_sound_again(fault, n
     assert swarm.time_s < 1.25 * plan.totals.makespan_s
 
 
-def test_a_slow_drone_that_no_planner_looks_after_lands_within_the_time_margin(journal):
+def test_a_slow_drone_that_no_planner_looks_after_lands_once_it_has_used_the_time_margin(journal):
     swarm, plan = started(journal=journal)
     spraying(swarm)
     swarm.kill_planner()
@@ -128,7 +128,7 @@ def test_a_slow_drone_that_no_planner_looks_after_lands_within_the_time_margin(j
     swarm.drones["a"].inject(Fault(Kind.SLOW, share=0.5))
     swarm.run(150)
     (entry,) = (entry for entry in swarm.log if entry.sortie.drone == "a")
-    assert 3 < entry.lag_s < plan.settings.safety.time_margin_s
+    assert entry.lag_s == pytest.approx(plan.settings.safety.time_margin_s, abs=0.5)
     swarm.start_planner()
     swarm.run(5)
     check_recovers(swarm, plan)

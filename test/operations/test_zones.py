@@ -70,7 +70,10 @@ def test_only_its_own_removal_lifts_a_zone_that_was_added_alone_and_that_is_logg
     assert names(swarm) == {"walker"}
     swarm.controller.remove_zone("walker")
     assert names(swarm) == set()
-    assert [line.split(": ")[1] for line in swarm.controller.take_log()] == ["'mast'.", "'walker'."]
+    assert [event.message.split(": ")[1] for event in swarm.controller.take_log()] == [
+        "'mast'.",
+        "'walker'.",
+    ]
 
 
 def test_a_zone_cannot_be_replaced_by_accident_or_removed_by_a_wrong_name():

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import time
 from collections import deque
+from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -13,6 +15,7 @@ from sprayswarm_planner.nodes.convert.places import Site
 from sprayswarm_planner.nodes.convert.shapes import (
     fields_from_message,
     postmark_of,
+    zone_from_message,
     zones_from_message,
 )
 from sprayswarm_planner.nodes.convert.stamps import from_stamp
@@ -21,6 +24,7 @@ from sprayswarm_planner.nodes.parameters import ConfiguredNode
 from sprayswarm_planner.nodes.topics import STATUSES, Listener, Mailbox
 from sprayswarm_planner.operations.briefing import ANYONE, Postmark
 from sprayswarm_planner.operations.controller import Controller
+from sprayswarm_planner.operations.progress import Phase
 
 FIELDS, ZONES, FLEET = "field_boundaries", "keep_out_zones", "fleet_status"
 DISCOVERY_S = 2.0
@@ -39,6 +43,8 @@ class Inputs:
     def __init__(self, node: ConfiguredNode, controller: Controller) -> None:
         self._node, self._controller = node, controller
         self._refused: dict[str, _Refusal] = {}
+        self._in_map: dict[tuple[str, str], tuple[str, Callable[[], None]]] = {}
+        """How to read again each input in frame map, and the mission that was over when it came."""
         self._has_heard_zones = False
         self._fields_wall_s = -DISCOVERY_S
         self._early: list[tuple[Any, float]] = []
@@ -65,10 +71,34 @@ class Inputs:
         )
         return bool(self._controller.job.fields and self._controller.drones()) and not zones_due
 
+    def follow_base(self) -> None:
+        """After a move, read again what was refused, and what was given in metres from the base.
+
+        Only metres that no mission has used go with the base. All else keeps its place on Earth.
+        """
+        for mission_id, read in list(self._in_map.values()):
+            if mission_id == self._mission_at_rest():
+                read()
+        self.retry()
+
     def retry(self) -> None:
         """Read the refused messages again, as they may have lacked only the right base."""
         for topic, refusal in list(self._refused.items()):
             self._read(topic, refusal.message, refusal.mark)
+
+    def add_zone(self, message: Any, name: str, frame_id: str) -> str:
+        """Returns the answer. Raises InputError."""
+
+        def add_anew() -> None:
+            with suppress(InputError):  # A zone that was removed stays so.
+                self._controller.remove_zone(name)
+                self.add_zone(message, name, frame_id)
+
+        warnings: list[str] = []
+        zone = zone_from_message(message, name, frame_id, self.site, warnings)
+        answer = self._controller.add_zone(zone)
+        self._remember(("zone", name), frame_id, add_anew)
+        return " ".join([answer, *warnings])
 
     def skip_statuses(self) -> None:
         """Drop those that came before the clock did, for they would be stale by then."""
@@ -115,9 +145,23 @@ class Inputs:
             text = f"The last message on {topic} was refused. {error}"
             self._refused[topic] = _Refusal(text, message, mark)
             return
+        key = (topic, mark.source if topic == ZONES else ANYONE)
+        self._remember(key, message.header.frame_id, partial(self._read, topic, message, mark))
         # One source's zones do not make up for those of another.
         refusal = self._refused.get(topic)
         if refusal and (topic == FIELDS or mark.source in (ANYONE, refusal.mark.source)):
             del self._refused[topic]
         for warning in warnings:
             self._controller.notices.record("input_repaired", warning)
+
+    def _remember(self, key: tuple[str, str], frame_id: str, read: Callable[[], None]) -> None:
+        self._in_map.pop(key, None)
+        mission_id = self._mission_at_rest()
+        if mission_id is not None and not self.site.is_geographic(frame_id):
+            self._in_map[key] = (mission_id, read)
+
+    def _mission_at_rest(self) -> str | None:
+        """The id of the complete mission; empty before the first, and None during one."""
+        if self._controller.phase not in (Phase.IDLE, Phase.COMPLETE):
+            return None
+        return self._controller.progress().mission_id

@@ -62,8 +62,12 @@ class Monitor:
         name = self._node.get_fully_qualified_name()
         self._diagnostics.publish(diagnostics_to_message(diagnostics, name, now_s))
         troubles = {(d.name, d.drone): d.message for d in diagnostics if d.level != Level.OK}
-        events = self._controller.take_log()
-        new = (text for key, text in troubles.items() if key not in self._logged)
-        for text in [*events, *(text for text in new if text not in events)]:
-            self._node.get_logger().warning(text)
+        events, logger = self._controller.take_log(), self._node.get_logger()
+        for event in events:
+            if event.level is Level.OK:
+                logger.info(event.message)
+            else:
+                logger.warning(event.message)
+        for key in troubles.keys() - self._logged - {(one.name, one.drone) for one in events}:
+            logger.warning(troubles[key])
         self._logged = set(troubles)

@@ -87,7 +87,7 @@ class PlannerNode(ConfiguredNode):
         moves = place != place_of(controller.settings.base)
         controller.configure(settings, place if moves else None)
         if moves:
-            self._inputs.retry()
+            self._inputs.follow_base()
 
     def _follow_controller(self) -> None:
         """A mission that is taken up brings back the settings that were changed while it ran."""

@@ -19,7 +19,6 @@ from sprayswarm_planner.files.plan_json import write_plan
 from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.plan import Plan, Progress
 from sprayswarm_planner.nodes.convert.reports import fill_answer, summary
-from sprayswarm_planner.nodes.convert.shapes import zone_from_message
 from sprayswarm_planner.nodes.parameters import ConfiguredNode
 from sprayswarm_planner.nodes.planning.inputs import DISCOVERY_S, FIELDS, ZONES, Inputs
 from sprayswarm_planner.nodes.planning.orders import Orders
@@ -156,10 +155,7 @@ class Requests:
             raise InputError("The zone has no name. Give one, by which it can be removed.")
         if request.action == request.REMOVE:
             return self._controller.remove_zone(name)
-        warnings: list[str] = []
-        frame_id, site = request.header.frame_id, self._inputs.site
-        zone = zone_from_message(request.zone, name, frame_id, site, warnings)
-        return " ".join([self._controller.add_zone(zone), *warnings])
+        return self._inputs.add_zone(request.zone, name, request.header.frame_id)
 
     def _check_inputs(self) -> None:
         """The last good fields will do, but nothing is flown without a zone that somebody sent."""

@@ -6,11 +6,13 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from launch.actions import DeclareLaunchArgument
+from launch.logging import get_logger
 from launch_ros.actions import Node
 
 from sprayswarm_planner.files.bundled import bundled
 from sprayswarm_planner.files.settings_file import parse_overrides, read_values
 from sprayswarm_planner.model.schema import Spec
+from sprayswarm_planner.nodes.options import is_foreign, naming_foreign
 from sprayswarm_planner.nodes.station.swarm import Program, Swarm
 
 
@@ -45,7 +47,7 @@ def read_swarm(given: Mapping[str, str], values: Mapping[str, str]) -> Swarm:
     values = {"plan_file": given["plan_file"], **values}
     return Swarm.of(
         [given["farm"]] if given["farm"] else [],
-        (read_values(given["config"]) if given["config"] else {})
+        _own_values(given["config"])
         | parse_overrides(given["set"].split())
         | {name: value for name, value in values.items() if value},
         base=given["base"],
@@ -75,3 +77,11 @@ def nodes(programs: Iterable[Program], given: Mapping[str, str], **more: object)
             Node(package="rviz2", executable="rviz2", namespace=namespace, arguments=view)
         )
     return actions
+
+
+def _own_values(config: str) -> dict[str, object]:
+    """The file may be a whole stack's."""
+    values = read_values(config, is_foreign) if config else {}
+    if foreign := [name for name in values if is_foreign(name)]:
+        get_logger().info(naming_foreign(foreign))
+    return {name: value for name, value in values.items() if name not in foreign}
