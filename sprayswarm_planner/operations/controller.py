@@ -98,6 +98,12 @@ class Controller:
         with self._lock:
             return tuple(self._state.roster.members)
 
+    def knows_fleet(self) -> bool:
+        """Whether there are drones, and each live one has said where it is in today's frame."""
+        with self._lock:
+            members = self._state.roster.members.values()
+            return bool(members) and all(one.knows_place or one.silent for one in members)
+
     def configure(self, settings: Settings, place: Place | None = None) -> None:
         """Change the settings, and move the base if a place is given. Raises InputError."""
         with self._now() as state:

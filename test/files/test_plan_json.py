@@ -38,7 +38,7 @@ def sortie(drone, east_m):
 
 
 def sample(origin=ORIGIN):
-    """No member keeps its default throughout, so one that the format drops shows."""
+    """What the stored file of format 1 holds."""
     holed = shapely.box(20, 40, 60, 140) - shapely.box(40, 80, 45 + 1 / 3, 90)
     twin = shapely.box(70, 0, 80, 10) | shapely.box(90, 0, 99, 10)
     job = Job(
@@ -70,14 +70,22 @@ def sample(origin=ORIGIN):
     )
 
 
+def full_sample(origin=ORIGIN):
+    """No member keeps its default throughout, so one that the format drops shows."""
+    plan = sample(origin)
+    first, second = plan.job.drones
+    drones = (dataclasses.replace(first, charge_share=0.8, load_kg=12.5), second)
+    return dataclasses.replace(plan, job=dataclasses.replace(plan.job, drones=drones))
+
+
 @pytest.mark.parametrize("origin", [ORIGIN, None, Origin(-16.8, 179.9999), Origin(0.0, 0.0)])
 def test_a_plan_loads_back_equal(tmp_path, origin):
-    write_plan(sample(origin), tmp_path / "plan.json")
-    assert read_plan(tmp_path / "plan.json") == sample(origin)
+    write_plan(full_sample(origin), tmp_path / "plan.json")
+    assert read_plan(tmp_path / "plan.json") == full_sample(origin)
 
 
 def test_the_sample_sets_every_member_of_the_model():
-    plan = sample()
+    plan = full_sample()
     job = plan.job
     for item in (plan, job, job.fields[0], job.drones[0], plan.coverage):
         assert all(getattr(item, f.name) != f.default for f in dataclasses.fields(item))

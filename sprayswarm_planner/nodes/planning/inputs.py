@@ -63,13 +63,14 @@ class Inputs:
         return {topic: refusal.text for topic, refusal in self._refused.items()}
 
     def complete(self) -> bool:
-        """Whether there are fields and drones, and no zones seem to be on their way."""
+        """Whether there are fields and drones, and no zone or position seems to be on its way."""
         zones_due = (
             not self._has_heard_zones
             and time.monotonic() - self._fields_wall_s < DISCOVERY_S
             and self._node.count_publishers(self._node.resolve_topic_name(ZONES)) > 0
         )
-        return bool(self._controller.job.fields and self._controller.drones()) and not zones_due
+        has_fields = bool(self._controller.job.fields)
+        return has_fields and self._controller.knows_fleet() and not zones_due
 
     def follow_base(self) -> None:
         """After a move, read again what was refused, and what was given in metres from the base.
