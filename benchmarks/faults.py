@@ -13,7 +13,7 @@ from sprayswarm_planner.files.journal import Journal
 from sprayswarm_planner.files.read import read_job
 from sprayswarm_planner.files.settings_file import read_settings
 from sprayswarm_planner.simulation.judge import MOST_POINTS
-from sprayswarm_planner.simulation.trial import Trial
+from sprayswarm_planner.simulation.trial import EVENTS, Trial
 
 REPEATABLE = ["search.generations=1", "search.threads=1", "decision.max_alternatives=1"]
 
@@ -24,6 +24,7 @@ def main():
     parser.add_argument("--config", type=Path)
     parser.add_argument("--count", type=int, default=100)
     parser.add_argument("--first", type=int, default=0, help="the first seed")
+    parser.add_argument("--only", nargs="+", choices=EVENTS, default=(), help="the events to have")
     args = parser.parse_args()
     settings = read_settings(args.config, REPEATABLE)
     job = read_job([args.farm], settings)
@@ -34,7 +35,7 @@ def main():
             fleet = settings.updated({"fleet.size": 3 + seed % 4})
             trial = Trial(job, fleet, seed, partial(Journal, Path(folder) / "journal"), reprojected)
             try:
-                verdict = trial.run()
+                verdict = trial.run(args.only)
             except Exception as error:
                 faults = [repr(error)]
             else:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import cmath
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -29,7 +29,7 @@ from sprayswarm_planner.simulation.judge import Verdict, judge
 from sprayswarm_planner.simulation.noise import ROUGH
 from sprayswarm_planner.simulation.swarm import Swarm
 
-_EVENTS = (
+EVENTS = (
     *(kind.value for kind in Kind),
     *("zone", "lifted_zone", "new_field", "removed_field", "new_drone", "restarted_drone"),
     *("restarted_planner", "abort", "clock_jump", "renamed_fields"),
@@ -68,10 +68,11 @@ class Trial:
         self._zones_since: dict[str, float] = {}
         self._lifted: list[tuple[Zone, float]] = []
 
-    def run(self) -> Verdict:
+    def run(self, kinds: Sequence[str] = ()) -> Verdict:
+        """Fly it with these of `EVENTS`, or else with up to four that are drawn."""
         swarm = self.swarm
         try:
-            plan = self._begin(self._draw())
+            plan = self._begin(kinds or self._draw())
             changed_when_complete = self._play()
             swarm.run(10)
             if changed_when_complete or self._is_asking:
@@ -84,13 +85,13 @@ class Trial:
 
     def _draw(self) -> list[str]:
         rng = self._rng
-        kinds = [str(kind) for kind in rng.choice(_EVENTS, rng.integers(1, 5), replace=False)]
+        kinds = [str(kind) for kind in rng.choice(EVENTS, rng.integers(1, 5), replace=False)]
         if "renamed_fields" in kinds:
             # The judge tells the plan's fields from those at the end by their names.
             kinds = [kind for kind in kinds if not kind.endswith("_field")]
         return kinds
 
-    def _begin(self, kinds: list[str]) -> Plan:
+    def _begin(self, kinds: Sequence[str]) -> Plan:
         """Set the events' times and dispatch. Returns the undisturbed plan of all the fields."""
         swarm = self.swarm
         whole = swarm.request(preview=True).plan

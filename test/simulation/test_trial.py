@@ -45,10 +45,9 @@ def test_a_random_schedule_of_faults_ends_well(seed, tmp_path):
 @pytest.mark.parametrize(
     "kind", ["moved_truck", "zone_and_restart", "slow_and_dead_planner", "faults_at_once"]
 )
-def test_each_compound_event_ends_well(kind, tmp_path, monkeypatch):
-    monkeypatch.setattr(Trial, "_draw", lambda _: [kind])
+def test_each_compound_event_ends_well(kind, tmp_path):
     one = trial(0, tmp_path)
-    assert one.run().faults == [], one.events
+    assert one.run([kind]).faults == [], one.events
 
 
 def test_a_controller_that_forgets_a_failed_drones_passes_is_found_out(tmp_path, monkeypatch):
@@ -60,5 +59,4 @@ def test_a_controller_that_forgets_a_failed_drones_passes_is_found_out(tmp_path,
         claim(table, flight, claimed_m, reason)
 
     monkeypatch.setattr(FlightTable, "claim", forgetful)
-    monkeypatch.setattr(Trial, "_draw", lambda _: ["failure"])
-    assert "missed" in " ".join(trial(2, tmp_path).run().faults)
+    assert "missed" in " ".join(trial(2, tmp_path).run(["failure"]).faults)
