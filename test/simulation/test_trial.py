@@ -36,7 +36,7 @@ def trial(seed, folder):
     return Trial(JOB, settings, seed, partial(Journal, folder / "journal"))
 
 
-@pytest.mark.parametrize("seed", [1, 2, 4])
+@pytest.mark.parametrize("seed", [1, 2, 4, 5])
 def test_a_random_schedule_of_faults_ends_well(seed, tmp_path):
     one = trial(seed, tmp_path)
     assert one.run().faults == [], one.events
