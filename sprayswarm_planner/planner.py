@@ -74,8 +74,8 @@ def plan(
     # The search prices a real aircraft's routes by a cheap form of the motion model. Should that
     # fall so far short that none of its answers can be flown, it searches again with more to spare.
     slacks = (0.0,) if airspace.motion.is_ideal else _SLACKS
-    for slack, least_share in product(slacks, _battery_sizes(job)):
-        farm, out_of_reach = _servable(plots, job, settings, airspace, remarks, slack, least_share)
+    for slack, shares in product(slacks, _battery_sizes(job)):
+        farm, out_of_reach = _servable(plots, job, settings, airspace, remarks, slack, shares)
         budget = Budget(settings.search, on_progress, stop)
         found = search(farm.problem, judge, budget, settings.search)
         if not found:
@@ -116,14 +116,14 @@ def pick(plan: Plan, index: int) -> Plan:
     return dataclasses.replace(picked, coverage=verify(picked, live_pads=True))
 
 
-def _battery_sizes(job: Job) -> list[float]:
-    """The shares of a battery to size routes for: the sound drones', or failing that the least.
+def _battery_sizes(job: Job) -> list[list[float]]:
+    """The shares of a battery to size routes for: the sound drones', or failing that everyone's.
 
     The scheduler cuts routes for a weaker drone, which takes more sorties than a quota may allow.
     """
-    shares = [drone.battery_share * drone.charge_share for drone in job.drones]
-    sound = min(share for share in shares if share >= _ALIKE * max(shares))
-    return sorted({sound, min(shares)}, reverse=True)
+    shares = sorted({drone.battery_share * drone.charge_share for drone in job.drones})
+    sound = [share for share in shares if share >= _ALIKE * shares[-1]]
+    return [shares] if sound == shares else [sound, shares]
 
 
 def _servable(
@@ -133,11 +133,9 @@ def _servable(
     airspace: Airspace,
     remarks: Remarks,
     slack: float,
-    least_share: float,
+    shares: list[float],
 ) -> tuple[Farm, list[Unserved]]:
-    """Routes are sized for this share of a battery, unless only a stronger one reaches a field."""
-    charges = {drone.battery_share * drone.charge_share for drone in job.drones}
-    shares = sorted(share for share in charges if share >= least_share)
+    """Routes are sized for the first, least share, unless only a larger one reaches a field."""
     unserved: list[Unserved] = []
     for share in shares if plots else ():
         farm = Farm(plots, job.drones, share, settings, airspace, slack)

@@ -47,7 +47,9 @@ def zone() -> None:
     """Add, remove or list keep-out zones, one at a time."""
 
 
-def _request(function: Callable[..., None], group: click.Group = command) -> click.Command:
+def _request(
+    function: Callable[..., None], group: click.Group = command, name: str | None = None
+) -> click.Command:
     """A subcommand, with the options that say where the planner is."""
     for option in (
         options.as_json,
@@ -61,7 +63,7 @@ def _request(function: Callable[..., None], group: click.Group = command) -> cli
         click.option("--namespace", "-n", default="", metavar="NS", help="The swarm's namespace."),
     ):
         function = option(function)
-    return group.command(function.__name__.removesuffix("_zones"))(function)
+    return group.command(name)(function)
 
 
 @contextmanager
@@ -183,7 +185,7 @@ def remove(name: str, as_json: bool, namespace: str, timeout: float) -> None:
         _report(station.remove_zone(name), as_json)
 
 
-@partial(_request, group=zone)
+@partial(_request, group=zone, name="list")
 def list_zones(as_json: bool, namespace: str, timeout: float) -> None:
     """Name the zones that are in force."""
     with _station(namespace, timeout) as station:

@@ -13,6 +13,8 @@ from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.model.trajectory import DECIMALS, Floats
 from sprayswarm_planner.motion.motion_kernel import Motion
 
+SHORTEST_PIECE_M = 2.5
+"""No pass is cut into pieces shorter than this."""
 _STOPS_PER_LANE = 12
 _MAX_LEDGES = 30
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sprayswarm_planner.airspace.airspace import Airspace
-from sprayswarm_planner.coverage.lanes import lengths_m
+from sprayswarm_planner.coverage.lanes import SHORTEST_PIECE_M, lengths_m
 from sprayswarm_planner.coverage.plots import Plot
 from sprayswarm_planner.model.errors import UnsafePlanError
 from sprayswarm_planner.model.job import Point
@@ -25,7 +25,6 @@ from sprayswarm_planner.model.trajectory import (
 from sprayswarm_planner.motion.timing import flared, timed
 
 _WORTH_A_SLOPE_S = 1.0
-_SHORTEST_PIECE_M = 2.5
 
 
 class Slopes(NamedTuple):
@@ -99,7 +98,8 @@ class Course:
             length_m = lengths_m(passes).sum()
             kept_m = left_m if self._settings.spray.split_fields or left_m >= length_m else 0.0
             for part, rows in zip(parts, _divided(passes, kept_m), strict=True):
-                part += [(plot, rows)] * bool(len(rows))
+                if len(rows):
+                    part.append((plot, rows))
             left_m -= length_m
         if not all(parts):
             return None
@@ -153,8 +153,8 @@ def _divided(passes: Floats, at_m: float) -> tuple[Floats, Floats]:
     whole = int(metres.cumsum().searchsorted(at_m, side="right"))
     into_m = at_m - metres[:whole].sum()
     if whole < len(passes):
-        into_m = min(into_m, metres[whole] - _SHORTEST_PIECE_M)
-    if whole == len(passes) or into_m < _SHORTEST_PIECE_M:
+        into_m = min(into_m, metres[whole] - SHORTEST_PIECE_M)
+    if whole == len(passes) or into_m < SHORTEST_PIECE_M:
         return passes[:whole], passes[whole:]
     head, tail = passes[: whole + 1].copy(), passes[whole:].copy()
     place = tail[0, :2] + into_m / metres[whole] * (tail[0, 2:4] - tail[0, :2])

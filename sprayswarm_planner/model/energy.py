@@ -42,7 +42,7 @@ class EnergyModel:
             mah_per_kg_s=energy.speed_mps * extra_mah_per_m / loaded_kg,
             drag_s2_per_m2=energy.drag_share / energy.speed_mps**2,
             least_wind_mps=wind.speed_mps,
-            most_wind_mps=max(wind.speed_mps, wind.max_speed_mps),
+            most_wind_mps=wind.most_mps,
             wind_from_rad=math.radians(wind.from_deg),
             wind_spread_rad=math.radians(wind.spread_deg),
         )

@@ -41,7 +41,7 @@ def check_job(job: Job, settings: Settings) -> None:
     widths_m = 4 * areas_m2 / np.maximum(shapely.length(shapes), 1e-9)
     _at_most(int(widths_m.sum() / settings.drone.swath_m), MAX_PASSES, "passes")
 
-    wind_mps = max(settings.wind.speed_mps, settings.wind.max_speed_mps)
+    wind_mps = settings.wind.most_mps
     if wind_mps > settings.drone.max_wind_mps:
         raise InfeasibleError(
             f"A wind of {wind_mps:g} m/s is above drone.max_wind_mps "

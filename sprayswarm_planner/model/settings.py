@@ -90,6 +90,10 @@ class WindSettings:
     from_deg: float = setting(0.0, "The bearing it blows from.", 0, 360)
     spread_deg: float = setting(0.0, "How far it may veer either way; 180 for any way.", 0, 180)
 
+    @property
+    def most_mps(self) -> float:
+        return max(self.speed_mps, self.max_speed_mps)
+
 
 @dataclass(frozen=True)
 class DecisionSettings:

@@ -19,6 +19,7 @@ from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.schema import Spec, Value
 from sprayswarm_planner.model.settings import SPECS, Settings
 from sprayswarm_planner.nodes.options import OPTIONS, is_foreign, naming_foreign
+from sprayswarm_planner.operations.retuning import differences
 
 _ROS_OWN = ("use_sim_time", "start_type_description_service", "qos_overrides.")
 
@@ -64,9 +65,8 @@ class ConfiguredNode(Node):
 
     def adopt(self, settings: Settings) -> None:
         """Set the parameters to these."""
-        old, new = self.settings.flat(), settings.flat()
-        changes = [Parameter(key, value=_to_ros(v)) for key, v in new.items() if v != old[key]]
-        self.set_parameters_atomically(changes)
+        values, names = settings.flat(), differences(self.settings, settings)
+        self.set_parameters_atomically([Parameter(n, value=_to_ros(values[n])) for n in names])
 
     def _coerce(self, name: str, value: object) -> Value:
         if name not in self._specs:

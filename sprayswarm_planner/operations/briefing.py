@@ -7,12 +7,12 @@ from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 
 from sprayswarm_planner.model.job import Origin, Zone
+from sprayswarm_planner.operations.clock import OTHER_CLOCK_S
 
 ANYONE = ""
 """The source of a message that names none."""
 _POSTMARKS_KEPT = 32
 _CONCURRENT_NS = 2_000_000_000
-_OTHER_CLOCK_S = 1e7
 _CLOCK_SLACK_S = 1.0
 
 
@@ -36,7 +36,7 @@ class Postmark:
         return earlier_ns > 0 and (self.was_kept or earlier_ns < _CONCURRENT_NS)
 
     def is_stamped_before(self, other: Postmark, now_s: float) -> bool:
-        on_one_clock = other.stamp_s - _OTHER_CLOCK_S < self.stamp_s > 0
+        on_one_clock = other.stamp_s - OTHER_CLOCK_S < self.stamp_s > 0
         return on_one_clock and self.stamp_s < other.stamp_s <= now_s + _CLOCK_SLACK_S
 
 

@@ -6,6 +6,8 @@ from collections import deque
 from collections.abc import Callable
 from statistics import median
 
+OTHER_CLOCK_S = 1e7
+"""A stamp this old counts from another epoch: it is simulated time, or time since boot."""
 _MESSAGE_WALL_S = 0.1
 """The real time allowed for a message to arrive and be acted on."""
 _JITTER_S = 0.1

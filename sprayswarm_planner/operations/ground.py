@@ -61,9 +61,9 @@ class Ground:
 
     def remark(self) -> str:
         recalled = [zone.name for zone in self.job.zones if zone.name in self._recalled]
-        return f"These zones are kept from before the restart: {_listed(recalled)}." * bool(
-            recalled
-        )
+        if not recalled:
+            return ""
+        return f"These zones are kept from before the restart: {_listed(recalled)}."
 
     def heeds_fields(self, mark: Postmark, *, in_mission: bool) -> bool:
         age = self._briefing.age_of_fields(mark, self._clock.clock_s, in_mission=in_mission)

@@ -71,7 +71,7 @@ def restored(record: Record, launched: Settings, now: Settings) -> tuple[Setting
 
 
 def too_windy(settings: Settings) -> str:
-    wind_mps = max(settings.wind.speed_mps, settings.wind.max_speed_mps)
+    wind_mps = settings.wind.most_mps
     if wind_mps <= settings.drone.max_wind_mps:
         return ""
     return f"A wind of {wind_mps:g} m/s is above drone.max_wind_mps, so no drone takes off."

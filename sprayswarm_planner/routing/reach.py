@@ -9,7 +9,7 @@ from itertools import groupby
 
 import numpy as np
 
-from sprayswarm_planner.coverage.lanes import lengths_m
+from sprayswarm_planner.coverage.lanes import SHORTEST_PIECE_M, lengths_m
 from sprayswarm_planner.coverage.plots import Plot
 from sprayswarm_planner.coverage.sweep import Sweep, dosed_m2
 from sprayswarm_planner.model.errors import InfeasibleError
@@ -22,7 +22,6 @@ from sprayswarm_planner.routing.reach_kernel import Reach
 _LEAST_LOAD = 0.04
 """Ground to which a drone cannot carry about this share of a tank counts as out of reach."""
 _LONGEST_PIECE_M = 100.0
-_SHORTEST_PIECE_M = 2.5
 _TOO_FAR = "it is out of the battery's reach from the base"
 _TOO_MUCH = (
     "one sortie cannot spray it whole, for the battery or drone.max_mission_items, "
@@ -95,7 +94,7 @@ def _reachable_passes(plot: Plot, numbers: range, problem: Problem, reach: Reach
         )
         flyable = [
             reach.pieces(number, problem.first_pass[number] + i, max(math.ceil(count), 1))
-            for i, count in enumerate(np.minimum(counts, metres // _SHORTEST_PIECE_M).tolist())
+            for i, count in enumerate(np.minimum(counts, metres // SHORTEST_PIECE_M).tolist())
         ]
         if all(map(all, flyable)):
             kept.append(sweep)

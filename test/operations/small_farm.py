@@ -144,6 +144,11 @@ def last_number(swarm):
     return max(order.number for mission in swarm.missions.values() for order in mission.orders)
 
 
+def land(swarm, name):
+    swarm.run_until(lambda: flown_by(swarm, name) and not swarm.drones[name].airborne)
+    swarm.run(1)
+
+
 def run_until_down(swarm):
     swarm.run_until(lambda: not any(drone.airborne for drone in swarm.drones.values()))
     swarm.run(1)

@@ -16,6 +16,7 @@ from small_farm import (
     ahead_of,
     check_recovers,
     flown_by,
+    land,
     restart,
     said,
     spraying,
@@ -68,8 +69,7 @@ def test_a_replan_that_a_kill_cut_short_is_made_again(journal, after_s):
 def test_a_kill_during_the_replan_for_a_drone_that_failed_on_its_pad_strands_no_sortie(journal):
     """No ground came free, so only the failed drone's own sorties show that a replan is due."""
     swarm, plan = started(journal=journal)
-    swarm.run_until(lambda: flown_by(swarm, "a") and not swarm.drones["a"].airborne)
-    swarm.run(1)
+    land(swarm, "a")
     swarm.drones["a"].inject(Fault(Kind.FAILURE))
     swarm.run(1)
     restart(swarm, 2)

@@ -14,6 +14,7 @@ from small_farm import (
     check_recovers,
     check_sprayed_once,
     flown_by,
+    land,
     last_number,
     said,
     spraying,
@@ -39,11 +40,6 @@ def watch_loads(swarm):
 
     swarm.step = watched
     return loads
-
-
-def land(swarm, name):
-    swarm.run_until(lambda: flown_by(swarm, name) and not swarm.drones[name].airborne)
-    swarm.run(1)
 
 
 def next_sortie(swarm, name):

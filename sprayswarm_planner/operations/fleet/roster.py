@@ -7,7 +7,7 @@ import re
 import reprlib
 
 from sprayswarm_planner.model.settings import MAX_DRONES
-from sprayswarm_planner.operations.clock import SharedClock
+from sprayswarm_planner.operations.clock import OTHER_CLOCK_S, SharedClock
 from sprayswarm_planner.operations.diagnostics import Level, Notices
 from sprayswarm_planner.operations.fleet.member import Member
 from sprayswarm_planner.operations.protocol import State, Status
@@ -15,8 +15,6 @@ from sprayswarm_planner.operations.protocol import State, Status
 _NAME = re.compile(r"(?!.*__)[A-Za-z_][A-Za-z0-9_]{0,63}")
 _STATES = frozenset(State)
 _FARTHEST_M = 1e6
-_OTHER_CLOCK_S = 1e7
-"""A stamp this old counts from another epoch: it is simulated time, or time since boot."""
 _LEAP_M, _FASTEST_MPS = 5.0, 60.0
 
 
@@ -132,7 +130,7 @@ class Roster:
         if last and status.stamp_s == last.status.stamp_s and status == last.status:
             raise _UnusableError("repeated_status", "is repeated. Stamp each one anew, or with 0.")
         known = last is not None and last.on_our_clock and not last.silent
-        if age_s > allowed_s and (known or age_s < _OTHER_CLOCK_S):
+        if age_s > allowed_s and (known or age_s < OTHER_CLOCK_S):
             text = f"is stale, by {age_s:.1f} s. Check the link, and that the clocks agree."
             raise _UnusableError("stale_status", text)
         if abs(age_s) > allowed_s:

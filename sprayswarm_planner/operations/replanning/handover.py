@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 
 from sprayswarm_planner.model.job import Drone, Pass
@@ -60,33 +61,21 @@ class Handover:
             "energy.loaded_kg": energy.loaded_kg or tank_kg,
         }
         claims = [(flight.ground, flight.claimed_m) for flight in table.begun()]
-        is_outdated = self._is_outdated(blank)
         return replace(
-            blank,
+            self._with_layouts(blank),
             mission_id=record.mission_id,
             job=replace(blank.job, drones=tuple(drones), reserved=tuple(reserved)),
             settings=blank.settings.updated(smaller) if tank_share < 1 else blank.settings,
-            layouts=dict(record.layouts),
-            are_layouts_outdated=is_outdated,
             claims=[*claims, *((flight.ground, flight.ground.spray_m) for flight in kept)],
             sprayed_before=record.sprayed_before,
             kept=frozenset(flight.number for flight in kept),
-            covered=frozenset() if is_outdated else self.covered,
             releases=table.releases,
         )
 
     def bequeath(self, blank: Snapshot) -> Snapshot:
         """The snapshot for the next mission, which does not spray again what this one has."""
         sprayed = (*self._record.sprayed_before, *self.sprayed())
-        if not sprayed:
-            return blank
-        return replace(
-            blank,
-            layouts=dict(self._record.layouts),
-            are_layouts_outdated=(is_outdated := self._is_outdated(blank)),
-            sprayed_before=sprayed,
-            covered=frozenset() if is_outdated else self.covered,
-        )
+        return replace(self._with_layouts(blank), sprayed_before=sprayed) if sprayed else blank
 
     def sprayed(self) -> list[Pass]:
         flights = self._table.begun()
@@ -136,9 +125,15 @@ class Handover:
         if table.releases != snapshot.releases:
             table.owe("more ground came free")
 
-    def _is_outdated(self, blank: Snapshot) -> bool:
+    def _with_layouts(self, blank: Snapshot) -> Snapshot:
         changed = differences(self._record.settings, blank.settings)
-        return bool(self._record.outdated_until or SHAPING.intersection(changed))
+        is_outdated = bool(self._record.outdated_until or SHAPING.intersection(changed))
+        return replace(
+            blank,
+            layouts=dict(self._record.layouts),
+            are_layouts_outdated=is_outdated,
+            covered=frozenset() if is_outdated else self.covered,
+        )
 
     def _to_keep(self, drone: Drone) -> Flight | None:
         table, name = self._table, drone.name
@@ -149,7 +144,7 @@ class Handover:
         is_fit = (
             flight.pace == handicap.pace
             and handicap.tank == 1
-            and abs(complex(*flight.pad) - complex(*drone.pad)) <= ON_PAD_M
+            and math.dist(flight.pad, drone.pad) <= ON_PAD_M
             and sortie.start_s < drone.ready_s + WORTH_REPLANNING_S
             and fits_battery(sortie, sortie.payload_kg, share, self._rerouter.airways)
         )
