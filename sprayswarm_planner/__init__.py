@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     )
     from sprayswarm_planner.model.job import Field, Job, Zone
     from sprayswarm_planner.model.plan import Plan
+    from sprayswarm_planner.model.prescription import Prescription
     from sprayswarm_planner.model.settings import Settings
 
 __all__ = [
@@ -35,6 +36,7 @@ __all__ = [
     "InputError",
     "Job",
     "Plan",
+    "Prescription",
     "Settings",
     "SprayswarmError",
     "UnsafePlanError",
@@ -48,7 +50,14 @@ __all__ = [
     "save",
 ]
 
-_MODEL = {"Field": "job", "Job": "job", "Zone": "job", "Plan": "plan", "Settings": "settings"}
+_MODEL = {
+    "Field": "job",
+    "Job": "job",
+    "Zone": "job",
+    "Plan": "plan",
+    "Prescription": "prescription",
+    "Settings": "settings",
+}
 
 
 def __getattr__(name: str) -> object:

@@ -10,7 +10,7 @@ PACKAGE = "sprayswarm_planner"
 SOURCE = Path(__file__).parents[1] / PACKAGE
 GENERATED = {"msg", "srv", "action"}
 LAYERS = [
-    *("model", "decision", "motion", "coverage", "airspace", "routing", "flight", "planner"),
+    *("model", "decision", "motion", "airspace", "coverage", "routing", "flight", "planner"),
     *("operations", "simulation", "files", "report", "api", "__init__", "nodes", "cli", "__main__"),
 ]
 """A layer imports only those before it."""

@@ -46,7 +46,7 @@ class Airspace:
 
     def route(self, start: Point, end: Point) -> list[Point] | None:
         """The shortest way round the zones, both ends included; None if there is none."""
-        if not self._job.zones:
+        if not self._job.keep_out_zones:
             return [start, end]
         if shapely.intersects_xy(self._walls, [start, end]).any():
             return None
@@ -91,7 +91,9 @@ class Airspace:
     @cached_property
     def clearances(self) -> BaseGeometry:
         """The ground that is owed no spray: just the clearance round holes and zones."""
-        hazards = shapely.union_all([self.obstacles, *(zone.shape for zone in self._job.zones)])
+        hazards = shapely.union_all(
+            [self.obstacles, *(zone.shape for zone in self._job.keep_out_zones)]
+        )
         return hazards.buffer(self._settings.safety.clearance_m)
 
     @cached_property
@@ -136,7 +138,7 @@ class Airspace:
 
     @cached_property
     def _graph(self) -> Graph:
-        zones = shapely.union_all([zone.shape for zone in self._job.zones])
+        zones = shapely.union_all([zone.shape for zone in self._job.keep_out_zones])
         return Graph(Fence(self._walls), turning_points(self.forbidden, zones, self._settings))
 
 

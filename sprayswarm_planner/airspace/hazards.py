@@ -51,7 +51,7 @@ def walls_round(shape: BaseGeometry, clearance_m: float) -> BaseGeometry:
 
 def zone_walls(job: Job, clearance_m: float) -> BaseGeometry:
     """`walls_round` the zones, made coarser if that is what it takes to route round them."""
-    zones = shapely.union_all([zone.shape for zone in job.zones])
+    zones = shapely.union_all([zone.shape for zone in job.keep_out_zones])
     for tolerance_m in _TOLERANCES_M:
         walls = _walls(zones, clearance_m, tolerance_m)
         if (count := len(convex_corners(walls))) <= MAX_CORNERS:

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from dataclasses import asdict
 from typing import Any
 
+import numpy as np
 import shapely
 from shapely.geometry import mapping
 from shapely.geometry.base import BaseGeometry
@@ -14,6 +15,7 @@ from sprayswarm_planner.files.sortie_json import read_sortie, sortie_to_dict
 from sprayswarm_planner.files.stored import Stored
 from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.job import Drone, Field, Job, Origin, Pass, Zone
+from sprayswarm_planner.model.prescription import Prescription
 
 
 def job_to_dict(job: Job) -> dict[str, Any]:
@@ -25,6 +27,7 @@ def job_to_dict(job: Job) -> dict[str, Any]:
         "zones": zones_to_list(job.zones),
         "reserved": [sortie_to_dict(sortie) for sortie in job.reserved],
         "warnings": list(job.warnings),
+        **({"prescription": _prescription_to_dict(job.prescription)} if job.prescription else {}),
     }
 
 
@@ -39,6 +42,7 @@ def job_from_dict(data: object) -> Job:
         drones=tuple(map(_drone, job.get("drones").items())),
         reserved=tuple(map(read_sortie, job.get("reserved", []).items())),
         warnings=job.get("warnings", []).texts(),
+        prescription=_prescription(job.get("prescription", None)),
     )
 
 
@@ -53,11 +57,60 @@ def read_origin(origin: Stored) -> Origin | None:
 
 
 def zones_to_list(zones: Iterable[Zone]) -> list[dict[str, Any]]:
-    return [{"name": zone.name, "shape": mapping(zone.shape)} for zone in zones]
+    return list(map(_zone_to_dict, zones))
 
 
 def read_zones(zones: Stored) -> tuple[Zone, ...]:
-    return tuple(Zone(zone.get("name").text(), _shape(zone)) for zone in zones.items())
+    return tuple(map(_zone, zones.items()))
+
+
+def _zone_to_dict(zone: Zone) -> dict[str, Any]:
+    data: dict[str, Any] = {"name": zone.name}
+    if zone.no_spray:
+        data |= {"no_spray": True, "downwind_buffer_m": zone.downwind_buffer_m}
+    return {**data, "shape": mapping(zone.shape)}
+
+
+def _zone(zone: Stored) -> Zone:
+    buffer_m = zone.get("downwind_buffer_m", None)
+    return Zone(
+        name=zone.get("name").text(),
+        shape=_shape(zone),
+        no_spray=zone.get("no_spray", False).truth(),
+        downwind_buffer_m=None if buffer_m.value is None else buffer_m.number(0),
+    )
+
+
+def _prescription_to_dict(prescription: Prescription) -> dict[str, Any]:
+    """In flat lists, as a map may have a hundred thousand patches."""
+    polygons, patch = shapely.get_parts(prescription.shapes, return_index=True)
+    rings, polygon = shapely.get_rings(polygons, return_index=True)
+    return {
+        "rates_kg_per_ha": prescription.rates_kg_per_ha.tolist(),
+        "polygons": np.bincount(patch).tolist(),
+        "rings": np.bincount(polygon).tolist(),
+        "corners": shapely.get_num_coordinates(rings).tolist(),
+        "xy": shapely.get_coordinates(rings).ravel().tolist(),
+    }
+
+
+def _prescription(stored: Stored) -> Prescription:
+    if stored.value is None:
+        return Prescription()
+    xy, rates = stored.get("xy").numbers(), stored.get("rates_kg_per_ha").numbers(0)
+    offsets, total = [], len(xy) / 2
+    for key, least in (("corners", 4), ("rings", 1), ("polygons", 1)):
+        counts = stored.get(key).numbers(least)
+        if counts.sum() != total or (counts % 1).any():
+            raise stored.get(key).wrong(f"whole numbers that add up to {total:g}")
+        offsets.append(np.append(0, counts.cumsum()).astype(np.intp))
+        total = len(counts)
+    kind = shapely.GeometryType.MULTIPOLYGON
+    shapes = shapely.from_ragged_array(kind, xy.reshape(-1, 2), tuple(offsets))
+    if not shapely.is_valid(shapes).all():
+        raise InputError(f"{stored.place} holds a patch that is no valid polygon.")
+    single = shapely.get_num_geometries(shapes) == 1
+    return Prescription(np.where(single, shapely.get_geometry(shapes, 0), shapes), rates)
 
 
 def _drone_to_dict(drone: Drone) -> dict[str, Any]:

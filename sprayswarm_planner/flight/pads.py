@@ -31,7 +31,7 @@ def place_drones(
     airspace = airspace or Airspace(job, settings)
     if not airspace.is_free(job.base):
         base = shapely.Point(job.base)
-        zone = min(job.zones, key=lambda zone: zone.shape.distance(base))
+        zone = min(job.keep_out_zones, key=lambda zone: zone.shape.distance(base))
         raise InfeasibleError(
             f"The base is inside keep-out zone {zone.name!r}, or within safety.clearance_m of it. "
             "Move the base, or correct the zone."

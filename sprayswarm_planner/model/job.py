@@ -9,9 +9,13 @@ from typing import NamedTuple
 from shapely.geometry.base import BaseGeometry
 
 from sprayswarm_planner.model.errors import InputError
+from sprayswarm_planner.model.prescription import Prescription
+from sprayswarm_planner.model.settings import MAX_BUFFER_M
 from sprayswarm_planner.model.sortie import Sortie
 
 Point = tuple[float, float]
+
+_NO_PRESCRIPTION = Prescription()
 
 
 class Origin(NamedTuple):
@@ -57,10 +61,28 @@ class Field:
 
 @dataclass(frozen=True)
 class Zone:
-    """Ground that no drone may fly over or spray. A point or line is already grown to an area."""
+    """Ground that no drone may spray. A point or line is already grown to an area."""
 
     name: str
     shape: BaseGeometry
+    no_spray: bool = False
+    """A no-spray zone may be flown over. Any other is a keep-out zone, which may not."""
+    downwind_buffer_m: float | None = None
+    """For a no-spray zone, in place of `spray.downwind_buffer_m`."""
+
+    def __post_init__(self) -> None:
+        if self.downwind_buffer_m is None:
+            return
+        if not self.no_spray:
+            raise InputError(
+                f"Zone {self.name!r} has a downwind_buffer_m, but it is a keep-out zone. "
+                "Give the same shape as a no-spray zone too, with the buffer."
+            )
+        if not 0 <= self.downwind_buffer_m <= MAX_BUFFER_M:
+            raise InputError(
+                f"Zone {self.name!r} has downwind_buffer_m {self.downwind_buffer_m:g}. "
+                f"Give 0 to {MAX_BUFFER_M} m."
+            )
 
 
 @dataclass(frozen=True)
@@ -94,3 +116,13 @@ class Job:
     """Sorties already under way, from which new ones keep their distance."""
     warnings: tuple[str, ...] = ()
     """What was repaired or assumed while the job was read."""
+    prescription: Prescription = _NO_PRESCRIPTION
+    """Its doses replace those of the fields."""
+
+    @property
+    def keep_out_zones(self) -> tuple[Zone, ...]:
+        return tuple(zone for zone in self.zones if not zone.no_spray)
+
+    @property
+    def no_spray_zones(self) -> tuple[Zone, ...]:
+        return tuple(zone for zone in self.zones if zone.no_spray)

@@ -14,7 +14,9 @@ from sprayswarm_planner.model.trajectory import M2_PER_HA
 
 MAX_FIELDS = 10_000
 MAX_ZONES = 2_000
+MAX_PATCHES = 250_000
 MAX_VERTICES = 1_000_000
+MAX_PATCH_VERTICES = 2_000_000
 MAX_PASSES = 200_000
 MAX_TANKS = 20_000
 MAX_RANGE_M = 200_000.0
@@ -25,13 +27,15 @@ def check_job(job: Job, settings: Settings) -> None:
     if not job.fields:
         raise InputError("There are no fields to spray. Give at least one polygon.")
     _at_most(len(job.fields), MAX_FIELDS, "fields")
-    _at_most(len(job.zones), MAX_ZONES, "keep-out zones")
+    _at_most(len(job.zones), MAX_ZONES, "zones")
+    _at_most(len(job.prescription), MAX_PATCHES, "patches in its prescription")
     _at_most(len(job.drones), MAX_DRONES, "drones")
     for kind, names in (("fields", job.fields), ("drones", job.drones)):
         for name, count in Counter(item.name for item in names).most_common(1):
             if count > 1:
                 raise InputError(f"{count} {kind} are named {name!r}. Give each a name of its own.")
     _check_shapes(job)
+    _check_prescription(job)
 
     shapes = [field.shape for field in job.fields]
     rates = [field.rate_kg_per_ha or settings.spray.rate_kg_per_ha for field in job.fields]
@@ -69,6 +73,28 @@ def _check_shapes(job: Job) -> None:
                 f"{name} reaches {away_m / 1000:.0f} km from the base, and the limit is "
                 f"{MAX_RANGE_M / 1000:.0f} km. Check the base and the coordinate system."
             )
+
+
+def _check_prescription(job: Job) -> None:
+    patches = job.prescription.shapes
+    if not len(patches):
+        return
+    vertices = int(shapely.get_num_coordinates(patches).sum())
+    _at_most(vertices, MAX_PATCH_VERTICES, "vertices in its prescription")
+    kinds = (shapely.GeometryType.POLYGON, shapely.GeometryType.MULTIPOLYGON)
+    is_sound = np.isin(shapely.get_type_id(patches), kinds) & shapely.is_valid(patches)
+    for index in np.flatnonzero(~is_sound | shapely.is_empty(patches))[:1]:
+        raise InputError(
+            f"Patch {index + 1} of the prescription is no valid polygon. Repair it, "
+            "or read it from a file, which repairs what it can."
+        )
+    fields = [field.shape for field in job.fields]
+    if not job.prescription.index.query(fields, predicate="intersects").size:
+        away_m = job.prescription.index.query_nearest(fields, return_distance=True)[1].min()
+        raise InputError(
+            f"The prescription misses the fields: the nearest is {away_m:,.0f} m from it. "
+            "Check that it is this farm's map, and its coordinate system."
+        )
 
 
 def _at_most(count: int, limit: int, things: str) -> None:

@@ -12,6 +12,7 @@ from sprayswarm_planner.model.schema import Spec, Value, setting
 
 CRITERIA = ("distance", "energy", "makespan")
 MAX_DRONES = 100
+MAX_BUFFER_M = 2000
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,7 @@ class DroneSettings:
     climb_acceleration_mps2: float = setting(1.0, "Up or down.", 0.25, 10)
     corner_radius_m: float = setting(2.0, "How near it passes a corner that it rounds.", 0.05, 10)
     landing_mps: float = setting(0.5, "Speed of the last descent, to touchdown.", 0.1, 3)
+    min_flow_kg_per_min: float = setting(0.0, "The least flow that the pump can meter.", 0, 1e6)
 
 
 @dataclass(frozen=True)
@@ -66,6 +68,12 @@ class SpraySettings:
     split_fields: bool = setting(True, "Whether several sorties may share a field.")
     edge_pass: bool = setting(False, "Fly each field's outline, and round its holes.")
     edge_margin_m: float = setting(0.0, "Keep the spray this far inside the boundary.", 0, 500)
+    downwind_buffer_m: float = setting(
+        0.0, "Spray no ground that has a no-spray zone this near, downwind.", 0, MAX_BUFFER_M
+    )
+    unmapped: str = setting(
+        "dose", "For the rest of a field that a prescription covers.", choices=("dose", "none")
+    )
 
 
 @dataclass(frozen=True)
@@ -133,6 +141,7 @@ class Settings:
         ordered = [
             ("spray.height_m", "transit.height_m"),
             ("transit.height_m", "transit.max_height_m"),
+            ("drone.min_flow_kg_per_min", "drone.max_flow_kg_per_min"),
             ("energy.empty_mah_per_m", "energy.loaded_mah_per_m"),
         ]
         if self.wind.max_speed_mps:

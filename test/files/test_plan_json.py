@@ -15,6 +15,7 @@ from sprayswarm_planner.files.stored import Stored
 from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.job import Drone, Field, Job, Origin, Pass, Zone
 from sprayswarm_planner.model.plan import Alternative, Costs, Coverage, Plan, Progress, Unserved
+from sprayswarm_planner.model.prescription import Prescription
 from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.model.sortie import Sortie
 from sprayswarm_planner.model.trajectory import Waypoint
@@ -75,7 +76,15 @@ def full_sample(origin=ORIGIN):
     plan = sample(origin)
     first, second = plan.job.drones
     drones = (dataclasses.replace(first, charge_share=0.8, load_kg=12.5), second)
-    return dataclasses.replace(plan, job=dataclasses.replace(plan.job, drones=drones))
+    holed = shapely.box(0, 0, 9, 9) - shapely.box(2, 2, 3, 3)
+    apart = shapely.box(10, 0, 11, 1) | shapely.box(12, 0, 13, 1.25)
+    job = dataclasses.replace(
+        plan.job,
+        drones=drones,
+        zones=(*plan.job.zones, Zone("hives", shapely.box(-30, 0, -25, 5), True, 12.5)),
+        prescription=Prescription([holed, apart], [0, 17.25]),
+    )
+    return dataclasses.replace(plan, job=job)
 
 
 @pytest.mark.parametrize("origin", [ORIGIN, None, Origin(-16.8, 179.9999), Origin(0.0, 0.0)])
@@ -87,7 +96,7 @@ def test_a_plan_loads_back_equal(tmp_path, origin):
 def test_the_sample_sets_every_member_of_the_model():
     plan = full_sample()
     job = plan.job
-    for item in (plan, job, job.fields[0], job.drones[0], plan.coverage):
+    for item in (plan, job, job.fields[0], job.zones[-1], job.drones[0], plan.coverage):
         assert all(getattr(item, f.name) != f.default for f in dataclasses.fields(item))
     for member in dataclasses.fields(Alternative):
         assert any(getattr(one, member.name) != member.default for one in plan.alternatives)

@@ -18,7 +18,7 @@ PLOT = Field("plot", box(0, 0, 50, 50))
     [
         (Job(()), "no fields"),
         (Job((PLOT,) * (MAX_FIELDS + 1)), "10,001 fields"),
-        (Job((PLOT,), (Zone("barn", PLOT.shape),) * (MAX_ZONES + 1)), "2,001 keep-out zones"),
+        (Job((PLOT,), (Zone("barn", PLOT.shape),) * (MAX_ZONES + 1)), "2,001 zones"),
         (Job((PLOT, PLOT)), "2 fields are named 'plot'"),
         (Job((PLOT,), drones=(Drone("a", (0, 0)), Drone("a", (20, 0)))), "2 drones are named"),
         (Job((PLOT,), base=(math.nan, 0)), "not a finite position"),

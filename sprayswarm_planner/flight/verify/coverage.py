@@ -99,7 +99,7 @@ def _grounds_and_targets(job: Job, settings: Settings) -> tuple[Shapes, Shapes, 
     given_m2 = sum(np.hypot(*np.subtract(p.end, p.start)) * p.swath_m for p in given)
     twice_m2 = float(given_m2 - _union_area_m2(grounds[begun], grounds[begun]))
 
-    hazards = shapes([*obstacles(job), *(zone.shape for zone in job.zones)])
+    hazards = shapes([*obstacles(job), *(zone.shape for zone in job.keep_out_zones)])
     cleared = shapely.buffer(hazards, settings.safety.clearance_m, quad_segs=16)
     return grounds, without(targets, cleared), twice_m2
 

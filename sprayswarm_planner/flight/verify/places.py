@@ -27,11 +27,11 @@ def place_faults(
     home = shapes([at_home, *(shapely.Point(pad).buffer(SLACK_M) for pad in pads.values())])
 
     cuts = legs.cuts()
-    for flown, verb in ((legs, "comes"), (cuts, "may cut a corner")) if job.zones else ():
+    for flown, verb in ((legs, "comes"), (cuts, "may cut a corner")) if job.keep_out_zones else ():
         rows, track = flown.under(math.inf)
-        near = _too_close(track, shapes(zone.shape for zone in job.zones), clearance_m)
+        near = _too_close(track, shapes(zone.shape for zone in job.keep_out_zones), clearance_m)
         for zone in np.unique(near[0]):
-            text = f"{verb} too close to zone {job.zones[zone].name!r}"
+            text = f"{verb} too close to zone {job.keep_out_zones[zone].name!r}"
             yield from flown.blame("keep_out", rows[near[1, near[0] == zone]], text)
 
     rows, track = legs.under(settings.spray.height_m - SLACK_M)

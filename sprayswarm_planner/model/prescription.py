@@ -1,0 +1,76 @@
+"""A map of doses."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Iterable
+from functools import cached_property
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from sprayswarm_planner.model.errors import InputError
+from sprayswarm_planner.model.trajectory import Floats
+
+MAX_RATE_KG_PER_HA = 10_000.0
+_OFTEN = 16
+
+
+class Prescription:
+    """Patches of ground, each with the dose that it is due. 0 means no spray.
+
+    A patch is a valid polygon or multipolygon. Where two overlap, the later one counts. They
+    change the doses of the fields beneath them, and make no field or obstacle.
+    """
+
+    def __init__(
+        self, shapes: Iterable[BaseGeometry] = (), rates_kg_per_ha: Iterable[float] = ()
+    ) -> None:
+        self.shapes = np.fromiter(shapes, dtype=np.object_)
+        self.rates_kg_per_ha: Floats = np.fromiter(rates_kg_per_ha, dtype=np.float64)
+        self.shapes.flags.writeable = self.rates_kg_per_ha.flags.writeable = False
+        if len(self.shapes) != len(self.rates_kg_per_ha):
+            raise InputError(
+                f"The prescription has {len(self.shapes)} shapes and "
+                f"{len(self.rates_kg_per_ha)} rates. Give each shape one rate."
+            )
+        rates = self.rates_kg_per_ha
+        for index in np.flatnonzero(~((rates >= 0) & (rates <= MAX_RATE_KG_PER_HA)))[:1]:
+            raise InputError(
+                f"Patch {index + 1} of the prescription has the rate {rates[index]:g} kg/ha. "
+                f"Give 0 to {MAX_RATE_KG_PER_HA:,.0f}, and check the unit."
+            )
+
+    def __len__(self) -> int:
+        return len(self.shapes)
+
+    def __eq__(self, other: object) -> bool:
+        return self is other or (isinstance(other, Prescription) and self.digest == other.digest)
+
+    def __hash__(self) -> int:
+        return hash(self.digest)
+
+    def __repr__(self) -> str:
+        return f"<Prescription of {len(self)} patches>"
+
+    @cached_property
+    def digest(self) -> bytes:
+        """Equal for maps that have the same corners and rates."""
+        counts = shapely.get_num_coordinates(self.shapes)
+        arrays = (counts, shapely.get_coordinates(self.shapes), self.rates_kg_per_ha)
+        return hashlib.blake2b(b"".join(array.tobytes() for array in arrays)).digest()
+
+    @cached_property
+    def index(self) -> shapely.STRtree:
+        return shapely.STRtree(self.shapes)
+
+    def rates_at(self, xy: Floats) -> Floats:
+        """The dose at each row of x and y; NaN where the map says nothing."""
+        owners = np.full(len(xy), -1)
+        point, patch = self.index.query(shapely.points(xy))
+        # A patch that is asked about often repays an index of its own edges.
+        shapely.prepare(self.shapes[np.bincount(patch, minlength=len(self)) > _OFTEN])
+        inside = shapely.intersects_xy(self.shapes[patch], *xy[point].T)
+        np.maximum.at(owners, point[inside], patch[inside])
+        return np.append(self.rates_kg_per_ha, np.nan).take(owners)
