@@ -47,6 +47,26 @@ keep_out = click.option(
     metavar="FILE",
     help="A file whose shapes are keep-out zones. Repeatable.",
 )
+no_spray = click.option(
+    "--no-spray",
+    type=PATH,
+    multiple=True,
+    metavar="FILE",
+    help="A file whose shapes must stay dry, but may be flown over. Repeatable.",
+)
+prescription = click.option(
+    "--prescription",
+    type=PATH,
+    multiple=True,
+    metavar="FILE",
+    help="A map of doses: ISOXML, shapes with a rate column, or a raster. Repeatable.",
+)
+rate_from = click.option(
+    "--rate-from", metavar="NAME", help="The column, product or band that holds the map's rates."
+)
+rate_unit = click.option(
+    "--rate-unit", metavar="UNIT", help="The unit of a map that names none, such as L/ha."
+)
 only = click.option(
     "--field", "only", multiple=True, metavar="NAME", help="Take only this field. Repeatable."
 )

@@ -35,6 +35,10 @@ _PLAN_START = re.compile(r'\s*\{\s*("format"\s*:\s*\d|"alternatives"\s*:\s*\[)')
 @options.crs
 @options.encoding
 @options.keep_out
+@options.no_spray
+@options.prescription
+@options.rate_from
+@options.rate_unit
 @options.only
 @options.name_by
 @options.prefer
@@ -53,6 +57,10 @@ def command(
     crs: str | None,
     encoding: str | None,
     keep_out: tuple[Path, ...],
+    no_spray: tuple[Path, ...],
+    prescription: tuple[Path, ...],
+    rate_from: str | None,
+    rate_unit: str | None,
     only: tuple[str, ...],
     name_by: str | None,
     prefer: str | None,
@@ -70,7 +78,8 @@ def command(
         stored = api.read_plan(files[0])
         plan = _picked(stored, stored.chosen if pick is None else pick)
     else:
-        options.check_out(out, [*files, *keep_out], (api.PLAN_FILE, api.REPORT_FILE))
+        inputs = [*files, *keep_out, *no_spray, *prescription]
+        options.check_out(out, inputs, (api.PLAN_FILE, api.REPORT_FILE))
         settings = options.settings_from(config, overrides, prefer, time_limit, seed, params)
         job = api.read_job(
             files,
@@ -78,6 +87,10 @@ def command(
             base=base,
             crs=crs,
             keep_out=keep_out,
+            no_spray=no_spray,
+            prescription=prescription,
+            rate_from=rate_from,
+            rate_unit=rate_unit,
             only=only,
             name_by=name_by,
             encoding=encoding,

@@ -1,4 +1,4 @@
-"""Valid fields and zones from shapes as people draw them, in local metres.
+"""Valid fields, zones and prescriptions from shapes as people draw them, in local metres.
 
 Each function appends to `warnings` what it had to repair.
 """
@@ -17,6 +17,7 @@ from shapely.geometry.base import BaseGeometry
 
 from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.job import Field, Zone
+from sprayswarm_planner.model.prescription import Prescription
 from sprayswarm_planner.model.shapes import polygons_of
 from sprayswarm_planner.model.trajectory import Floats
 
@@ -33,6 +34,7 @@ _WKB_POLYGON = b"\x01\x03\x00\x00\x00"
 _MAX_COORDINATE_M = 1e8
 _MIN_AREA_M2 = 1e-3
 _EDGES_AT_ONCE = 16
+_CORNERS_OF_A_TANGLE = math.isqrt(2 * MAX_CROSSINGS)
 _SPARE_NEIGHBOURS = 200_000
 
 
@@ -86,7 +88,13 @@ def make_field(
 
 
 def make_zone(
-    name: str, shape: BaseGeometry, warnings: list[str], *, radius_m: float | None = None
+    name: str,
+    shape: BaseGeometry,
+    warnings: list[str],
+    *,
+    radius_m: float | None = None,
+    no_spray: bool = False,
+    downwind_buffer_m: float | None = None,
 ) -> Zone:
     """A zone grown by its radius. A point or line with none, or 0, gets the default."""
     label = f"Zone {name!r}"
@@ -107,7 +115,41 @@ def make_zone(
     area = _union(pieces)
     if area.is_empty:
         raise InputError(f"{label} has no points. Give a point, a line or an outline.")
-    return Zone(name, area)
+    return Zone(name, area, no_spray, downwind_buffer_m)
+
+
+def make_prescription(
+    shapes: Iterable[BaseGeometry], rates_kg_per_ha: Iterable[float], warnings: list[str]
+) -> Prescription:
+    """The patches in their order, to the millimetre, and without those that have no area."""
+    given = Prescription(shapes, rates_kg_per_ha)
+    corners, owners = shapely.get_coordinates(given.shapes, return_index=True)
+    for index in owners[~(np.abs(corners) < _MAX_COORDINATE_M).all(axis=1)][:1]:
+        raise _not_finite(f"Patch {index + 1} of the prescription")
+    if len(corners):
+        _refuse_degrees(float(np.ptp(corners, axis=0).max()), "The prescription")
+    patches = given.shapes.copy()
+    # Rounding makes new shapes, which is the most of the work if none needs it.
+    if (corners != (rounded := to_millimetres(corners))).any():
+        shapely.set_coordinates(patches, rounded)
+    is_sound = np.isin(shapely.get_type_id(patches), _AREAS) & shapely.is_valid(patches)
+    for index in np.flatnonzero(~is_sound):
+        patches[index] = _mended_patch(patches[index], f"Patch {index + 1} of the prescription")
+    has_area = shapely.area(patches) > 0
+    if mended := np.count_nonzero(has_area & ~is_sound):
+        warnings.append(
+            f"Repaired {mended:,} patch(es) of the prescription that cross or touch themselves. "
+            "Check the map in the report."
+        )
+    if len(patches) and not has_area.any():
+        raise NoAreaError("No patch of the prescription has an area. Give polygons.")
+    if not has_area.all():
+        warnings.append(f"Left out {(~has_area).sum():,} patch(es) of the prescription: no area.")
+    return Prescription(patches[has_area], given.rates_kg_per_ha[has_area])
+
+
+def to_millimetres(xy: Floats) -> Floats:
+    return xy.round(3) + 0.0
 
 
 def polygon(rings: Sequence[ArrayLike], label: str) -> Polygon:
@@ -249,6 +291,13 @@ def _mended(part: Polygon, label: str, warnings: list[str]) -> BaseGeometry:
             "but it is flown over unless you mark it as a zone."
         )
     return outline.difference(_union(holes)) if holes else outline
+
+
+def _mended_patch(shape: BaseGeometry, label: str) -> BaseGeometry:
+    parts = polygons_of(shape)
+    if shapely.get_num_coordinates(parts).sum() > _CORNERS_OF_A_TANGLE:
+        _refuse_tangle(shapely.get_rings(parts), label)
+    return _union(part if part.is_valid else _mended(part, label, []) for part in parts)
 
 
 def _encloses(outer: BaseGeometry, inner: BaseGeometry) -> bool:

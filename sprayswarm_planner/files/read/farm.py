@@ -22,7 +22,10 @@ from sprayswarm_planner.model.shapes import polygons_of
 
 Paths = str | Path | Sequence[str | Path]
 
-_ZONE_NAME = re.compile(r"\s*(keep[ _-]?out|no[ _-]?fly)", re.IGNORECASE)
+_ZONE_NAMES: dict[Role, re.Pattern[str]] = {
+    "keep_out": re.compile(r"\s*(keep[ _-]?out|no[ _-]?fly)", re.IGNORECASE),
+    "no_spray": re.compile(r"\s*(no|do[ _-]?not)[ _-]?spray", re.IGNORECASE),
+}
 
 
 @dataclass(frozen=True)
@@ -37,23 +40,27 @@ def read_farm(
     warnings: list[str],
     *,
     crs: str | None,
-    keep_out: Paths,
+    keep_out: Paths = (),
+    no_spray: Paths = (),
     only: Sequence[str],
     name_by: str | None,
     encoding: str | None,
 ) -> Farm:
     """Every shape by its role, in WGS 84 or local metres, under a name of its own."""
-    files, zone_files = _distinct(paths), _distinct(keep_out)
-    layers = [read_layers(path, warnings, encoding) for path in files + zone_files]
+    files = _distinct(paths)
+    uses: list[tuple[Path, Role | None]] = [(path, None) for path in files]
+    uses += [(path, "keep_out") for path in _distinct(keep_out)]
+    uses += [(path, "no_spray") for path in _distinct(no_spray)]
+    layers = [read_layers(path, warnings, encoding) for path, _ in uses]
     every_layer = [layer for of_file in layers for layer in of_file]
     check_count(sum(len(layer.features) for layer in every_layer), "The job")
     systems = iter(choose_systems(every_layer, crs, warnings))
 
     items: list[Item] = []
-    for index, (path, of_file) in enumerate(zip(files + zone_files, layers, strict=True)):
+    for (path, use), of_file in zip(uses, layers, strict=True):
         found = [item for layer in of_file for item in _items(layer, next(systems), warnings)]
-        if index >= len(files):
-            found = _as_zones(found, path, warnings)
+        if use:
+            found = _as_zones(found, use, path, warnings)
         elif not found:
             raise InputError(f"There are no fields in {path}: it has no shapes. Check its export.")
         items += _with_roles(found, warnings)
@@ -61,7 +68,7 @@ def read_farm(
     if not fields:
         raise InputError(
             f"There are no fields in {', '.join(map(str, files)) or 'the job'}. "
-            "Give at least one polygon, or closed line, that is not a keep-out zone."
+            "Give at least one polygon, or closed line, that is not a zone."
         )
     fields = _named(_renamed(fields, name_by) if name_by else fields, "field", warnings)
     fields = _chosen(fields, [only] if isinstance(only, str) else only)
@@ -69,7 +76,7 @@ def read_farm(
         warnings.append(f"A rate_kg_per_ha of 0 means the default dose, for {some(undosed)}.")
     return Farm(
         fields,
-        _named([item for item in items if item.role == "keep_out"], "zone", warnings),
+        _named([item for item in items if item.role in _ZONE_NAMES], "zone", warnings),
         [item for item in items if item.role == "base"],
     )
 
@@ -93,14 +100,31 @@ def _items(layer: Layer, system: str, warnings: list[str]) -> list[Item]:
     return [item._replace(shape=shape) for item, shape in zip(items, shapes, strict=True)]
 
 
-def _as_zones(items: list[Item], path: Path, warnings: list[str]) -> list[Item]:
-    """A keep-out file adds no field and moves no base."""
-    zones = [item._replace(role="keep_out") for item in items if item.role in (None, "keep_out")]
+def _as_zones(items: list[Item], role: Role, path: Path, warnings: list[str]) -> list[Item]:
+    """A file of zones adds no field and moves no base. A zone that states its kind keeps it."""
+    zones = [item for item in items if item.role in (None, *_ZONE_NAMES)]
     if not zones:
-        warnings.append(f"{path} holds no keep-out zone.")
+        warnings.append(f"{path} holds no {_spelled(role)} zone.")
     elif len(zones) < len(items):
         warnings.append(f"{path}: left out the shapes whose role is field or base.")
-    return zones
+    if others := [zone for zone in zones if zone.role not in (None, role)]:
+        warnings.append(
+            f"{path} has {len(others)} shape(s) whose own role is {others[0].role}, "
+            f"so they are not {_spelled(role)} zones."
+        )
+    if role == "no_spray":
+        # A name may forbid more than the file does, and never less.
+        zones = [
+            zone._replace(role=_role_by_name(zone, warnings))
+            if not zone.role and _ZONE_NAMES["keep_out"].match(zone.name)
+            else zone
+            for zone in zones
+        ]
+    return [zone._replace(role=zone.role or role) for zone in zones]
+
+
+def _spelled(role: Role) -> str:
+    return role.replace("_", "-")
 
 
 def _with_roles(items: list[Item], warnings: list[str]) -> list[Item]:
@@ -108,7 +132,7 @@ def _with_roles(items: list[Item], warnings: list[str]) -> list[Item]:
     kept, skipped = [], []
     for item in items:
         role = item.role or _role_by_name(item, warnings) or "field"
-        if role in ("keep_out", "base"):
+        if role in (*_ZONE_NAMES, "base"):
             if item.shape.is_empty:
                 raise InputError(f"{item.where} has no shape. Draw it, or remove it.")
             kept.append(item._replace(role=role))
@@ -134,9 +158,10 @@ def _role_by_name(item: Item, warnings: list[str]) -> Role | None:
     """Many editors offer no property but the name."""
     if isinstance(item.shape, Point) and key(item.name) == "base":
         return "base"
-    if _ZONE_NAME.match(item.name):
-        warnings.append(f"{item.where} was taken as a keep-out zone, by its name.")
-        return "keep_out"
+    for role, pattern in _ZONE_NAMES.items():
+        if pattern.match(item.name):
+            warnings.append(f"{item.where} was taken as a {_spelled(role)} zone, by its name.")
+            return role
     return None
 
 

@@ -32,6 +32,10 @@ def read_job(
     base: Origin | tuple[float, float] | str | None = None,
     crs: str | None = None,
     keep_out: Paths = (),
+    no_spray: Paths = (),
+    prescription: Paths = (),
+    rate_from: str | None = None,
+    rate_unit: str | None = None,
     only: Sequence[str] = (),
     name_by: str | None = None,
     encoding: str | None = None,
@@ -46,15 +50,31 @@ def read_job(
     if base is not None:
         base = parse_base(base) if isinstance(base, str) else checked_origin(*base)
     warnings: list[str] = []
+    if prescription or rate_from or rate_unit:
+        raise NotImplementedError("Prescription files are not read yet.")
     farm = read_farm(
-        paths, warnings, crs=crs, keep_out=keep_out, only=only, name_by=name_by, encoding=encoding
+        paths,
+        warnings,
+        crs=crs,
+        keep_out=keep_out,
+        no_spray=no_spray,
+        only=only,
+        name_by=name_by,
+        encoding=encoding,
     )
     local_base, place = locate_base(farm, settings or Settings(), base, warnings)
     check_fields_near(farm.fields, local_base, place)
     origin = None if place is None else origin_for(local_base, place)
     fields = _fields(in_frame(farm.fields, origin), warnings)
     zones = tuple(
-        make_zone(zone.name, zone.shape, warnings, radius_m=zone.radius_m)
+        make_zone(
+            zone.name,
+            zone.shape,
+            warnings,
+            radius_m=zone.radius_m,
+            no_spray=zone.role == "no_spray",
+            downwind_buffer_m=zone.downwind_buffer_m,
+        )
         for zone in in_frame(zones_near(farm.zones, local_base, place, warnings), origin)
     )
     return Job(fields, zones, local_base, origin, warnings=tuple(dict.fromkeys(warnings)))
@@ -71,7 +91,7 @@ def read_areas(
 ) -> dict[str, float]:
     """Each field's area in square metres. No base is needed, and the fields may lie anywhere."""
     items = read_farm(
-        paths, warnings, crs=crs, keep_out=(), only=only, name_by=name_by, encoding=encoding
+        paths, warnings, crs=crs, only=only, name_by=name_by, encoding=encoding
     ).fields
     regions: dict[Origin | None, list[Item]] = {}
     middles = (first_corners(items) / _REGION_DEG).round() * _REGION_DEG

@@ -9,12 +9,11 @@ from shapely.geometry import GeometryCollection
 from shapely.geometry.base import BaseGeometry
 
 from sprayswarm_planner.files.read.layer import WGS84, Layer, Source
+from sprayswarm_planner.files.read.properties import DECISIVE
 from sprayswarm_planner.files.repair import line, polygon
 from sprayswarm_planner.model.errors import InputError
 
-_DESCRIBED = re.compile(
-    r"\b(role|radius_m|rate_kg_per_ha|sweep_angle_deg)[ \t]*[:=][ \t]*([^\n<;]*)", re.IGNORECASE
-)
+_DESCRIBED = re.compile(rf"\b({'|'.join(DECISIVE)})[ \t]*[:=][ \t]*([^\n<;]*)", re.IGNORECASE)
 
 
 def read_kml(source: Source, root: Element) -> list[Layer]:

@@ -14,7 +14,7 @@ from sprayswarm_planner.files.read.layer import Feature
 from sprayswarm_planner.files.read.numbers import parse_quantity, plain
 from sprayswarm_planner.model.errors import InputError
 
-Role = Literal["field", "keep_out", "base", "flight"]
+Role = Literal["field", "keep_out", "no_spray", "base", "flight"]
 """`flight` is what an exported map shows besides the farm. Reading passes over it."""
 
 NAME_KEYS = (
@@ -23,7 +23,7 @@ NAME_KEYS = (
     *("fieldid", "id"),
 )
 """In order of preference, as `key` spells them."""
-QUANTITIES = ("radius_m", "rate_kg_per_ha", "sweep_angle_deg")
+QUANTITIES = ("radius_m", "rate_kg_per_ha", "sweep_angle_deg", "downwind_buffer_m")
 DECISIVE = ("role", *QUANTITIES)
 """The properties that change a plan."""
 _ROLES: dict[str, Role] = {
@@ -31,6 +31,9 @@ _ROLES: dict[str, Role] = {
     "base": "base",
     "keepout": "keep_out",
     "nofly": "keep_out",
+    "nospray": "no_spray",
+    "nospraying": "no_spray",
+    "donotspray": "no_spray",
     "pad": "flight",
     "sortie": "flight",
     "passes": "flight",
@@ -49,6 +52,7 @@ class Item(NamedTuple):
     radius_m: float | None
     rate_kg_per_ha: float | None
     sweep_angle_deg: float | None
+    downwind_buffer_m: float | None
     properties: Mapping[str, object]
     """As the file has them."""
     is_local: bool = False
@@ -77,9 +81,20 @@ def describe(feature: Feature, source: str, warnings: list[str]) -> Item:
                 warnings.append(warning)
     name = _name(values)
     where = f"{feature.where} ({name[:60]!r})" if name else feature.where
-    radius_m, rate, angle = (parse_quantity(values.get(q), q, where) for q in QUANTITIES)
+    radius_m, rate, angle, buffer_m = (parse_quantity(values.get(q), q, where) for q in QUANTITIES)
     role = _role(values.get("role"), where)
-    return Item(feature.shape, source, where, name, role, radius_m, rate, angle, feature.properties)
+    return Item(
+        feature.shape,
+        source,
+        where,
+        name,
+        role,
+        radius_m,
+        rate,
+        angle,
+        buffer_m,
+        feature.properties,
+    )
 
 
 def name_in(item: Item, wanted: str) -> str:
@@ -120,6 +135,7 @@ def _role(value: object, where: str) -> Role | None:
     role = _ROLES.get(key(str(value)).removesuffix("zone"))
     if role is None:
         raise InputError(
-            f"{where} has the role {str(value)[:60]!r}. Give field, keep_out or base, or none."
+            f"{where} has the role {str(value)[:60]!r}. "
+            "Give field, keep_out, no_spray or base, or none."
         )
     return role
