@@ -49,7 +49,7 @@ clean:
 # Without isolation the build is kept in .venv/build, so only what changed is compiled again.
 .venv/installed: .venv/builders $(BUILD_INPUTS)
 	@echo "Compiling the kernels and messages. The first time takes a few minutes."
-	$(INSTALL) --no-build-isolation --editable '.[ros]'
+	$(INSTALL) --no-build-isolation --editable '.[all]'
 	$(BIN)/python -m compileall -q sprayswarm_planner
 	@touch $@
 

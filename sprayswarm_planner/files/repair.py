@@ -132,11 +132,11 @@ def make_prescription(
     # Rounding makes new shapes, which is the most of the work if none needs it.
     if (corners != (rounded := to_millimetres(corners))).any():
         shapely.set_coordinates(patches, rounded)
-    is_sound = np.isin(shapely.get_type_id(patches), _AREAS) & shapely.is_valid(patches)
-    for index in np.flatnonzero(~is_sound):
-        patches[index] = _mended_patch(patches[index], f"Patch {index + 1} of the prescription")
+    is_valid = shapely.is_valid(patches)
+    for index in np.flatnonzero(~is_valid | ~np.isin(shapely.get_type_id(patches), _AREAS)):
+        patches[index] = mended_patch(patches[index], f"Patch {index + 1} of the prescription")
     has_area = shapely.area(patches) > 0
-    if mended := np.count_nonzero(has_area & ~is_sound):
+    if mended := np.count_nonzero(has_area & ~is_valid):
         warnings.append(
             f"Repaired {mended:,} patch(es) of the prescription that cross or touch themselves. "
             "Check the map in the report."
@@ -146,6 +146,14 @@ def make_prescription(
     if not has_area.all():
         warnings.append(f"Left out {(~has_area).sum():,} patch(es) of the prescription: no area.")
     return Prescription(patches[has_area], given.rates_kg_per_ha[has_area])
+
+
+def mended_patch(shape: BaseGeometry, label: str) -> BaseGeometry:
+    """The valid area of any shape, which may be empty."""
+    parts = polygons_of(shape)
+    if shapely.get_num_coordinates(parts).sum() > _CORNERS_OF_A_TANGLE and not shape.is_valid:
+        _refuse_tangle(shapely.get_rings(parts), label)
+    return _union(part if part.is_valid else _mended(part, label, []) for part in parts)
 
 
 def to_millimetres(xy: Floats) -> Floats:
@@ -291,13 +299,6 @@ def _mended(part: Polygon, label: str, warnings: list[str]) -> BaseGeometry:
             "but it is flown over unless you mark it as a zone."
         )
     return outline.difference(_union(holes)) if holes else outline
-
-
-def _mended_patch(shape: BaseGeometry, label: str) -> BaseGeometry:
-    parts = polygons_of(shape)
-    if shapely.get_num_coordinates(parts).sum() > _CORNERS_OF_A_TANGLE:
-        _refuse_tangle(shapely.get_rings(parts), label)
-    return _union(part if part.is_valid else _mended(part, label, []) for part in parts)
 
 
 def _encloses(outer: BaseGeometry, inner: BaseGeometry) -> bool:

@@ -26,6 +26,10 @@ _Label = tuple[str, str]
 """A name and a role."""
 
 
+class Varying(str):
+    """The first value of a property in which a shape's corners differ."""
+
+
 def outlines(source: Source, sheet: Sheet, points: Sequence[Point]) -> Layer:
     """The shapes of a sheet that has one of the points on each row."""
     layer = Layer(source.name)
@@ -119,7 +123,8 @@ def _shared_properties(cells: dict[str, list[str]], rows: list[int], where: str)
                     "Give one value for all its corners."
                 )
         if values:
-            properties[title] = values[0]
+            is_one = len(values) == 1 or len(set(map(parse_number, values))) == 1
+            properties[title] = values[0] if is_one else Varying(values[0])
     return properties
 
 

@@ -22,8 +22,13 @@ _GOOD_ACCURACY_M = 1.0
 _AREA_OF_USE_MARGIN_DEG = 10.0
 
 
-def choose_systems(layers: Sequence[Layer], given: str | None, warnings: list[str]) -> list[str]:
-    """Each layer's coordinate system: its own, else the one given, else WGS 84."""
+def choose_systems(
+    layers: Sequence[Layer], given: str | None, warnings: list[str], *, has_others: bool = False
+) -> list[str]:
+    """Each layer's coordinate system: its own, else the one given, else WGS 84.
+
+    With `has_others`, the one given may be meant for files that are read apart from these.
+    """
     if given is None:
         return [_tidy(layer.crs or WGS84) for layer in layers]
     given = _tidy(given)
@@ -33,7 +38,7 @@ def choose_systems(layers: Sequence[Layer], given: str | None, warnings: list[st
         for layer in layers
     ]
     for layer, system in zip(layers, systems, strict=True):
-        if not layer.crs and given not in systems:
+        if not layer.crs and given not in systems and not has_others:
             raise InputError(
                 f"{layer.source} holds degrees, but --crs {given} is in metres or feet. "
                 "Leave --crs out."
@@ -47,16 +52,33 @@ def choose_systems(layers: Sequence[Layer], given: str | None, warnings: list[st
 def to_wgs84(layer: Layer, system: str, warnings: list[str]) -> list[BaseGeometry]:
     """The layer's shapes in longitude and latitude."""
     shapes = [feature.shape for feature in layer.features]
+    xy = _coordinates(layer)
+    lon_lat = points_to_wgs84(xy, layer, system, warnings)
+    return shapes if lon_lat is xy else list(shapely.transform(shapes, lambda _: lon_lat))
+
+
+def points_to_wgs84(xy: Floats, layer: Layer, system: str, warnings: list[str]) -> Floats:
+    """Points of a layer in longitude and latitude."""
     crs = _parse(system, layer.source)
-    if crs.is_geographic:
+    if crs.is_geographic and not _in_range(xy):
         _check_degrees(layer)
-    elif not crs.is_projected:
+    elif not (crs.is_geographic or crs.is_projected):
         raise _not_a_map(layer.source, crs)
-    if crs.equals(WGS84, ignore_axis_order=True) or not len(_coordinates(layer)):
-        return shapes
+    if crs.equals(WGS84, ignore_axis_order=True) or not len(xy):
+        return xy
     with _offline():
-        moved = shapely.transform(shapes, lambda xy: _transform(xy, crs, layer.source, warnings))
-    return list(moved)
+        return _transform(xy, crs, layer.source, warnings)
+
+
+def from_wgs84(lon_lat: Floats, system: str, near: Floats) -> Floats:
+    """The way back, for a system that is known to be sound. Longitudes stay by that of `near`."""
+    crs = _parse(system, "")
+    with _offline():
+        transformer = Transformer.from_crs(WGS84, crs, always_xy=True)
+        xy = np.column_stack(transformer.transform(*columns(lon_lat)))
+    if crs.is_geographic:
+        xy[:, 0] = near[0] + (xy[:, 0] - near[0] + 90) % 360 - 90
+    return xy
 
 
 def _transform(xy: Floats, crs: CRS, source: str, warnings: list[str]) -> Floats:

@@ -14,8 +14,9 @@ from shapely.geometry import LineString, MultiPolygon, Point, Polygon
 from sprayswarm_planner.files.read.crs import choose_systems, to_wgs84
 from sprayswarm_planner.files.read.formats import read_layers
 from sprayswarm_planner.files.read.gdal import SHAPEFILE_SIDES
-from sprayswarm_planner.files.read.layer import LOCAL, Layer, check_count
+from sprayswarm_planner.files.read.layer import LOCAL, MAX_SHAPES, Layer, check_count
 from sprayswarm_planner.files.read.properties import Item, Role, describe, key, name_in
+from sprayswarm_planner.files.read.rates.held import HeldMaps, with_shapes
 from sprayswarm_planner.files.repair import clean_name, simple_parts, some, unique_names
 from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.shapes import polygons_of
@@ -33,6 +34,8 @@ class Farm:
     fields: list[Item]
     zones: list[Item]
     bases: list[Item]
+    patches: list[Layer]
+    """The shapes with the role prescription, as they were read."""
 
 
 def read_farm(
@@ -42,26 +45,31 @@ def read_farm(
     crs: str | None,
     keep_out: Paths = (),
     no_spray: Paths = (),
+    prescription: Paths = (),
+    rate_from: str | None = None,
     only: Sequence[str],
     name_by: str | None,
     encoding: str | None,
 ) -> Farm:
     """Every shape by its role, in WGS 84 or local metres, under a name of its own."""
-    files = _distinct(paths)
+    files = distinct(paths)
     uses: list[tuple[Path, Role | None]] = [(path, None) for path in files]
-    uses += [(path, "keep_out") for path in _distinct(keep_out)]
-    uses += [(path, "no_spray") for path in _distinct(no_spray)]
+    uses += [(path, "keep_out") for path in distinct(keep_out)]
+    uses += [(path, "no_spray") for path in distinct(no_spray)]
     layers = [read_layers(path, warnings, encoding) for path, _ in uses]
+    maps = HeldMaps(distinct(prescription), rate_from, warnings)
+    for index, (_, use) in enumerate(uses):
+        layers[index] = maps.set_aside(layers[index]) if use is None else with_shapes(layers[index])
     every_layer = [layer for of_file in layers for layer in of_file]
-    check_count(sum(len(layer.features) for layer in every_layer), "The job")
-    systems = iter(choose_systems(every_layer, crs, warnings))
+    check_count(sum(len(layer.features) for layer in every_layer), "The job", MAX_SHAPES)
+    systems = iter(choose_systems(every_layer, crs, warnings, has_others=bool(prescription)))
 
     items: list[Item] = []
     for (path, use), of_file in zip(uses, layers, strict=True):
         found = [item for layer in of_file for item in _items(layer, next(systems), warnings)]
         if use:
             found = _as_zones(found, use, path, warnings)
-        elif not found:
+        elif not found and not maps.is_in(path):
             raise InputError(f"There are no fields in {path}: it has no shapes. Check its export.")
         items += _with_roles(found, warnings)
     fields = [item for item in items if item.role == "field"]
@@ -69,19 +77,26 @@ def read_farm(
         raise InputError(
             f"There are no fields in {', '.join(map(str, files)) or 'the job'}. "
             "Give at least one polygon, or closed line, that is not a zone."
+            f"{maps.hint}"
         )
     fields = _named(_renamed(fields, name_by) if name_by else fields, "field", warnings)
     fields = _chosen(fields, [only] if isinstance(only, str) else only)
     if undosed := [field.name for field in fields if field.rate_kg_per_ha == 0]:
-        warnings.append(f"A rate_kg_per_ha of 0 means the default dose, for {some(undosed)}.")
+        warnings.append(
+            f"A rate_kg_per_ha of 0 means the default dose, for {some(undosed)}. "
+            "It means no spray only in a map that is given with --prescription."
+        )
+    if buffered := [field.name for field in fields if field.downwind_buffer_m is not None]:
+        warnings.append(f"Only a no-spray zone has a downwind_buffer_m, not {some(buffered)}.")
     return Farm(
         fields,
         _named([item for item in items if item.role in _ZONE_NAMES], "zone", warnings),
         [item for item in items if item.role == "base"],
+        maps.patches,
     )
 
 
-def _distinct(paths: Paths) -> list[Path]:
+def distinct(paths: Paths) -> list[Path]:
     """Without a repeat, or a Shapefile's side files, as a shell's wildcard brings them."""
     given = [Path(path) for path in ([paths] if isinstance(paths, str | Path) else paths)]
     shapefiles = {path.with_suffix("") for path in given if path.suffix.lower() == ".shp"}
@@ -106,7 +121,7 @@ def _as_zones(items: list[Item], role: Role, path: Path, warnings: list[str]) ->
     if not zones:
         warnings.append(f"{path} holds no {_spelled(role)} zone.")
     elif len(zones) < len(items):
-        warnings.append(f"{path}: left out the shapes whose role is field or base.")
+        warnings.append(f"{path}: left out the shapes whose role is field, prescription or base.")
     if others := [zone for zone in zones if zone.role not in (None, role)]:
         warnings.append(
             f"{path} has {len(others)} shape(s) whose own role is {others[0].role}, "

@@ -40,6 +40,7 @@ class Folder:
     read: Callable[[str], bytes]
     warnings: list[str]
     encoding: str | None
+    is_archive: bool = False
 
     def open(self, name: str) -> Source:
         def beside(other: str) -> Source | None:
@@ -47,8 +48,10 @@ class Folder:
             found = self._by_name.get(wanted) or self._by_name.get(wanted.lower())
             return self.open(found) if found else None
 
-        shown = posixpath.normpath(f"{self.name}/{name}")
-        return Source(shown, self.read(name), beside, self.warnings, self.encoding)
+        return Source(self.shown(name), self.read(name), beside, self.warnings, self.encoding)
+
+    def shown(self, name: str) -> str:
+        return posixpath.normpath(f"{self.name}/{name}")
 
     @cached_property
     def _by_name(self) -> dict[str, str]:
@@ -56,7 +59,7 @@ class Folder:
 
 
 def on_disk(path: Path, warnings: list[str], encoding: str | None) -> Source | Folder:
-    """A file; or a folder, with the TASKDATA folder that a terminal's memory stick holds."""
+    """A file; or a folder, with the subfolders that a terminal's or a drone's memory card holds."""
     if encoding:
         check_encoding(encoding)
 
@@ -70,9 +73,7 @@ def on_disk(path: Path, warnings: list[str], encoding: str | None) -> Source | F
 
     if not os.path.isdir(path):  # noqa: PTH112 - Path.is_dir raises on an overlong name.
         return Source(str(path), read_bytes(path), beside, warnings, encoding)
-    names = _listing(path)
-    names += [f"{n}/{m}" for n in names if n.lower() == "taskdata" for m in _listing(path / n)]
-    return folder(path, names)
+    return folder(path, _card(path))
 
 
 def unzipped(source: Source, allowance: Allowance, depth: int) -> Folder:
@@ -95,7 +96,7 @@ def unzipped(source: Source, allowance: Allowance, depth: int) -> Folder:
     def read(name: str) -> bytes:
         return _unpack(source, archive, members[name], allowance)
 
-    return Folder(source.name, _visible(members), read, source.warnings, source.encoding)
+    return Folder(source.name, _visible(members), read, source.warnings, source.encoding, True)
 
 
 def _unpack(
@@ -116,6 +117,15 @@ def _unpack(
             return stream.read(member.file_size + 1)
     except _DAMAGE:
         raise _damaged(source) from None
+
+
+def _card(path: Path, outer: tuple[str, ...] = ("dji",)) -> list[str]:
+    """DJI's Agras keeps a map in DJI/Rx, and its field in DJI/Shapefile."""
+    names = _listing(path)
+    known = ("taskdata", "rx", "shapefile") if "rx" in map(str.lower, names) else ("taskdata",)
+    inner = [f"{n}/{m}" for n in names if n.lower() in known for m in _listing(path / n)]
+    inner += [f"{n}/{m}" for n in names if n.lower() in outer for m in _card(path / n, ())]
+    return names + inner
 
 
 def _listing(folder: Path) -> list[str]:

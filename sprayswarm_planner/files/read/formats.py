@@ -19,13 +19,23 @@ from sprayswarm_planner.model.errors import InputError
 
 FORMATS = "GeoJSON, KML, KMZ, Shapefile, GeoPackage, ISOXML, .poly, QGroundControl .plan or CSV"
 
-_MEMBER_ENDINGS = (
+MEMBER_ENDINGS = (
     *(".geojson", ".json", ".geojsonl", ".kml", ".kmz", ".shp", ".gpkg", "taskdata.xml"),
     *(".poly", ".plan", ".csv", ".tsv", ".wkt", ".zip"),
 )
+RASTER_ENDINGS = (".tif", ".tiff")
+TIFF_MARKS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 _JSON_SUFFIXES = (".geojson", ".json", ".plan")
 _TABLE_SUFFIXES = (".csv", ".tsv", ".wkt")
-_ZIP_MARKS = (b"PK\x03\x04", b"PK\x05\x06")
+ZIP_MARKS = (b"PK\x03\x04", b"PK\x05\x06")
+
+
+class UnknownKindError(InputError):
+    """A file is in no format that is read."""
+
+
+class _UnknownTextError(UnknownKindError, NotBoundariesError):
+    pass
 
 
 def read_layers(path: Path, warnings: list[str], encoding: str | None) -> list[Layer]:
@@ -37,9 +47,24 @@ def read_layers(path: Path, warnings: list[str], encoding: str | None) -> list[L
 
 
 def _read(source: Source, allowance: Allowance, depth: int) -> list[Layer]:
-    suffix = PurePath(source.name).suffix.lower()
-    if source.data.startswith(_ZIP_MARKS):
+    if source.data.startswith(ZIP_MARKS):
         return _read_folder(unzipped(source, allowance, depth), allowance, depth + 1)
+    if source.data.startswith(TIFF_MARKS):
+        raise InputError(
+            f"{source.name} is a raster, which has no boundaries. "
+            "If it is a map of doses, give it with --prescription."
+        )
+    return read_source(source)
+
+
+def is_in_rx(name: str) -> bool:
+    """Whether a folder's member is where DJI and John Deere keep prescriptions."""
+    return PurePath(name).parent.name.lower() == "rx"
+
+
+def read_source(source: Source) -> list[Layer]:
+    """All that a file holds which is no archive."""
+    suffix = PurePath(source.name).suffix.lower()
     if suffix in gdal.SHAPEFILE_SIDES:
         raise InputError(f"{source.name} is one part of a Shapefile. Give the .shp file.")
     if source.data.startswith(gdal.SHAPEFILE_MARK):
@@ -50,7 +75,7 @@ def _read(source: Source, allowance: Allowance, depth: int) -> list[Layer]:
     if not start:
         raise InputError(f"{source.name} is empty. Save or download it again.")
     if "\0" in source.text or suffix in (".shp", ".gpkg"):
-        raise InputError(
+        raise UnknownKindError(
             f"{source.name} is damaged, or binary data of an unknown kind. Give {FORMATS}."
         )
     if start[0] == "<":
@@ -80,17 +105,24 @@ def _read_xml(source: Source) -> list[Layer]:
 
 
 def _read_folder(folder: Folder, allowance: Allowance, depth: int) -> list[Layer]:
-    layers = []
+    layers, maps = [], []
+    names = {name for name in folder.names if name.lower().endswith(MEMBER_ENDINGS)}
+    has_boundaries = not folder.is_archive or not all(map(is_in_rx, names))
     for name in folder.names:
-        if name.lower().endswith(_MEMBER_ENDINGS):
+        if name.lower().endswith(RASTER_ENDINGS):
+            maps.append(Layer(folder.shown(name), other_map="a raster"))
+        elif name in names and is_in_rx(name) and has_boundaries:
+            maps.append(Layer(folder.shown(name), other_map="a prescription"))
+        elif name in names:
             try:
                 layers += _read(folder.open(name), allowance, depth)
             except NotBoundariesError as error:
                 folder.warnings.append(f"Passed over: {error}")
     if not layers:
-        raise NotBoundariesError(f"{folder.name} holds no boundary file. Give {FORMATS}.")
-    return layers
+        hint = f" Give {maps[0].source} with --prescription, if it is a map." if maps else ""
+        raise NotBoundariesError(f"{folder.name} holds no boundary file. Give {FORMATS}.{hint}")
+    return layers + maps
 
 
 def _unknown(source: Source) -> InputError:
-    return NotBoundariesError(f"{source.name} is no boundary file of a known kind. Give {FORMATS}.")
+    return _UnknownTextError(f"{source.name} is no boundary file of a known kind. Give {FORMATS}.")

@@ -11,10 +11,12 @@ import struct
 import tempfile
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
+from itertools import islice
 from pathlib import Path, PurePath
 from typing import Any
 
-from sprayswarm_planner.files.read.geojson import to_shape
+from sprayswarm_planner.files.read.areas import AT_ONCE
+from sprayswarm_planner.files.read.geojson import to_shapes
 from sprayswarm_planner.files.read.layer import Layer, Source, check_count
 from sprayswarm_planner.files.text import code_page
 from sprayswarm_planner.model.errors import InputError, SprayswarmError
@@ -35,7 +37,7 @@ def read_shapefile(source: Source) -> list[Layer]:
     sides = {suffix: source.beside(f"{stem}.{suffix}") for suffix in ("dbf", "cpg", "prj")}
     words = int.from_bytes(source.data[24:28], "big")
     if len(source.data) < max(2 * words, _HEADER_BYTES):
-        raise _damaged(source)
+        raise source.damaged()
     # The index is rebuilt, so a lost or stale .shx does no harm.
     files = {"copy.shp": source.data}
     files |= {f"copy.{s}": side.text.encode() for s in ("cpg", "prj") if (side := sides[s])}
@@ -69,7 +71,7 @@ def _table_encoding(table: Source, declared: bytes) -> str | None:
     """None if the file declares a code page, which GDAL then applies."""
     rows, header_bytes, row_bytes = struct.unpack("<4xIHH", table.data[:12].ljust(12, b"\xff"))
     if len(table.data) < max(header_bytes + rows * row_bytes, _DBF_LANGUAGE_AT + 1):
-        raise _damaged(table)
+        raise table.damaged()
     has_language = table.data[_DBF_LANGUAGE_AT] not in _DBF_ANY_LANGUAGE
     if not declared.startswith(b"UTF") and (declared or (has_language and not table.encoding)):
         return None
@@ -109,15 +111,26 @@ def _layer(
             check_count(len(collection), name)
             crs = collection.crs_wkt
             layer = Layer(name, None if crs.startswith(_UNDEFINED_SYSTEMS) else crs or None)
-            for number, feature in enumerate(collection, 1):
-                where, geometry = f"{name}, feature {number}", feature.geometry
-                shape = to_shape(geometry and geometry.__geo_interface__, where, [])
-                pairs = feature.properties.items()
-                properties = {_recoded(k, encoding): _recoded(v, encoding) for k, v in pairs}
-                layer.add(shape, properties, where)
+            titles = {title: _recoded(title, encoding) for title in collection.schema["properties"]}
+            features = iter(collection)
+            while lot := list(islice(features, AT_ONCE)):
+                first = len(layer.features) + 1
+                places = [f"{name}, feature {first + index}" for index in range(len(lot))]
+                shapes = to_shapes([_geometry(feature.geometry) for feature in lot], places, [])
+                for feature, shape, where in zip(lot, shapes, places, strict=True):
+                    cells = feature.properties
+                    properties = {t: _recoded(cells[raw], encoding) for raw, t in titles.items()}
+                    layer.add(shape, properties, where)
     except (*damage, ValueError, LookupError) as error:
-        raise _damaged(source) from error
+        raise source.damaged() from error
     return layer
+
+
+def _geometry(geometry: Any) -> Any:
+    """As GeoJSON. Fiona's own conversion takes longer than the reading."""
+    if geometry is None or (coordinates := geometry.coordinates) is None:
+        return geometry and geometry.__geo_interface__
+    return {"type": geometry.type, "coordinates": coordinates}
 
 
 def _recoded(value: Any, encoding: str | None) -> Any:
@@ -135,13 +148,9 @@ def _copied(source: Source, files: dict[str, bytes]) -> Iterator[Path]:
                 Path(folder, name).write_bytes(data)
             yield Path(folder)
     except (sqlite3.Error, UnicodeError):
-        raise _damaged(source) from None
+        raise source.damaged() from None
     except OSError as error:
         raise SprayswarmError(
             f"Cannot make a working copy of {source.name}: {error.strerror or error}. "
             "Free some space in the temporary folder, or set TMPDIR."
         ) from None
-
-
-def _damaged(source: Source) -> InputError:
-    return InputError(f"{source.name} is cut short or damaged. Copy or export it again.")

@@ -8,28 +8,42 @@ from typing import Any
 from shapely.geometry import GeometryCollection, MultiPolygon
 from shapely.geometry.base import BaseGeometry
 
+from sprayswarm_planner.files.read.areas import plain_areas
 from sprayswarm_planner.files.read.layer import Layer, NotBoundariesError, Source, check_count
 from sprayswarm_planner.files.repair import line, polygon
 from sprayswarm_planner.model.errors import InputError
+
+_MARKS = ("features", "geometry", "type")
 
 
 def read_geojson(source: Source, values: list[Any]) -> list[Layer]:
     layers: dict[str | None, Layer] = {}
     open_rings: list[str] = []
     members = list(_members(values, None, source.name))
-    for number, (member, crs) in enumerate(members, 1):
-        where = f"{source.name}, feature {number}"
+    places = [f"{source.name}, feature {index + 1}" for index in range(len(members))]
+    shapes = to_shapes(
+        [member.get("geometry", member) for member, _ in members], places, open_rings
+    )
+    for (member, crs), shape, where in zip(members, shapes, places, strict=True):
         properties = member.get("properties") or {}
         if not isinstance(properties, dict):
             raise InputError(f"{where} has malformed properties. Give an object of names.")
-        geometry = member.get("geometry", member)
         if "id" in member:
             properties = {"id": member["id"], **properties}
-        layer = layers.setdefault(crs, Layer(source.name, crs))
-        layer.add(to_shape(geometry, where, open_rings), properties, where)
+        if crs not in layers:
+            layers[crs] = Layer(source.name, crs)
+        layers[crs].add(shape, properties, where)
     if open_rings:
         source.warnings.append(f"{source.name}: closed {len(open_rings)} open ring(s).")
     return list(layers.values())
+
+
+def to_shapes(
+    geometries: list[Any], places: list[str], open_rings: list[str]
+) -> list[BaseGeometry]:
+    """As `to_shape` for each, but many times quicker for a map's thousands of polygons."""
+    shapes = zip(plain_areas(geometries), geometries, places, strict=True)
+    return [to_shape(g, where, open_rings) if s is None else s for s, g, where in shapes]
 
 
 def to_shape(geometry: Any, where: str, open_rings: list[str]) -> BaseGeometry:
@@ -68,15 +82,17 @@ def _members(
     for value in values:
         if isinstance(value, list):
             yield from _members(value, crs, source)
-        elif not isinstance(value, dict) or not {"features", "geometry", "type"} & value.keys():
+        elif not isinstance(value, dict) or value.keys().isdisjoint(_MARKS):
             raise NotBoundariesError(f"{source} is JSON but not GeoJSON. Export it as GeoJSON.")
         elif "spatialReference" in value or _type(value) == "topology":
             raise InputError(f"{source} is Esri JSON or TopoJSON. Export the fields as GeoJSON.")
         elif "features" in value:
             features = _list(value["features"], source)
             yield from _members(features, _crs(value, source) or crs, source)
-        else:
+        elif "crs" in value or (isinstance(g := value.get("geometry"), dict) and "crs" in g):
             yield value, _crs(value.get("geometry"), source) or _crs(value, source) or crs
+        else:
+            yield value, crs
 
 
 def _crs(member: Any, source: str) -> str | None:

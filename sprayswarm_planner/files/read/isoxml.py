@@ -1,7 +1,8 @@
-"""ISO 11783-10 task data, versions 3 and 4: partfields, and the obstacles marked in them."""
+"""ISO 11783-10 task data, versions 3 and 4: partfields, and the zones marked in them."""
 
 from __future__ import annotations
 
+import re
 from xml.etree.ElementTree import Element
 
 from shapely.geometry import MultiPolygon, Polygon
@@ -15,63 +16,85 @@ from sprayswarm_planner.model.errors import InputError
 # Attribute A is the type of a polygon (PLN), a line (LSG) or a point (PNT).
 _BOUNDARY = "1"
 _HOLES = ("2", "9")
-_HAZARDS = {
-    ("pln", "3"): "water",
-    ("pln", "4"): "building",
-    ("pln", "6"): "obstacle",
-    ("pln", "12"): "windbreak",
-    ("lsg", "9"): "obstacle",
-    ("pnt", "5"): "obstacle",
+_ZONES = {
+    ("pln", "3"): ("water", "keep_out"),
+    ("pln", "4"): ("building", "keep_out"),
+    ("pln", "5"): ("road", "no_spray"),
+    ("pln", "6"): ("obstacle", "keep_out"),
+    ("pln", "11"): ("buffer zone", "no_spray"),
+    ("pln", "12"): ("windbreak", "keep_out"),
+    ("lsg", "9"): ("obstacle", "keep_out"),
+    ("pnt", "5"): ("obstacle", "keep_out"),
 }
-_UNUSED = {("pln", "5"): "road", ("pln", "11"): "buffer zone"}
+_KEPT = {"pfd": "fields", "tsk": "tasks", "pdt": "products", "vpn": "units"}
+_ROOT = re.compile(r"<(\w+:)?ISO11783_TaskData", re.IGNORECASE)
 _MM_PER_M = 1000
 
 
+def is_task_data(source: Source) -> bool:
+    """By its start, whether that is in UTF-8 or a wider encoding."""
+    return _ROOT.search(source.data[:20_000].replace(b"\0", b"").decode("latin-1")) is not None
+
+
 def read_isoxml(source: Source, root: Element) -> list[Layer]:
-    layer = Layer(source.name, WGS84)
-    for number, partfield in enumerate(_partfields(source, root), 1):
+    layer = Layer(source.name, WGS84, other_map=_map_in(source, root))
+    for number, partfield in enumerate(elements(source, root, "pfd"), 1):
         where = f"{source.name}, partfield {number}"
         name = partfield.get("C") or partfield.get("B") or partfield.get("A")
-        # Only a partfield's own children count: its guidance patterns hold polygons too.
-        outlines = [e for e in partfield.findall("pln") if _type(e) == _BOUNDARY]
-        parts = [part for outline in outlines for part in _polygons(outline, where)]
-        layer.add(MultiPolygon(parts), {"name": name}, where)
+        layer.add(boundary(partfield, where), {"name": name}, where)
         for element in partfield:
-            kind = (element.tag, _type(element))
-            if kind in _HAZARDS:
-                label = element.get("B") or f"{_HAZARDS[kind]} in {name}"
-                properties = {"name": label, "role": "keep_out", "radius_m": _radius_m(element)}
+            if kind := _ZONES.get((element.tag, _type(element))):
+                label = element.get("B") or f"{kind[0]} in {name}"
+                properties = {"name": label, "role": kind[1], "radius_m": _radius_m(element)}
                 layer.add(_shape(element, where), properties, where)
-            elif kind in _UNUSED:
-                source.warnings.append(
-                    f"The {_UNUSED[kind]} marked in {name!r} is sprayed with the rest of the "
-                    "field. To spare it, give it as a keep-out zone."
-                )
     return [layer]
 
 
-def _partfields(source: Source, root: Element) -> list[Element]:
+def count_zones(source: Source, root: Element) -> int:
+    partfields = elements(source, root, "pfd")
+    return sum((child.tag, _type(child)) in _ZONES for parent in partfields for child in parent)
+
+
+def boundary(partfield: Element, where: str) -> MultiPolygon:
+    """Only a partfield's own children count: its guidance patterns hold polygons too."""
+    outlines = [e for e in partfield.findall("pln") if _type(e) == _BOUNDARY]
+    return MultiPolygon([part for outline in outlines for part in polygons(outline, where)])
+
+
+def elements(source: Source, root: Element, tag: str) -> list[Element]:
     """Those of the main file, and of the external files that it names."""
-    partfields = root.findall("pfd")
+    found = root.findall(tag)
     for name in dict.fromkeys(reference.get("A", "") for reference in root.findall("xfr")):
-        if name.upper().startswith("PFD"):
+        if name.lower().startswith(tag):
             external = source.beside(f"{name}.XML")
             if external is None:
                 raise InputError(
-                    f"{source.name} keeps its fields in {name[:60]}.XML, which is not beside it. "
-                    "Copy the whole TASKDATA folder."
+                    f"{source.name} keeps its {_KEPT[tag]} in {name[:60]}.XML, which is not "
+                    "beside it. Copy the whole TASKDATA folder."
                 )
-            partfields += parse_xml(external).findall("pfd")
-    return partfields
+            found += parse_xml(external).findall(tag)
+    return found
+
+
+def _map_in(source: Source, root: Element) -> str:
+    """The fields can be read even if the tasks cannot."""
+    try:
+        tasks = elements(source, root, "tsk")
+    except InputError:
+        return "tasks in a file that cannot be read"
+    if any(task.find("grd") is not None for task in tasks):
+        return "a task with a grid"
+    has_rates = any(task.find("tzn/pdv") is not None for task in tasks)
+    return "a task with treatment zones" if has_rates else ""
 
 
 def _shape(element: Element, where: str) -> BaseGeometry:
     if element.tag == "pln":
-        return MultiPolygon(_polygons(element, where))
+        return MultiPolygon(polygons(element, where))
     return line(_points(element, where), where)
 
 
-def _polygons(element: Element, where: str) -> list[Polygon]:
+def polygons(element: Element, where: str) -> list[Polygon]:
     """Version 3 may put several outlines in one polygon; a hole goes to the one that it is in."""
     rings = [(_type(ring) in _HOLES, _points(ring, where)) for ring in element.findall("lsg")]
     parts = [[points] for is_hole, points in rings if points and not is_hole]

@@ -2,13 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import gc
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 import shapely
 
 from sprayswarm_planner.files.read.base import checked_origin, parse_base
-from sprayswarm_planner.files.read.farm import Paths, read_farm
+from sprayswarm_planner.files.read.farm import Paths, distinct, read_farm
 from sprayswarm_planner.files.read.properties import Item
+from sprayswarm_planner.files.read.rates.ground import Ground
+from sprayswarm_planner.files.read.rates.held import is_within
+from sprayswarm_planner.files.read.rates.prescription import read_prescription
+from sprayswarm_planner.files.read.rates.rate_map import Request
+from sprayswarm_planner.files.read.rates.units import parse_unit
 from sprayswarm_planner.files.read.site import (
     check_fields_near,
     first_corners,
@@ -25,6 +32,19 @@ _REGION_DEG = 2
 """A frame is true to 0.01% in area across a region this wide."""
 
 
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A large file makes millions of objects, and searching them for cycles doubles the time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@_collector_paused()
 def read_job(
     paths: Paths,
     settings: Settings | None = None,
@@ -40,24 +60,27 @@ def read_job(
     name_by: str | None = None,
     encoding: str | None = None,
 ) -> Job:
-    """Read fields, zones and the base from boundary files of any supported format.
+    """Read fields, zones, doses and the base from files of any supported format.
 
     `base`, as latitude and longitude or as text, overrides the settings' and the files' own.
     `crs` and `encoding` serve files that name none.
-    Every shape in the `keep_out` files is a zone, and `only` chooses fields by name.
+    Every shape in the `keep_out` and `no_spray` files is a zone, and `only` chooses fields by name.
+    `prescription` files are maps of doses. `rate_from` names their column, product or band, and
+    `rate_unit` the unit of those that name none.
     `name_by` is the property that holds the fields' names, if it is no usual one.
     """
     if base is not None:
         base = parse_base(base) if isinstance(base, str) else checked_origin(*base)
     warnings: list[str] = []
-    if prescription or rate_from or rate_unit:
-        raise NotImplementedError("Prescription files are not read yet.")
+    unit = None if rate_unit is None else parse_unit(rate_unit, "--rate-unit")
     farm = read_farm(
         paths,
         warnings,
         crs=crs,
         keep_out=keep_out,
         no_spray=no_spray,
+        prescription=prescription,
+        rate_from=rate_from,
         only=only,
         name_by=name_by,
         encoding=encoding,
@@ -77,7 +100,17 @@ def read_job(
         )
         for zone in in_frame(zones_near(farm.zones, local_base, place, warnings), origin)
     )
-    return Job(fields, zones, local_base, origin, warnings=tuple(dict.fromkeys(warnings)))
+    ground = Ground([field.shape for field in fields], origin, crs, warnings)
+    doses = read_prescription(
+        farm.patches,
+        distinct(prescription),
+        Request(ground, rate_from, unit, warnings),
+        encoding=encoding,
+        is_farm=lambda source: is_within(source, distinct(paths)),
+        is_whole_farm=not only,
+    )
+    notes = tuple(dict.fromkeys(warnings))
+    return Job(fields, zones, local_base, origin, warnings=notes, prescription=doses)
 
 
 def read_areas(

@@ -5,15 +5,20 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 from shapely.geometry.base import BaseGeometry
 
 from sprayswarm_planner.files.text import decode
 from sprayswarm_planner.model.errors import InputError
+from sprayswarm_planner.model.limits import MAX_PATCHES
 
 WGS84 = "EPSG:4326"
 LOCAL = "local"
-MAX_FEATURES = 100_000
+MAX_SHAPES = 100_000
+"""Of a job, besides the patches of its prescription."""
+MAX_FEATURES = MAX_PATCHES
+"""Of a file."""
 MAX_NESTING = 64
 
 
@@ -33,9 +38,11 @@ class Source:
     def text(self) -> str:
         return decode(self.data, self.name, self.warnings, self.encoding)
 
+    def damaged(self) -> InputError:
+        return InputError(f"{self.name} is cut short or damaged. Copy or export it again.")
 
-@dataclass(frozen=True)
-class Feature:
+
+class Feature(NamedTuple):
     """A shape in its layer's coordinates, x or longitude first."""
 
     shape: BaseGeometry
@@ -52,16 +59,18 @@ class Layer:
     crs: str | None = None
     """None if the file does not say."""
     features: list[Feature] = field(default_factory=list)
+    other_map: str = ""
+    """A prescription that its file holds in another form than features, as messages name it."""
 
     def add(self, shape: BaseGeometry, properties: Mapping[str, object], where: str) -> None:
         check_count(len(self.features) + 1, self.source)
         self.features.append(Feature(shape, properties, where))
 
 
-def check_count(features: int, source: str) -> None:
-    if features > MAX_FEATURES:
+def check_count(features: int, source: str, limit: int = MAX_FEATURES) -> None:
+    if features > limit:
         raise InputError(
-            f"{source} holds more than the limit of {MAX_FEATURES:,} shapes. "
+            f"{source} holds more than the limit of {limit:,} shapes. "
             "Save just the part that this job needs."
         )
 

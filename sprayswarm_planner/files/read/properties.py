@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import difflib
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
@@ -14,7 +14,7 @@ from sprayswarm_planner.files.read.layer import Feature
 from sprayswarm_planner.files.read.numbers import parse_quantity, plain
 from sprayswarm_planner.model.errors import InputError
 
-Role = Literal["field", "keep_out", "no_spray", "base", "flight"]
+Role = Literal["field", "keep_out", "no_spray", "prescription", "base", "flight"]
 """`flight` is what an exported map shows besides the farm. Reading passes over it."""
 
 NAME_KEYS = (
@@ -34,6 +34,7 @@ _ROLES: dict[str, Role] = {
     "nospray": "no_spray",
     "nospraying": "no_spray",
     "donotspray": "no_spray",
+    "prescription": "prescription",
     "pad": "flight",
     "sortie": "flight",
     "passes": "flight",
@@ -68,7 +69,7 @@ def key(text: str) -> str:
 def describe(feature: Feature, source: str, warnings: list[str]) -> Item:
     values: dict[str, object] = {}
     for name, value in feature.properties.items():
-        if value is None or not str(value).strip():
+        if is_blank(value):
             continue
         meaning = clean_key(name)
         if values.setdefault(meaning, value) != value and meaning in DECISIVE:
@@ -80,7 +81,7 @@ def describe(feature: Feature, source: str, warnings: list[str]) -> Item:
             if warning not in warnings:
                 warnings.append(warning)
     name = _name(values)
-    where = f"{feature.where} ({name[:60]!r})" if name else feature.where
+    where = _with_name(feature.where, name)
     radius_m, rate, angle, buffer_m = (parse_quantity(values.get(q), q, where) for q in QUANTITIES)
     role = _role(values.get("role"), where)
     return Item(
@@ -95,6 +96,29 @@ def describe(feature: Feature, source: str, warnings: list[str]) -> Item:
         buffer_m,
         feature.properties,
     )
+
+
+def roles_of(features: Sequence[Feature]) -> list[Role | None]:
+    """The role that each states, without the work of describing it."""
+    roles: list[Role | None] = []
+    for feature in features:
+        pairs = feature.properties.items()
+        values = [value for name, value in pairs if key(name) == "role" and not is_blank(value)]
+        if len(values) == 1 and (role := _ROLES.get(key(str(values[0])))):
+            roles.append(role)
+        else:
+            roles.append(describe(feature, "", []).role if values else None)
+    return roles
+
+
+def named(feature: Feature) -> str:
+    """Its place, with its name if it has one."""
+    values = {key(name): v for name, v in feature.properties.items() if not is_blank(v)}
+    return _with_name(feature.where, _name(values))
+
+
+def is_blank(value: object) -> bool:
+    return value is None or (isinstance(value, str) and not value.strip())
 
 
 def name_in(item: Item, wanted: str) -> str:
@@ -118,10 +142,12 @@ def clean_key(name: str) -> str:
 
 @lru_cache(maxsize=1024)
 def _near_miss(name: str) -> str | None:
-    if key(name) in ("rate", "dose"):
-        return "rate_kg_per_ha"
     close = difflib.get_close_matches(name[:100].lower(), DECISIVE, 1, cutoff=0.75)
     return close[0] if close else None
+
+
+def _with_name(where: str, name: str) -> str:
+    return f"{where} ({name[:60]!r})" if name else where
 
 
 def _name(values: Mapping[str, object]) -> str:
@@ -136,6 +162,6 @@ def _role(value: object, where: str) -> Role | None:
     if role is None:
         raise InputError(
             f"{where} has the role {str(value)[:60]!r}. "
-            "Give field, keep_out, no_spray or base, or none."
+            "Give field, keep_out, no_spray, prescription or base, or none."
         )
     return role

@@ -13,6 +13,7 @@ from sprayswarm_planner.files.read.corners import outlines
 from sprayswarm_planner.files.read.layer import Layer, Source, check_count
 from sprayswarm_planner.files.read.numbers import check_ending, parse_angle, parse_number
 from sprayswarm_planner.files.read.properties import QUANTITIES, clean_key
+from sprayswarm_planner.files.read.rates.units import names_a_rate
 from sprayswarm_planner.files.read.sheet import Row, Sheet, read_sheet
 from sprayswarm_planner.files.read.wkt import is_wkt, parse_wkt
 from sprayswarm_planner.model.errors import InputError
@@ -32,7 +33,11 @@ def read_table(source: Source) -> list[Layer]:
 
 def _check_decimal_marks(source: Source, sheet: Sheet) -> None:
     """Among decimal commas, 1.200 may be twelve hundred."""
-    columns = [i for i, name in enumerate(sheet.header) if clean_key(name) in QUANTITIES]
+    columns = [
+        i
+        for i, name in enumerate(sheet.header)
+        if clean_key(name) in QUANTITIES or names_a_rate(name)
+    ]
     doubtful = (
         (number, cells[column])
         for number, cells in sheet.rows

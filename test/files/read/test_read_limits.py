@@ -34,7 +34,7 @@ BAD = {
     "deep JSON": ("[" * 100_000, "64 levels"),
     "deep XML": ("<kml>" * 100_000 + "</kml>" * 100_000, "64 levels"),
     "deep WKT": ("GEOMETRYCOLLECTION (" * 100_000, "64 levels"),
-    "many shapes": ("[" + "{}," * 100_000 + "{}]", "100,000 shapes"),
+    "many shapes": ("[" + "{}," * 250_000 + "{}]", "250,000 shapes"),
     "entity": (ENTITY, "entities"),
     "deep archive": (zipped({"a.zip": zipped({"a.zip": zipped({"a.zip": zipped({})})})}), "nested"),
     "no boundaries": (zipped({"notes.docx": "x"}), "no boundary file"),

@@ -1,0 +1,66 @@
+"""The fields that a map is read for, and the way between their frame and the map's system."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+from shapely.geometry.base import BaseGeometry
+
+from sprayswarm_planner.files.frame import Frame
+from sprayswarm_planner.files.read.crs import choose_systems, from_wgs84, points_to_wgs84
+from sprayswarm_planner.files.read.layer import LOCAL, Layer
+from sprayswarm_planner.files.repair import to_millimetres
+from sprayswarm_planner.model.errors import InputError
+from sprayswarm_planner.model.job import Origin
+from sprayswarm_planner.model.trajectory import Floats
+
+MARGIN_M = 50.0
+"""A map is kept this far round the fields, since a swath reaches past their edges."""
+
+
+@dataclass(frozen=True)
+class Ground:
+    fields: Sequence[BaseGeometry]
+    origin: Origin | None
+    crs: str | None
+    """For a map that names none."""
+    warnings: list[str]
+
+    @cached_property
+    def surroundings(self) -> NDArray[np.object_]:
+        """A box round each field, with the margin."""
+        bounds = shapely.bounds(self.fields) + MARGIN_M * np.array([-1, -1, 1, 1])
+        return np.asarray(shapely.box(*bounds.T))
+
+    def system_of(self, layer: Layer) -> str:
+        (system,) = choose_systems([layer], self.crs, self.warnings, has_others=True)
+        if system != LOCAL and self.origin is None:
+            raise InputError(
+                f"{layer.source} is a map of the Earth, but the farm is in local metres. "
+                "Give --base, to put the farm on that map."
+            )
+        return system
+
+    def to_local(self, xy: Floats, layer: Layer, system: str) -> Floats:
+        """Points of a layer, to the millimetre. A corner that patches share is moved once."""
+        if system == LOCAL or self.origin is None or not len(xy):
+            return to_millimetres(xy)
+        distinct, index = np.unique(xy[:, 0] + 1j * xy[:, 1], return_inverse=True)
+        lon_lat = points_to_wgs84(np.c_[distinct.real, distinct.imag], layer, system, self.warnings)
+        return to_millimetres(Frame(self.origin).to_local(lon_lat))[index]
+
+    def shapes_of(self, layer: Layer) -> NDArray[np.object_]:
+        """The layer's shapes in local metres."""
+        system, shapes = self.system_of(layer), [feature.shape for feature in layer.features]
+        return np.asarray(shapely.transform(shapes, lambda xy: self.to_local(xy, layer, system)))
+
+    def from_local(self, xy: Floats, system: str, near: Floats) -> Floats:
+        """`near` is a point of the map, whose longitudes may run on past 180."""
+        if system == LOCAL or self.origin is None:
+            return xy
+        return from_wgs84(Frame(self.origin).to_wgs84(xy), system, near)

@@ -1,0 +1,125 @@
+"""From the maps that were given to the one prescription of a job."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import shapely
+
+from sprayswarm_planner.files.read.layer import Layer
+from sprayswarm_planner.files.read.rates.columns import read_columns
+from sprayswarm_planner.files.read.rates.ground import Ground
+from sprayswarm_planner.files.read.rates.maps import MapReader
+from sprayswarm_planner.files.read.rates.overlaps import clashing
+from sprayswarm_planner.files.read.rates.rate_map import RateMap, Request
+from sprayswarm_planner.files.repair import make_prescription, some
+from sprayswarm_planner.model.errors import InputError
+from sprayswarm_planner.model.prescription import Prescription
+
+
+def read_prescription(
+    layers: Sequence[Layer],
+    paths: Sequence[Path],
+    request: Request,
+    *,
+    encoding: str | None,
+    is_farm: Callable[[str], bool],
+    is_whole_farm: bool,
+) -> Prescription:
+    """The farm files' own patches, in `layers`, and over them the maps in the order given."""
+    ground, warnings = request.ground, request.warnings
+    if not layers and not paths:
+        if request.rate_from is not None or request.rate_unit is not None:
+            raise InputError(
+                "--rate-from and --rate-unit say how to read a prescription, and there is none. "
+                "Give the map with --prescription."
+            )
+        return Prescription()
+    own = replace(request, rate_from=None, rate_unit=None) if paths else request
+    maps = []
+    for layer in layers:
+        found = read_columns(layer, _for_farm_file(layer, own))
+        maps += _on_the_fields([found], ground, is_required=is_whole_farm)
+    for path in paths:
+        found_in_path = _on_the_fields(MapReader(is_farm).read(path, request, encoding), ground)
+        _refuse_rivals(found_in_path, path)
+        maps += found_in_path
+    if not maps:
+        return Prescription()
+
+    beneath = [found.default for found in maps if found.default]
+    shapes = np.concatenate([found.shapes for found in maps])
+    rates = np.concatenate([found.rates_kg_per_ha for found in maps])
+    if (pair := clashing(shapes, rates)) is not None:
+        sources = np.repeat([found.source for found in maps], [len(m.shapes) for m in maps])
+        warnings.append(
+            f"Patches of {' and of '.join(dict.fromkeys(sources[list(pair)]))} overlap, such as "
+            f"one of {rates[pair[0]]:g} kg/ha and a later one of {rates[pair[1]]:g}. "
+            "The later one counts."
+        )
+    return make_prescription(
+        [*(shape for shape, _ in beneath), *shapes], [*(r for _, r in beneath), *rates], warnings
+    )
+
+
+def _for_farm_file(layer: Layer, request: Request) -> Request:
+    """The project's own property leaves no doubt, whatever other columns there are."""
+    column = "rate_kg_per_ha"
+    is_plain = request.rate_from is None and any(column in f.properties for f in layer.features)
+    return replace(request, rate_from=column) if is_plain else request
+
+
+def _on_the_fields(maps: list[RateMap], ground: Ground, is_required: bool = True) -> list[RateMap]:
+    """Without the patches that are far from the fields, and the maps that miss them."""
+    kept, missing = [], []
+    for found in maps:
+        tree = shapely.STRtree(found.shapes)
+        near = np.unique(tree.query(ground.surroundings)[1])
+        shapes, rates = found.shapes[near], found.rates_kg_per_ha[near]
+        ground_covered = [found.default[0]] if found.default else []
+        if _touches(shapes, ground) or _touches(np.array(ground_covered), ground):
+            kept.append(replace(found, shapes=shapes, rates_kg_per_ha=rates))
+        else:
+            missing.append(found)
+    if not kept and is_required:
+        raise _misses(missing[0], ground)
+    if missing:
+        names = some([found.source for found in missing])
+        ground.warnings.append(f"The prescription in {names} misses these fields, and is unused.")
+    return kept
+
+
+def _touches(shapes: np.ndarray, ground: Ground) -> bool:
+    """Nearly always the first few patches settle it."""
+    tree = shapely.STRtree(ground.fields)
+    lots = (shapes[start::100] for start in range(min(len(shapes), 100)))
+    return any(tree.query(lot, predicate="intersects").size for lot in lots)
+
+
+def _misses(found: RateMap, ground: Ground) -> InputError:
+    shapes = [*found.shapes, *([found.default[0]] if found.default else [])]
+    gaps_m = shapely.STRtree(shapes).query_nearest(ground.fields, return_distance=True)[1]
+    if not len(gaps_m):
+        return InputError(f"{found.source} misses the fields: it has no data on or near them.")
+    gap = f"{gaps_m.min():,.0f} m" if gaps_m.min() < 10_000 else f"{gaps_m.min() / 1000:,.0f} km"
+    return InputError(
+        f"{found.source} misses the fields: the nearest is {gap} from it. Check that it is this "
+        "farm's map, its coordinate system, and that longitude comes before latitude."
+    )
+
+
+def _refuse_rivals(maps: list[RateMap], path: Path) -> None:
+    """The order of a folder says nothing, so its maps must be for different ground."""
+    if len(maps) < 2:
+        return
+    owners = np.repeat(np.arange(len(maps)), [len(found.shapes) for found in maps])
+    shapes = np.concatenate([found.shapes for found in maps])
+    if (pair := clashing(shapes, owners, least_share=0.1)) is not None:
+        names = [maps[owners[index]].source for index in pair]
+        raise InputError(
+            f"{path} has several maps for the same ground: {some(names)}. Give one of them, or "
+            "its name without folder and suffix as --rate-from."
+        )

@@ -1,0 +1,82 @@
+"""What every reader of prescriptions is given, and what it returns."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from shapely.geometry.base import BaseGeometry
+
+from sprayswarm_planner.files.read.layer import NotBoundariesError
+from sprayswarm_planner.files.read.rates.ground import Ground
+from sprayswarm_planner.files.read.rates.units import USUAL, Unit
+from sprayswarm_planner.files.repair import some
+from sprayswarm_planner.model.errors import InputError
+from sprayswarm_planner.model.prescription import MAX_RATE_KG_PER_HA
+from sprayswarm_planner.model.trajectory import Floats
+
+_MOST_CHOICES = 30
+
+
+@dataclass(frozen=True)
+class Request:
+    """Which rates the user wants, and for what ground."""
+
+    ground: Ground
+    rate_from: str | None
+    rate_unit: Unit | None
+    warnings: list[str]
+
+    def unit(self, stated: Unit | None, where: str) -> Unit:
+        """The one that the file states, else the one given."""
+        if stated and self.rate_unit and not stated.agrees_with(self.rate_unit):
+            raise InputError(
+                f"{where} is in {stated.name}, but --rate-unit says {self.rate_unit.name}. "
+                "Leave --rate-unit out, or correct the file."
+            )
+        if unit := stated or self.rate_unit:
+            return unit
+        raise InputError(f"{where} names no unit. Give --rate-unit, as one of {USUAL}.")
+
+
+@dataclass(frozen=True)
+class RateMap:
+    """Patches in local metres, which may yet need repair."""
+
+    source: str
+    shapes: NDArray[np.object_]
+    rates_kg_per_ha: Floats
+    default: tuple[BaseGeometry, float] | None = None
+    """A patch that lies beneath the others."""
+
+
+class NoRatesError(NotBoundariesError):
+    """A file lacks the rates that were asked for. In a folder or archive it is passed over."""
+
+
+def check_rates(rates_kg_per_ha: Floats, place: Callable[[int], str], cure: str = "") -> None:
+    """`place` names the shape or cell that has the rate at an index."""
+    is_sound = (rates_kg_per_ha >= 0) & (rates_kg_per_ha <= MAX_RATE_KG_PER_HA)
+    if is_sound.all():
+        return
+    index = int(is_sound.argmin())
+    rate = rates_kg_per_ha.flat[index]
+    if rate > 0:
+        fault = f"{rate:g} kg/ha, and the limit is {MAX_RATE_KG_PER_HA:,.0f}. Check the unit."
+    else:
+        kind = "negative" if rate < 0 else "not a number"
+        fault = f"{rate:g}, which is {kind}. Give a dose, or 0 for no spray."
+    raise InputError(f"{place(index)} has the rate {fault} {cure}".strip())
+
+
+def several(source: str, things: str, choices: Sequence[str]) -> InputError:
+    return InputError(
+        f"{source} has several {things}. Give --rate-from one of {some(choices, _MOST_CHOICES)}."
+    )
+
+
+def lacking(source: str, thing: str, choices: Sequence[str]) -> NoRatesError:
+    cure = f"Give --rate-from one of {some(choices, _MOST_CHOICES)}"
+    return NoRatesError(f"{source} has no {thing}. {cure if choices else 'Give a map of doses'}.")
