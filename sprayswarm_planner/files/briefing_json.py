@@ -9,14 +9,15 @@ from sprayswarm_planner.files.stored import Stored
 from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.operations.briefing import Briefing, Postmark
 
-_NAME, _FORMAT = "sprayswarm_zones", 1
+_NAME, _FORMAT = "sprayswarm_zones", 2
+"""A reader of format 1 takes every zone for a keep-out zone, and knows no buffer."""
 _MARK = ("source", "sent_ns", "stamp_s", "digest")
 
 
 def briefing_to_text(briefing: Briefing) -> str:
     marks = {"zone_marks": briefing.zone_marks, "field_marks": briefing.field_marks}
     document = {
-        _NAME: _FORMAT,
+        _NAME: _FORMAT if any(zone.no_spray for zone in briefing.zones) else 1,
         "origin": origin_to_dict(briefing.origin),
         "lists": {source: zones_to_list(zones) for source, zones in briefing.lists.items()},
         "added": zones_to_list(briefing.added),
@@ -31,7 +32,7 @@ def briefing_from_text(text: bytes) -> Briefing:
         root = Stored(json.loads(text))
     except (ValueError, RecursionError) as error:
         raise InputError("it is not JSON") from error
-    if root.get(_NAME).value != _FORMAT:
+    if root.get(_NAME).value not in range(1, _FORMAT + 1):
         raise InputError(f"its format is newer than {_FORMAT}")
     lists = root.get("lists")
     return Briefing(

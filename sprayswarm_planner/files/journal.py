@@ -16,13 +16,13 @@ from typing import IO, Any
 
 from sprayswarm_planner.files.atomic import write_atomic
 from sprayswarm_planner.files.briefing_json import briefing_from_text, briefing_to_text
-from sprayswarm_planner.files.record_json import Entry, entries_of, record_from
+from sprayswarm_planner.files.record_json import Entry, entries_of, format_of, record_from
 from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.operations.briefing import ANYONE, Briefing, Postmark
 from sprayswarm_planner.operations.record import Record
 
-FORMAT = 2
-"""The newest. A mission that a reader of format 1 would fly rightly is written in that."""
+FORMAT = 3
+"""The newest. A mission is written in the oldest whose readers would fly it rightly."""
 _NAME = "sprayswarm_journal"
 _SLACK_BYTES = 1 << 20
 _ROUTINE = ("time", "progress")
@@ -90,7 +90,7 @@ class Journal:
         self._take_lock()
         entries = entries_of(record)
         room_bytes, self._room_bytes = self._room_bytes, 0
-        version = FORMAT if record.sprayed_before or record.outdated_until else 1
+        version = format_of(record)
         try:
             if room_bytes <= 0 or (record.mission_id, version) != (self._mission_id, self._format):
                 room_bytes = self._rewrite(record.mission_id, version, entries)

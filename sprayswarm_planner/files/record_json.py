@@ -3,21 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import asdict
+from dataclasses import asdict, replace
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 from sprayswarm_planner.files.job_json import job_from_dict, job_to_dict
 from sprayswarm_planner.files.sortie_json import read_columns, sortie_to_columns
 from sprayswarm_planner.files.stored import Stored
-from sprayswarm_planner.model.job import Pass
+from sprayswarm_planner.model.job import Job, Pass
 from sprayswarm_planner.model.plan import Unserved
-from sprayswarm_planner.model.settings import Settings
+from sprayswarm_planner.model.prescription import Prescription
+from sprayswarm_planner.model.settings import SPECS, Settings
 from sprayswarm_planner.operations.record import Flight, Handicap, Record
 from sprayswarm_planner.operations.stages import Stage
 
 _MISSION = ("mission_id", "start_s", "revision", "last_number", "aborted", "complete", "owed")
 _PLANNED = ("fleet", "waived", "outdated_until")
 _FLIGHT = ("revision", "pace", "cleared_pace", "boot_id", "claimed_m", "ended_s")
+_SINCE_FORMAT_3 = ("spray.downwind_buffer_m", "spray.unmapped", "drone.min_flow_kg_per_min")
+"""A reader refuses settings that it does not know, so these are written only if they are set."""
+_NO_PRESCRIPTION = Prescription()
 
 
 class Entry(NamedTuple):
@@ -26,20 +31,35 @@ class Entry(NamedTuple):
     encode: Callable[[Any], object] = lambda source: source
 
 
+def format_of(record: Record) -> int:
+    """The oldest format whose readers would fly this mission rightly."""
+    every = [record.settings, record.asked, record.launched]
+    every += [flight.settings for flight in record.flights.values() if flight.under_way]
+    is_set = any(one and len(_unset(one)) < len(_SINCE_FORMAT_3) for one in every)
+    if is_set or record.job.prescription or record.job.no_spray_zones:
+        return 3
+    return 2 if record.sprayed_before or record.outdated_until else 1
+
+
 def entries_of(record: Record) -> dict[str, Entry]:
     entries = {
         "mission": Entry({key: getattr(record, key) for key in (*_MISSION, *_PLANNED)}),
         "time_s": Entry(record.time_s),
-        "job": Entry(record.job, job_to_dict),
-        "settings": Entry(record.settings, Settings.flat),
+        "job": Entry(replace(record.job, prescription=_NO_PRESCRIPTION), job_to_dict),
+        "settings": Entry(record.settings, _settings_to_dict),
         "handicaps": Entry({name: asdict(one) for name, one in record.handicaps.items()}),
         "unserved": Entry(record.unserved, lambda unserved: list(map(asdict, unserved))),
     }
+    if record.job.prescription:
+        # Apart from the job, since it is large and stays while zones come and go.
+        entries["prescription"] = Entry(record.job.prescription, _prescription_to_dict)
+    if record.redrawn:
+        entries["redrawn"] = Entry(dict(record.redrawn))
     if record.sprayed_before:
         entries["sprayed_before"] = Entry(record.sprayed_before)
     for role in ("asked", "launched"):
         if settings := getattr(record, role):
-            entries[f"settings/{role}"] = Entry(settings, Settings.flat)
+            entries[f"settings/{role}"] = Entry(settings, _settings_to_dict)
     for name, layout in record.layouts.items():
         entries[f"layout/{name}"] = Entry(layout)
     for number, flight in record.flights.items():
@@ -48,7 +68,7 @@ def entries_of(record: Record) -> dict[str, Entry]:
         entries[f"progress/{number}"] = Entry((flight.flown_m, flight.sprayed_m))
         entries[f"sortie/{number}"] = Entry(flight.sortie, sortie_to_columns)
         if flight.settings and flight.under_way:
-            entries[f"settings/{number}"] = Entry(flight.settings, Settings.flat)
+            entries[f"settings/{number}"] = Entry(flight.settings, _settings_to_dict)
         for role in ("held", "cleared"):
             if (sortie := getattr(flight, role)) is not flight.sortie:
                 entries[f"{role}/{number}"] = Entry(sortie, sortie_to_columns)
@@ -58,10 +78,12 @@ def entries_of(record: Record) -> dict[str, Entry]:
 def record_from(entries: dict[str, Any]) -> Record:
     """The inverse of encoding `entries_of`. Raises InputError."""
     root = Stored(entries)
-    mission = root.get("mission")
+    mission, redrawn = root.get("mission"), root.get("redrawn", {})
     record = Record(
         mission_id=mission.get("mission_id").text(),
-        job=job_from_dict(root.get("job").value),
+        job=job_from_dict(
+            {**root.get("job").members(), "prescription": entries.get("prescription")}
+        ),
         settings=root.get("settings").settings(),
         start_s=mission.get("start_s").number(),
         time_s=root.get("time_s").number(),
@@ -77,6 +99,7 @@ def record_from(entries: dict[str, Any]) -> Record:
         ),
         sprayed_before=tuple(map(_pass, root.get("sprayed_before", []).items())),
         outdated_until=mission.get("outdated_until", 0).whole(0),
+        redrawn={name: redrawn.get(name).whole(0) for name in redrawn.members()},
         asked=_settings(root, "asked"),
         launched=_settings(root, "launched"),
     )
@@ -93,6 +116,19 @@ def record_from(entries: dict[str, Any]) -> Record:
         elif kind == "flight" and name.isdecimal():
             record.flights[int(name)] = _flight(root, int(name))
     return record
+
+
+def _prescription_to_dict(prescription: Prescription) -> object:
+    return job_to_dict(Job((), prescription=prescription))["prescription"]
+
+
+def _unset(settings: Settings) -> list[str]:
+    return [name for name in _SINCE_FORMAT_3 if attrgetter(name)(settings) == SPECS[name].default]
+
+
+def _settings_to_dict(settings: Settings) -> object:
+    unset = _unset(settings)
+    return {name: value for name, value in settings.flat().items() if name not in unset}
 
 
 def _settings(root: Stored, owner: object) -> Settings | None:

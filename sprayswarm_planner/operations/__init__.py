@@ -7,14 +7,15 @@ What a caller uses:
 
 Behind the controller, under its lock:
     state             the settings, drones and mission that it holds
-    ground            the fields and zones; briefing says which messages of them are news
+    ground            the fields, zones and prescription; briefing says which messages are news
     running_mission   one mission, and its parts:
         fleet/        statuses -> what was sprayed, and which drones can fly
         rerouting/    a sortie in the air that is no longer safe -> a new path, at once
         replanning/   the ground that is left -> new sorties, by a search
         departures    a planned sortie -> its clearance to take off
+        areas         the ground of each field, against which progress is told
     stages, fleet/readiness     the state machines of a sortie and of a drone
-    relocation, retuning        a base that moves, and settings that change
+    relocation, retuning, redosing      a base that moves; settings, or a prescription, that change
     record            all that must outlive a restart; flight_table changes it, persistence saves it
     clock, paths      the shared clock, and measuring and cutting waypoints
 """

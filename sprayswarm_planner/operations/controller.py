@@ -9,8 +9,11 @@ from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import NamedTuple
 
+from shapely.geometry.base import BaseGeometry
+
 from sprayswarm_planner.model.job import Field, Job, Pass, Zone
 from sprayswarm_planner.model.plan import Progress
+from sprayswarm_planner.model.prescription import Prescription
 from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.operations.answers import Answer, Code, RefusedError
 from sprayswarm_planner.operations.briefing import Postmark
@@ -80,7 +83,7 @@ class Controller:
 
     @property
     def job(self) -> Job:
-        """The fields and zones now held."""
+        """The fields, zones and prescription now held."""
         return self._state.job
 
     @property
@@ -123,11 +126,18 @@ class Controller:
             return state.ground.heeds_zones(mark)
 
     def set_fields(
-        self, fields: Iterable[Field], mark: Postmark = _UNMARKED, warnings: Iterable[str] = ()
+        self,
+        fields: Iterable[Field],
+        mark: Postmark = _UNMARKED,
+        warnings: Iterable[str] = (),
+        prescription: Prescription | None = None,
     ) -> None:
-        """Raises InputError for fields that cannot be planned, and keeps the last ones."""
+        """Replace the fields, and the prescription that goes with them.
+
+        Raises InputError if they cannot be planned, and keeps the last ones.
+        """
         with self._changing_ground() as ground:
-            ground.set_fields(fields, mark, tuple(warnings))
+            ground.set_fields(fields, prescription or Prescription(), mark, tuple(warnings))
 
     def set_zones(self, zones: Iterable[Zone], mark: Postmark = _UNMARKED) -> None:
         """Raises InputError for zones that cannot be flown round, and keeps the last ones."""
@@ -239,6 +249,11 @@ class Controller:
     def sprayed(self) -> list[Pass]:
         with self._now() as state:
             return state.run.handover.sprayed() if state.run else []
+
+    def dry_ground(self) -> BaseGeometry:
+        """The no-spray zones, with their buffers in the wind as it now is."""
+        with self._lock:
+            return self._state.ground.airways.dryness.ground
 
     def diagnostics(self) -> list[Diagnostic]:
         with self._now() as state:

@@ -1,4 +1,4 @@
-"""The fields and zones that the controller holds. No stale message changes them."""
+"""The fields, zones and prescription that the controller holds. No stale message changes them."""
 
 from __future__ import annotations
 
@@ -11,12 +11,19 @@ import shapely
 from sprayswarm_planner.model.errors import InfeasibleError, InputError
 from sprayswarm_planner.model.job import Field, Job, Zone
 from sprayswarm_planner.model.limits import MAX_RANGE_M, check_job
+from sprayswarm_planner.model.prescription import Prescription
 from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.operations.briefing import Age, Briefing, Postmark
 from sprayswarm_planner.operations.clock import SharedClock
 from sprayswarm_planner.operations.diagnostics import Level, Notices
 from sprayswarm_planner.operations.persistence import Persistence
-from sprayswarm_planner.operations.relocation import Place, Projection, Shift, like_before
+from sprayswarm_planner.operations.relocation import (
+    Place,
+    Projection,
+    Shift,
+    like_before,
+    map_like_before,
+)
 from sprayswarm_planner.operations.rerouting.airways import Airways
 
 _MOST_NAMED = 10
@@ -80,12 +87,18 @@ class Ground:
         return age in (Age.NEW, Age.DOUBTFUL)
 
     def set_fields(
-        self, fields: Iterable[Field], mark: Postmark, warnings: tuple[str, ...]
+        self,
+        fields: Iterable[Field],
+        prescription: Prescription,
+        mark: Postmark,
+        warnings: tuple[str, ...],
     ) -> None:
-        old = self._briefing
-        job = replace(self.job, fields=like_before(fields, self.job.fields), warnings=warnings)
-        self._are_fields_news |= not (mark.digest and old.is_last_fields(mark))
-        self._take(old.with_fields(mark), job)
+        old, before = self._briefing, self.job
+        job = _like(replace(before, fields=tuple(fields), prescription=prescription), before)
+        is_news = not (mark.digest and old.is_last_fields(mark))
+        self._take(old.with_fields(mark), replace(job, warnings=warnings))
+        self._are_fields_news |= is_news
+        self._report_map(before.prescription)
 
     def set_zones(self, zones: Iterable[Zone], mark: Postmark) -> None:
         old, now_s = self._in_this_frame(), self._clock.clock_s
@@ -119,11 +132,14 @@ class Ground:
         self._persistence.note(self._briefing)
 
     def take_up(self, job: Job) -> None:
-        """Go on with a mission's fields, unless others have been given since the restart."""
+        """Go on with a mission's fields and map, unless others were given since the restart."""
         if self._are_fields_news:
-            self.job = replace(self.job, fields=like_before(self.job.fields, job.fields))
+            self.job = _like(self.job, job)
+            self._report_map(job.prescription)
         else:
-            self.job = replace(self.job, fields=job.fields, warnings=job.warnings)
+            self.job = replace(
+                self.job, fields=job.fields, prescription=job.prescription, warnings=job.warnings
+            )
         self.job = replace(self.job, zones=like_before(self.job.zones, job.zones))
 
     def _take(self, briefing: Briefing, job: Job) -> None:
@@ -131,8 +147,14 @@ class Ground:
         job = replace(job, zones=like_before(self._in_range(briefing), self.job.zones))
         if job != self.job:
             if job.fields:
+                # A large map is slow to check, and no new zone must wait for that.
+                is_known = (job.fields, job.prescription) == (
+                    self.job.fields,
+                    self.job.prescription,
+                )
+                news = replace(job, prescription=Prescription()) if is_known else job
                 with suppress(InfeasibleError):  # The wind may drop before a plan is asked for.
-                    check_job(job, self.settings)
+                    check_job(news, self.settings)
             self._airways = Airways(job, self.settings)
             self._report(self.job.zones, job.zones)
             self.job = job
@@ -146,6 +168,18 @@ class Ground:
             self._notices.record("zone_added", f"Zones now in force: {_listed(added)}.", Level.OK)
         if lifted := [zone.name for zone in old if zone not in after]:
             self._notices.record("zone_lifted", f"Zones lifted or redrawn: {_listed(lifted)}.")
+
+    def _report_map(self, old: Prescription) -> None:
+        new = self.job.prescription
+        if new and new is not old:
+            low, high = new.rates_kg_per_ha.min(), new.rates_kg_per_ha.max()
+            text = (
+                f"A prescription of {low:g} to {high:g} kg/ha is in force. Patches: {len(new):,}."
+            )
+            self._notices.record("prescription_taken", text, Level.OK)
+        elif old and not new:
+            text = "The last fields came with no prescription, so each gets its own dose again."
+            self._notices.record("prescription_lifted", text)
 
     def _in_this_frame(self) -> Briefing:
         """Zones that are tied to the Earth cannot share a frame with new ones that are not."""
@@ -162,6 +196,11 @@ class Ground:
         zones, base = briefing.zones, shapely.Point(self.job.base)
         is_near = shapely.dwithin([zone.shape for zone in zones], base, MAX_RANGE_M / 2)
         return tuple(zone for zone, near in zip(zones, is_near, strict=True) if near)
+
+
+def _like(job: Job, before: Job) -> Job:
+    prescription = map_like_before(job.prescription, before.prescription)
+    return replace(job, fields=like_before(job.fields, before.fields), prescription=prescription)
 
 
 def _listed(names: list[str]) -> str:

@@ -11,6 +11,7 @@ import shapely
 
 from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.job import Field, Job, Origin, Pass, Point, Zone
+from sprayswarm_planner.model.prescription import Prescription
 from sprayswarm_planner.model.sortie import Sortie
 from sprayswarm_planner.model.trajectory import HEIGHT, Floats, Trajectory
 from sprayswarm_planner.operations.briefing import Briefing
@@ -22,6 +23,7 @@ Projection = Callable[[Floats, Origin, Origin], Floats]
 """Takes rows of metres east and north of one origin, and gives them from another."""
 
 _SAME_M = 0.01
+_HAIR_M = 1e-4
 
 
 class Place(NamedTuple):
@@ -61,8 +63,8 @@ class Shift:
             replace(one, passes=self._passes(one.passes)) if one.passes else one
             for one in self._shapes(job.fields)
         )
-        zones = self._shapes(job.zones)
-        return replace(job, fields=fields, zones=zones, base=place.base, origin=place.origin)
+        job = replace(job, fields=fields, prescription=self._prescription(job.prescription))
+        return replace(job, zones=self._shapes(job.zones), base=place.base, origin=place.origin)
 
     def briefing(self, briefing: Briefing, origin: Origin | None) -> Briefing:
         lists = {source: self._shapes(zones) for source, zones in briefing.lists.items()}
@@ -92,6 +94,15 @@ class Shift:
         shapes = shapely.transform([item.shape for item in items], self._rows)
         return tuple(replace(item, shape=shape) for item, shape in zip(items, shapes, strict=True))
 
+    def _prescription(self, prescription: Prescription) -> Prescription:
+        if not (self.moves and prescription):
+            return prescription
+        shapes = shapely.transform(prescription.shapes, self._rows)
+        # A corner that touched an edge may now lie a hair across it.
+        crossed = ~shapely.is_valid(shapes)
+        shapes[crossed] = shapely.buffer(shapes[crossed], _HAIR_M, join_style="mitre")
+        return Prescription(shapes, prescription.rates_kg_per_ha)
+
     def _passes(self, passes: Sequence[Pass]) -> tuple[Pass, ...]:
         ends = self._rows(np.array([one[:2] for one in passes]).reshape(-1, 2)).reshape(-1, 4)
         rows = zip(ends.tolist(), passes, strict=True)
@@ -107,3 +118,12 @@ def like_before(items: Iterable[Shaped], before: Iterable[Shaped]) -> tuple[Shap
         else item
         for item in items
     )
+
+
+def map_like_before(prescription: Prescription, before: Prescription) -> Prescription:
+    """As `like_before`, for a whole map."""
+    is_alike = (
+        np.array_equal(prescription.rates_kg_per_ha, before.rates_kg_per_ha)
+        and shapely.equals_exact(prescription.shapes, before.shapes, _SAME_M).all()
+    )
+    return before if is_alike else prescription

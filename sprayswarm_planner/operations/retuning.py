@@ -11,6 +11,7 @@ from sprayswarm_planner.operations.record import Record
 
 _AT_ONCE = (
     *("wind.", "drone.max_wind_mps", "safety.", "spray.edge_margin_m", "base."),
+    *("spray.downwind_buffer_m", "spray.unmapped"),
     *("fleet.turnaround_s", "fleet.size", "decision.", "search."),
 )
 """These count from the next clearance or search. Any other waits for a request."""
@@ -18,7 +19,7 @@ NOT_FLOWN = ("fleet.size", "decision.", "search.")
 """These decide which plan is found, and not whether it can be flown."""
 VOIDING = {"safety.clearance_m", "spray.edge_margin_m"}
 """No check at a clearance sees these, so the planned sorties are withdrawn."""
-SHAPING = {*VOIDING, "drone.swath_m", "drone.min_swath_m"}
+SHAPING = {*VOIDING, "drone.swath_m", "drone.min_swath_m", "drone.min_flow_kg_per_min"}
 """The passes that are not yet flown must be laid anew."""
 _AS_ONE = ("base.", "wind.")
 

@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+import shapely
+from shapely.geometry.base import BaseGeometry
+
 from sprayswarm_planner.model.job import Job
 from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.operations.answers import Code, RefusedError
+from sprayswarm_planner.operations.areas import Areas
 from sprayswarm_planner.operations.clock import SharedClock
 from sprayswarm_planner.operations.departures import Departures
 from sprayswarm_planner.operations.diagnostics import Notices
@@ -21,9 +25,10 @@ from sprayswarm_planner.operations.progress import (
     progress_of,
 )
 from sprayswarm_planner.operations.record import Flight, Record
+from sprayswarm_planner.operations.redosing import redosed
 from sprayswarm_planner.operations.relocation import Place, Shift
 from sprayswarm_planner.operations.replanning.handover import Handover
-from sprayswarm_planner.operations.replanning.passes import PassIndex, area_m2, less
+from sprayswarm_planner.operations.replanning.passes import PassIndex
 from sprayswarm_planner.operations.replanning.remaining import outline_key
 from sprayswarm_planner.operations.replanning.search import Proposal
 from sprayswarm_planner.operations.rerouting.rerouter import Rerouter
@@ -45,12 +50,12 @@ class RunningMission:
         self.departures = Departures(self.table, self.rerouter, roster, clock)
         self.handover = Handover(self.table, self.rerouter, roster, clock)
         self._roster, self._clock = roster, clock
-        self._measure_fields()
+        self.areas = Areas(record)
         self.freeze_loads()
 
     def progress(self, phase: Phase) -> MissionProgress:
         late_s = {one.status.drone: one.late_s for one in self.tracker.telemetry.values()}
-        return progress_of(self.record, phase, self._roster.members, late_s, self._areas_m2)
+        return progress_of(self.record, phase, self._roster.members, late_s, self.areas.m2)
 
     def availability(self) -> Availability:
         table = self.table
@@ -97,8 +102,10 @@ class RunningMission:
         return Phase.RUNNING if flying or due else Phase.WAITING
 
     def change(self, old: Job, job: Job) -> None:
-        """Take in new fields or zones, and withdraw the sorties that they rule out."""
+        """Take in new fields, zones or doses, and withdraw the sorties that they rule out."""
         table, record = self.table, self.record
+        if (old.fields, old.zones, old.prescription) == (job.fields, job.zones, job.prescription):
+            return
         fields = {field.name: field for field in job.fields}
         redrawn = {field.name for field in old.fields if fields.get(field.name) != field}
         if gone := [field for field in old.fields if field.name in redrawn]:
@@ -111,28 +118,34 @@ class RunningMission:
         self.rerouter.take_job(redrawn)
         if job.fields != old.fields or not set(old.zones) <= set(job.zones):
             self.handover.covered = frozenset()
-        self._measure_fields()
-        if not record.complete:
-            table.owe("the fields changed" if job.fields != old.fields else "the zones changed")
-        for flight in list(table.planned()):
-            if flight.stage is Stage.PLANNED and self.rerouter.objection(flight):
-                self._withdraw(flight)
-        self.tracker.recheck_all()
+        self._redose(redosed(old, job))
+        what = "zones" if job.zones != old.zones else "doses"
+        self._review(f"the {'fields' if job.fields != old.fields else what} changed")
 
     def retune(self, settings: Settings, *, is_planned_for: bool = False) -> None:
-        """Bring settings into force from the next clearance. Flights under way keep theirs."""
+        """Bring settings into force from the next clearance.
+
+        Flights under way keep theirs, but for those that say which ground must stay dry.
+        """
         table, record = self.table, self.record
         changed = differences(record.settings, settings)
         if not changed:
             return
         for flight in table.under_way():
             flight.settings = record.settings_of(flight)
+        was_dry = self.rerouter.airways.dryness.ground
         record.settings, table.unsaved = settings, True
         self.rerouter.take_job()
         if SHAPING.intersection(changed):
             record.outdated_until = record.last_number
         if is_planned_for:
             return
+        if "spray.unmapped" in changed and record.job.prescription:
+            self._redose({field.name for field in record.job.fields})
+            self._review("spray.unmapped changed")
+        if self._has_buffer_moved(was_dry):
+            self.handover.covered = frozenset()
+            self._review("the buffer of a no-spray zone moved")
         if voiding := sorted(VOIDING.intersection(changed)):
             self._withdraw_all(f"{voiding[0]} changed")
         for flight in [*table.planned(), *table.under_way()]:
@@ -156,7 +169,7 @@ class RunningMission:
         table.pads = {name: shift.point(pad) for name, pad in table.pads.items()}
         self.handover.covered = frozenset()
         self.rerouter.take_job()
-        self._measure_fields()
+        self.areas.measure()
         table.tell_all()
 
     def abort(self) -> str:
@@ -194,9 +207,36 @@ class RunningMission:
 
     def install(self, proposal: Proposal, fleet: Availability) -> None:
         self.handover.install(proposal)
-        self._measure_fields()
+        self.areas.measure()
         self.departures.postpone(fleet)
         self.table.tell(self._roster.members)
+
+    def _redose(self, names: set[str]) -> None:
+        """No sortie planned so far may spray these fields, and what is left is laid anew."""
+        if names:
+            self.rerouter.take_job(names)
+            self.record.outdated_until = self.record.last_number
+
+    def _has_buffer_moved(self, was_dry: BaseGeometry) -> bool:
+        """Whether it has, where a pass may wet it."""
+        dry, record = self.rerouter.airways.dryness.ground, self.record
+        if dry == was_dry:
+            return False
+        shapes, reach_m = (
+            [field.shape for field in record.job.fields],
+            record.settings.drone.swath_m,
+        )
+        return bool(shapely.dwithin(dry ^ was_dry, shapes, reach_m).any())
+
+    def _review(self, reason: str) -> None:
+        """The ground has changed, so every sortie is checked against it, and the rest replanned."""
+        if not self.record.complete:
+            self.table.owe(reason)
+        self.areas.measure()
+        for flight in list(self.table.planned()):
+            if flight.stage is Stage.PLANNED and self.rerouter.objection(flight):
+                self._withdraw(flight)
+        self.tracker.recheck_all()
 
     def _withdraw(self, flight: Flight) -> None:
         """If its load is being filled, the drone's later sorties go too: they have other loads."""
@@ -215,13 +255,3 @@ class RunningMission:
                 table.revoke(flight)
         if not self.record.complete:
             table.owe(reason)
-
-    def _measure_fields(self) -> None:
-        """The ground under each field's passes, less what earlier missions sprayed."""
-        record = self.record
-        before = PassIndex(record.sprayed_before)
-        self._areas_m2 = {}
-        for field in record.job.fields:
-            passes = record.layouts.get(outline_key(field), ())
-            done = before.near(field.shape, record.settings.drone.swath_m)
-            self._areas_m2[field.name] = area_m2(less(passes, done) if done else passes)

@@ -26,7 +26,7 @@ from sprayswarm_planner.operations.running_mission import RunningMission
 _IN_ANSWERS = (
     *("stale_input", "input_repaired", "zone_lifted", "zones_forgotten", "settings_restored"),
     *("nan_status", "invalid_status", "bad_drone_id", "stale_status", "bad_frame"),
-    *("too_many_drones", "mission_set_aside"),
+    *("too_many_drones", "mission_set_aside", "prescription_lifted"),
 )
 """The notices that an answer repeats."""
 
@@ -124,8 +124,8 @@ class ControllerState:
             self.run.tracker.hear(status, self.run.record.time_s - age_s)
 
     def follow(self, old: Job) -> None:
-        """Have the mission take in the fields and zones, if they are no longer these."""
-        if self.run and (self.job.fields, self.job.zones) != (old.fields, old.zones):
+        """Have the mission take in the fields, zones and doses, if they are no longer these."""
+        if self.run:
             self.run.change(old, self.job)
 
     def configure(self, settings: Settings) -> None:

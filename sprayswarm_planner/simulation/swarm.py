@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 
 from sprayswarm_planner.flight.pads import place_drones
 from sprayswarm_planner.model.job import Field, Job, Origin, Point, Zone
+from sprayswarm_planner.model.prescription import Prescription
 from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.operations.answers import Answer
 from sprayswarm_planner.operations.briefing import Postmark
@@ -71,7 +72,7 @@ class Swarm:
         projection: Projection = no_projection,
     ) -> None:
         self.job = job
-        """With the fields, the zones and the base as they were last given through the swarm."""
+        """With the fields, zones, prescription and base as last given through the swarm."""
         self.settings, self.place = settings, Place(job.base, job.origin)
         """What a planner is started with."""
         self._first, self._noise, self._projection = job, noise, projection
@@ -130,23 +131,28 @@ class Swarm:
         if self.controller.heeds_zones(mark):
             self.controller.set_zones(job.zones, mark)
         if self.controller.heeds_fields(mark):
-            self.controller.set_fields(job.fields, mark)
+            self.controller.set_fields(job.fields, mark, prescription=job.prescription)
 
     def send(
-        self, *, fields: Iterable[Field] | None = None, zones: Iterable[Zone] | None = None
+        self,
+        *,
+        fields: Iterable[Field] | None = None,
+        zones: Iterable[Zone] | None = None,
+        prescription: Prescription | None = None,
     ) -> None:
-        """Give the planner other fields or zones, once."""
+        """Give the planner other fields, zones or doses, once."""
         mark = Postmark(sent_ns=2 + round(self.wall_s * 1e9), digest=str(self.wall_s))
         self.job = replace(
             self.job,
             fields=self.job.fields if fields is None else tuple(fields),
             zones=self.job.zones if zones is None else tuple(zones),
+            prescription=self.job.prescription if prescription is None else prescription,
         )
         job = self._outward.job(self.job, self.controller.place)
         if zones is not None:
             self.controller.set_zones(job.zones, mark)
-        if fields is not None:
-            self.controller.set_fields(job.fields, mark)
+        if fields is not None or prescription is not None:
+            self.controller.set_fields(job.fields, mark, prescription=job.prescription)
 
     def move_truck(self, base: Point, origin: Origin | None = None) -> None:
         """Carry the drones to another base, and tell the planner or, if it is dead, its successor.

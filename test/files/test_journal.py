@@ -13,6 +13,7 @@ from sprayswarm_planner.files.journal import Journal
 from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.job import Field, Job, Origin, Pass, Zone
 from sprayswarm_planner.model.plan import Unserved
+from sprayswarm_planner.model.prescription import Prescription
 from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.model.sortie import Sortie
 from sprayswarm_planner.model.trajectory import Waypoint
@@ -22,6 +23,8 @@ from sprayswarm_planner.operations.stages import Stage
 
 FORMAT_1 = Path(__file__).parent / "data" / "journal_format_1.journal"
 FIELD = Field("Østre mark/2", shapely.box(20, -3.5, 120, 10.5), 30.0)
+HIVES = Zone("hives", shapely.box(60, 20, 64, 24), no_spray=True, downwind_buffer_m=12.5)
+CELLS = Prescription([shapely.box(x, -4, x + 10, 11) for x in range(20, 120, 10)], range(10))
 
 
 def sortie(y_m, end_m=120.0):
@@ -100,6 +103,41 @@ def test_a_journal_of_format_1_opens_in_every_later_release(path):
     }
 
 
+@pytest.mark.parametrize(
+    ("job", "values", "version"),
+    [
+        ({}, {}, 1),
+        ({"prescription": CELLS}, {}, 3),
+        ({"zones": (HIVES,)}, {}, 3),
+        ({}, {"spray.unmapped": "none"}, 3),
+    ],
+)
+def test_the_format_rises_only_for_what_an_older_reader_would_fly_wrongly(
+    journal, path, job, values, version
+):
+    """That reader also refuses a setting that it does not know."""
+    saved = record()
+    journal.save(saved)
+    saved.job, saved.asked = dataclasses.replace(saved.job, **job), saved.settings.updated(values)
+    saved.redrawn[FIELD.name] = 1
+    journal.save(saved)
+    assert path.read_text().startswith(f'{{"sprayswarm_journal": {version}}}')
+    assert ("spray.unmapped" in path.read_text()) == bool(values)
+    assert contents(journal.load()) == contents(saved)
+
+
+def test_a_prescription_is_written_once_while_zones_come_and_go(journal, path):
+    saved = record()
+    saved.job = dataclasses.replace(saved.job, prescription=CELLS)
+    for zones in ((), (HIVES,), ()):
+        saved.job = dataclasses.replace(saved.job, zones=zones)
+        journal.save(saved)
+    assert (path.read_text().count('"job"'), path.read_text().count("rates_kg_per_ha")) == (3, 1)
+    saved.job = dataclasses.replace(saved.job, zones=(HIVES,), prescription=Prescription())
+    journal.save(saved)
+    assert contents(journal.load()) == contents(saved)
+
+
 def test_a_missing_or_empty_journal_holds_no_mission(path):
     assert loaded(path) == (None, "")
     path.touch()
@@ -139,7 +177,7 @@ def test_a_flipped_digit_is_noticed_and_the_file_is_kept(journal, path):
 
 
 @pytest.mark.parametrize(
-    ("text", "words"), [('{"sprayswarm_journal": 3}\n', "Upgrade"), ("my notes\n", "no journal")]
+    ("text", "words"), [('{"sprayswarm_journal": 4}\n', "Upgrade"), ("my notes\n", "no journal")]
 )
 def test_a_newer_journal_or_another_file_is_refused(path, text, words):
     path.write_text(text)

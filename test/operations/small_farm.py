@@ -108,14 +108,22 @@ def check_recovers(swarm, plan, **changes):
     assert faults == [], faults
 
 
+def wet_strips(swarm, after_s):
+    """Each with its dose."""
+    for entry in swarm.log:
+        for a, b in pairwise(entry.sortie.trajectory.split(after_s)[1].waypoints):
+            if a.swath_m:
+                line = shapely.LineString([a[:2], b[:2]])
+                yield line.buffer(a.swath_m / 2, cap_style="flat"), a.rate_kg_per_ha
+
+
 def wet_ground(swarm, after_s=-math.inf):
-    strips = [
-        shapely.LineString([a[:2], b[:2]]).buffer(a.swath_m / 2, cap_style="flat")
-        for points in (entry.sortie.waypoints for entry in swarm.log)
-        for a, b in pairwise(points)
-        if a.swath_m and a.time_s > after_s
-    ]
+    strips = [strip for strip, _ in wet_strips(swarm, after_s)]
     return shapely.union_all([shapely.Polygon(), *strips])
+
+
+def liquid_kg(swarm, ground, after_s=-math.inf):
+    return sum((strip & ground).area * rate / 1e4 for strip, rate in wet_strips(swarm, after_s))
 
 
 def check_sprayed_once(swarm, ground, most_missed_m2=60):

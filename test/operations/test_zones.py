@@ -133,7 +133,7 @@ def test_a_source_that_restarts_in_a_mission_does_not_bring_back_its_fields():
     assert swarm.controller.heeds_fields(replace(again, digest="another file"))
 
 
-@pytest.mark.parametrize("text", ["{", '{"sprayswarm_zones": 2}', '{"sprayswarm_zones": 1}'])
+@pytest.mark.parametrize("text", ["{", '{"sprayswarm_zones": 3}', '{"sprayswarm_zones": 1}'])
 def test_nothing_is_flown_while_the_stored_zones_cannot_be_read(journal, path, text):
     zones = path.with_name("mission.journal.zones")
     zones.write_text(text)

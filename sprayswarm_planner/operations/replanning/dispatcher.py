@@ -211,6 +211,8 @@ class Dispatcher:
             return "the fields have changed"
         if job.zones != now.zones:
             return "the zones have changed"
+        if job.prescription != now.prescription:
+            return "the prescription has changed"
         for name in differences(snapshot.planner_settings, state.settings):
             if not name.startswith(NOT_FLOWN):
                 return f"{name} has changed"
@@ -241,8 +243,7 @@ class Dispatcher:
         # The world went on during the search.
         changed = at_once(differences(snapshot.planner_settings, state.settings))
         run.retune(taking(run.record.settings, changed, state.settings))
-        if (snapshot.job.fields, snapshot.job.zones) != (state.job.fields, state.job.zones):
-            run.change(snapshot.job, state.job)
+        run.change(snapshot.job, state.job)
         state.save()
 
     def _note_loads(self, run: RunningMission, given_kg: dict[str, float]) -> None:
@@ -264,6 +265,7 @@ class Dispatcher:
             others = [f for f in run.table.planned() if f.number not in search.snapshot.kept]
             if error.code is Code.NOTHING_LEFT or not others:
                 run.handover.settle(search.snapshot, error.unserved)
+                run.areas.measure()
         else:
             self._failures += error.code is not Code.NO_DRONES
             if self._failures < _MOST_TRIES:

@@ -43,7 +43,7 @@ class Snapshot:
     is_asked_for: bool
     layouts: Mapping[str, tuple[Pass, ...]] = field(default_factory=dict)
     are_layouts_outdated: bool = False
-    """Whether they were laid for another margin or swath, so that only what is taken stands."""
+    """Whether they were laid for another margin, swath or map, so only what is taken stands."""
     claims: Sequence[tuple[Profile, float]] = ()
     """Each begun flight's passes, and how far along they are its own."""
     sprayed_before: tuple[Pass, ...] = ()

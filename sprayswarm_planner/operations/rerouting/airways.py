@@ -1,4 +1,4 @@
-"""The ways open to a drone in the air, given the zones as they now are."""
+"""The ways open to a drone in the air, given the keep-out zones as they now are."""
 
 from __future__ import annotations
 
@@ -28,17 +28,18 @@ from sprayswarm_planner.model.trajectory import (
 )
 from sprayswarm_planner.motion.timing import brought_to_rest, flared, timed
 from sprayswarm_planner.operations.paths import SAME_M
+from sprayswarm_planner.operations.rerouting.dryness import WETTED_M2, Dryness
 
 _ROUNDING_M = 0.04
 _STAND_OFF_M = 0.5
-_WETTED_M2 = 0.25
 
 
 class Airways:
     def __init__(self, job: Job, settings: Settings) -> None:
         self.job, self.settings = job, settings
-        self._zones = shapely.STRtree([zone.shape for zone in job.zones])
+        self._zones = shapely.STRtree([zone.shape for zone in job.keep_out_zones])
         self.airspace, self.energy = Airspace(job, settings), EnergyModel.of(settings)
+        self.dryness = Dryness(job, settings)
 
     @cached_property
     def barred_to_pads(self) -> BaseGeometry:
@@ -50,7 +51,7 @@ class Airways:
         """For each leg, whether it comes too close to a zone, sprays one, or leads to a corner
         whose rounding comes too close."""
         blocked = np.zeros(len(path) - 1, dtype=np.bool_)
-        if not self.job.zones or len(path) < 2:
+        if not len(self._zones) or len(path) < 2:
             return blocked
         # The nudge keeps vertical legs valid lines.
         legs = shapely.linestrings(np.stack([path.xy_m[:-1], path.xy_m[1:] + 1e-6], axis=1))
@@ -60,7 +61,7 @@ class Airways:
         strips = shapely.buffer(legs, path.swath_m / 2, cap_style="flat")
         leg, zone = self._zones.query(strips, predicate="intersects")
         wetted_m2 = shapely.area(shapely.intersection(strips[leg], self._zones.geometries[zone]))
-        blocked[leg[wetted_m2 > _WETTED_M2]] = True
+        blocked[leg[wetted_m2 > WETTED_M2]] = True
         return blocked
 
     def clear_until_s(self, path: Trajectory) -> float:

@@ -35,8 +35,6 @@ class Rerouter:
     ) -> None:
         self._table, self._record, self._handicaps = table, table.record, handicaps
         self._clock, self._notices = clock, notices
-        self._redrawn: dict[str, int] = {}
-        """By field: the last sortie that was planned before it was changed or removed."""
         self._airways: dict[int, Airways] = {}
         """By the identity of the settings: those in force, and those of earlier clearances."""
 
@@ -47,12 +45,14 @@ class Rerouter:
     def take_job(self, redrawn: Iterable[str] = ()) -> None:
         """Take in the record's new fields, zones or settings."""
         self._airways.clear()
-        self._redrawn.update(dict.fromkeys(redrawn, self._record.last_number))
+        self._record.redrawn.update(dict.fromkeys(redrawn, self._record.last_number))
 
     def objection(self, flight: Flight) -> str:
         """Why a sortie that has not begun must not be flown, if it must not."""
         if any(self._is_void(flight, name) for name in flight.sortie.fields):
             return "a field changed"
+        if self.airways.dryness.allowed_m(flight.sortie.trajectory) < math.inf:
+            return "a sortie would wet a no-spray zone or its buffer"
         return "a zone appeared" if self.airways.blocked(flight.sortie.trajectory).any() else ""
 
     def others(self, drone: str) -> list[Trajectory]:
@@ -92,6 +92,8 @@ class Rerouter:
             spray_m = min(self._tank_reach_m(flight, telemetry, CAUTION), reach_m)
         if telemetry.unchecked:
             telemetry.unchecked = False
+            if (dry_m := self._dry_from_m(flight)) < spray_m:
+                why, spray_m = "was to wet a no-spray zone or its buffer", dry_m
             hazard, allowed_m = self._hazard(flight, telemetry)
             why, spray_m = hazard or why, min(spray_m, allowed_m)
         if not why and short:
@@ -126,6 +128,11 @@ class Rerouter:
             return math.inf
         left_kg = max(telemetry.tank.left, 0.0) / (telemetry.tank.ratio * caution)
         return flight.ground.sprayed_with(flight.ground.liquid_for(flight.sprayed_m) + left_kg)
+
+    def _dry_from_m(self, flight: Flight) -> float:
+        """Where its spray must stop. Drift goes by the wind now, and not that of its clearance."""
+        _, ahead = flight.sortie.trajectory.split(flight.profile.done_s(flight.sprayed_m))
+        return flight.sprayed_m + self.airways.dryness.allowed_m(ahead)
 
     def _hazard(self, flight: Flight, telemetry: Telemetry) -> tuple[str, float]:
         """What lies in the way ahead, if anything, and how much may still be sprayed."""
@@ -166,9 +173,12 @@ class Rerouter:
         path = _fitted(flight, telemetry, flight.pace / pace)
         soonest_s = now_s + self._clock.reaction_s
         clear_until_s = airways.clear_until_s(path.split(now_s)[1])
-        fork_s = max(min(soonest_s, clear_until_s - braking_s(airways.airspace.motion)), now_s)
+        latest_s, profile = clear_until_s - braking_s(airways.airspace.motion), Profile(path)
+        if (dry_m := self._dry_from_m(flight)) < math.inf:
+            latest_s = min(latest_s, profile.done_s(dry_m))
+        fork_s = max(min(soonest_s, latest_s), now_s)
         head, ahead = path.split(fork_s)
-        sprayed_m = Profile(path).sprayed_by(fork_s)
+        sprayed_m = profile.sprayed_by(fork_s)
 
         concern, aboard_kg = "", max(telemetry.tank.left, 0.0)
         if len(ahead) > 1:
@@ -215,7 +225,7 @@ class Rerouter:
         return flight.ground.liquid_for(flight.sprayed_m)
 
     def _is_void(self, flight: Flight, field: str) -> bool:
-        return flight.number <= self._redrawn.get(field, 0)
+        return flight.number <= self._record.redrawn.get(field, 0)
 
 
 def _fitted(flight: Flight, telemetry: Telemetry, stretch: float) -> Trajectory:
