@@ -2,3 +2,5 @@
 std_msgs/Header header  # frame_id: "map" or "wgs84".
 Field[] fields
 string source  # Optional. During a mission, a named source that repeats itself is not heeded.
+
+Prescription prescription  # Optional. A message without one lifts the last.

@@ -42,6 +42,10 @@ _LINE_S = 3.0
 @options.base
 @options.crs
 @options.keep_out
+@options.no_spray
+@options.prescription
+@options.rate_from
+@options.rate_unit
 @options.prefer
 @options.time_limit
 @options.seed
@@ -63,6 +67,10 @@ def command(
     base: str | None,
     crs: str | None,
     keep_out: tuple[Path, ...],
+    no_spray: tuple[Path, ...],
+    prescription: tuple[Path, ...],
+    rate_from: str | None,
+    rate_unit: str | None,
     prefer: str | None,
     time_limit: str | None,
     seed: str | None,
@@ -80,13 +88,25 @@ def command(
     # A script that starts the demo in the background passes SIGINT on as ignored.
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, signal.default_int_handler)
-    options.check_out(out, [*files, *keep_out], (api.PLAN_FILE, FLOWN_FILE))
+    options.check_out(
+        out, [*files, *keep_out, *no_spray, *prescription], (api.PLAN_FILE, FLOWN_FILE)
+    )
     flags = {"decision.prefer": prefer, "search.time_limit_s": time_limit, "search.seed": seed}
     values = (read_values(config) if config else {}) | (read_dynamics(params) if params else {})
     values |= parse_overrides(overrides)
     values |= {name: value for name, value in flags.items() if value is not None}
     farm = files or [bundled("examples/farm.geojson")]
-    swarm = Swarm.of(farm, values | {"speedup": speedup}, base=base, keep_out=keep_out, crs=crs)
+    swarm = Swarm.of(
+        farm,
+        values | {"speedup": speedup},
+        base=base,
+        keep_out=keep_out,
+        no_spray=no_spray,
+        prescription=prescription,
+        rate_from=rate_from,
+        rate_unit=rate_unit,
+        crs=crs,
+    )
     domain = keep_to_this_machine()
     with simulate(swarm, faults) as (flight, processes):
         click.echo(

@@ -17,7 +17,7 @@ from sprayswarm_planner.cli.main import BAD_INPUT, NO_PLAN, PARTLY_SERVED, print
 from sprayswarm_planner.cli.tables import print_table
 from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.job import Point
-from sprayswarm_planner.model.settings import SPECS
+from sprayswarm_planner.model.settings import MAX_BUFFER_M, SPECS
 from sprayswarm_planner.nodes.process import require_ros
 from sprayswarm_planner.operations.answers import Code
 from sprayswarm_planner.operations.progress import Phase
@@ -44,7 +44,7 @@ def command() -> None:
 
 @command.group()
 def zone() -> None:
-    """Add, remove or list keep-out zones, one at a time."""
+    """Add, remove or list keep-out and no-spray zones, one at a time."""
 
 
 def _request(
@@ -159,12 +159,21 @@ def confirm(drone: str, share: float, as_json: bool, namespace: str, timeout: fl
     help="Grow the shape; a point or a line by 1 m if not given.",
 )
 @click.option("--line", is_flag=True, help="Join three or more places as an open line.")
+@click.option("--no-spray", is_flag=True, help="It must stay dry, but may be flown over.")
+@click.option(
+    "--downwind-buffer",
+    type=click.FloatRange(0, MAX_BUFFER_M),
+    metavar="M",
+    help="With --no-spray: its own buffer, in place of spray.downwind_buffer_m.",
+)
 @click.option("--map", "in_map", is_flag=True, help="Each place is X,Y in metres of frame map.")
 def add(
     name: str,
     places: tuple[str, ...],
     radius: float,
     line: bool,
+    no_spray: bool,
+    downwind_buffer: float | None,
     in_map: bool,
     as_json: bool,
     namespace: str,
@@ -172,9 +181,20 @@ def add(
 ) -> None:
     """Add the zone NAME. It stays, through restarts too, until it is removed."""
     points = [_point(place, in_map=in_map) for place in places]
+    if downwind_buffer is not None and not no_spray:
+        raise InputError("Only a no-spray zone has a --downwind-buffer. Give --no-spray too.")
     with _station(namespace, timeout) as station:
-        frame_id = "map" if in_map else "wgs84"
-        _report(station.add_zone(name, points, frame_id, radius_m=radius, is_line=line), as_json)
+        response = station.add_zone(
+            name,
+            points,
+            "map" if in_map else "wgs84",
+            radius_m=radius,
+            is_line=line,
+            no_spray=no_spray,
+            has_downwind_buffer=downwind_buffer is not None,
+            downwind_buffer_m=downwind_buffer or 0.0,
+        )
+    _report(response, as_json)
 
 
 @partial(_request, group=zone)
@@ -192,7 +212,7 @@ def list_zones(as_json: bool, namespace: str, timeout: float) -> None:
         response = station.list_zones()
     _report(response, as_json)
     for name in () if as_json else response.zones:
-        click.echo(printable(name))
+        click.echo(printable(name) + " (no-spray)" * (name in response.no_spray_zones))
 
 
 @_request

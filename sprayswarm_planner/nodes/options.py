@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import difflib
 import re
+from collections.abc import Mapping
+from typing import Any
 
 from sprayswarm_planner.model.schema import Spec
 from sprayswarm_planner.model.settings import SPECS
@@ -18,6 +20,10 @@ OPTIONS: dict[str, dict[str, Spec]] = {
     "boundary": {
         "files": Spec(("",), "The farm's boundary files."),
         "keep_out": Spec(("",), "Files whose shapes are all keep-out zones."),
+        "no_spray": Spec(("",), "Files whose shapes are all no-spray zones."),
+        "prescription": Spec(("",), "Files that hold a map of doses."),
+        "rate_from": Spec("", "The column, product or band that holds the map's rates."),
+        "rate_unit": Spec("", "The unit of a map that names none, such as L/ha."),
         "crs": Spec("", "The coordinate system of files that name none; local for metres."),
     },
     "drone": {
@@ -35,7 +41,16 @@ OPTIONS: dict[str, dict[str, Spec]] = {
 """By the node's default name."""
 
 _ALIKE = 0.85
+_WORDS = ("description", "descriptions")
+"""Any node may use these, though they are spelt much like one of ours."""
 _UNIT = re.compile(r"_(m|s|kg|mah|deg|mps[23]?|hz|(kg|mah)_per_[a-z]+)$")
+
+
+def reading_options(options: Mapping[str, Any]) -> dict[str, Any]:
+    """The boundary node's options that are set, but for `files`, as `read_job` takes them."""
+    given = {key: options.get(key) for key in OPTIONS["boundary"] if key != "files"}
+    given |= {key: list(filter(None, one)) for key, one in given.items() if isinstance(one, tuple)}
+    return {key: value for key, value in given.items() if value}
 
 
 def is_foreign(name: str) -> bool:
@@ -46,7 +61,7 @@ def is_foreign(name: str) -> bool:
     """
     ours = [*SPECS, *(option for options in OPTIONS.values() for option in options)]
     plain = re.sub(r"[\s/-]", "_", name.lower())
-    if difflib.get_close_matches(plain, ours, 1, _ALIKE):
+    if plain not in _WORDS and difflib.get_close_matches(plain, ours, 1, _ALIKE):
         return False
     group, _, key = plain.rpartition(".")
     groups = {own.partition(".")[0] for own in SPECS}

@@ -1,8 +1,10 @@
 """What RViz is sent. RViz itself is not run."""
 
 import math
+from collections import Counter
 from dataclasses import replace
 
+import numpy as np
 import pytest
 import shapely
 import yaml
@@ -14,6 +16,7 @@ from visualization_msgs.msg import Marker, MarkerArray
 
 from sprayswarm_planner.files.bundled import bundled
 from sprayswarm_planner.model.job import Field, Job, Pass, Zone
+from sprayswarm_planner.model.prescription import Prescription
 from sprayswarm_planner.model.sortie import Sortie
 from sprayswarm_planner.model.trajectory import Waypoint
 from sprayswarm_planner.nodes.convert.markers import Scene
@@ -101,3 +104,33 @@ def test_the_configuration_shows_the_planners_topic_in_its_frame():
     (topic,) = (d["Topic"] for d in manager["Displays"] if d["Class"].endswith("/MarkerArray"))
     assert (topic["Value"], topic["Durability Policy"]) == ("markers", "Transient Local")
     assert manager["Global Options"]["Fixed Frame"] == "map"
+
+
+def test_a_no_spray_zone_and_its_buffer_are_drawn_apart_from_keep_out_zones(scene):
+    job = replace(JOB, zones=(*JOB.zones, Zone("hives", shapely.box(0, 60, 5, 65), no_spray=True)))
+    for south in (50, 40):
+        markers = scene.draw(job, PROGRESS, [], shapely.box(0, south, 5, 65)).markers
+        lengths_m = {marker.ns: length_m(marker) for marker in markers}
+        assert (lengths_m["zones"], lengths_m["no_spray_zones"]) == (60, 20)
+        assert lengths_m["buffers"] == 2 * (5 + 65 - south)
+
+
+def test_the_dose_is_drawn_on_the_mapped_ground_and_a_small_spot_shows(scene):
+    boxes = [(-20, 0, 10, 50), (10, 0, 30, 50), (80.1, 10.1, 80.3, 10.3)]
+    job = replace(JOB, prescription=Prescription([shapely.box(*b) for b in boxes], [0, 10, 40]))
+    drawn(scene)
+    markers = {marker.ns: marker for marker in drawn(scene, job)}
+    tiles, areas_m2 = markers["dose"], Counter()
+    for colour in tiles.colors:
+        shade = "grey" if colour.r == colour.b else "blue" if colour.b > colour.r else "yellow"
+        areas_m2[shade] += tiles.scale.x * tiles.scale.y
+    assert (areas_m2, len(tiles.points)) == ({"grey": 500, "blue": 1000, "yellow": 1}, 1501)
+    assert "blue 10, yellow 40 kg/ha" in markers["dose_scale"].text
+    assert {"dose", "dose_scale"} == {m.ns for m in drawn(scene) if m.action == Marker.DELETE}
+
+
+def test_a_large_map_is_drawn_with_few_tiles(scene):
+    x, y = np.mgrid[0:100:0.5, 0:50:0.5].reshape(2, -1)
+    job = replace(JOB, prescription=Prescription(shapely.box(x, y, x + 0.5, y + 0.5), x))
+    (tiles,) = (marker for marker in scene.draw(job, PROGRESS, []).markers if marker.ns == "dose")
+    assert 4800 <= len(tiles.points) <= 5000

@@ -7,12 +7,15 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
+import numpy as np
 import shapely
 from geometry_msgs.msg import Pose, Vector3
+from shapely.geometry.base import BaseGeometry
 from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
-from sprayswarm_planner.model.job import Field, Job, Pass, Zone
+from sprayswarm_planner.model.job import Job, Pass
+from sprayswarm_planner.nodes.convert.dose_tiles import dose_tiles
 from sprayswarm_planner.nodes.convert.places import point
 from sprayswarm_planner.nodes.convert.stamps import header
 from sprayswarm_planner.operations.progress import DroneProgress, MissionProgress
@@ -21,10 +24,12 @@ from sprayswarm_planner.operations.protocol import Mission, State
 # Okabe and Ito's colours, which colour-blind eyes can tell apart.
 _DRONE_COLOURS = (0x56B4E9, 0xE69F00, 0xCC79A7, 0xF0E442, 0x0072B2, 0xFFFFFF)
 _FIELD, _ZONE, _SPRAYED, _TROUBLE = 0xDDDDDD, 0xD55E00, 0x009E73, 0xD55E00
+_NO_SPRAY, _NO_DOSE, _LOW_DOSE, _HIGH_DOSE = 0x56B4E9, 0x444444, 0x3B528B, 0xFDE725
 _TEXT_M, _DRONE_M, _PAD_M = 6.0, 4.0, 5.0
 _MOST_LABELS = 200
 
 _Place = Sequence[float]
+_NOWHERE = shapely.Polygon()
 
 
 class Scene:
@@ -34,6 +39,7 @@ class Scene:
         self._missions: dict[str, Mission] = {}
         self._routes: dict[str, list[Any]] = {}
         self._farm: tuple[object, list[Any]] = (None, [])
+        self._doses: tuple[object, list[Any]] = (None, [])
         self._drawn: set[tuple[str, int]] = set()
         self._numbers: dict[str, int] = {}
 
@@ -42,10 +48,19 @@ class Scene:
             self._missions[mission.drone] = mission
             self._routes.pop(mission.drone, None)
 
-    def draw(self, job: Job, progress: MissionProgress, sprayed: Iterable[Pass]) -> Any:
-        if self._farm[0] != (job.fields, job.zones):
-            self._farm = (job.fields, job.zones), list(_farm(job))
-        markers = [*self._farm[1], _sprayed(sprayed)]
+    def draw(
+        self,
+        job: Job,
+        progress: MissionProgress,
+        sprayed: Iterable[Pass],
+        dry: BaseGeometry = _NOWHERE,
+    ) -> Any:
+        """`dry` is the no-spray zones with their buffers."""
+        if self._farm[0] != (job.fields, job.zones, dry):
+            self._farm = (job.fields, job.zones, dry), list(_farm(job, dry))
+        if self._doses[0] != (job.fields, job.prescription):
+            self._doses = (job.fields, job.prescription), list(_doses(job))
+        markers = [*self._farm[1], *self._doses[1], _sprayed(sprayed)]
         for drone in progress.drones:
             markers += _drone(drone, self._number(drone.name))
         for name, mission in self._missions.items():
@@ -54,7 +69,7 @@ class Scene:
                     self._routes[name] = list(_route(mission, self._number(name)))
                 markers += self._routes[name]
         # RViz takes a list with no points for an error.
-        lists = (Marker.LINE_LIST, Marker.TRIANGLE_LIST)
+        lists = (Marker.LINE_LIST, Marker.TRIANGLE_LIST, Marker.CUBE_LIST)
         markers = [marker for marker in markers if marker.points or marker.type not in lists]
         before, self._drawn = self._drawn, {(marker.ns, marker.id) for marker in markers}
         gone = [
@@ -67,17 +82,39 @@ class Scene:
         return self._numbers.setdefault(drone, len(self._numbers))
 
 
-def _farm(job: Job) -> Iterator[Any]:
-    yield _lines("fields", 0, _edges(job.fields), _FIELD, 0.8)
-    yield _lines("zones", 0, _edges(job.zones), _ZONE, 1.2)
+def _farm(job: Job, dry: BaseGeometry) -> Iterator[Any]:
+    yield _lines("fields", 0, _edges(field.shape for field in job.fields), _FIELD, 0.8)
+    yield _lines("zones", 0, _edges(zone.shape for zone in job.keep_out_zones), _ZONE, 1.2)
+    no_spray = [zone.shape for zone in job.no_spray_zones]
+    yield _lines("no_spray_zones", 0, _edges(no_spray), _NO_SPRAY, 1.2)
+    yield _lines("buffers", 0, _edges([dry]), _NO_SPRAY, 0.4)
     if len(job.fields) <= _MOST_LABELS:
         for number, field in enumerate(job.fields):
             middle = field.shape.representative_point()
             yield _text("field_names", number, field.name, (middle.x, middle.y, 1), _FIELD)
 
 
-def _edges(items: Iterable[Field | Zone]) -> Iterator[tuple[_Place, _Place]]:
-    for ring in shapely.get_rings(shapely.get_parts([item.shape for item in items])):
+def _doses(job: Job) -> Iterator[Any]:
+    """Beneath all else, from blue for the lowest dose to yellow for the highest; grey for none."""
+    if not (job.fields and job.prescription):
+        return
+    side_m, middles, rates = dose_tiles(job)
+    every = job.prescription.rates_kg_per_ha
+    low, high = every[every > 0].min(initial=every.max()), every.max()
+    ends = np.array([_rgb(_LOW_DOSE), _rgb(_HIGH_DOSE)])
+    colours = ends[1] + np.outer((high - rates) / (high - low or 1), ends[0] - ends[1])
+    colours[rates == 0] = _rgb(_NO_DOSE)
+    tiles = _marker("dose", 0, Marker.CUBE_LIST, _HIGH_DOSE, (side_m, side_m, 0.1))
+    tiles.points = [point(x, y, -0.2) for x, y in middles.tolist()]
+    tiles.colors = [ColorRGBA(r=r, g=g, b=b, a=1.0) for r, g, b in colours.tolist()]
+    yield tiles
+    scale = f"blue {low:.3g}, " * bool(low < high) + f"yellow {high:.3g} kg/ha, grey none"
+    place = (job.base[0], job.base[1], 4 * _TEXT_M)
+    yield _text("dose_scale", 0, f"Dose: {scale}", place, _FIELD)
+
+
+def _edges(shapes: Iterable[BaseGeometry]) -> Iterator[tuple[_Place, _Place]]:
+    for ring in shapely.get_rings(shapely.get_parts(list(shapes))):
         yield from itertools.pairwise(shapely.get_coordinates(ring).tolist())
 
 
@@ -127,6 +164,10 @@ def _text(ns: str, number: int, text: str, place: _Place, colour: int) -> Any:
     return marker
 
 
+def _rgb(colour: int) -> list[float]:
+    return [part / 255 for part in colour.to_bytes(3, "big")]
+
+
 def _marker(
     ns: str,
     number: int,
@@ -137,7 +178,7 @@ def _marker(
     alpha: float = 1.0,
 ) -> Any:
     """With a zero stamp, which RViz shows whatever its own clock says."""
-    red, green, blue = (part / 255 for part in colour.to_bytes(3, "big"))
+    red, green, blue = _rgb(colour)
     x, y, z = map(float, size)
     return Marker(
         header=header(0),

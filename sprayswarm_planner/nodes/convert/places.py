@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 from geometry_msgs.msg import Point
+from numpy.typing import ArrayLike
 
 from sprayswarm_planner.files.frame import Frame
 from sprayswarm_planner.files.read.site import MAX_DISTANCE_M, origin_for
@@ -32,7 +33,10 @@ class Site:
 
     def to_local(self, points: list[Any], frame_id: str, label: str) -> Floats:
         """Points of either frame as rows of metres east and north."""
-        rows = positions([(point.x, point.y) for point in points], label)
+        return self.rows_to_local([(point.x, point.y) for point in points], frame_id, label)
+
+    def rows_to_local(self, xy: ArrayLike, frame_id: str, label: str) -> Floats:
+        rows = positions(xy, label)
         if self.is_geographic(frame_id):
             rows = self._projected(rows, label)
         nearest_m = np.linalg.norm(rows - self.base, axis=1).min(initial=np.inf)

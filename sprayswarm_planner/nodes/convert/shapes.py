@@ -17,8 +17,12 @@ from sprayswarm_planner.files.frame import Frame
 from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.job import Field, Job, Zone
 from sprayswarm_planner.nodes.convert.places import Site, point
+from sprayswarm_planner.nodes.convert.prescriptions import contents_of, prescription_to_message
 from sprayswarm_planner.nodes.convert.stamps import MAP, WGS84, from_stamp, header
 from sprayswarm_planner.operations.briefing import Postmark
+
+_LATER_MEMBERS = {"no_spray", "has_downwind_buffer", "downwind_buffer_m"}
+"""Digests are stored, so these count only in a zone that sets one."""
 
 
 def fields_from_message(message: Any, site: Site, warnings: list[str]) -> tuple[Field, ...]:
@@ -63,17 +67,30 @@ def zone_from_message(zone: Any, name: str, frame_id: str, site: Site, warnings:
         shape = repair.line(outline, label)
     else:
         shape = _polygon(zone, site, frame_id, label)
-    return repair.make_zone(name, shape, warnings, radius_m=zone.radius_m)
+    # A buffer other than 0 is meant, even if its flag was forgotten.
+    has_buffer = zone.has_downwind_buffer or zone.downwind_buffer_m != 0
+    return repair.make_zone(
+        name,
+        shape,
+        warnings,
+        radius_m=zone.radius_m,
+        no_spray=zone.no_spray,
+        downwind_buffer_m=zone.downwind_buffer_m if has_buffer else None,
+    )
 
 
 def postmark_of(message: Any, sent_ns: int, *, was_kept: bool) -> Postmark:
     """Of a FieldArray or a ZoneArray. The digest leaves the stamp out."""
-    items = message.fields if isinstance(message, msg.FieldArray) else message.zones
+    is_fields = isinstance(message, msg.FieldArray)
     digest = hashlib.blake2b(message.header.frame_id.encode(), digest_size=8)
-    for item in items:
+    for item in message.fields if is_fields else message.zones:
         rings = [[(p.x, p.y) for p in ring.points] for ring in (item.boundary, *item.holes)]
         others = item.get_fields_and_field_types().keys() - {"boundary", "holes"}
+        if not any(getattr(item, key) for key in others & _LATER_MEMBERS):
+            others -= _LATER_MEMBERS
         digest.update(repr([rings, *(getattr(item, key) for key in sorted(others))]).encode())
+    if is_fields:
+        digest.update(contents_of(message.prescription))
     stamp_s = from_stamp(message.header.stamp)
     return Postmark(message.source, sent_ns, stamp_s, digest.hexdigest(), was_kept)
 
@@ -92,12 +109,23 @@ def fields_to_message(job: Job, time_s: float = 0.0) -> Any:
         for field, shape in zip(job.fields, _placed(job.fields, job), strict=True)
         for boundary, *holes in _rings(shape)
     ]
-    return msg.FieldArray(header=header(time_s, WGS84 if job.origin else MAP), fields=fields)
+    return msg.FieldArray(
+        header=header(time_s, WGS84 if job.origin else MAP),
+        fields=fields,
+        prescription=prescription_to_message(job.prescription, job.origin),
+    )
 
 
 def zones_to_message(job: Job, time_s: float = 0.0) -> Any:
     zones = [
-        msg.Zone(name=zone.name, boundary=boundary, holes=holes)
+        msg.Zone(
+            name=zone.name,
+            boundary=boundary,
+            holes=holes,
+            no_spray=zone.no_spray,
+            has_downwind_buffer=zone.downwind_buffer_m is not None,
+            downwind_buffer_m=float(zone.downwind_buffer_m or 0),
+        )
         for zone, shape in zip(job.zones, _placed(job.zones, job), strict=True)
         for boundary, *holes in _rings(shape)
     ]

@@ -1,4 +1,4 @@
-"""What the planner hears: fields, zones and the drones' statuses."""
+"""What the planner hears: fields with their prescription, zones, and the drones' statuses."""
 
 from __future__ import annotations
 
@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.msg import DroneStatus, FieldArray, ZoneArray
 from sprayswarm_planner.nodes.convert.places import Site
+from sprayswarm_planner.nodes.convert.prescriptions import prescription_from_message
 from sprayswarm_planner.nodes.convert.shapes import (
     fields_from_message,
     postmark_of,
@@ -139,7 +140,8 @@ class Inputs:
             if topic == FIELDS:
                 self._fields_wall_s = time.monotonic()
                 fields = fields_from_message(message, self.site, warnings)
-                self._controller.set_fields(fields, mark, warnings)
+                doses = prescription_from_message(message, self.site, warnings)
+                self._controller.set_fields(fields, mark, warnings, doses)
             else:
                 self._controller.set_zones(zones_from_message(message, self.site, warnings), mark)
         except InputError as error:

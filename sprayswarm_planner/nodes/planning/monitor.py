@@ -50,7 +50,8 @@ class Monitor:
         self._diagnose(now_s)
         if wall_s - self._drawn_wall_s > _PERIOD_S and self._markers.get_subscription_count():
             controller = self._controller
-            self._markers.publish(self._scene.draw(controller.job, progress, controller.sprayed()))
+            sprayed, dry = controller.sprayed(), controller.dry_ground()
+            self._markers.publish(self._scene.draw(controller.job, progress, sprayed, dry))
             # A large farm is drawn less often, so that drawing takes a tenth of the time at most.
             self._drawn_wall_s = wall_s + 10 * (time.monotonic() - wall_s)
 

@@ -142,7 +142,9 @@ class Requests:
                 response.message = self._zone_changed(request)
             except InputError as error:
                 raise RefusedError(Code.BAD_INPUT, str(error)) from error
-        response.zones = [zone.name for zone in self._controller.job.zones]
+        job = self._controller.job
+        response.zones = [zone.name for zone in job.zones]
+        response.no_spray_zones = [zone.name for zone in job.no_spray_zones]
         return response
 
     def _zone_changed(self, request: Any) -> str:

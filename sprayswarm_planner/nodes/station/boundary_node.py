@@ -5,6 +5,7 @@ from __future__ import annotations
 from sprayswarm_planner.files.read import read_job
 from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.nodes.convert.shapes import fields_to_message, zones_to_message
+from sprayswarm_planner.nodes.options import reading_options
 from sprayswarm_planner.nodes.parameters import ConfiguredNode
 from sprayswarm_planner.nodes.topics import LATCHED
 
@@ -12,10 +13,10 @@ from sprayswarm_planner.nodes.topics import LATCHED
 class BoundaryNode(ConfiguredNode):
     def __init__(self) -> None:
         super().__init__("boundary")
-        files, keep_out = (list(filter(None, self.options[key])) for key in ("files", "keep_out"))
+        files = list(filter(None, self.options["files"]))
         if not files:
             raise InputError("There is no file to publish. Give --ros-args -p files:=FARM.geojson.")
-        job = read_job(files, self.settings, crs=self.options["crs"] or None, keep_out=keep_out)
+        job = read_job(files, self.settings, **reading_options(self.options))
         for warning in job.warnings:
             self.get_logger().warning(warning)
         # Zones go first, so that no plan is made without them. Under the name of their source
@@ -27,4 +28,7 @@ class BoundaryNode(ConfiguredNode):
         for topic, message in messages.items():
             message.source = self.get_fully_qualified_name()
             self.create_publisher(type(message), topic, LATCHED).publish(message)
-        self.get_logger().info(f"Published {len(job.fields)} fields and {len(job.zones)} zones.")
+        self.get_logger().info(
+            f"Published {len(job.fields)} fields and {len(job.zones)} zones."
+            + f" The prescription has {len(job.prescription)} patches." * bool(job.prescription)
+        )

@@ -35,6 +35,10 @@ def shared_arguments() -> list[Any]:
         argument("set", "Settings to change, as NAME=VALUE with spaces between."),
         argument("base", "LAT,LON of the base, if neither the farm nor the settings give it."),
         argument("keep_out", "A file whose shapes are keep-out zones."),
+        argument("no_spray", "A file whose shapes are no-spray zones."),
+        argument("prescription", "A file that holds a map of doses."),
+        argument("rate_from", "The column, product or band that holds the map's rates."),
+        argument("rate_unit", "The unit of a map that names none, such as L/ha."),
         argument("crs", "The coordinate system of files that name none; local for metres."),
         argument("namespace", "Of all the swarm's nodes and topics."),
         argument("plan_file", "Where the planner writes each plan asked for, as plan.json."),
@@ -52,6 +56,10 @@ def read_swarm(given: Mapping[str, str], values: Mapping[str, str]) -> Swarm:
         | {name: value for name, value in values.items() if value},
         base=given["base"],
         keep_out=[given["keep_out"]] if given["keep_out"] else [],
+        no_spray=[given["no_spray"]] if given["no_spray"] else [],
+        prescription=[given["prescription"]] if given["prescription"] else [],
+        rate_from=given["rate_from"] or None,
+        rate_unit=given["rate_unit"] or None,
         crs=given["crs"] or None,
     )
 

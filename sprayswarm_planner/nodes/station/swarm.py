@@ -16,7 +16,7 @@ from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.job import Drone, Job
 from sprayswarm_planner.model.schema import Value
 from sprayswarm_planner.model.settings import Settings
-from sprayswarm_planner.nodes.options import OPTIONS
+from sprayswarm_planner.nodes.options import OPTIONS, reading_options
 from sprayswarm_planner.nodes.simulated.script import parse_fault
 
 
@@ -57,6 +57,10 @@ class Swarm:
         *,
         base: str | None = None,
         keep_out: Sequence[str | Path] = (),
+        no_spray: Sequence[str | Path] = (),
+        prescription: Sequence[str | Path] = (),
+        rate_from: str | None = None,
+        rate_unit: str | None = None,
         crs: str | None = None,
     ) -> Swarm:
         """Read a farm. `values` may hold the nodes' options beside the settings."""
@@ -66,18 +70,20 @@ class Swarm:
         specs = {name: spec for node in OPTIONS.values() for name, spec in node.items()}
         options = {k: specs[k].coerce(k, v) for k, v in values.items() if k in specs}
         settings = Settings().updated({k: v for k, v in values.items() if k not in specs})
+        lists = {"keep_out": keep_out, "no_spray": no_spray, "prescription": prescription}
+        words = {"rate_from": rate_from, "rate_unit": rate_unit}
         if not files:
-            if keep_out:
+            if given := [key for key, value in {**lists, **words}.items() if value]:
                 raise InputError(
-                    "A file of keep-out zones is published only with a farm. Give the farm too, "
-                    "or publish the zones on keep_out_zones."
+                    f"{given[0]} is published only with a farm. Give the farm too, or publish "
+                    "zones on keep_out_zones, and a prescription with its fields."
                 )
             return cls(Job(()), settings, options)
-        job = read_job(files, settings, crs=crs, keep_out=keep_out)
-        options["files"] = tuple(str(Path(path).absolute()) for path in files)
-        if keep_out:
-            options["keep_out"] = tuple(str(Path(path).absolute()) for path in keep_out)
-        return cls(job, _based(settings, job), options | ({"crs": crs} if crs else {}))
+        for key, paths in {"files": files, **lists}.items():
+            options |= {key: tuple(str(Path(path).absolute()) for path in paths)} if paths else {}
+        options |= {key: word for key, word in {"crs": crs, **words}.items() if word}
+        job = read_job(files, settings, **reading_options(options))
+        return cls(job, _based(settings, job), options)
 
     def ground(self) -> list[Program]:
         """The planner and, if there is a farm, the node that publishes it."""
