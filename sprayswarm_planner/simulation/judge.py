@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import NamedTuple
 
 import shapely
 
@@ -13,18 +14,24 @@ from sprayswarm_planner.flight.verify import measure
 from sprayswarm_planner.flight.verify.legs import Legs
 from sprayswarm_planner.flight.verify.places import place_faults
 from sprayswarm_planner.flight.verify.separation import separation_faults
+from sprayswarm_planner.model.drift import dry_ground
 from sprayswarm_planner.model.energy import EnergyModel
 from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.job import Job, Zone
 from sprayswarm_planner.model.plan import Alternative, Costs, Plan
+from sprayswarm_planner.model.prescription import Prescription
 from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.model.sortie import Sortie
 from sprayswarm_planner.model.trajectory import Kind, Trajectory
+from sprayswarm_planner.simulation.doses import dosing, wetted_m2
 from sprayswarm_planner.simulation.ground import dosed_twice_m2, left_dry_m2
 from sprayswarm_planner.simulation.log import Flown
 
 MOST_POINTS = 0.5
 """How much more ground than the undisturbed plan, in per cent, may be missed or dosed twice."""
+MOST_OFF_DOSE_POINTS = 3.0
+"""How much more of the wetted ground than in the plan, in per cent, may get the wrong dose."""
+_TRACE_M2 = 0.25
 _SLACK_M = 0.1
 _TRACKING_M = 0.25
 """How far a real aircraft may stray from where its autopilot wants it."""
@@ -41,6 +48,16 @@ class Verdict:
     """Empty if the mission passes."""
     missed_points: float
     doubled_points: float
+    off_dose_points: float = 0.0
+    """0 if there was never a prescription."""
+
+
+class Spell(NamedTuple):
+    """The wind, the buffer and the doses that held until a mission time."""
+
+    until_s: float
+    settings: Settings
+    prescription: Prescription
 
 
 def judge(
@@ -50,17 +67,21 @@ def judge(
     job: Job | None = None,
     zones_since: Mapping[str, float] | None = None,
     lifted: Iterable[tuple[Zone, float]] = (),
+    earlier: Iterable[Spell] = (),
 ) -> Verdict:
     """Compare what was flown with the undisturbed plan.
 
     `job` holds the fields, zones and base at the end, if they changed, and `zones_since` the
     mission time at which each new zone appeared. `lifted` holds the zones that are gone again, and
-    since when. The time margin is there to be used, so separation is judged without it.
+    since when. The plan has the last prescription and wind, and `earlier` any before, in order.
+    The time margin is there to be used, so separation is judged without it.
     """
     entries = [entry if isinstance(entry, Flown) else Flown(entry) for entry in log]
     sorties, settings, job = [e.sortie for e in entries], plan.settings, job or plan.job
     if added := {field.name for field in job.fields} - {field.name for field in plan.job.fields}:
         raise InputError(f"The plan lacks field {min(added)!r}. Give a plan of all the fields.")
+    if job.prescription != plan.job.prescription:
+        raise InputError("The plan has another prescription. Give a plan of the last one.")
     # Only the ground that is still wanted counts, for the plan as for the drones.
     per_cent = 100 / max(measure(job, settings, plan.sorties, plan.unserved).area_m2, 1.0)
     missed = (
@@ -82,20 +103,32 @@ def judge(
     for base in bases:
         own = [s for s in sorties if base == min(bases, key=partial(math.dist, s.waypoints[0][:2]))]
         faults += _low_flight_faults(replace(plan.job, base=base), lenient, own)
-    zones = [*((zone, math.inf) for zone in job.zones), *lifted]
+    zones = [
+        (zone, (zones_since or {}).get(zone.name, -math.inf), until_s)
+        for zone, until_s in (*((zone, math.inf) for zone in job.zones), *lifted)
+    ]
     braking_s = settings.drone.transit_speed_mps / (settings.drone.acceleration_mps2 or math.inf)
     for entry in entries:
-        name = f"the sortie of {entry.sortie.drone} at {entry.sortie.start_s:.0f} s"
-        reserve = settings.safety.battery_reserve
+        name, reserve = _name(entry), settings.safety.battery_reserve
         if entry.battery_fraction < reserve - _SLACK_BATTERY and not entry.drained:
             faults.append(f"{name} ends with {entry.battery_fraction:.1%} of its battery")
-        for zone, until_s in zones:
-            since_s = _known_s(entry, (zones_since or {}).get(zone.name, -math.inf)) + braking_s
-            path = entry.sortie.trajectory.split(until_s)[0].split(since_s)[1]
+        for zone, from_s, until_s in (one for one in zones if not one[0].no_spray):
+            since_s = _known_s(entry, from_s) + braking_s
+            path = _between(entry, since_s, until_s)
             caught = since_s > entry.sortie.start_s
             if how := _trespass(path, zone, lenient, caught=caught):
                 faults.append(f"{name} {how} zone {zone.name!r}")
-    return Verdict(faults, missed, doubled)
+
+    spells = [*earlier, Spell(math.inf, settings, job.prescription)]
+    timed = list(zip([-math.inf, *(spell.until_s for spell in spells)], spells, strict=False))
+    for zone, from_s, until_s in (one for one in zones if one[0].no_spray):
+        for since_s, spell in timed:
+            span_s = max(from_s, since_s), min(until_s, spell.until_s)
+            faults += _drift_faults(entries, zone, spell.settings, *span_s)
+    off_dose = _off_dose_points(plan, entries, timed)
+    if off_dose > MOST_OFF_DOSE_POINTS:
+        faults.append(f"{off_dose:.1f} points more ground get the wrong dose than planned")
+    return Verdict(faults, missed, doubled, off_dose)
 
 
 def as_flown(plan: Plan, sorties: Sequence[Sortie]) -> Plan:
@@ -136,6 +169,44 @@ def _low_flight_faults(job: Job, settings: Settings, sorties: Sequence[Sortie]) 
         place_faults(replace(job, zones=()), settings, Legs.of(steered), pads) if steered else ()
     )
     return [fault.text for fault in found]
+
+
+def _drift_faults(
+    entries: Sequence[Flown], zone: Zone, settings: Settings, from_s: float, until_s: float
+) -> Iterator[str]:
+    """Nozzles close at once, so there is no time to brake."""
+    slack_m = _TRACKING_M if settings.drone.acceleration_mps2 else 0.0
+    dry = dry_ground([zone], settings).buffer(-slack_m)
+    for entry in entries:
+        if (m2 := wetted_m2(_between(entry, _known_s(entry, from_s), until_s), dry)) > _TRACE_M2:
+            yield f"{_name(entry)} wets {m2:.1f} m2 of no-spray zone {zone.name!r} or its buffer"
+
+
+def _off_dose_points(
+    plan: Plan, entries: Sequence[Flown], spells: Sequence[tuple[float, Spell]]
+) -> float:
+    """Each stretch is held to the map that was in force when it was flown."""
+    if not any(spell.prescription for _, spell in spells):
+        return 0.0
+    flown = [
+        dosing(
+            (_between(entry, _known_s(entry, since_s), spell.until_s) for entry in entries),
+            replace(plan.job, prescription=spell.prescription),
+            spell.settings,
+        )
+        for since_s, spell in spells
+    ]
+    planned = dosing((sortie.trajectory for sortie in plan.sorties), plan.job, plan.settings)
+    share = sum(one.off_m2 for one in flown) / max(sum(one.wetted_m2 for one in flown), 1.0)
+    return 100 * (share - planned.off_m2 / max(planned.wetted_m2, 1.0))
+
+
+def _name(entry: Flown) -> str:
+    return f"the sortie of {entry.sortie.drone} at {entry.sortie.start_s:.0f} s"
+
+
+def _between(entry: Flown, from_s: float, until_s: float) -> Trajectory:
+    return entry.sortie.trajectory.split(until_s)[0].split(from_s)[1]
 
 
 def _known_s(entry: Flown, appeared_s: float) -> float:

@@ -8,14 +8,17 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
 import shapely
 
+from sprayswarm_planner import planner
 from sprayswarm_planner.flight.pads import place_drones
 from sprayswarm_planner.model.errors import InfeasibleError, InputError
 from sprayswarm_planner.model.job import Job, Origin, Point, Zone
 from sprayswarm_planner.model.plan import Plan
+from sprayswarm_planner.model.prescription import Prescription
 from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.operations.answers import Code, RefusedError
 from sprayswarm_planner.operations.paths import Profile
@@ -25,16 +28,21 @@ from sprayswarm_planner.operations.relocation import Projection, no_projection
 from sprayswarm_planner.operations.replanning.passes import area_m2
 from sprayswarm_planner.operations.retuning import too_windy
 from sprayswarm_planner.simulation.faults import Fault, Kind
-from sprayswarm_planner.simulation.judge import Verdict, judge
+from sprayswarm_planner.simulation.judge import Spell, Verdict, judge
 from sprayswarm_planner.simulation.noise import ROUGH
 from sprayswarm_planner.simulation.swarm import Swarm
 
-EVENTS = (
+_DRAWN = (
     *(kind.value for kind in Kind),
     *("zone", "lifted_zone", "new_field", "removed_field", "new_drone", "restarted_drone"),
     *("restarted_planner", "abort", "clock_jump", "renamed_fields"),
     *("moved_truck", "zone_and_restart", "slow_and_dead_planner", "faults_at_once", "gale"),
 )
+DOSE_EVENTS = ("no_spray_zone", "veering_wind", "new_prescription")
+"""These happen only when they are named, so that each seed keeps its schedule."""
+EVENTS = (*_DRAWN, *DOSE_EVENTS)
+_BREEZE_MPS = 2.0
+_PATCHES_A_FIELD = 3
 _DEGREES_PER_M = 9e-6
 _ZONE_FROM_BASE_M = 45.0
 _MOST_CONFIRMATIONS = 3
@@ -67,6 +75,7 @@ class Trial:
         self._is_asking = False
         self._zones_since: dict[str, float] = {}
         self._lifted: list[tuple[Zone, float]] = []
+        self._spells: list[Spell] = []
 
     def run(self, kinds: Sequence[str] = ()) -> Verdict:
         """Fly it with these of `EVENTS`, or else with up to four that are drawn."""
@@ -80,12 +89,17 @@ class Trial:
             self._see_through()
         finally:
             swarm.kill_planner()
-        job, since_s = swarm.job, self._zones_since
-        return judge(plan, swarm.log, job=job, zones_since=since_s, lifted=self._lifted)
+        job, since_s, lifted = swarm.job, self._zones_since, self._lifted
+        if not set(DOSE_EVENTS).isdisjoint(kinds):
+            last = replace(plan.job, prescription=job.prescription)
+            plan = planner.plan(last, replace(plan.settings, wind=swarm.controller.settings.wind))
+        return judge(
+            plan, swarm.log, job=job, zones_since=since_s, lifted=lifted, earlier=self._spells
+        )
 
     def _draw(self) -> list[str]:
         rng = self._rng
-        kinds = [str(kind) for kind in rng.choice(EVENTS, rng.integers(1, 5), replace=False)]
+        kinds = [str(kind) for kind in rng.choice(_DRAWN, rng.integers(1, 5), replace=False)]
         if "renamed_fields" in kinds:
             # The judge tells the plan's fields from those at the end by their names.
             kinds = [kind for kind in kinds if not kind.endswith("_field")]
@@ -125,6 +139,13 @@ class Trial:
             zone = self._zone(kind)
             agenda = [(at_s, partial(self._add_zone, zone))]
             agenda += [(later_s, partial(self._lift_zone, zone))] * (kind == "lifted_zone")
+        elif kind in ("no_spray_zone", "veering_wind"):
+            zone = replace(self._zone(kind), no_spray=True, downwind_buffer_m=rng.uniform(5, 30))
+            agenda = [(at_s, partial(self._add_zone, zone))]
+            for due_s in (at_s, later_s) if kind == "veering_wind" else ():
+                agenda += [(due_s, partial(self._set_wind, _BREEZE_MPS, rng.uniform(0, 360)))]
+        elif kind == "new_prescription":
+            agenda = [(at_s, partial(self._prescribe, self._patches()))]
         elif kind == "new_field":
             self._set_field(len(job.fields) - 1, present=False)
             agenda = [(at_s, partial(self._set_field, len(job.fields) - 1, present=True))]
@@ -222,9 +243,29 @@ class Trial:
         else:
             self._restart()
 
-    def _set_wind(self, speed_mps: float) -> None:
-        controller = self.swarm.controller
-        controller.configure(controller.settings.updated({"wind.speed_mps": speed_mps}))
+    def _set_wind(self, speed_mps: float, from_deg: float | None = None) -> None:
+        controller, values = self.swarm.controller, {"wind.speed_mps": speed_mps}
+        values |= {} if from_deg is None else {"wind.from_deg": from_deg}
+        self._end_spell()
+        controller.configure(controller.settings.updated(values))
+
+    def _prescribe(self, prescription: Prescription) -> None:
+        self._end_spell()
+        self.swarm.send(prescription=prescription)
+
+    def _end_spell(self) -> None:
+        swarm = self.swarm
+        self._spells.append(Spell(swarm.time_s, swarm.controller.settings, swarm.job.prescription))
+
+    def _patches(self) -> Prescription:
+        """Bands across each field, of no spray, half the dose or one and a half times it."""
+        bands = [
+            shapely.box(left, south, right, north)
+            for west, south, east, north in (one.shape.bounds for one in self.job.fields)
+            for left, right in pairwise(np.linspace(west, east, _PATCHES_A_FIELD + 1))
+        ]
+        shares = self._rng.choice([0, 0.5, 1.5], len(bands))
+        return Prescription(bands, shares * self.swarm.settings.spray.rate_kg_per_ha)
 
     def _zone(self, name: str) -> Zone:
         fields = self.job.fields

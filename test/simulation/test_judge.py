@@ -5,13 +5,15 @@ from dataclasses import replace
 import pytest
 import shapely
 
+from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.job import Drone, Field, Job, Zone
 from sprayswarm_planner.model.plan import Alternative, Costs, Plan
+from sprayswarm_planner.model.prescription import Prescription
 from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.model.sortie import Sortie
 from sprayswarm_planner.model.trajectory import Waypoint
 from sprayswarm_planner.operations.paths import delayed
-from sprayswarm_planner.simulation.judge import as_flown, judge
+from sprayswarm_planner.simulation.judge import Spell, as_flown, judge
 from sprayswarm_planner.simulation.log import Flown
 
 
@@ -97,6 +99,37 @@ def test_a_drone_may_not_stay_in_a_zone_that_came_around_it():
     hover = Sortie("c", 0, tuple(Waypoint(120, -3, 20, t) for t in (300, 310, 360, 370)))
     changes = {"job": replace(JOB, zones=(ZONE,)), "zones_since": {"person": 305}}
     assert "lingers" in faults([A, B, hover], **changes)
+
+
+@pytest.mark.parametrize(("since_s", "fails"), [(-5, True), (24, True), (26, False)])
+def test_a_no_spray_zone_may_be_flown_over_but_not_wetted(since_s, fails):
+    job = replace(JOB, zones=(replace(ZONE, no_spray=True),))
+    found = faults([A, B], job=job, zones_since={"person": since_s})
+    assert (
+        found
+        == "the sortie of a at 0 s wets 2.5 m2 of no-spray zone 'person' or its buffer" * fails
+    )
+
+
+@pytest.mark.parametrize(("veers_s", "fails"), [(20, False), (40, True)])
+def test_a_buffer_counts_while_the_wind_blows_toward_its_zone(veers_s, fails):
+    hives = Zone("hives", shapely.box(115, -12, 125, -8.5), no_spray=True, downwind_buffer_m=8)
+    northerly = Spell(veers_s, IDEAL.updated({"wind.speed_mps": 3}), Prescription())
+    found = faults([A, B], job=replace(JOB, zones=(hives,)), earlier=[northerly])
+    assert ("wets 30.0 m2" in found, bool(found)) == (fails, fails)
+
+
+def test_each_pass_is_held_to_the_prescription_of_its_time():
+    """The first lane is flown by 48 s, and the second from 108 s."""
+    whole = JOB.fields[0].shape
+    plan = replace(PLAN, job=replace(JOB, prescription=Prescription([whole], [25])))
+    western = Prescription([shapely.box(20, -3.5, 120, 10.5)], [40])
+    for until_s, points in ((0, 0), (90, 25), (200, 50)):
+        verdict = judge(plan, [A, B], earlier=[Spell(until_s, IDEAL, western)])
+        assert verdict.off_dose_points == pytest.approx(points)
+        assert ("wrong dose" in " ".join(verdict.faults)) == bool(points)
+    with pytest.raises(InputError, match="another prescription"):
+        judge(PLAN, [A, B], job=plan.job)
 
 
 def test_what_was_flown_is_totalled_like_a_plan():

@@ -1,0 +1,74 @@
+"""Whether flown spray kept out of what must stay dry, and fell at the rate that was due."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from sprayswarm_planner.model.job import Job
+from sprayswarm_planner.model.settings import Settings
+from sprayswarm_planner.model.trajectory import Floats, Trajectory
+
+_STEP_M = 1.0
+_ACROSS = np.linspace(-0.4, 0.4, 5)
+"""Where the dose that is due is looked up, in swaths from the centre line."""
+_TOLERANCE = 0.15
+
+
+class Dosing(NamedTuple):
+    wetted_m2: float
+    off_m2: float
+    """Whose rate is over 15% off the mean that is due across the swath."""
+
+
+def wetted_m2(path: Trajectory, ground: BaseGeometry) -> float:
+    legs = _wet_legs(path)
+    lines = shapely.linestrings(np.stack([path.xy_m[legs], path.xy_m[legs + 1]], axis=1))
+    strips = shapely.buffer(lines, path.swath_m[legs] / 2, cap_style="flat")
+    return float(shapely.area(shapely.intersection(strips, ground)).sum())
+
+
+def dosing(paths: Iterable[Trajectory], job: Job, settings: Settings) -> Dosing:
+    """Spray that falls on no field is spill, and has no dose to miss."""
+    wetted = off = 0.0
+    for path in paths:
+        legs = _wet_legs(path)
+        counts = np.ceil(path.ground_m[legs] / _STEP_M).astype(np.intp)
+        leg, steps = np.repeat(legs, counts), np.repeat(counts, counts)
+        share = (np.arange(len(leg)) - np.repeat(counts.cumsum() - counts, counts) + 0.5) / steps
+        corners = path.xy_m @ [1, 1j]
+        span, swath_m = corners[leg + 1] - corners[leg], path.swath_m[leg]
+        places = corners[leg] + share * span + np.outer(_ACROSS, 1j * span / abs(span) * swath_m)
+        xy = np.column_stack([places.real.ravel(), places.imag.ravel()])
+        due = _due_kg_per_ha(xy, job, settings).reshape(places.shape)
+        on_fields, total = np.isfinite(due).sum(axis=0), np.nansum(due, axis=0)
+        is_off = abs(path.rate_kg_per_ha[leg] * on_fields - total) > _TOLERANCE * total
+        areas_m2 = abs(span) / steps * swath_m
+        wetted, off = wetted + areas_m2.sum(), off + areas_m2[is_off].sum()
+    return Dosing(float(wetted), float(off))
+
+
+def _wet_legs(path: Trajectory) -> np.ndarray:
+    return np.flatnonzero((path.swath_m > 0) & (path.ground_m > 0))
+
+
+def _due_kg_per_ha(xy: Floats, job: Job, settings: Settings) -> Floats:
+    """NaN off the fields."""
+    own = np.full(len(xy), np.nan)
+    for field in job.fields:
+        rate = field.rate_kg_per_ha or settings.spray.rate_kg_per_ha
+        if settings.spray.unmapped == "none" and _is_mapped(field.shape, job):
+            rate = 0.0
+        inside = shapely.intersects_xy(field.shape, *xy.T)
+        own[inside] = np.fmin(own[inside], rate)
+    mapped = job.prescription.rates_at(xy)
+    return np.where(np.isnan(mapped + own), own, mapped)
+
+
+def _is_mapped(ground: BaseGeometry, job: Job) -> bool:
+    patches = job.prescription.shapes[job.prescription.index.query(ground)]
+    return any(shapely.intersection(patch, ground).area > 0 for patch in patches)
