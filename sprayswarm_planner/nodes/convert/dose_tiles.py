@@ -9,6 +9,7 @@ import numpy as np
 import shapely
 
 from sprayswarm_planner.model.job import Job
+from sprayswarm_planner.model.prescription import Prescription
 from sprayswarm_planner.model.trajectory import Floats
 
 _MOST_SAMPLES = 5000
@@ -34,7 +35,9 @@ def dose_tiles(job: Job) -> Tiles:
         samples.append((lattice.reshape(2, -1).T + 0.5) * side_m)
     xy = np.concatenate(samples)
     xy = xy[shapely.STRtree(shapely.points(xy)).query(fields, predicate="intersects")[1]]
-    rates = job.prescription.rates_at(xy)
+    # A look-up builds indices within the patches, which a search's thread must not share.
+    copies = shapely.transform(patches, lambda corners: corners)
+    rates = Prescription(copies, job.prescription.rates_kg_per_ha).rates_at(xy)
     order = np.argsort(-rates)[: np.count_nonzero(~np.isnan(rates))]
     cells, first = np.unique(xy[order] // side_m, axis=0, return_index=True)
     return Tiles(side_m, (cells + 0.5) * side_m, rates[order][first])
