@@ -68,7 +68,7 @@ def plan(
     job = dataclasses.replace(job, drones=place_drones(job, settings, airspace))
 
     ground = Ground(
-        job, settings, airspace.no_spray, airspace.walled_off(job.base), airspace.clearances
+        job, settings, airspace.off_limits, airspace.walled_off(job.base), airspace.clearances
     )
     plots, remarks = lay_out(job, settings, ground)
     # The search prices a real aircraft's routes by a cheap form of the motion model. Should that

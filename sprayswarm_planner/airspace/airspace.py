@@ -19,6 +19,8 @@ from sprayswarm_planner.airspace.hazards import (
     zone_walls,
 )
 from sprayswarm_planner.airspace.hops_kernel import Hops
+from sprayswarm_planner.airspace.low_kernel import LowWays
+from sprayswarm_planner.airspace.notches import land_of, notches_in
 from sprayswarm_planner.model.job import Job, Point
 from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.model.shapes import polygons_of
@@ -30,7 +32,7 @@ _LOW_SHARE = 0.95
 
 
 class Airspace:
-    """Zones are forbidden at every height; holes and the ground between fields only low down."""
+    """Zones are forbidden at every height; holes, notches and other ground only low down."""
 
     def __init__(self, job: Job, settings: Settings) -> None:
         self._job, self._settings = job, settings
@@ -97,8 +99,8 @@ class Airspace:
         return hazards.buffer(self._settings.safety.clearance_m)
 
     @cached_property
-    def no_spray(self) -> BaseGeometry:
-        """Where no pass may run: it would be too near a hole or a zone, or would wet a zone."""
+    def off_limits(self) -> BaseGeometry:
+        """Where no pass may run: it would be too near a hole or a keep-out zone, or wet one."""
         overhang_m = max(self._settings.drone.swath_m / 2 - self._settings.safety.clearance_m, 0)
         return shapely.union(
             grown(self._obstacle_walls, GAP_M), grown(self.forbidden, overhang_m + GAP_M)
@@ -111,7 +113,20 @@ class Airspace:
 
     @cached_property
     def hops(self) -> Hops:
-        return Hops(self.low_fence, Fence(self._low_walls), self._graph, self._settings)
+        fences = (Fence(region) for region in (self.land, self._low_walls, self._notches))
+        return Hops(LowWays(self.low_fence, *fences, self._graph, self._settings), self._settings)
+
+    @cached_property
+    def land(self) -> BaseGeometry:
+        """The fields, with a verge for the survey's error."""
+        return land_of(self._job)
+
+    @cached_property
+    def _notches(self) -> BaseGeometry:
+        """A model that never climbs has no way over one, so it has none."""
+        if not self.motion.step_m:
+            return shapely.Polygon()
+        return notches_in(self.land, self._job, self._settings)
 
     @cached_property
     def _obstacle_walls(self) -> BaseGeometry:
@@ -124,8 +139,9 @@ class Airspace:
     @cached_property
     def _low_ground(self) -> BaseGeometry:
         reach_m = _LOW_SHARE * self._settings.drone.swath_m
-        near = shapely.buffer([field.shape for field in self._job.fields], reach_m, quad_segs=2)
-        ground = shapely.union_all(near) - self._low_walls
+        fields = shapely.simplify([field.shape for field in self._job.fields], reach_m / 100)
+        near = shapely.union_all(shapely.buffer(fields, reach_m, quad_segs=2))
+        ground = near - self._low_walls - self._notches
         shapely.prepare(ground)
         return ground
 
@@ -145,4 +161,5 @@ class Airspace:
 def open_plane(settings: Settings, *, rounded: bool) -> Hops:
     """Hops where nothing is in the way."""
     nothing = Fence(shapely.Polygon())
-    return Hops(nothing, nothing, Graph(nothing, np.empty((0, 8))), settings, rounded)
+    graph = Graph(nothing, np.empty((0, 8)))
+    return Hops(LowWays(nothing, nothing, nothing, nothing, graph, settings), settings, rounded)

@@ -32,16 +32,16 @@ def grown(shape: BaseGeometry, metres: float) -> BaseGeometry:
 def obstacles_in(job: Job) -> BaseGeometry:
     """The holes in the fields, except where another field fills them."""
     parts = [part for field in job.fields for part in polygons_of(field.shape)]
-    holes = shapely.union_all([shapely.Polygon(ring) for part in parts for ring in part.interiors])
+    holed = [part for part in parts if part.interiors]
+    holes = shapely.union_all([shapely.Polygon(ring) for part in holed for ring in part.interiors])
     if holes.is_empty:
         return shapely.Polygon()
     tree = shapely.STRtree(parts)
-    found = []
-    for hole in polygons_of(holes):
-        unfilled = hole - shapely.union_all(tree.geometries[tree.query(hole)])
-        solid = unfilled.buffer(-_SLIVER_M).buffer(_SLIVER_M, join_style="mitre")
-        found += [part for part in polygons_of(solid) if part.area >= NOISE_HOLE_M2]
-    return shapely.union_all(found) if found else shapely.Polygon()
+    unfilled = holes - shapely.union_all(
+        tree.geometries[np.unique(tree.query(polygons_of(holes))[1])]
+    )
+    solid = unfilled.buffer(-_SLIVER_M).buffer(_SLIVER_M, join_style="mitre")
+    return shapely.MultiPolygon([part for part in polygons_of(solid) if part.area >= NOISE_HOLE_M2])
 
 
 def walls_round(shape: BaseGeometry, clearance_m: float) -> BaseGeometry:

@@ -1,7 +1,7 @@
 cimport cython
-from sprayswarm_planner.airspace.fence_kernel cimport Fence
 from sprayswarm_planner.airspace.graph_kernel cimport Graph
-from sprayswarm_planner.airspace.types cimport Hop, PoseRef, Walk, WalkRef
+from sprayswarm_planner.airspace.low_kernel cimport LowWays
+from sprayswarm_planner.airspace.types cimport Hop, PoseRef, TrackRef, Walk, WalkRef
 from sprayswarm_planner.motion.motion_kernel cimport Motion
 from sprayswarm_planner.motion.types cimport Move, MoveRef
 
@@ -9,7 +9,7 @@ cdef bint is_pad(PoseRef pose) noexcept nogil
 
 @cython.final
 cdef class Hops:
-    cdef Fence low, hazards
+    cdef readonly LowWays low
     cdef Graph graph
     cdef readonly Motion motion
     cdef double pace_s_per_m, quarter_s, pad_m, pad_s, spray_m, transit_m
@@ -19,11 +19,9 @@ cdef class Hops:
     cdef Walk walk(self, PoseRef a, PoseRef b) noexcept nogil
     cdef double turns_s(self, PoseRef a, PoseRef b) noexcept nogil
     cdef double shortened_s(self, PoseRef part, double whole_m, double overlap_s) noexcept nogil
-    cpdef bint climbs(
-        self, double ax, double ay, double bx, double by, double low_mps
-    ) noexcept nogil
     cdef bint _must_stop(self, double x, double y, double z, MoveRef a, MoveRef b) noexcept nogil
     cdef Move _along(self, PoseRef pose, double metres) noexcept nogil
+    cdef void _follow(self, WalkRef walk, TrackRef track, PoseRef a, PoseRef b) noexcept nogil
     cdef void _cross(self, WalkRef walk, PoseRef a, PoseRef b) noexcept nogil
     cdef void _go(self, WalkRef walk, double x, double y, double z, double top_mps) noexcept nogil
     cdef void _turn(self, WalkRef walk, MoveRef onward) noexcept nogil

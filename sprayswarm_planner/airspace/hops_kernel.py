@@ -1,15 +1,22 @@
 # cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
 # cython: language_level=3, infer_types=True
-"""The price of getting from one pass to the next: low if that is lawful, else up and round."""
+"""The price of getting from one pass to the next: low if that is lawful, else up and over."""
 
 from __future__ import annotations
 
 import cython
 from cython.cimports.libc.math import INFINITY, floor, sqrt
 from cython.cimports.libc.string import memset
-from cython.cimports.sprayswarm_planner.airspace.fence_kernel import Fence
-from cython.cimports.sprayswarm_planner.airspace.graph_kernel import Graph
-from cython.cimports.sprayswarm_planner.airspace.types import Hop, PoseRef, Walk, WalkRef
+from cython.cimports.sprayswarm_planner.airspace.low_kernel import LowWays, cuts_into
+from cython.cimports.sprayswarm_planner.airspace.types import (
+    Hop,
+    Pose,
+    PoseRef,
+    Track,
+    TrackRef,
+    Walk,
+    WalkRef,
+)
 from cython.cimports.sprayswarm_planner.motion.motion_kernel import (
     Motion,
     approach_by,
@@ -32,13 +39,10 @@ class Hops:
     """Prices hops as `flight` will fly them. `rounded` makes lengths whole, as VRPLIB does.
 
     A pass is priced at its top speed, and a hop pays for the ramps of the passes that it joins.
-    `low` bounds the ground that may be flown low, and `hazards` the clearances down there.
     """
 
-    def __init__(
-        self, low: Fence, hazards: Fence, graph: Graph, settings: Settings, rounded: bool = False
-    ) -> None:
-        self.low, self.hazards, self.graph, self.rounded = low, hazards, graph, rounded
+    def __init__(self, low: LowWays, settings: Settings, rounded: bool = False) -> None:
+        self.low, self.graph, self.rounded = low, low.graph, rounded
         self.motion = Motion(settings)
         self.spray_m, self.transit_m = settings.spray.height_m, settings.transit.height_m
         # The least that a metre, a right angle and a hop's end at the pad can cost.
@@ -48,7 +52,7 @@ class Hops:
         self.pad_s = self.motion.take_off(self.transit_m).seconds
         self.pad_s += self.motion.step_m / self.motion.climb_mps
         is_free = self.motion.is_ideal and self.motion.turn_s == 0
-        self.is_plain = is_free and self.transit_m == 0 and graph.count == 0
+        self.is_plain = is_free and self.transit_m == 0 and self.graph.count == 0
 
     def hop(self, a: PoseRef, b: PoseRef) -> Hop:
         """`waypoints` counts the corners between the two passes' own."""
@@ -76,10 +80,12 @@ class Hops:
         approach_by(cython.address(walk.approach), cython.address(move))
 
         low_mps: float = self.motion.beside_mps(a.pass_mps, b.pass_mps)
-        if is_pad(a) or is_pad(b) or self.climbs(a.x, a.y, b.x, b.y, low_mps):
+        track = cython.declare(Track)
+        track.x[0], track.y[0], track.x[1], track.y[1] = a.x, a.y, b.x, b.y
+        if is_pad(a) or is_pad(b) or not self.low.find(cython.address(track), low_mps):
             self._cross(here, a, b)
         else:
-            self._go(here, b.x, b.y, self.spray_m, low_mps)
+            self._follow(here, cython.address(track), a, b)
 
         if is_pad(b):
             if self.motion.flare_m > 0:
@@ -114,12 +120,26 @@ class Hops:
         slower_s: float = lost_s(cython.address(short)) - lost_s(cython.address(whole))
         return float(slower_s + max(overlap_s - short.seconds / 2, 0.0))
 
-    def climbs(self, ax: float, ay: float, bx: float, by: float, low_mps: float) -> bool:
-        """Whether the hop between two passes goes by transit height."""
-        metres: float = sqrt((bx - ax) * (bx - ax) + (by - ay) * (by - ay))
-        return bool(
-            self.motion.is_worth_climbing(metres, low_mps) or self.low.crosses(ax, ay, bx, by)
-        )
+    def chain_s(self, passes: cython.double[:, :], kg_per_m2: float) -> float:
+        """The time of passes in flying order, with the hops between them.
+
+        A row begins with x0, y0, x1, y1 and the width.
+        """
+        seconds: float = 0.0
+        before = cython.declare(Pose)
+        pose = cython.declare(Pose)
+        for i in range(passes.shape[0]):
+            dx, dy = passes[i, 2] - passes[i, 0], passes[i, 3] - passes[i, 1]
+            metres: float = max(sqrt(dx * dx + dy * dy), 1e-9)
+            pose.x, pose.y = passes[i, 0], passes[i, 1]
+            pose.east, pose.north = dx / metres, dy / metres
+            pose.pass_m, pose.pass_mps = metres, self.motion.pass_mps(kg_per_m2 * passes[i, 4])
+            seconds += metres / pose.pass_mps
+            if i > 0:
+                seconds += self.hop(cython.address(before), cython.address(pose)).seconds
+            before = pose
+            before.x, before.y = passes[i, 2], passes[i, 3]
+        return seconds
 
     def stops(self, places: cython.double[:, :]) -> list[int]:
         """The corners of a path, given as rows of x, y and height, that must not be rounded."""
@@ -140,24 +160,22 @@ class Hops:
 
     def _must_stop(self, x: float, y: float, z: float, a: MoveRef, b: MoveRef) -> bool:
         """Whether rounding a corner could bring the drone within a clearance."""
-        if self.hazards.empty:
-            return False
-        cut_m: float = self.motion.cut_m(a, b)
-        if cut_m == 0:
-            return False
-        ax, ay = x - cut_m * a.east, y - cut_m * a.north
-        bx, by = x + cut_m * b.east, y + cut_m * b.north
-        mx, my = (ax + bx + 2 * x) / 4, (ay + by + 2 * y) / 4
         if z < self.transit_m or a.up > 0 or b.up < 0:
-            return bool(
-                self.hazards.crosses(ax, ay, mx, my) or self.hazards.crosses(mx, my, bx, by)
-            )
-        return bool(
-            self.graph.walls.crosses(ax, ay, mx, my) or self.graph.walls.crosses(mx, my, bx, by)
-        )
+            return bool(self.low.is_tight(x, y, a, b))
+        if self.graph.walls.empty:
+            return False
+        return bool(cuts_into(self.graph.walls, self.motion.cut_m(a, b), x, y, a, b))
 
     def _along(self, pose: PoseRef, metres: float) -> Move:
         return self.motion.move(metres * pose.east, metres * pose.north, 0.0, pose.pass_mps)
+
+    def _follow(self, walk: WalkRef, track: TrackRef, a: PoseRef, b: PoseRef) -> None:
+        """Along a low track, whose legs beside the passes are held to the passes' speeds."""
+        for leg in range(1, track.legs + 1):
+            before_mps: float = a.pass_mps if leg == 1 else INFINITY
+            after_mps: float = b.pass_mps if leg == track.legs else INFINITY
+            top_mps: float = self.motion.beside_mps(before_mps, after_mps)
+            self._go(walk, track.x[leg], track.y[leg], self.spray_m, top_mps)
 
     def _cross(self, walk: WalkRef, a: PoseRef, b: PoseRef) -> None:
         """Up to transit height, round the zones, and down to a pass."""

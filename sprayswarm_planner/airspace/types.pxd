@@ -25,6 +25,15 @@ ctypedef struct Tangents:
     double metres[MAX_TANGENTS]
 ctypedef Tangents* TangentsRef
 
+# The corners of a hop that stays low, with its two ends.
+cdef enum:
+    MAX_BENDS = 10
+ctypedef struct Track:
+    int legs
+    double x[MAX_BENDS + 2]
+    double y[MAX_BENDS + 2]
+ctypedef Track* TrackRef
+
 # What it takes to get from the end of one pass to the start of the next.
 ctypedef struct Hop:
     double metres, seconds

@@ -131,8 +131,8 @@ class Course:
         low_m, high_m = self._settings.spray.height_m, self._settings.transit.height_m
         if start == end:
             return []
-        if not self._airspace.hops.climbs(*start, *end, low_mps):
-            return [_corner(start, low_m, Kind.TURN)]
+        if (bends := self._airspace.hops.low.bends(start, end, low_mps)) is not None:
+            return [_corner(place, low_m, Kind.TURN) for place in (start, *bends)]
         way = [_corner(place, high_m, Kind.TRANSIT) for place in self._way(start, end)]
         return [_corner(start, low_m, Kind.TRANSIT), *way] if high_m > low_m else way[:-1]
 

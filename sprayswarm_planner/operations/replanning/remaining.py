@@ -79,7 +79,7 @@ def remaining(
     # Of two fields that overlap the first gets the ground, and that must be the one laid out.
     job = replace(job, fields=tuple(sorted(job.fields, key=lambda field: field.name not in laid)))
     laid.update(dict.fromkeys(_overlapping(job, settings, laid), ()))
-    no_spray = Airspace(job, settings).no_spray
+    no_spray = Airspace(job, settings).off_limits
     for name, passes in passes_for_gaps(job, settings, no_spray, laid, covered).items():
         laid[name] += passes
 
