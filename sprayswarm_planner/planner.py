@@ -11,14 +11,20 @@ from itertools import product
 import shapely
 
 from sprayswarm_planner.airspace.airspace import Airspace
-from sprayswarm_planner.coverage.plots import Plot, lay_out
-from sprayswarm_planner.coverage.targets import Ground, Remarks
+from sprayswarm_planner.coverage.plots import lay_out
+from sprayswarm_planner.coverage.remarks import Remarks
+from sprayswarm_planner.coverage.sweep import Plot
+from sprayswarm_planner.coverage.targets import Ground
 from sprayswarm_planner.flight.choice import alternatives_among, without_near_copies
 from sprayswarm_planner.flight.course import Course
+from sprayswarm_planner.flight.crumbs import without_crumbs
+from sprayswarm_planner.flight.metering import metering_cautions
+from sprayswarm_planner.flight.names import FieldNames
 from sprayswarm_planner.flight.pads import place_drones
 from sprayswarm_planner.flight.schedule import Scheduler
 from sprayswarm_planner.flight.verify import faults, verify
 from sprayswarm_planner.model.cautions import ideal_aircraft
+from sprayswarm_planner.model.drift import buffer_m
 from sprayswarm_planner.model.errors import InfeasibleError, InputError, UnsafePlanError
 from sprayswarm_planner.model.job import Job
 from sprayswarm_planner.model.limits import check_job
@@ -67,10 +73,7 @@ def plan(
     live_pads = bool(job.drones)
     job = dataclasses.replace(job, drones=place_drones(job, settings, airspace))
 
-    ground = Ground(
-        job, settings, airspace.off_limits, airspace.walled_off(job.base), airspace.clearances
-    )
-    plots, remarks = lay_out(job, settings, ground)
+    plots, remarks = lay_out(Ground(job, settings, airspace, airspace.walled_off(job.base)))
     # The search prices a real aircraft's routes by a cheap form of the motion model. Should that
     # fall so far short that none of its answers can be flown, it searches again with more to spare.
     slacks = (0.0,) if airspace.motion.is_ideal else _SLACKS
@@ -97,7 +100,12 @@ def plan(
         settings,
         alternatives,
         unserved=(*remarks.unserved, *out_of_reach),
-        warnings=(*job.warnings, *remarks.warnings, *_cautions(job, settings)),
+        warnings=(
+            *job.warnings,
+            *remarks.warnings,
+            *_cautions(job, settings),
+            *metering_cautions(alternatives[0].sorties, settings),
+        ),
         convergence=tuple(budget.history),
     )
     for alternative in alternatives[1:]:
@@ -163,13 +171,16 @@ def _flown(
     wanted = settings.decision.max_alternatives
     found = found[: min(max(effort // 4, wanted), 3 * wanted)]
     tries = min(max(effort // len(found), 1), 8)
-    scheduler = Scheduler(job, settings)
+    scheduler, names = Scheduler(job, settings), FieldNames(job, settings)
+    strongest = max(job.drones, key=lambda drone: drone.battery_share * drone.charge_share)
     search, schedules = settings.search, []
     until_s = time.monotonic() + max(_SCHEDULING_S, search.time_limit_s / 4)
     for antibody in found:
         courses = [Course(visits, settings, airspace) for visits in farm.visits(antibody)]
+        if settings.spray.split_fields:
+            courses = without_crumbs(courses, strongest, settings)
         if schedule := scheduler.schedule(courses, tries):
-            schedules.append(schedule)
+            schedules.append(tuple(s.rerouted(names.named(s.trajectory)) for s in schedule))
         if not search.generations and time.monotonic() > until_s:
             break
     return schedules
@@ -182,7 +193,9 @@ def _cautions(job: Job, settings: Settings) -> list[str]:
         if settings.transit.height_m
         else "transit.height_m is 0, so this plan is only a model. Do not fly it."
     ]
-    cautions += filter(None, [ideal_aircraft(settings), _unused_turn_time(settings)])
+    cautions += filter(
+        None, [ideal_aircraft(settings), _unused_turn_time(settings), _unused_buffer(job, settings)]
+    )
     shapes = [field.shape for field in job.fields]
     on_crop = [d.name for d in job.drones if shapely.contains_xy(shapes, *d.pad).any()]
     if on_crop:
@@ -191,6 +204,15 @@ def _cautions(job: Job, settings: Settings) -> list[str]:
             "Keep the crew clear, or move the base."
         )
     return cautions
+
+
+def _unused_buffer(job: Job, settings: Settings) -> str:
+    if settings.wind.most_mps or not any(buffer_m(zone, settings) for zone in job.no_spray_zones):
+        return ""
+    return (
+        "No wind is stated, so the no-spray zones have no downwind buffer. Set wind.speed_mps and "
+        "wind.from_deg, or wind.spread_deg 180 for a buffer all round."
+    )
 
 
 def _unused_turn_time(settings: Settings) -> str:

@@ -13,28 +13,34 @@ from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.model.trajectory import DECIMALS, Floats
 from sprayswarm_planner.motion.motion_kernel import Motion
 
-SHORTEST_PIECE_M = 2.5
+SHORTEST_PIECE_M = 3.05
 """No pass is cut into pieces shorter than this."""
+SHORTEST_GAP_M = 1.05
+"""A pump is not switched off, or on, for less than this."""
+GRAZE_M = 0.02
+"""How far a strip may overlap ground that it must keep off. Such ground is drawn larger."""
+_NO_EDGES = np.empty((0, 4))
 _STOPS_PER_LANE = 12
 _MAX_LEDGES = 30
 
 
 class Tariff(NamedTuple):
-    """What a pass, and a square metre missed or spilled, are worth in metres of flight."""
+    """What a turn, a square metre missed or spilled, and a second are worth in metres of pass."""
 
     pass_m: float
     miss_m: float
     spill_m: float
+    second_m: float
 
     @classmethod
     def of(cls, settings: Settings, care: float) -> Tariff:
         """A square metre sprayed wrong costs `care` times the flight that sprays one right."""
         motion, swath_m = Motion(settings), settings.drone.swath_m
-        return cls(motion.u_turn_s(swath_m) * motion.spray_mps, care / swath_m, care / swath_m)
+        speed_mps = motion.spray_mps
+        return cls(motion.u_turn_s(swath_m) * speed_mps, care / swath_m, care / swath_m, speed_mps)
 
-    def price(self, passes: Floats, missed_m2: float, spilled_m2: float) -> float:
-        flight_m = float(lengths_m(passes).sum()) + self.pass_m * len(passes)
-        return flight_m + self.miss_m * missed_m2 + self.spill_m * spilled_m2
+    def times(self, care: float) -> Tariff:
+        return self._replace(miss_m=care * self.miss_m, spill_m=care * self.spill_m)
 
 
 @dataclass(frozen=True)
@@ -49,37 +55,53 @@ class Lanes:
     """How far the polygon runs on, within the lane, before each pass's start and beyond its end."""
     missed_m2: float
     spilled_m2: float
+    price_m: float
+    """An estimate, in which every pass ends in a plain turn."""
 
 
 def lengths_m(passes: Floats) -> Floats:
     return np.asarray(np.hypot(passes[:, 2] - passes[:, 0], passes[:, 3] - passes[:, 1]))
 
 
-def lanes_over(edges: Floats, angle_rad: float, settings: Settings, tariff: Tariff) -> Lanes:
-    """Lanes of even width, unless others fit a step in the outline better. East is angle 0."""
+def lanes_over(
+    edges: Floats,
+    angle_rad: float,
+    settings: Settings,
+    tariff: Tariff,
+    barred: Floats = _NO_EDGES,
+    shortest_gap_m: float = SHORTEST_GAP_M,
+) -> Lanes:
+    """Lanes of even width, unless others fit a step in the outline better. East is angle 0.
+
+    They avoid running along the `barred` ground's edges, but are not yet cut back from them.
+    """
     cos, sin = math.cos(angle_rad), math.sin(angle_rad)
     turn = np.array([[cos, -sin], [sin, cos]])
-    turned = (edges.reshape(-1, 2) @ turn).reshape(-1, 4)
-    rows = turned.tolist()
-    low, high = min(row[1] for row in rows), max(row[1] for row in rows)
+    turned, walls = ((e.reshape(-1, 2) @ turn).reshape(-1, 4) for e in (edges, barred))
+    low, high = float(turned[:, 1].min()), float(turned[:, 1].max())
     narrowest_m, widest_m = settings.min_swath_m, settings.drone.swath_m
     count = max(1, math.ceil((high - low) / widest_m - 0.02))
     even_m = min(max((high - low) / count, narrowest_m), widest_m)
 
     reach = (count + 1) * _STOPS_PER_LANE // 2
     grid = (low + high) / 2 + np.arange(-reach, reach + 1) * even_m / _STOPS_PER_LANE
-    stops = np.array(sorted({*grid.tolist(), low, high, *_ledges(rows, widest_m)}))
+    stops = np.array(
+        sorted({*grid.tolist(), low, high, *_ledges(turned, widest_m, is_strict=bool(len(walls)))})
+    )
     laid, missed_m2, spilled_m2 = lay_lanes(
-        turned, stops, (narrowest_m, even_m, widest_m), (*tariff,)
+        turned, walls, stops, (narrowest_m, even_m, widest_m), (*tariff[:3],), shortest_gap_m
     )
     passes = np.empty((len(laid), 5))
     passes[:, :4] = (laid.take((3, 1, 4, 1), axis=1).reshape(-1, 2) @ turn.T).reshape(-1, 4)
     passes[:, 4] = np.minimum(np.maximum(laid[:, 2].round(DECIMALS), narrowest_m), widest_m)
-    return Lanes(passes, laid[:, 0], laid[:, 5:], missed_m2, spilled_m2)
+    price_m = float((laid[:, 4] - laid[:, 3]).sum()) + tariff.pass_m * len(laid)
+    price_m += tariff.miss_m * missed_m2 + tariff.spill_m * spilled_m2
+    return Lanes(passes, laid[:, 0], laid[:, 5:], missed_m2, spilled_m2, price_m)
 
 
-def _ledges(edges: list[list[float]], swath_m: float) -> list[float]:
+def _ledges(edges: Floats, swath_m: float, *, is_strict: bool) -> list[float]:
     """Where the longest of the edges that run along the lanes lie across them."""
-    along = [e for e in edges if abs(e[2] - e[0]) > swath_m and abs(e[3] - e[1]) < swath_m / 4]
-    along.sort(key=lambda edge: -abs(edge[2] - edge[0]))
-    return [(edge[1] + edge[3]) / 2 for edge in along[:_MAX_LEDGES]]
+    along_m, across_m = np.abs(edges[:, 2:] - edges[:, :2]).T
+    ledges = np.flatnonzero((along_m > swath_m) & (across_m < swath_m / 4))
+    ends = edges[ledges[np.argsort(-along_m[ledges], kind="stable")[:_MAX_LEDGES]], 1::2]
+    return list((ends.ravel() if is_strict else ends.mean(axis=1)).tolist())

@@ -12,7 +12,8 @@ from sprayswarm_planner.model.trajectory import Floats
 
 Stops = NDArray[np.intp]
 
-SHORTEST_M = cython.declare(cython.double, 0.5)
+SHORTEST_M = cython.declare(cython.double, 1.0)
+GRAZE_M = cython.declare(cython.double, 0.015)
 GAP_FACTOR = cython.declare(cython.double, 4.0)  # A bare strip is worse than a bare fringe.
 
 
@@ -33,10 +34,16 @@ class Scan:
     """Where lines of constant v, in rising order, enter and leave a polygon."""
 
     def __init__(
-        self, ends: cython.double[:, ::1], at: cython.double[::1], shortest_m: float
+        self,
+        ends: cython.double[:, ::1],
+        at: cython.double[::1],
+        shortest_m: float = 0.0,
+        bridged_m: float = 0.0,
     ) -> None:
+        """A shorter stretch inside than `shortest_m` is dropped, and a shorter gap is bridged."""
         size: cython.Py_ssize_t = at.shape[0] + 1
         self.starts, self.inside_m = np.zeros(size, dtype=np.intp), np.zeros(size)
+        self.pieces = np.zeros(size, dtype=np.intp)
         filled: cython.Py_ssize_t[::1] = np.zeros(size, dtype=np.intp)
         for edge in range(ends.shape[0]):
             first: cython.Py_ssize_t = rank_of(min(ends[edge, 1], ends[edge, 3]), at)
@@ -59,9 +66,13 @@ class Scan:
                 filled[line] += 1
         for line in range(at.shape[0]):
             for i in range(self.starts[line], self.starts[line + 1], 2):
+                is_last: cython.bint = i + 2 == self.starts[line + 1]
+                if not is_last and self.cuts[i + 2] - self.cuts[i + 1] < bridged_m:
+                    self.cuts[i + 1] = self.cuts[i + 2] = self.cuts[i]
                 if self.cuts[i + 1] - self.cuts[i] < shortest_m:
                     self.cuts[i + 1] = self.cuts[i]
                 self.inside_m[line] += self.cuts[i + 1] - self.cuts[i]
+                self.pieces[line] += 1 if self.cuts[i + 1] > self.cuts[i] else 0
 
     def shared_m(self, line: cython.Py_ssize_t, other: Scan, its: cython.Py_ssize_t) -> float:
         """The length of u that is inside both on a line of this scan and on one of another."""
@@ -97,12 +108,15 @@ def _sides(v: cython.double[::1], narrowest_m: float, widest_m: float) -> tuple[
 
 def lay_lanes(
     edges: Floats,
+    walls: Floats,
     stops: Floats,
     widths_m: tuple[float, float, float],
     prices_m: tuple[float, float, float],
+    bridged_m: float,
 ) -> tuple[Floats, float, float]:
     """The cheapest lanes whose sides lie on `stops`, by dynamic programming across the polygon.
 
+    `walls` are the edges of ground that must stay dry, for which a pass will be cut back.
     `widths_m` are the least, the even and the greatest width. `prices_m` are, in metres of flight,
     those of a pass, of a square metre missed and of one spilled. Returns a row per pass (the lane's
     number, its v and width, the pass's two u, and how far the polygon runs on in the lane beyond
@@ -114,7 +128,10 @@ def lay_lanes(
     spill_price: float = prices_m[2]
     v: cython.double[::1] = stops
     count: cython.Py_ssize_t = len(stops)
-    slices: Scan = Scan(edges, (stops[1:] + stops[: count - 1]) / 2, 0.0)
+    slices: Scan = Scan(edges, (stops[1:] + stops[: count - 1]) / 2)
+    is_walled: cython.bint = len(walls) > 0
+    over: Scan = Scan(walls, stops + GRAZE_M) if is_walled else slices
+    under: Scan = Scan(walls, stops - GRAZE_M) if is_walled else slices
     below: cython.double[::1] = np.zeros(count)
     cost: cython.double[::1] = np.zeros(count)
     for i in range(1, count):
@@ -124,7 +141,7 @@ def lay_lanes(
     lows, highs = _sides(v, widths_m[0], widths_m[2])
     centres = (stops[lows] + stops[highs]) / 2
     order = centres.argsort(kind="stable")
-    lanes: Scan = Scan(edges, centres[order], SHORTEST_M)
+    lanes: Scan = Scan(edges, centres[order], SHORTEST_M, bridged_m)
     line_of: cython.Py_ssize_t[::1] = order.argsort()
     low_of: cython.Py_ssize_t[::1] = lows
     high_of: cython.Py_ssize_t[::1] = highs
@@ -148,10 +165,14 @@ def lay_lanes(
             width_m: float = v[high] - v[low]
             for i in range(low, high):
                 wetted[lane] += (v[i + 1] - v[i]) * slices.shared_m(i, lanes, line)
+            barred_m: float = under.shared_m(high, lanes, line) if is_walled else 0.0
+            for i in range(low, high if is_walled else low):
+                barred_m = max(barred_m, over.shared_m(i, lanes, line))
             total: float = (
                 cost[low]
                 + lanes.inside_m[line]
-                + pass_price * (lanes.starts[line + 1] - lanes.starts[line]) / 2
+                + pass_price * lanes.pieces[line]
+                + miss_price * width_m * barred_m
                 + miss_price * (below[high] - below[low] - wetted[lane])
                 + spill_price * (lanes.inside_m[line] * width_m - wetted[lane])
                 + (width_m - even_m) * (width_m - even_m)

@@ -1,49 +1,69 @@
-"""Cutting passes back until no spray, not even a strip's corner, falls outside a target."""
+"""Cutting passes back until no spray, not even a strip's corner, falls on barred ground."""
 
 from __future__ import annotations
 
+from collections import defaultdict
+
 import numpy as np
+import shapely
 from shapely.geometry.base import BaseGeometry
 
-from sprayswarm_planner.coverage.lanes import lengths_m
-from sprayswarm_planner.model.shapes import edges_of
+from sprayswarm_planner.coverage.lanes import GRAZE_M, SHORTEST_GAP_M, lengths_m
+from sprayswarm_planner.coverage.sweep import centre_lines
 from sprayswarm_planner.model.trajectory import Floats
 
-_GRAZE_M = 0.02
-_SHORTEST_M = 0.25
-_PASSES_AT_ONCE = 100
+_STRAIGHT_RAD = 0.01
 
 
-class Margin:
-    """For passes whose centre lines lie in the target."""
+def clear_of(barred: BaseGeometry, passes: Floats) -> Floats:
+    """The stretches of the passes that wet none of the barred ground, in order."""
+    if barred.is_empty or not len(passes):
+        return passes
+    shapely.prepare(barred)
+    metres = lengths_m(passes)
+    starts, ends = passes[:, :2] @ [1, 1j], passes[:, 2:4] @ [1, 1j]
+    ways, reach_m = (ends - starts) / metres, passes[:, 4] / 2 - GRAZE_M
+    cuts: dict[int, list[tuple[float, float]]] = defaultdict(list)
 
-    def __init__(self, target: BaseGeometry) -> None:
-        edges = edges_of(target)
-        self._edges = edges[:, 0::2] + 1j * edges[:, 1::2]
+    # The strips end a little short, so that one which only abuts the ground is left whole.
+    inset = ways * np.minimum(GRAZE_M, metres / 4) / 2
+    short = np.column_stack(
+        [f(p) for p in (starts + inset, ends - inset) for f in (np.real, np.imag)]
+    )
+    wet = shapely.buffer(centre_lines(short), reach_m, cap_style="flat")
+    guilty = np.flatnonzero(shapely.intersects(barred, wet))
+    parts, owners = shapely.get_parts(shapely.intersection(wet[guilty], barred), return_index=True)
+    for part, row in zip(parts, guilty[owners].tolist(), strict=True):
+        if not part.is_empty:
+            along_m = ((shapely.get_coordinates(part) @ [1, 1j] - starts[row]) / ways[row]).real
+            cuts[row].append((along_m.min(), along_m.max()))
 
-    def within(self, passes: Floats) -> Floats:
-        """The stretches of the passes whose strips the target's edge does not enter, in order."""
-        batches = np.split(passes, range(_PASSES_AT_ONCE, len(passes), _PASSES_AT_ONCE))
-        return np.array([row for batch in batches for row in self._cut(batch)]).reshape(-1, 5)
+    # Round a bend the spray fans out, so the pump stops for one that is too near.
+    is_bend = (np.abs(starts[1:] - ends[:-1]) < GRAZE_M) & (
+        np.abs(np.angle(ways[1:] / ways[:-1])) > _STRAIGHT_RAD
+    )
+    for row in (1 + np.flatnonzero(is_bend)).tolist():
+        if _fan(starts[row], ways[row - 1], ways[row], reach_m[row]).intersects(barred):
+            cuts[row].append((0.0, SHORTEST_GAP_M))
+    if not cuts:
+        return passes
 
-    def _cut(self, passes: Floats) -> list[tuple[float, ...]]:
-        starts, metres = passes[:, 0] + 1j * passes[:, 1], lengths_m(passes)
-        ways = (passes[:, 2] + 1j * passes[:, 3] - starts) / metres
-        # Each edge as each pass sees it: the real part runs along the pass.
-        seen = (self._edges - starts[:, None, None]) / ways[:, None, None]
-        origin, step = seen[..., 0], seen[..., 1] - seen[..., 0]
-        half_m, rise = passes[:, 4:] / 2 - _GRAZE_M, np.where(step.imag == 0, 1e-12, step.imag)
-        shares = np.clip([(side * half_m - origin.imag) / rise for side in (-1, 1)], 0, 1)
-        low_m, high_m = np.sort(origin.real + shares * step.real, axis=0)
-        enters = (shares[0] != shares[1]) & (high_m > 0) & (low_m < metres[:, None])
+    rows = []
+    for row, one in enumerate(passes.tolist()):
+        if row not in cuts:
+            rows.append(one)
+            continue
+        free_m = 0.0
+        for from_m, to_m in [*sorted(cuts[row]), (metres[row], metres[row])]:
+            if from_m - free_m >= SHORTEST_GAP_M:
+                a, b = starts[row] + free_m * ways[row], starts[row] + from_m * ways[row]
+                rows.append([a.real, a.imag, b.real, b.imag, *one[4:]])
+            free_m = max(free_m, to_m)
+    return np.array(rows).reshape(-1, passes.shape[1])
 
-        rows: list[tuple[float, ...]] = []
-        for i, (start, way, length_m) in enumerate(zip(starts, ways, metres, strict=True)):
-            barred = sorted(zip(low_m[i, enters[i]], high_m[i, enters[i]], strict=True))
-            free_m = 0.0
-            for from_m, to_m in [*barred, (length_m, length_m)]:
-                if from_m - free_m >= _SHORTEST_M:
-                    a, b = start + free_m * way, start + from_m * way
-                    rows.append((a.real, a.imag, b.real, b.imag, passes[i, 4]))
-                free_m = max(free_m, to_m)
-        return rows
+
+def _fan(corner: complex, before: complex, after: complex, reach_m: float) -> BaseGeometry:
+    """The ground that is wetted on the outside of a bend."""
+    bend = float(np.angle(after / before))
+    rim = corner - 1j * np.sign(bend) * before * reach_m * np.exp(1j * np.linspace(0, bend, 17))
+    return shapely.Polygon([(point.real, point.imag) for point in (corner, *rim)])

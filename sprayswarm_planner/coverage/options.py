@@ -3,93 +3,79 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cached_property
 
 from shapely.geometry.base import BaseGeometry
 
-from sprayswarm_planner.coverage.lanes import Tariff, lanes_over
-from sprayswarm_planner.coverage.margin import Margin
+from sprayswarm_planner.coverage.fills import Fills
+from sprayswarm_planner.coverage.lanes import Tariff
 from sprayswarm_planner.coverage.outline import Outline
-from sprayswarm_planner.coverage.snakes import snakes
-from sprayswarm_planner.coverage.sweep import Sweep, dosed_m2
-from sprayswarm_planner.model.settings import Settings
-from sprayswarm_planner.model.shapes import edges_of
-from sprayswarm_planner.model.trajectory import Floats
+from sprayswarm_planner.coverage.site import Site
+from sprayswarm_planner.coverage.sweep import Sweep
 
 # A saving must not come from spraying worse, so only sweeps that fit nearly as well are offered.
 _ERROR_FACTOR = 1.25
 _ERROR_SHARE = 0.006
+_SLOWER_FACTOR = 1.25
+"""Nor is one offered that is this much slower than the best, however short it is."""
 _MOST_DOUBLED = 0.15
+_GOOD_FIT = 0.025
+_EDGE_CARE = 3.0
+"""Whoever asks for an edge pass minds ground that is sprayed wrong this many times as much."""
 
 
-def sweeps_of(
-    target: BaseGeometry, angles_rad: Sequence[float], settings: Settings, tariff: Tariff
-) -> list[Sweep]:
-    """The best sweep first; none if the target is too narrow to spray."""
-    spray = settings.spray
-    edges = edges_of(target)
-    layouts = [lanes_over(edges, angle, settings, tariff) for angle in angles_rad]
-    ranked = sorted(
-        (tariff.price(lanes.passes, lanes.missed_m2, lanes.spilled_m2), i)
-        for i, lanes in enumerate(layouts)
-        if len(lanes.passes)
-    )
-    if not ranked:
-        return []
-    best = layouts[ranked[0][1]]
-    fitting = _allowed_m2(best.missed_m2 + best.spilled_m2, target)
-    sweeps = [
-        Sweep(chain, lanes.missed_m2, lanes.spilled_m2)
-        for lanes in (layouts[i] for _, i in ranked)
-        if lanes.missed_m2 + lanes.spilled_m2 <= fitting
-        for chain in snakes(lanes)
-    ]
-    if spray.edge_margin_m:
-        sweeps = _contained([sweep.passes for sweep in sweeps], target)
-    slanted = not sweeps or sweeps[0].error_m2 > _ERROR_SHARE * target.area
-    if spray.edge_pass or (spray.edge_margin_m and slanted):
-        edged = _edged(target, [angles_rad[i] for _, i in ranked[:2]], settings, tariff)
-        if edged and (not sweeps or _worth_flying(edged[0], sweeps[0], target)):
-            sweeps = edged
-    return [s for s in sweeps if s.error_m2 <= _allowed_m2(sweeps[0].error_m2, target)]
+class Options:
+    """With `is_fixed`, the passes keep to the given angles, but for an edge pass."""
+
+    def __init__(
+        self, target: BaseGeometry, site: Site, angles_rad: Sequence[float], *, is_fixed: bool
+    ) -> None:
+        self._target, self._site, self._angles_rad = target, site, angles_rad
+        self._is_fixed = is_fixed
+        self._fills = Fills(target, site, angles_rad, is_fixed=is_fixed)
+
+    def sweeps(self, tariff: Tariff) -> list[Sweep]:
+        """The best first; none if the target is too narrow to spray."""
+        sweeps, area_m2 = self._fills.sweeps(tariff), self._target.area
+        if self._site.settings.spray.edge_pass:
+            edged = _ranked(self._edged(tariff), tariff.times(_EDGE_CARE))
+            if edged and (not sweeps or self._is_worth_flying(edged[0], sweeps[0])):
+                sweeps = edged
+        elif not self._site.barred.is_empty and (
+            not sweeps or sweeps[0].error_m2 > _ERROR_SHARE * area_m2
+        ):
+            # Lanes that are cut back from a slanted edge leave a row of bare teeth.
+            sweeps = _ranked([*sweeps, *self._edged(tariff)], tariff.times(_EDGE_CARE))
+        if not sweeps:
+            return []
+        least_m2, most_s = sweeps[0].error_m2, _SLOWER_FACTOR * sweeps[0].seconds
+        allowed_m2 = max(_ERROR_FACTOR * least_m2, least_m2 + _ERROR_SHARE * area_m2)
+        return [s for s in sweeps if s.error_m2 <= allowed_m2 and s.seconds <= most_s]
+
+    def _is_worth_flying(self, edged: Sweep, plain: Sweep) -> bool:
+        """Round a strip only two or three passes wide, an edge pass does more harm than good."""
+        wrong_m2 = edged.missed_m2 + edged.spilled_m2
+        return bool(wrong_m2 <= plain.missed_m2 + plain.spilled_m2 + 0.02 * self._target.area)
+
+    def _edged(self, tariff: Tariff) -> list[Sweep]:
+        """Sweeps with edge passes: of full width, or narrower where that fits much better."""
+        sweeps: list[Sweep] = []
+        for outline in filter(None, self._outlines):
+            for chains in outline.chains(tariff):
+                sweeps += self._site.measured(chains, self._target)
+            sweeps = [s for s in sweeps if s.doubled_m2 <= _MOST_DOUBLED * self._target.area]
+            if any(sweep.error_m2 < _GOOD_FIT * self._target.area for sweep in sweeps):
+                break
+        return sweeps
+
+    @cached_property
+    def _outlines(self) -> list[Outline]:
+        settings = self._site.settings
+        return [
+            Outline(self._target, width_m, self._site, self._angles_rad, is_fixed=self._is_fixed)
+            for width_m in dict.fromkeys([settings.drone.swath_m, settings.min_swath_m])
+        ]
 
 
-def _allowed_m2(least_m2: float, target: BaseGeometry) -> float:
-    return max(_ERROR_FACTOR * least_m2, least_m2 + _ERROR_SHARE * float(target.area))
-
-
-def _worth_flying(edged: Sweep, plain: Sweep, target: BaseGeometry) -> bool:
-    """Round a strip only two or three passes wide, an edge pass would do more harm than good."""
-    wrong_m2 = edged.missed_m2 + edged.spilled_m2
-    return wrong_m2 <= plain.missed_m2 + plain.spilled_m2 + 0.02 * float(target.area)
-
-
-def _edged(
-    target: BaseGeometry, angles_rad: Sequence[float], settings: Settings, tariff: Tariff
-) -> list[Sweep]:
-    """Sweeps with edge passes: of full width, or narrower where that fits much better."""
-    strict = settings.spray.edge_margin_m > 0
-    sweeps: list[Sweep] = []
-    for width_m in dict.fromkeys([settings.drone.swath_m, settings.min_swath_m]):
-        outline = Outline(target, width_m, may_spill=not strict)
-        for angle in angles_rad if outline else ():
-            chains = outline.chains(angle, settings, tariff)
-            if strict:
-                chains = _cut_back(chains, target)
-            if chains:
-                fit = Sweep.measured(chains[0], target)
-                sweeps += [Sweep(c, fit.missed_m2, fit.spilled_m2, fit.doubled_m2) for c in chains]
-        sweeps = [s for s in sweeps if s.doubled_m2 <= _MOST_DOUBLED * target.area]
-        if any(sweep.error_m2 < 0.025 * target.area for sweep in sweeps):
-            break
-    return sorted(sweeps, key=lambda sweep: sweep.error_m2)
-
-
-def _contained(chains: Sequence[Floats], target: BaseGeometry) -> list[Sweep]:
-    """Sweeps of lanes, the best first, cut back until no spray falls outside the target."""
-    sweeps = [Sweep(p, max(target.area - dosed_m2(p), 0)) for p in _cut_back(chains, target)]
-    return sorted(sweeps, key=lambda sweep: sweep.error_m2)
-
-
-def _cut_back(chains: Sequence[Floats], target: BaseGeometry) -> list[Floats]:
-    """The chains of which something is left once no spray falls outside the target."""
-    return list(filter(len, map(Margin(target).within, chains)))
+def _ranked(sweeps: Sequence[Sweep], tariff: Tariff) -> list[Sweep]:
+    return sorted(sweeps, key=lambda sweep: sweep.price_m(tariff))

@@ -2,20 +2,25 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from dataclasses import replace
+
 import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from sprayswarm_planner.coverage.lanes import Lanes, Tariff, lanes_over, lengths_m
-from sprayswarm_planner.coverage.snakes import backward, nearest_next, snakes
-from sprayswarm_planner.coverage.sweep import centre_lines
-from sprayswarm_planner.model.settings import Settings
-from sprayswarm_planner.model.shapes import edges_of, rings_of
+from sprayswarm_planner.coverage.fills import Fills
+from sprayswarm_planner.coverage.lanes import Lanes, Tariff, lengths_m
+from sprayswarm_planner.coverage.site import Site
+from sprayswarm_planner.coverage.snakes import both_ways, nearest_next
+from sprayswarm_planner.coverage.sweep import centre_lines, dosed_m2
+from sprayswarm_planner.model.shapes import polygons_of, rings_of
 from sprayswarm_planner.model.trajectory import Floats
 
 _WIGGLE_M = 0.15
 """An edge pass does not follow a smaller wiggle in the boundary."""
 _SLIVER_M = 0.25
+_FILLS_TRIED = 2
 _OVERRUN_SHARE = 0.6
 """Lanes run on into the edge pass by this share of what would leave no notch bare."""
 
@@ -23,27 +28,41 @@ _OVERRUN_SHARE = 0.6
 class Outline:
     """The edge passes of one width round a target."""
 
-    def __init__(self, target: BaseGeometry, width_m: float, *, may_spill: bool) -> None:
-        inset_m = width_m / 2 + (0 if may_spill else _WIGGLE_M)
+    def __init__(
+        self,
+        target: BaseGeometry,
+        width_m: float,
+        site: Site,
+        angles_rad: Sequence[float],
+        *,
+        is_fixed: bool,
+    ) -> None:
+        inset_m = width_m / 2 + (0 if site.barred.is_empty else _WIGGLE_M)
         core = target.buffer(-inset_m, join_style="mitre", mitre_limit=1.2).simplify(_WIGGLE_M)
         self._core, self._width_m = core, width_m
+        shapely.prepare(core)
         loops = [_spaced(ring) for ring in rings_of(core)]
         self._loops = [loop for loop in loops if len(loop) > 3 and _length_m(loop) > 3 * width_m]
         wet = shapely.union_all([shapely.LineString(p).buffer(width_m / 2) for p in self._loops])
-        self._rest = (target - wet).buffer(-_SLIVER_M).buffer(_SLIVER_M, join_style="mitre")
-        self._rest = self._rest.intersection(target)
+        rest = (target - wet).buffer(-_SLIVER_M).buffer(_SLIVER_M, join_style="mitre") & target
+        rest = shapely.MultiPolygon([p for p in polygons_of(rest) if p.area > width_m**2 / 4])
+        self._fills = None
+        if self._loops and not rest.is_empty:
+            self._fills = Fills(rest, site, angles_rad, is_fixed=is_fixed, adjust=self._run_on)
 
     def __bool__(self) -> bool:
         return bool(self._loops)
 
-    def chains(self, angle_rad: float, settings: Settings, tariff: Tariff) -> list[Floats]:
-        """The lanes from each of two corners, followed by the edge passes."""
+    def chains(self, tariff: Tariff) -> list[list[Floats]]:
+        """The best ways to fill the rest, each in a few orders, followed by the edge passes."""
         loops = [self._entries(loop) for loop in self._loops]
-        edges = edges_of(self._rest)
-        lanes = lanes_over(edges, angle_rad, settings, tariff) if len(edges) else None
-        if lanes is None or not len(lanes.passes):
-            return [nearest_next(loops[0][0], loops[1:])]
-        return [nearest_next(snake, loops) for snake in snakes(self._run_on(lanes))]
+        alike: dict[float, list[Floats]] = {}
+        for sweep in self._fills.sweeps(tariff) if self._fills else ():
+            alike.setdefault(round(dosed_m2(sweep.passes), 3), []).append(sweep.passes)
+        fills = list(alike.values())[:_FILLS_TRIED]
+        if not fills:
+            return [[nearest_next(loops[0][0], loops[1:])]]
+        return [[nearest_next(chain, loops) for chain in chains] for chains in fills]
 
     def _run_on(self, lanes: Lanes) -> Lanes:
         """Lengthen the passes toward the edge pass's centre line, where there is room."""
@@ -56,7 +75,7 @@ class Outline:
                 moved = ends + sign * along * extra_m[:, None]
                 inside = shapely.covers(self._core, centre_lines(np.hstack([ends, moved])))
                 passes[inside, column : column + 2] = moved[inside]
-        return Lanes(passes, lanes.numbers, lanes.overrun_m, lanes.missed_m2, lanes.spilled_m2)
+        return replace(lanes, passes=passes)
 
     def _entries(self, loop: Floats) -> list[Floats]:
         """A loop as passes, from a few of its sides. Starting at a corner would leave a notch."""
@@ -68,7 +87,7 @@ class Outline:
             points = np.vstack([door, np.roll(corners, -side - 1, axis=0), door])
             widths = np.full(len(points) - 1, self._width_m)
             chains.append(np.column_stack([points[:-1], points[1:], widths]))
-        return [*chains, *map(backward, chains)]
+        return both_ways(chains)
 
 
 def _length_m(points: Floats) -> float:

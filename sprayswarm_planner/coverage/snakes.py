@@ -1,7 +1,8 @@
-"""Putting passes in flying order. A row is x0, y0, x1, y1 and the width, flown from 0 to 1."""
+"""Putting passes in flying order. A row begins x0, y0, x1, y1, and is flown from 0 to 1."""
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from itertools import groupby
 
 import numpy as np
@@ -9,28 +10,48 @@ import numpy as np
 from sprayswarm_planner.coverage.lanes import Lanes, lengths_m
 from sprayswarm_planner.model.trajectory import Floats
 
-_TURNED = [2, 3, 0, 1, 4]
+_STEP_ASIDE_WIDTHS = 3
+"""A lane that is broken for no longer than this goes on beyond, as it does past a pole."""
+_MOST_CELLS = 300
 
 
 def backward(chain: Floats) -> Floats:
-    return chain[::-1, _TURNED]
+    return _turned(chain[::-1])
 
 
-def snakes(lanes: Lanes) -> list[Floats]:
+def both_ways(chains: list[Floats]) -> list[Floats]:
+    return [*chains, *map(backward, chains)]
+
+
+def from_both_ends(passes: Floats, numbers: Floats) -> list[Floats]:
+    """The boustrophedons, lane by lane, of passes that point one way and have these lanes."""
+    chains, rank, turned = [], np.arange(len(passes)), _turned(passes)
+    for side in (0, 1)[: len(passes)]:
+        is_back = (numbers - numbers[0] + side) % 2 == 1
+        headed = np.where(is_back[:, None], turned, passes)
+        chains.append(headed[np.lexsort([np.where(is_back, -rank, rank), numbers])])
+    return chains
+
+
+def snakes(lanes: Lanes, seconds: Callable[[Floats], float]) -> list[Floats]:
     """The boustrophedons from both ends of the first lane; flown backward, from the last.
 
-    Where lanes are broken by a bay or a hole, each goes cell by cell if that is shorter.
+    Where lanes are broken by a bay or a hole, each goes cell by cell if that is quicker.
     """
-    passes, count = lanes.passes, len(lanes.passes)
-    if count == lanes.numbers[-1] + 1:
-        return _alternating(passes)[:count]
-    chains = []
-    first, *rest = [_corners(cell) for cell in _cells(lanes)]
-    for side in (0, 1):
-        turned, rank = (lanes.numbers + side) % 2 == 1, np.arange(count)
-        headed = np.where(turned[:, None], passes[:, _TURNED], passes)
-        by_lane = headed[np.lexsort([np.where(turned, -rank, rank), lanes.numbers])]
-        chains.append(min(by_lane, nearest_next(first[side], rest), key=_hops_m))
+    passes, numbers = lanes.passes, lanes.numbers
+    chains = from_both_ends(passes, numbers)
+    if len(passes) == numbers[-1] + 1:
+        return chains
+    counts = {1}
+    for bridged_m in (_STEP_ASIDE_WIDTHS * passes[:, 4].max(), 0.0):
+        cells = _cells(lanes, bridged_m)
+        if len(cells) not in counts and (bridged_m or len(cells) <= _MOST_CELLS):
+            counts.add(len(cells))
+            first, *rest = [both_ways(from_both_ends(passes[c], numbers[c])) for c in cells]
+            chains = [
+                min(chain, nearest_next(start, rest), key=seconds)
+                for chain, start in zip(chains, first, strict=False)
+            ]
     return chains
 
 
@@ -49,49 +70,43 @@ def nearest_next(start: Floats, pieces: list[list[Floats]]) -> Floats:
 
 def in_nearest_order(passes: Floats) -> Floats:
     """A chain through passes that lie any way."""
-    return nearest_next(passes[:1], [[p[None], backward(p[None])] for p in passes[1:]])
+    return nearest_next(passes[:1], [both_ways([p[None]]) for p in passes[1:]])
 
 
-def _hops_m(chain: Floats) -> float:
-    """The flight between passes, with a width more for each hop long enough to need a climb."""
-    hops_m = np.hypot(*(chain[1:, :2] - chain[:-1, 2:4]).T)
-    width_m = chain[:, 4].max()
-    return float(hops_m.sum() + 2 * width_m * (hops_m > 4 * width_m).sum())
+def _turned(passes: Floats) -> Floats:
+    return passes[:, [2, 3, 0, 1, *range(4, passes.shape[1])]]
 
 
-def _alternating(cell: Floats) -> list[Floats]:
-    """The two snakes through passes that lie one to a lane."""
-    one, other = cell.copy(), cell.take(_TURNED, axis=1)
-    one[1::2], other[1::2] = other[1::2], cell[1::2]
-    return [one, other]
+def _cells(lanes: Lanes, bridged_m: float) -> list[list[int]]:
+    """Groups of runs, one a lane, each of which lies beside only the next.
 
-
-def _corners(cell: Floats) -> list[Floats]:
-    """A cell's snake from each of its four corners."""
-    forth = _alternating(cell)
-    return [*forth, *map(backward, forth)]
-
-
-def _cells(lanes: Lanes) -> list[Floats]:
-    """Runs of passes, one a lane, each of which lies beside only the next."""
+    A run is those passes of a lane that have no longer gap between them than `bridged_m`.
+    """
     passes = lanes.passes
     along = (passes[0, 2:4] - passes[0, :2]) / lengths_m(passes[:1])
-    starts, ends = (passes[:, :2] @ along).tolist(), (passes[:, 2:4] @ along).tolist()
-    cells: list[list[int]] = []
-    open_cells: list[list[int]] = []
-    for _, members in groupby(range(len(passes)), key=lanes.numbers.__getitem__):
-        lane = list(members)
+    starts, ends = passes[:, :2] @ along, passes[:, 2:4] @ along
+    is_new = (np.diff(lanes.numbers) != 0) | (starts[1:] - ends[:-1] > bridged_m)
+    firsts = np.append(0, 1 + np.flatnonzero(is_new))
+    runs = [range(a, b) for a, b in zip(firsts, [*firsts[1:], len(passes)], strict=True)]
+    spans = {run: (float(starts[run[0]]), float(ends[run[-1]])) for run in runs}
+    cells: list[list[range]] = []
+    open_cells: list[list[range]] = []
+    for _, lane in groupby(runs, key=lambda run: lanes.numbers[run[0]]):
         beside = {
-            i: [c for c in open_cells if starts[i] < ends[c[-1]] and starts[c[-1]] < ends[i]]
-            for i in lane
+            run: [
+                c
+                for c in open_cells
+                if spans[run][0] < spans[c[-1]][1] and spans[c[-1]][0] < spans[run][1]
+            ]
+            for run in lane
         }
         claims = [cell[0] for touching in beside.values() for cell in touching]
         open_cells = []
-        for i, touching in beside.items():
+        for run, touching in beside.items():
             if len(touching) == 1 and claims.count(touching[0][0]) == 1:
                 cell = touching[0]
             else:
                 cells.append(cell := [])
-            cell.append(i)
+            cell.append(run)
             open_cells.append(cell)
-    return [passes[cell] for cell in cells]
+    return [[i for run in cell for i in run] for cell in cells]

@@ -1,14 +1,15 @@
-"""A way to spray a plot."""
+"""A plot, and a way to spray it."""
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from sprayswarm_planner.coverage.lanes import lengths_m
+from sprayswarm_planner.coverage.lanes import Tariff, lengths_m
 from sprayswarm_planner.model.trajectory import Floats
 
 
@@ -17,10 +18,12 @@ class Sweep:
     """Passes in flying order, which may also be flown backward, and how well they fit."""
 
     passes: Floats
-    """A row each: x0, y0, x1, y1 and the width."""
+    """A row each: x0, y0, x1, y1 and the width; in a plot, also the rate in kg/ha."""
     missed_m2: float = 0.0
     spilled_m2: float = 0.0
     doubled_m2: float = 0.0
+    seconds: float = 0.0
+    """From the start of its first pass to the end of its last."""
 
     @classmethod
     def measured(cls, passes: Floats, target: BaseGeometry) -> Sweep:
@@ -33,6 +36,26 @@ class Sweep:
     def error_m2(self) -> float:
         """A second dose is wasteful, but it harms less than none, or than one on a neighbour."""
         return self.missed_m2 + self.spilled_m2 + self.doubled_m2 / 4
+
+    def price_m(self, tariff: Tariff) -> float:
+        missing_m = tariff.miss_m * (self.missed_m2 + self.doubled_m2 / 4)
+        return tariff.second_m * self.seconds + missing_m + tariff.spill_m * self.spilled_m2
+
+
+@dataclass(frozen=True)
+class Plot:
+    """Ground that one sweep sprays: a field or a part of one, or several that touch."""
+
+    fields: Mapping[str, BaseGeometry]
+    """The ground of each, by name."""
+    area_m2: float
+    sweeps: list[Sweep]
+    """The best first."""
+
+    @property
+    def field(self) -> str:
+        """The name that its passes go by until they are timed."""
+        return next(iter(self.fields))
 
 
 def dosed_m2(passes: Floats) -> float:
@@ -48,10 +71,17 @@ def strips(passes: Floats) -> np.ndarray:
     return np.asarray(shapely.buffer(centre_lines(passes), passes[:, 4] / 2, cap_style="flat"))
 
 
-def clipped(passes: Floats, pieces: np.ndarray, shortest_m: float) -> Floats:
-    """The passes that are left when each centre line gives way to its piece of an overlay."""
-    parts, owners = shapely.get_parts(pieces, return_index=True)
-    long_enough = shapely.length(parts) >= shortest_m
-    parts, owners = parts[long_enough], owners[long_enough]
-    ends = [shapely.get_coordinates(shapely.get_point(parts, end)) for end in (0, -1)]
-    return np.column_stack([*ends, passes[owners, 4]])
+def clipped(passes: Floats, ground: BaseGeometry, shortest_m: float) -> Floats:
+    """What is left of the passes whose centre lines keep to this ground, in order."""
+    shapely.prepare(ground)
+    lines = centre_lines(passes)
+    if not (astray := ~shapely.covers(ground, lines)).any():
+        return passes
+    lines[astray] = shapely.intersection(lines[astray], ground)
+    parts, owners = shapely.get_parts(lines, return_index=True)
+    is_kept = ~astray[owners] | (shapely.length(parts) >= shortest_m)
+    parts, rows = parts[is_kept], passes[owners[is_kept]]
+    ends = np.stack([shapely.get_coordinates(shapely.get_point(parts, i)) for i in (0, -1)], axis=1)
+    away_m = np.linalg.norm(ends - rows[:, None, :2], axis=2)
+    rows[:, :4] = np.take_along_axis(ends, away_m.argsort()[..., None], axis=1).reshape(-1, 4)
+    return np.asarray(rows[np.lexsort([away_m.min(axis=1), owners[is_kept]])])

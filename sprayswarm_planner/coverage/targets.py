@@ -1,124 +1,244 @@
-"""The ground of each field that is to be sprayed."""
+"""The ground of each field that is to be sprayed, and what is said of the rest."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
 
+import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from sprayswarm_planner.airspace.airspace import Airspace
+from sprayswarm_planner.coverage.doses import Doser
+from sprayswarm_planner.coverage.lanes import GRAZE_M, SHORTEST_GAP_M
+from sprayswarm_planner.coverage.margin import clear_of
+from sprayswarm_planner.coverage.remarks import SPECK_M2, WALLED_IN, Remarks
+from sprayswarm_planner.coverage.site import Site
+from sprayswarm_planner.coverage.steady import steadied, without_spikes
+from sprayswarm_planner.coverage.sweep import clipped
+from sprayswarm_planner.model.drift import dry_ground
 from sprayswarm_planner.model.job import Field, Job
-from sprayswarm_planner.model.plan import Unserved
 from sprayswarm_planner.model.settings import Settings
-from sprayswarm_planner.model.shapes import polygons_of
-
-SPECK_M2 = 0.25
-"""Less ground than this is what rounding leaves."""
-WALLED_IN = "keep-out zones wall it off from the base"
+from sprayswarm_planner.model.shapes import Region, closed, grown_square, polygons_of
+from sprayswarm_planner.model.trajectory import DECIMALS, Floats
 
 _NOTABLE_OVERLAP_M2 = 10.0
+_EDGE_M = 0.005
+"""Passes end on the edge of the hazards that they were laid round, and those ends may stay."""
+_SAMPLES = 400
 
 
-@dataclass
-class Remarks:
-    """What the user must hear about a job, gathered as it is planned."""
+@dataclass(frozen=True)
+class Claim:
+    """The ground that a field has to itself."""
 
-    unserved: list[Unserved] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
-
-    def leave(self, name: str, reason: str, area_m2: float) -> None:
-        self.unserved.append(Unserved(name, reason, round(area_m2, 2)))
-
-
-class Target(NamedTuple):
-    parts: Sequence[shapely.Polygon]
-    """Those of a field that are to be sprayed."""
-    fringe_m2: float
+    field: Field
+    shape: BaseGeometry
+    """Within its margin, and less what smaller fields cover."""
+    fringe_m2: float = 0.0
     """The ground that is owed spray, but is too near a hazard or an edge for a pass."""
-
-
-_NOTHING = Target((), 0.0)
 
 
 class Ground:
     """Takes from a field what must stay dry, what another field covers, and what is walled off."""
 
     def __init__(
-        self,
-        job: Job,
-        settings: Settings,
-        no_spray: BaseGeometry,
-        walled_off: BaseGeometry,
-        clearances: BaseGeometry | None = None,
+        self, job: Job, settings: Settings, airspace: Airspace, walled_off: BaseGeometry
     ) -> None:
-        self._fields, self._margin_m = job.fields, settings.spray.edge_margin_m
+        self.job, self.settings, self.airspace = job, settings, airspace
+        self.walled_off, self.doser = walled_off, Doser(job, settings)
+        self._margin_m = settings.spray.edge_margin_m
         shapes = [field.shape for field in job.fields]
         if self._margin_m:
             # Corners in place of arcs, or an edge pass would fly each arc in many short legs.
-            shapes = [
-                s.buffer(-self._margin_m, join_style="mitre", mitre_limit=1.1) for s in shapes
-            ]
+            shapes = shapely.buffer(
+                shapely.simplify(shapes, 0.01), -self._margin_m, join_style="mitre", mitre_limit=1.1
+            )
         self._inner = shapely.STRtree(shapes)
-        self._hazards = shapely.STRtree(polygons_of(no_spray))
-        self._clearances = shapely.STRtree(
-            polygons_of(no_spray if clearances is None else clearances)
-        )
-        self.walled_off = walled_off
+        self._hazards, self._clearances = Region(airspace.off_limits), Region(airspace.clearances)
+        self.dry = Region(grown_square(dry_ground(job.no_spray_zones, settings), 2 * GRAZE_M))
+        """No spray at all may fall here."""
 
-    def hazards_near(self, shape: BaseGeometry) -> BaseGeometry:
-        return _near(self._hazards, shape)
+    def own_rate(self, field: Field) -> float:
+        return field.rate_kg_per_ha or self.settings.spray.rate_kg_per_ha
+
+    def unmapped_rate(self, field: Field) -> float:
+        """The dose of a field where the prescription says nothing."""
+        is_spared = self.settings.spray.unmapped == "none" and self._is_mapped(field.shape)
+        return 0.0 if is_spared else self.own_rate(field)
+
+    def permitted(self, passes: Floats, shortest_m: float) -> Floats:
+        """Passes that were laid earlier, less what holes and zones now forbid."""
+        if not len(passes):
+            return passes
+        ends = shapely.multipoints(passes[:, :4].reshape(-1, 2))
+        window = grown_square(ends.envelope.buffer(1), self.settings.drone.swath_m)
+        if not (hazards := self._hazards.near(window)).is_empty:
+            passes = clipped(passes, window - grown_square(hazards, -_EDGE_M), shortest_m)
+        return clear_of(self.dry.near(window), passes)
 
     def owed(self, shape: BaseGeometry) -> BaseGeometry:
         """The part of a shape that the rules want sprayed."""
-        return shape - _near(self._clearances, shape)
+        return self.dry.outside(self._clearances.outside(shape))
 
-    def target(self, index: int, remarks: Remarks) -> Target:
-        field, shape = self._fields[index], self._inner.geometries[index]
+    def claim(self, index: int, remarks: Remarks) -> Claim | None:
+        """None if nothing of the field is to be sprayed."""
+        field, shape = self.job.fields[index], self._inner.geometries[index]
         if shape.area < SPECK_M2:
-            reason = (
-                "spray.edge_margin_m leaves none of it" if self._margin_m else "it is too small"
-            )
-            remarks.leave(field.name, reason, field.shape.area)
-            return _NOTHING
-        if not (hazards := self.hazards_near(shape)).is_empty:
-            shape = shape - hazards
-        if shape.area < SPECK_M2:
-            reason = "all of it lies in keep-out zones, or within the clearance of zones and holes"
-            remarks.leave(field.name, reason, field.shape.area)
-            return _NOTHING
+            why = "spray.edge_margin_m leaves none of it" if self._margin_m else "it is too small"
+            remarks.leave(field.name, why, field.shape.area)
+            return None
+        if (free := self._hazards.outside(shape)).area < SPECK_M2:
+            why = "all of it lies in keep-out zones, or within the clearance of zones and holes"
+            remarks.leave(field.name, why, field.shape.area)
+            return None
+        if (open_ground := self.dry.outside(free)).area < SPECK_M2:
+            why = "all of it lies in no-spray zones, or within their downwind buffers"
+            remarks.leave(field.name, why, field.shape.area)
+            return None
+        remarks.spare(field.name, "for the clearance round holes and zones", shape.area - free.area)
+        remarks.spare(field.name, "for no-spray zones", free.area - open_ground.area)
         fringe_m2 = 0.0
-        if self._margin_m or not hazards.is_empty:
-            fringe_m2 = max(self.owed(field.shape.buffer(-self._margin_m)).area - shape.area, 0)
-        for earlier in sorted(self._inner.query(shape, "intersects")):
-            if earlier < index:
-                shape = self._less_overlap(field, shape, earlier, remarks)
-        if self.walled_off.is_empty:
-            return Target(_parts(shape), fringe_m2)
-        if (lost_m2 := (shape & self.walled_off).area) <= SPECK_M2:
-            return Target(_parts(shape - self.walled_off), fringe_m2)
-        remarks.leave(field.name, WALLED_IN, lost_m2)
-        parts = _parts(shape - self.walled_off.buffer(0.01))
-        return Target(parts, fringe_m2) if parts else _NOTHING
+        if self._margin_m or open_ground is not shape:
+            fringe_m2 = self.owed(field.shape.buffer(-self._margin_m)).area - open_ground.area
+        if (lost_m2 := (open_ground & self.walled_off).area) > SPECK_M2:
+            remarks.leave(field.name, WALLED_IN, lost_m2)
+        if not self._can_be_dosed(field, open_ground, remarks):
+            return None
+        for other in sorted(self._inner.query(shape, "intersects")):
+            if self._rank(other) < self._rank(index):
+                shape = self._less_overlap(field, shape, other, remarks)
+        return Claim(field, self._less_spikes(field, shape, remarks), max(fringe_m2, 0))
+
+    def sprayable(self, shape: BaseGeometry, field: Field) -> list[shapely.Polygon]:
+        """The separate parts to lay passes over, of the ground of fields that are like this one."""
+        parts = [steadied(part, inward=self._margin_m > 0) for part in polygons_of(shape)]
+        shape = parts[0] if len(parts) == 1 else shapely.union_all(parts)
+        if self._is_mapped(shape):
+            # A pump cannot stop for a smaller patch, so that only lowers the rate there.
+            wanted = self._wanted(shape, field)
+            shape = shape & closed(wanted, self.doser.shortest_run_m)
+        shape = self.dry.outside(self._hazards.outside(shape))
+        if not self.walled_off.is_empty:
+            shape = shape - self.walled_off.buffer(0.01)
+        return [part for part in polygons_of(shape) if part.area >= SPECK_M2]
+
+    def is_offcut(self, part: BaseGeometry, source: BaseGeometry) -> bool:
+        """Whether a part is only what something cut off, and not a spot that someone drew."""
+        reach = part.buffer(0.1, quad_segs=1)
+        if self._is_mapped(part):
+            return not source.contains(reach) and part.area < self.settings.min_swath_m**2
+        whole_m2 = sum(one.area for one in polygons_of(source) if one.intersects(reach))
+        return bool(part.area < whole_m2 / 2)
+
+    def site(self, part: BaseGeometry, field: Field) -> Site:
+        settings, rates = self.settings, np.array([self.own_rate(field)])
+        barred = self.dry.near(part, settings.drone.swath_m)
+        if self._margin_m or not barred.is_empty:
+            window = grown_square(part.envelope, settings.drone.swath_m)
+            barred = barred & window
+            if self._margin_m:
+                barred = barred | (window - (self._inner.geometries[self._index[field.name]]))
+        shortest_gap_m = SHORTEST_GAP_M
+        if self._is_mapped(part):
+            shortest_gap_m, found = self.doser.shortest_run_m, self._sampled(part)
+            rates = np.nan_to_num(found[found != 0], nan=rates[0]) if found.any() else rates
+        narrowest_m = self.doser.least_rate_kg_per_ha(1.0) / rates.min()
+        if narrowest_m > settings.min_swath_m:
+            narrowest_m = min(round(narrowest_m + 10**-DECIMALS, DECIMALS), settings.drone.swath_m)
+            settings = settings.updated({"drone.min_swath_m": narrowest_m})
+        hops = self.airspace.hops
+        return Site(settings, float(rates.mean()), hops, self._flyable, barred, shortest_gap_m)
+
+    @cached_property
+    def _index(self) -> dict[str, int]:
+        return {field.name: index for index, field in enumerate(self.job.fields)}
+
+    @cached_property
+    def _flyable(self) -> BaseGeometry:
+        hazards = grown_square(self.airspace.off_limits, -_EDGE_M)
+        ground = grown_square(self.airspace.land, -2 * GRAZE_M) - hazards
+        shapely.prepare(ground)
+        return ground
+
+    @cached_property
+    def _least_rate(self) -> float:
+        return self.doser.least_rate_kg_per_ha(self.settings.drone.swath_m)
+
+    @cached_property
+    def _unmetered(self) -> Region:
+        return Region(self.job.prescription.too_low(self._least_rate))
+
+    @cached_property
+    def _undosed(self) -> Region:
+        return Region(self.job.prescription.dry)
+
+    def _is_mapped(self, shape: BaseGeometry) -> bool:
+        return self.job.prescription.reaches(shape)
+
+    def _wanted(self, shape: BaseGeometry, field: Field) -> BaseGeometry:
+        if self.unmapped_rate(field) < max(self._least_rate, 1e-9):
+            shape = shape & self.job.prescription.extent
+        return self._unmetered.outside(self._undosed.outside(shape))
+
+    def _sampled(self, shape: BaseGeometry) -> np.ndarray:
+        """The prescribed doses on a grid of points in a shape."""
+        west, south, east, north = shape.bounds
+        pitch_m = max(
+            (shape.area / _SAMPLES) ** 0.5, ((east - west) * (north - south)) ** 0.5 / 200
+        )
+        x, y = np.mgrid[west + pitch_m / 2 : east : pitch_m, south + pitch_m / 2 : north : pitch_m]
+        xy = np.c_[x.ravel(), y.ravel()]
+        shapely.prepare(shape)
+        return self.job.prescription.rates_at(xy[shapely.intersects_xy(shape, xy)])
+
+    def _can_be_dosed(self, field: Field, shape: BaseGeometry, remarks: Remarks) -> bool:
+        """Says what the map leaves out of a field, and what the pump cannot meter."""
+        why = (
+            f"its dose is under {self._least_rate:.3g} kg/ha, the least that the pump can meter; "
+            "see drone.min_flow_kg_per_min, or add water"
+        )
+        rate = self.unmapped_rate(field)
+        if not self._is_mapped(field.shape):
+            if self.job.prescription:
+                remarks.note_unmapped(field.name, shape.area, rate)
+            if rate < self._least_rate:
+                remarks.leave(field.name, why, shape.area)
+            return rate >= self._least_rate
+        lost_m2, doses = shape.area - self._unmetered.outside(shape).area, self._sampled(shape)
+        if rate < max(self._least_rate, 1e-9):
+            unmapped_m2 = (shape - self.job.prescription.extent).area
+            lost_m2 += unmapped_m2 if rate else 0.0
+        else:
+            unmapped_m2 = shape.area * np.isnan(doses).sum() / max(len(doses), 1)
+        remarks.note_unmapped(field.name, unmapped_m2, rate)
+        if lost_m2 > SPECK_M2:
+            remarks.leave(field.name, why, lost_m2)
+        elif self._wanted(shape, field).area < SPECK_M2:
+            remarks.spare(field.name, "since the prescription asks for none", shape.area)
+        return True
+
+    def _rank(self, index: int) -> tuple[bool, float, int]:
+        """Of two fields that overlap, one that is begun keeps the ground; else the smaller."""
+        field = self.job.fields[index]
+        return field.passes is None, round(field.shape.area, 1), index
 
     def _less_overlap(
-        self, field: Field, shape: BaseGeometry, earlier: int, remarks: Remarks
+        self, field: Field, shape: BaseGeometry, winner: int, remarks: Remarks
     ) -> BaseGeometry:
-        rest = shape - self._inner.geometries[earlier]
+        rest = shape - self._inner.geometries[winner]
         shared_m2 = shape.area - rest.area
         if shared_m2 > min(_NOTABLE_OVERLAP_M2, shape.area / 20):
-            other = self._fields[earlier].name
-            remarks.warnings.append(
+            other = self.job.fields[winner].name
+            remarks.warn(
                 f"Fields {other!r} and {field.name!r} overlap by {shared_m2:.0f} m². "
                 f"That ground is sprayed once, as part of {other!r}."
             )
         return rest if shared_m2 > SPECK_M2 else shape
 
-
-def _near(tree: shapely.STRtree, shape: BaseGeometry) -> BaseGeometry:
-    return shapely.union_all(tree.geometries[tree.query(shape)])
-
-
-def _parts(shape: BaseGeometry) -> list[shapely.Polygon]:
-    return [part for part in polygons_of(shape) if part.area >= SPECK_M2]
+    def _less_spikes(self, field: Field, shape: BaseGeometry, remarks: Remarks) -> BaseGeometry:
+        parts = [without_spikes(part, self.settings.min_swath_m) for part in polygons_of(shape)]
+        rest = parts[0] if len(parts) == 1 else shapely.MultiPolygon(parts)
+        remarks.spare(field.name, "as a spike in the outline", shape.area - rest.area)
+        return rest

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterator, Sequence
 from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
 from sprayswarm_planner.airspace.airspace import Airspace
-from sprayswarm_planner.coverage.lanes import SHORTEST_PIECE_M, lengths_m
-from sprayswarm_planner.coverage.plots import Plot
+from sprayswarm_planner.coverage.lanes import SHORTEST_GAP_M, SHORTEST_PIECE_M, lengths_m
+from sprayswarm_planner.coverage.snakes import backward
+from sprayswarm_planner.coverage.sweep import Plot
 from sprayswarm_planner.model.errors import UnsafePlanError
 from sprayswarm_planner.model.job import Point
 from sprayswarm_planner.model.settings import Settings
@@ -25,6 +27,8 @@ from sprayswarm_planner.model.trajectory import (
 from sprayswarm_planner.motion.timing import flared, timed
 
 _WORTH_A_SLOPE_S = 1.0
+_JOINED_M = 0.02
+_PUMP_OFF_M = SHORTEST_GAP_M - _JOINED_M
 
 
 class Slopes(NamedTuple):
@@ -45,18 +49,16 @@ class Course:
         low_m, motion = settings.spray.height_m, airspace.motion
         corners: list[Waypoint] = []
         before_mps = np.inf
-        for plot, passes in visits:
-            rate, field = plot.rate_kg_per_ha, plot.field
-            for x0, y0, x1, y1, swath_m in passes.tolist():
-                speed_mps = motion.pass_mps(swath_m * rate / M2_PER_HA)
-                if corners:
-                    end, low_mps = corners.pop()[:2], motion.beside_mps(before_mps, speed_mps)
-                    corners += self._hop(end, (x0, y0), low_mps)
-                corners.append(Waypoint(x0, y0, low_m, 0, swath_m, rate, field, Kind.PASS))
-                corners.append(_corner((x1, y1), low_m, Kind.TRANSIT))
-                before_mps = speed_mps
+        for field, (x0, y0, x1, y1, swath_m, rate) in _spaced(visits, settings):
+            speed_mps = motion.pass_mps(swath_m * rate / M2_PER_HA)
+            if corners:
+                end, low_mps = corners.pop()[:2], motion.beside_mps(before_mps, speed_mps)
+                corners += self._hop(end, (x0, y0), low_mps)
+            corners.append(Waypoint(x0, y0, low_m, 0, swath_m, rate, field, Kind.PASS))
+            corners.append(_corner((x1, y1), low_m, Kind.TRANSIT))
+            before_mps = speed_mps
         self._body = Trajectory.of(corners)
-        self._ends: tuple[Point, Point] = corners[0][:2], corners[-1][:2]
+        self.ends: tuple[Point, Point] = corners[0][:2], corners[-1][:2]
         self._flown: dict[tuple[Point, float, float], Trajectory] = {}
         self.liquid_kg = float(self._body.liquid_kg.sum())
 
@@ -76,7 +78,7 @@ class Course:
         A real aircraft all but stops for a climb on the spot. Where the ground allows, it can
         come down to its first pass along the leg before, and go up along the leg after its last.
         """
-        (first, last), airspace = self._ends, self._airspace
+        (first, last), airspace = self.ends, self._airspace
         if airspace.motion.is_ideal or not airspace.motion.step_m:
             return []
         before, after = self._way(pad, first)[-2:][0], self._way(last, pad)[:2][-1]
@@ -101,17 +103,23 @@ class Course:
                 if len(rows):
                     part.append((plot, rows))
             left_m -= length_m
-        if not all(parts):
-            return None
-        head, tail = (Course(part, self._settings, self._airspace) for part in parts)
-        return head, tail
+        return (self._of(parts[0]), self._of(parts[1])) if all(parts) else None
+
+    def backward(self) -> Course:
+        return self._of([(plot, backward(passes)) for plot, passes in reversed(self._visits)])
+
+    def then(self, other: Course) -> Course:
+        return self._of([*self._visits, *other._visits])
 
     def forget(self) -> None:
         """Free the trajectories that were tried."""
         self._flown.clear()
 
+    def _of(self, visits: Sequence[tuple[Plot, Floats]]) -> Course:
+        return Course(visits, self._settings, self._airspace)
+
     def _timed(self, pad: Point, out_m: float, back_m: float, slopes: Slopes) -> Trajectory:
-        (first, last), low_m = self._ends, self._settings.spray.height_m
+        (first, last), low_m = self.ends, self._settings.spray.height_m
         out = [_corner(place, out_m, Kind.TRANSIT) for place in self._way(pad, first)]
         back = [_corner(place, back_m, Kind.TRANSIT) for place in self._way(last, pad)]
         if out_m > low_m:
@@ -145,6 +153,30 @@ class Course:
             )
         self._ways[start, end] = way = way[:1] if start == end else way
         return way
+
+
+def _spaced(
+    visits: Sequence[tuple[Plot, Floats]], settings: Settings
+) -> Iterator[tuple[str, list[float]]]:
+    """Each pass with its field. The pump runs on into it, or else is off for long enough to stop.
+
+    Passes of two plots are not joined at an angle, since the bend would wet unchecked ground.
+    """
+    end, heading, last = complex(math.inf), 1j, None
+    for plot, passes in visits:
+        for row in passes.tolist():
+            start, stop = complex(*row[:2]), complex(*row[2:4])
+            way, gap_m = (stop - start) / abs(stop - start), abs(start - end)
+            if gap_m < _JOINED_M and (plot is last or abs(way - heading) < _JOINED_M):
+                start = end
+            elif gap_m < _PUMP_OFF_M and settings.transit.height_m:
+                seen = (end - start) / way
+                later_m = seen.real + math.sqrt(SHORTEST_GAP_M**2 - seen.imag**2)
+                if later_m > abs(stop - start) - _JOINED_M:
+                    continue
+                start += way * later_m
+            yield plot.field, [round(start.real, DECIMALS), round(start.imag, DECIMALS), *row[2:]]
+            end, heading, last = stop, way, plot
 
 
 def _divided(passes: Floats, at_m: float) -> tuple[Floats, Floats]:

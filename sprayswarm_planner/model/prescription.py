@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import hashlib
+import math
 from collections.abc import Iterable
+from contextlib import suppress
 from functools import cached_property
 
 import numpy as np
@@ -11,10 +13,12 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from sprayswarm_planner.model.errors import InputError
-from sprayswarm_planner.model.trajectory import Floats
+from sprayswarm_planner.model.shapes import closed
+from sprayswarm_planner.model.trajectory import Flags, Floats
 
 MAX_RATE_KG_PER_HA = 10_000.0
 _OFTEN = 16
+_SLIVER_M = 0.01
 
 
 class Prescription:
@@ -74,3 +78,54 @@ class Prescription:
         inside = shapely.intersects_xy(self.shapes[patch], *xy[point].T)
         np.maximum.at(owners, point[inside], patch[inside])
         return np.append(self.rates_kg_per_ha, np.nan).take(owners)
+
+    def reaches(self, shape: BaseGeometry) -> bool:
+        """Whether any patch lies on a shape, by more than a sliver."""
+        if not len(self) or not self.index.query(shape).size:
+            return False
+        inner = shape.buffer(-_SLIVER_M, quad_segs=1)
+        shapely.prepare(inner)
+        near = self.shapes[self.index.query(inner)]
+        batches = np.array_split(near, len(near) // 1000 + 1)
+        return any(shapely.intersects(inner, batch).any() for batch in batches)
+
+    @cached_property
+    def extent(self) -> BaseGeometry:
+        """The ground of which the map says anything."""
+        return _united(self.shapes)
+
+    @cached_property
+    def dry(self) -> BaseGeometry:
+        """The ground that is due no spray."""
+        return self._ground(self.rates_kg_per_ha == 0)
+
+    def too_low(self, least_kg_per_ha: float) -> BaseGeometry:
+        """The ground that is due some spray, but less than this."""
+        return self._ground((self.rates_kg_per_ha > 0) & (self.rates_kg_per_ha < least_kg_per_ha))
+
+    def _ground(self, chosen: Flags) -> BaseGeometry:
+        """The chosen patches, less the others that come later and lie on them."""
+        numbers = np.flatnonzero(chosen)
+        shapes = self.shapes[numbers]
+        own, other = self.index.query(shapes)
+        is_above = ~chosen[other] & (other > numbers[own])
+        own, other = own[is_above], other[is_above]
+        shapely.prepare(shapes[np.bincount(own, minlength=len(shapes)) > _OFTEN])
+        meets = shapely.intersects(shapes[own], self.shapes[other])
+        own, other = own[meets], other[meets]
+        overlaps = ~shapely.touches(shapes[own], self.shapes[other])
+        own, other = own[overlaps], other[overlaps]
+        for index in np.unique(own):
+            shapes[index] -= _united(self.shapes[other[own == index]])
+        return _united(shapes)
+
+
+def _united(shapes: np.ndarray) -> BaseGeometry:
+    """Cells that share their corners unite many times faster, so that is tried first."""
+    parts = shapely.get_parts(shapes)
+    parts = parts[shapely.area(parts) > 0]
+    with suppress(shapely.errors.GEOSException):
+        whole = shapely.coverage_union_all(parts)
+        if whole.is_valid and math.isclose(whole.area, shapely.area(parts).sum()):
+            return whole.simplify(_SLIVER_M)
+    return closed(shapely.union_all(parts), _SLIVER_M).simplify(_SLIVER_M)

@@ -1,12 +1,34 @@
-"""Small conversions between shapely's geometry and arrays."""
+"""Small helpers for shapely's geometry."""
 
 from __future__ import annotations
+
+from collections.abc import Iterable
 
 import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
 from sprayswarm_planner.model.trajectory import Floats
+
+SEAM_M = 0.3
+"""Fields that are no farther apart than this touch."""
+
+
+class Region:
+    """Ground in many parts, of which a look-up handles only the near ones."""
+
+    def __init__(self, shape: BaseGeometry) -> None:
+        self._tree = shapely.STRtree(polygons_of(shape))
+
+    def near(self, shape: BaseGeometry, reach_m: float = 0.0) -> BaseGeometry:
+        found = self._tree.query(shape, predicate="dwithin", distance=reach_m)
+        return shapely.MultiPolygon(list(self._tree.geometries[np.sort(found)]))
+
+    def outside(self, shape: BaseGeometry) -> BaseGeometry:
+        """The shape less this ground: the very same shape, if the two do not meet."""
+        if not len(self._tree) or (near := self.near(shape)).is_empty:
+            return shape
+        return shapely.MultiPolygon(polygons_of(shape - near))
 
 
 def polygons_of(shape: BaseGeometry) -> list[shapely.Polygon]:
@@ -29,3 +51,37 @@ def edges_of(shape: BaseGeometry) -> Floats:
     """Every edge, as a row of x0, y0, x1, y1."""
     edges = [np.hstack([ring[:-1], ring[1:]]) for ring in rings_of(shape)]
     return np.concatenate(edges) if edges else np.empty((0, 4))
+
+
+def corners_kept(points: Floats, tolerance_m: float) -> list[int]:
+    """The indices of the points that Douglas and Peucker's simplification keeps of a line."""
+    numbered = shapely.linestrings(np.column_stack([points, np.arange(len(points))]))
+    simple = shapely.simplify(numbered, tolerance_m, preserve_topology=False)
+    return [int(index) for index in shapely.get_coordinates(simple, include_z=True)[:, 2]]
+
+
+def grown_square(shape: BaseGeometry, metres: float) -> BaseGeometry:
+    """A buffer that keeps corners sharp."""
+    return shape.buffer(metres, join_style="mitre", mitre_limit=2)
+
+
+def closed(shape: BaseGeometry, gap_m: float) -> BaseGeometry:
+    """With every gap filled that is narrower than this."""
+    return grown_square(grown_square(shape, gap_m / 2), -gap_m / 2)
+
+
+def linked(count: int, pairs: Iterable[tuple[int, int]]) -> list[list[int]]:
+    """The numbers below `count`, in the groups that the pairs join. All are in rising order."""
+    leaders = list(range(count))
+
+    def leader(member: int) -> int:
+        while leaders[member] != member:
+            leaders[member] = member = leaders[leaders[member]]
+        return member
+
+    for one, other in pairs:
+        leaders[leader(one)] = leader(other)
+    groups: dict[int, list[int]] = {}
+    for member in range(count):
+        groups.setdefault(leader(member), []).append(member)
+    return list(groups.values())

@@ -16,6 +16,8 @@ Flags = NDArray[np.bool_]
 M2_PER_HA = 10_000.0
 STANDING_M = 0.1
 """A leg no longer than this over the ground has no heading, so there is no turn into it."""
+SLOWEST_MPS = 0.2
+"""ArduPilot ignores a lower speed."""
 DECIMALS = 4
 """Planned waypoints are rounded to this many places, so a stored plan loads back equal."""
 X, Y, HEIGHT, TIME = range(4)

@@ -17,6 +17,7 @@ from cython.cimports.sprayswarm_planner.motion.types import Approach, ApproachRe
 
 from sprayswarm_planner.model import trajectory
 from sprayswarm_planner.model.settings import Settings
+from sprayswarm_planner.model.trajectory import Floats
 
 STANDING_M = cython.declare(cython.double, trajectory.STANDING_M)
 # A leg takes longer than its ramps say, as the jerk builds up and the aircraft tilts.
@@ -107,6 +108,20 @@ class Motion:
         across = self.move(0.0, width_m, 0.0, self.spray_mps)
         move: MoveRef = cython.address(across)
         return float(2 * self._off_a_pass_s(move) + move.seconds)
+
+    def runs_s(self, lengths_m: Floats, top_mps: float) -> Floats:
+        """The times of legs in the midst of a straight line. The lengths must rise.
+
+        An autopilot begins a leg no sooner than halfway through the last, so short ones are slow.
+        """
+        seconds = lengths_m / top_mps
+        if not self.is_ideal:
+            for i in range(len(lengths_m)):
+                move = self.move(lengths_m[i], 0.0, 0.0, top_mps)
+                if 0 < move.seconds / 2 <= seconds[i]:
+                    break
+                seconds[i] = move.seconds / 2
+        return seconds
 
     def pass_mps(self, kg_per_m: float) -> float:
         """The top speed of a pass: the aircraft's, or that at which the pump just keeps up."""

@@ -94,8 +94,11 @@ class Profile:
 
     @cached_property
     def _corners(self) -> tuple[tuple[Waypoint, ...], list[float]]:
-        """The corners and their `sprayed_m`, so that a pass is one stretch, ramps and all."""
-        return self.path.corners().waypoints, list(compress(self.sprayed_m, self.path.is_corner))
+        """Where stretches begin, and `sprayed_m` there: at corners, and on entering a field."""
+        kept, names = self.path.is_corner, self.path.fields
+        kept[1:] |= names[1:] != names[:-1]
+        points = Trajectory(self.path.table[kept], names[kept]).waypoints
+        return points, list(compress(self.sprayed_m, kept))
 
 
 def delayed(sortie: Sortie, delay_s: float, stretch: float = 1.0) -> Sortie:

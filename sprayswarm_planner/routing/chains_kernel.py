@@ -17,9 +17,10 @@ from cython.cimports.sprayswarm_planner.routing.types import (
     VisitRef,
 )
 
+from sprayswarm_planner.coverage.lanes import SHORTEST_PIECE_M
 from sprayswarm_planner.routing.problem import Problem
 
-CRUMB_M = cython.declare(cython.double, 1.0)  # No cut leaves less of a pass than this.
+CRUMB_M = cython.declare(cython.double, SHORTEST_PIECE_M)
 
 
 def flip(visit: VisitRef) -> None:

@@ -10,8 +10,8 @@ import numpy as np
 
 from sprayswarm_planner.airspace.airspace import Airspace
 from sprayswarm_planner.coverage.lanes import lengths_m
-from sprayswarm_planner.coverage.plots import Plot
 from sprayswarm_planner.coverage.snakes import backward
+from sprayswarm_planner.coverage.sweep import Plot
 from sprayswarm_planner.model.energy import EnergyModel
 from sprayswarm_planner.model.job import Drone
 from sprayswarm_planner.model.settings import Settings
@@ -68,7 +68,7 @@ class Farm:
         )
 
     def visits(self, antibody: Antibody) -> list[list[tuple[Plot, Floats]]]:
-        """Per route and visit, its plot and its passes as flown: x0, y0, x1, y1 and the width."""
+        """Per route and visit, its plot and its passes as flown: x0, y0, x1, y1, width and rate."""
         return [[self._visit(*gene[1:]) for gene in route.tolist()] for route in antibody.routes()]
 
     def _visit(self, sweep: float, low: float, high: float, back: float) -> tuple[Plot, Floats]:
@@ -83,12 +83,16 @@ class Farm:
 
     def _priced(self, motion: Motion) -> list[list[Floats]]:
         """Each sweep's passes, with their liquid and their time at top speed."""
-        sweeps = [(plot, sweep) for plot in self.plots for sweep in plot.sweeps]
-        counts = [len(sweep.passes) for _, sweep in sweeps]
-        rates = np.repeat([plot.rate_kg_per_ha for plot, _ in sweeps], counts)
+        counts = [len(sweep.passes) for plot in self.plots for sweep in plot.sweeps]
         metres = lengths_m(self._passes)
-        kg_per_m = self._passes[:, 4] * rates / M2_PER_HA
-        seconds = metres / list(map(motion.pass_mps, kg_per_m.tolist()))
+        kg_per_m = self._passes[:, 4] * self._passes[:, 5] / M2_PER_HA
+        own_mps = np.array(list(map(motion.pass_mps, kg_per_m.tolist())))
+        speeds_mps = own_mps.copy()
+        if not motion.is_ideal:
+            # A pass is flown no faster than one that it runs on into, which may be at either end.
+            joints = np.flatnonzero((self._passes[1:, :2] == self._passes[:-1, 2:4]).all(axis=1))
+            np.minimum.at(speeds_mps, np.r_[joints, joints + 1], own_mps[np.r_[joints + 1, joints]])
+        seconds = metres / speeds_mps
         table = np.column_stack([self._passes[:, :4], metres * kg_per_m, seconds])
         parts = (table[start:end] for start, end in pairwise(accumulate(counts, initial=0)))
         return [[next(parts) for _ in plot.sweeps] for plot in self.plots]

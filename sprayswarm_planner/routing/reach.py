@@ -8,10 +8,10 @@ from collections.abc import Sequence
 from itertools import groupby
 
 import numpy as np
+import shapely
 
 from sprayswarm_planner.coverage.lanes import SHORTEST_PIECE_M, lengths_m
-from sprayswarm_planner.coverage.plots import Plot
-from sprayswarm_planner.coverage.sweep import Sweep, dosed_m2
+from sprayswarm_planner.coverage.sweep import Plot, Sweep, dosed_m2, strips
 from sprayswarm_planner.model.errors import InfeasibleError
 from sprayswarm_planner.model.plan import Unserved
 from sprayswarm_planner.model.trajectory import Floats
@@ -52,9 +52,22 @@ def within_reach(farm: Farm) -> tuple[Sequence[Plot], list[Unserved]]:
         if not kept or not any(kept[0] is sweep for sweep in plot.sweeps):
             share = dosed_m2(kept[0].passes) / dosed_m2(plot.sweeps[0].passes) if kept else 0
             reason = _TOO_FAR if problem.splittable else _TOO_MUCH
-            unserved.append(Unserved(plot.field, reason, round((1 - share) * plot.area_m2, 2)))
+            unserved += _shared_out(plot, kept, reason, (1 - share) * plot.area_m2)
     is_whole = not unserved and sum(len(plot.sweeps) for plot in plots) == len(problem.sweeps)
     return farm.plots if is_whole else plots, unserved
+
+
+def _shared_out(plot: Plot, kept: list[Sweep], reason: str, area_m2: float) -> list[Unserved]:
+    """A plot's unserved ground, by the fields that it lies in."""
+    shares = [1.0]
+    if len(plot.fields) > 1:
+        lost = shapely.union_all(strips(plot.sweeps[0].passes))
+        if kept:
+            lost -= shapely.union_all(strips(kept[0].passes)).buffer(0.01)
+        areas_m2 = shapely.area(shapely.intersection(list(plot.fields.values()), lost))
+        shares = (areas_m2 / max(areas_m2.sum(), 1e-9)).tolist()
+    pairs = zip(plot.fields, shares, strict=True)
+    return [Unserved(name, reason, round(part * area_m2, 2)) for name, part in pairs if part]
 
 
 def least_liquid_kg(problem: Problem) -> float:
@@ -111,5 +124,5 @@ def _runs(row: Floats, flyable: list[bool]) -> list[Floats]:
     for can_fly, pieces in groupby(flyable):
         start, done = done, done + len(list(pieces))
         if can_fly:
-            runs.append(np.array([*(row[:2] + start * step), *(row[:2] + done * step), row[4]]))
+            runs.append(np.array([*(row[:2] + start * step), *(row[:2] + done * step), *row[4:]]))
     return runs

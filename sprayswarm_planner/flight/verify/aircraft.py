@@ -39,11 +39,10 @@ def aircraft_faults(job: Job, settings: Settings, sorties: Sequence[Sortie]) -> 
     shares = {drone.name: drone.battery_share for drone in job.drones}
     firsts = {s.drone: s for s in sorted(sorties, key=lambda sortie: -sortie.start_s)}
     leaving = {id(firsts[drone.name]): drone for drone in job.drones if drone.name in firsts}
-    doses = {f.name: f.rate_kg_per_ha or settings.spray.rate_kg_per_ha for f in job.fields}
     for index, sortie in enumerate(sorties):
         first = leaving.get(id(sortie))
         found = [
-            *_load(sortie, first.load_kg if first else 0.0, settings, doses),
+            *_load(sortie, first.load_kg if first else 0.0, settings),
             *_pace(sortie.trajectory, settings),
             *motion_faults(sortie.trajectory, settings.drone),
             *_heights(sortie.trajectory, settings),
@@ -58,9 +57,7 @@ def aircraft_faults(job: Job, settings: Settings, sorties: Sequence[Sortie]) -> 
         yield from (Fault(rule, f"{label(index, sortie)} {text}") for rule, text in found)
 
 
-def _load(
-    sortie: Sortie, fixed_kg: float, settings: Settings, doses: dict[str, float]
-) -> Iterator[Fault]:
+def _load(sortie: Sortie, fixed_kg: float, settings: Settings) -> Iterator[Fault]:
     """Only a load that was fixed beforehand may be more than is sprayed."""
     payload_kg, sprayed_kg = sortie.payload_kg, float(sortie.trajectory.liquid_kg.sum())
     if payload_kg > settings.drone.tank_kg + _OVERLOAD_KG:
@@ -75,11 +72,6 @@ def _load(
     least_m, most_m = settings.min_swath_m - _SLACK_SWATH_M, settings.drone.swath_m + _SLACK_SWATH_M
     if beyond := [w.swath_m for w in passes if not least_m <= w.swath_m <= most_m]:
         yield Fault("swath", f"has a pass {beyond[0]:.3f} m wide, which its nozzles cannot spray")
-    for name, dose in sorted({(w.field, w.rate_kg_per_ha) for w in passes}):
-        if name not in doses:
-            yield Fault("dose", f"sprays {name!r}, which is no field of the job")
-        elif not math.isclose(dose, doses[name], rel_tol=SLACK_SHARE):
-            yield Fault("dose", f"gives field {name!r} {dose:g} kg/ha, not {doses[name]:g}")
 
 
 def _pace(path: Trajectory, settings: Settings) -> Iterator[Fault]:

@@ -11,6 +11,7 @@ import shapely
 from sprayswarm_planner.flight.verify.fault import Fault
 from sprayswarm_planner.flight.verify.ground import less, obstacles, shapes, without
 from sprayswarm_planner.flight.verify.legs import Legs, Shapes, wetted
+from sprayswarm_planner.model.drift import dry_ground
 from sprayswarm_planner.model.job import Job, Pass
 from sprayswarm_planner.model.plan import Coverage, Unserved
 from sprayswarm_planner.model.settings import Settings
@@ -20,6 +21,8 @@ from sprayswarm_planner.model.sortie import Sortie
 _ALLOWANCE_SQUARE_SWATHS = 2
 _MOST_MISSED = 0.12
 _MOST_WASTED = 0.2
+_NARROW_SPILL = 0.25
+"""The further share that may be spilled of ground which is narrower than any pass."""
 
 
 def measure(
@@ -57,8 +60,12 @@ def judge(
         f"{dry_m2[i] - excused_m2[i]:.0f} m2 of field {job.fields[i].name!r} are not sprayed"
         for i in np.flatnonzero(~(dry_m2 - excused_m2 <= allowed_m2))
     ]
-    for how, m2 in (("spilled on", coverage.spilled_m2), ("dosed twice", coverage.doubled_m2)):
-        if m2 > max(_MOST_WASTED * area_m2, allowance_m2):
+    most_m2 = max(_MOST_WASTED * area_m2, allowance_m2)
+    for how, m2, more_m2 in (
+        ("spilled on", coverage.spilled_m2, _NARROW_SPILL * _narrow_m2(job, settings)),
+        ("dosed twice", coverage.doubled_m2, 0.0),
+    ):
+        if m2 > most_m2 + more_m2:
             texts.append(f"{m2:.0f} m2 are {how}, for {area_m2:.0f} m2 to spray")
     if not dosed_m2:
         texts.append("nothing is sprayed")
@@ -101,7 +108,20 @@ def _grounds_and_targets(job: Job, settings: Settings) -> tuple[Shapes, Shapes, 
 
     hazards = shapes([*obstacles(job), *(zone.shape for zone in job.keep_out_zones)])
     cleared = shapely.buffer(hazards, settings.safety.clearance_m, quad_segs=16)
-    return grounds, without(targets, cleared), twice_m2
+    spared = [dry_ground(job.no_spray_zones, settings), job.prescription.dry]
+    targets = without(targets, np.append(cleared, shapely.get_parts(spared)))
+    if settings.spray.unmapped == "none":
+        mapped = [job.prescription.reaches(field.shape) for field in job.fields]
+        targets[mapped] = shapely.intersection(targets[mapped], job.prescription.extent)
+    return grounds, targets, twice_m2
+
+
+def _narrow_m2(job: Job, settings: Settings) -> float:
+    """The area of the rows and spots that are narrower than any pass."""
+    parts = shapely.get_parts([field.shape for field in job.fields])
+    parts = parts[2 * shapely.area(parts) < settings.min_swath_m * shapely.length(parts)]
+    is_narrow = shapely.is_empty(shapely.buffer(parts, -settings.min_swath_m / 2))
+    return float(shapely.area(parts[is_narrow]).sum())
 
 
 def _union_area_m2(parts: Shapes, wholes: Shapes) -> float:

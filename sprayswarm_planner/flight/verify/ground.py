@@ -12,6 +12,7 @@ from sprayswarm_planner.flight.verify.legs import Indices, Shapes
 from sprayswarm_planner.model.job import Job
 
 _NOISE_M2 = 0.25
+_CROWD = 20
 _SEAM_M = 0.1
 """A gap narrower than this is where two outlines were traced along the same edge."""
 
@@ -26,7 +27,9 @@ def obstacles(job: Job) -> Shapes:
     parts = shapely.get_parts(fields)
     holed = parts[shapely.get_num_interior_rings(parts) > 0]
     holes = shapes(shapely.Polygon(ring) for part in holed for ring in part.interiors)
-    cores = shapely.buffer(without(holes, fields), -_SEAM_M / 2)
+    inner = shapely.buffer(holes, -_SEAM_M / 4, join_style="mitre")
+    fillers = shapely.STRtree(inner).query(parts, predicate="intersects")[::-1]
+    cores = shapely.buffer(less(holes, parts, fillers), -_SEAM_M / 2)
     pieces = shapely.get_parts(
         shapely.union_all(shapely.buffer(cores, _SEAM_M / 2, join_style="mitre"))
     )
@@ -42,6 +45,9 @@ def less(things: Shapes, others: Shapes, pairs: Indices) -> Shapes:
     """Each thing less the others that it is paired with; a column of `pairs` is a pair."""
     rest = things.copy()
     which, other = pairs[:, pairs[0].argsort(kind="stable")]
+    for crowded in np.flatnonzero(np.bincount(which) > _CROWD):
+        rest[crowded] = _unmixed(rest[crowded] - shapely.union_all(others[other[which == crowded]]))
+        which, other = which[which != crowded], other[which != crowded]
     # In each round, every thing loses the next of its others.
     rounds = np.arange(len(which)) - which.searchsorted(which)
     order = rounds.argsort(kind="stable")

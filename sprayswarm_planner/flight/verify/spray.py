@@ -1,7 +1,8 @@
-"""Where no spray may fall at all: in a zone, or in the margin along a field's boundary."""
+"""Where no spray may fall at all: in a zone or its buffer, or in the margin of a field."""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -9,13 +10,15 @@ import shapely
 
 from sprayswarm_planner.flight.verify.fault import SLACK_M, Fault
 from sprayswarm_planner.flight.verify.ground import outside, shapes
-from sprayswarm_planner.flight.verify.legs import Legs
-from sprayswarm_planner.model.job import Job
+from sprayswarm_planner.flight.verify.legs import Indices, Legs
+from sprayswarm_planner.model.job import Job, Zone
 from sprayswarm_planner.model.settings import Settings
 
 _TRACE_M2 = 0.25
 """Over a whole plan, this much wetted ground is put down to rounding."""
 _BUFFER_ACCURACY = 0.99
+_VEER_DEG = 15.0
+_MARKS = 300
 
 
 def spray_faults(job: Job, settings: Settings, legs: Legs) -> Iterator[Fault]:
@@ -24,15 +27,19 @@ def spray_faults(job: Job, settings: Settings, legs: Legs) -> Iterator[Fault]:
         return
     rows, strips = legs.strips()
 
+    tree = shapely.STRtree(strips)
     zones = shapes(zone.shape for zone in job.zones)
-    zone, strip = shapely.STRtree(strips).query(zones, predicate="intersects")
+    zone, strip = tree.query(zones, predicate="intersects")
     wetted_m2 = shapely.area(shapely.intersection(zones[zone], strips[strip]))
     if wetted_m2.sum() > _TRACE_M2:
         for index in np.unique(zone[wetted_m2 > 0]):
-            guilty = strip[(zone == index) & (wetted_m2 > 0)]
-            yield from legs.blame(
-                "keep_out", rows[guilty], f"sprays zone {job.zones[index].name!r}"
-            )
+            guilty, wet = strip[(zone == index) & (wetted_m2 > 0)], job.zones[index]
+            rule = "no_spray" if wet.no_spray else "keep_out"
+            yield from legs.blame(rule, rows[guilty], f"sprays zone {wet.name!r}")
+
+    for spared in job.no_spray_zones if settings.wind.most_mps else ():
+        text = f"sprays in the downwind buffer of zone {spared.name!r}"
+        yield from legs.blame("no_spray", rows[_upwind(tree, spared, settings)], text)
 
     if margin_m > SLACK_M:
         fields = shapes(field.shape for field in job.fields)
@@ -41,3 +48,21 @@ def spray_faults(job: Job, settings: Settings, legs: Legs) -> Iterator[Fault]:
         if shapely.area(parts).sum() > _TRACE_M2:
             text = "sprays within spray.edge_margin_m of a boundary"
             yield from legs.blame("edge_margin", rows[guilty], text)
+
+
+def _upwind(strips: shapely.STRtree, zone: Zone, settings: Settings) -> Indices:
+    """The strips that the zone meets as it is drawn toward the wind, for its buffer's length."""
+    own_m, wind = zone.downwind_buffer_m, settings.wind
+    reach_m = (settings.spray.downwind_buffer_m if own_m is None else own_m) - SLACK_M
+    core = zone.shape.buffer(-SLACK_M / 2, quad_segs=1)
+    if reach_m <= 0 or not strips.query(core, predicate="dwithin", distance=reach_m).size:
+        return np.empty(0, dtype=np.intp)
+    count = math.ceil(wind.spread_deg / _VEER_DEG)
+    bearings = np.radians(wind.from_deg + np.linspace(-1, 1, 2 * count + 1) * wind.spread_deg)
+    marks = shapely.get_coordinates(shapely.segmentize(core, max(1.0, core.length / _MARKS)))
+    steps = reach_m * np.c_[np.sin(bearings), np.cos(bearings)]
+    starts = np.repeat(marks, len(steps), axis=0)
+    rays = shapely.linestrings(np.stack([starts, starts + np.tile(steps, (len(marks), 1))], axis=1))
+    near = strips.query(core, predicate="dwithin", distance=reach_m)
+    hit = shapely.STRtree(rays).query(strips.geometries[near], predicate="intersects")[0]
+    return np.asarray(near[np.unique(hit)], dtype=np.intp)

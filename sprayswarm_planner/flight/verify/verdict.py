@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 from sprayswarm_planner.flight.verify.aircraft import aircraft_faults, shape_faults
 from sprayswarm_planner.flight.verify.coverage import judge
+from sprayswarm_planner.flight.verify.dose import dose_faults, prescription_faults
 from sprayswarm_planner.flight.verify.fault import Fault, label
 from sprayswarm_planner.flight.verify.figures import figure_faults
 from sprayswarm_planner.flight.verify.fleet import fleet_faults, pad_faults, pads_of
@@ -29,7 +30,11 @@ def verify(plan: Plan, *, live_pads: bool = False) -> Coverage:
     if found := faults(plan.job, plan.settings, plan.sorties, live_pads=live_pads):
         raise _refusal(found)
     coverage, found = judge(plan.job, plan.settings, plan.sorties, plan.unserved)
-    if found := [*found, *figure_faults(plan)]:
+    if found := [
+        *found,
+        *prescription_faults(plan.job, plan.settings, plan.sorties),
+        *figure_faults(plan),
+    ]:
         raise _refusal(found)
     return coverage
 
@@ -52,6 +57,7 @@ def faults(
     pads, legs = pads_of(job, sorties), Legs.of(sorties)
     return [
         *aircraft_faults(job, settings, sorties),
+        *dose_faults(job, settings, sorties),
         *(() if live_pads else pad_faults(job.base, settings, pads)),
         *fleet_faults(job, settings, sorties, pads),
         *place_faults(job, settings, legs, pads),

@@ -13,22 +13,26 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import shapely
-from shapely.geometry.base import BaseGeometry
 
 from sprayswarm_planner.airspace.airspace import Airspace
+from sprayswarm_planner.coverage.targets import Ground
 from sprayswarm_planner.model.job import Field, Job, Pass
 from sprayswarm_planner.model.plan import Plan, Unserved
 from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.operations.paths import Profile
 from sprayswarm_planner.operations.record import TRACE_M
 from sprayswarm_planner.operations.replanning.gaps import passes_for_gaps
-from sprayswarm_planner.operations.replanning.passes import PassIndex, area_m2, less, within
+from sprayswarm_planner.operations.replanning.passes import (
+    PassIndex,
+    area_m2,
+    as_passes,
+    as_rows,
+    less,
+    within,
+)
 
 Layouts = dict[str, tuple[Pass, ...]]
 """Every pass of each field, by `outline_key`."""
-
-_EDGE_M = 0.005
-"""Passes end on the edge of the hazards that they were laid round, and those ends may stay."""
 
 
 class Remainder(NamedTuple):
@@ -76,23 +80,19 @@ def remaining(
     laid = _laid_before(job, settings, layouts)
     if not laid:
         return Remainder(job, {}, ())
-    # Of two fields that overlap the first gets the ground, and that must be the one laid out.
-    job = replace(job, fields=tuple(sorted(job.fields, key=lambda field: field.name not in laid)))
     laid.update(dict.fromkeys(_overlapping(job, settings, laid), ()))
-    no_spray = Airspace(job, settings).off_limits
-    for name, passes in passes_for_gaps(job, settings, no_spray, laid, covered).items():
+    ground = Ground(job, settings, Airspace(job, settings), shapely.Polygon())
+    for name, passes in passes_for_gaps(ground, laid, covered).items():
         laid[name] += passes
 
-    hazards = no_spray.buffer(-_EDGE_M, join_style="mitre")
-    shapely.prepare(hazards)
     done, fields, forbidden = PassIndex(taken), [], []
     for field in job.fields:
         if field.name in laid:
             near = done.near(field.shape, settings.drone.swath_m)
             free = tuple(less(laid[field.name], near))
-            allowed = _outside(free, hazards)
+            allowed = as_passes(ground.permitted(as_rows(free), TRACE_M))
             if (lost_m2 := area_m2(free) - area_m2(allowed)) > TRACE_M * settings.drone.swath_m:
-                reason = "a keep-out zone or a hole has appeared on it"
+                reason = "a zone or a hole has appeared on it"
                 forbidden.append(Unserved(field.name, reason, round(lost_m2, 2)))
             field = replace(field, passes=allowed)
         fields.append(field)
@@ -133,13 +133,3 @@ def _overlapping(job: Job, settings: Settings, laid: Mapping[str, object]) -> li
     return [
         f.name for f, parts in zip(new, shared, strict=True) if shapely.area(parts).sum() > least_m2
     ]
-
-
-def _outside(passes: tuple[Pass, ...], hazards: BaseGeometry) -> tuple[Pass, ...]:
-    if hazards.is_empty:
-        return passes
-    parts: list[Pass] = []
-    for one in passes:
-        touched = hazards.intersects(shapely.LineString(one[:2]))
-        parts += less([one], within(one, hazards, 0.0)) if touched else [one]
-    return tuple(parts)

@@ -1,0 +1,131 @@
+"""Passes that follow a curved strip, such as a terrace or a verge. Points are complex numbers."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+import shapely
+
+from sprayswarm_planner.coverage.snakes import from_both_ends
+from sprayswarm_planner.model.settings import Settings
+from sprayswarm_planner.model.shapes import corners_kept, edges_of
+from sprayswarm_planner.model.trajectory import DECIMALS, Floats
+
+_MOST_LANES = 8
+_LEAST_LENGTH = 4.0
+"""In widths."""
+_MOST_UNEVEN = 1.6
+"""A strip whose wide stretches are more than so many times its narrow ones is not followed."""
+_MOST_STATIONS = 1000
+_TOLERANCES = (0.03, 0.07, 0.14)
+"""How far the legs may stray from the curve, in swaths. Long legs are flown much faster."""
+_ONE_WIDTH = 0.04
+
+
+def along_the_curve(polygon: shapely.Polygon, settings: Settings) -> list[list[Floats]]:
+    """For each of a few lengths of leg, the chains from both ends. They run past the strip's ends.
+
+    There are none unless the polygon is a bent strip of fairly even width.
+    """
+    outline, swath_m = shapely.Polygon(polygon.exterior), settings.drone.swath_m
+    half_m = outline.length / 2
+    if (spare_m2 := half_m**2 - 4 * outline.area) <= 0:
+        return []
+    width_m = (half_m - math.sqrt(spare_m2)) / 2  # That of a rectangle of this area and perimeter.
+    length_m, hollow_m2 = half_m - width_m, outline.convex_hull.area - outline.area
+    if not (
+        settings.min_swath_m / 2 < width_m < _MOST_LANES * swath_m
+        and length_m > _LEAST_LENGTH * max(width_m, swath_m)
+        and hollow_m2 > max(swath_m**2, 0.02 * outline.area)
+    ):
+        return []
+    step_m = max(min(width_m / 2, swath_m), length_m / _MOST_STATIONS)
+    spine = _spine(outline.simplify(0.02), width_m, step_m)
+    if spine is None or (banks := _banks(outline.simplify(0.02), spine, width_m)) is None:
+        return []
+    middle, found = banks.mean(axis=1), {}
+    for tolerance in _TOLERANCES:
+        knots = corners_kept(np.c_[middle.real, middle.imag], tolerance * swath_m)
+        found[len(knots)] = knots
+    return [_chains(_rungs(banks, knots), settings) for knots in found.values()]
+
+
+def _spine(outline: shapely.Polygon, width_m: float, step_m: float) -> Floats | None:
+    """Even stations along the longest path of the medial axis, less its forks into the corners."""
+    from scipy.sparse import coo_array, csgraph
+    from scipy.spatial import QhullError, Voronoi
+
+    ring = outline.exterior
+    marks = shapely.line_interpolate_point(ring, np.arange(0, ring.length - step_m / 2, step_m))
+    try:
+        diagram = Voronoi(shapely.get_coordinates(marks))
+    except QhullError:
+        return None
+    nodes, links = diagram.vertices @ [1, 1j], np.array(diagram.ridge_vertices)
+    is_inside = np.append(shapely.contains_xy(outline, diagram.vertices), False)
+    one, other = links[is_inside[links].all(axis=1)].T
+    if not len(one):
+        return None
+    lengths_m = np.abs(nodes[one] - nodes[other]) + 1e-9
+    graph = coo_array((lengths_m, (one, other)), (len(nodes),) * 2).tocsr()
+    _, trees = csgraph.connected_components(graph, directed=False)
+    end = int(np.flatnonzero(trees == np.bincount(trees).argmax())[0])
+    for _ in range(2):
+        away_m, toward = csgraph.dijkstra(graph, False, end, return_predecessors=True)
+        end = int(np.where(np.isfinite(away_m), away_m, -1).argmax())
+    path = [end]
+    while toward[path[-1]] >= 0:
+        path.append(toward[path[-1]])
+    stations_m = np.arange(0.8 * width_m, away_m[end] - 0.8 * width_m, step_m)
+    if len(stations_m) < 5:
+        return None
+    return np.asarray(np.interp(stations_m, away_m[path[::-1]], nodes[path[::-1]]))
+
+
+def _banks(outline: shapely.Polygon, spine: Floats, width_m: float) -> Floats | None:
+    """A row for each station: the points of the outline straight to its right and its left."""
+    index = np.arange(len(spine))
+    ahead = spine[np.minimum(index + 2, index[-1])] - spine[np.maximum(index - 2, 0)]
+    left = 1j * ahead / np.abs(ahead)
+    edges = edges_of(outline)
+    a, b = ((edges[:, i : i + 2] @ [1, 1j] - spine[:, None]) / left[:, None] for i in (0, 2))
+    meets = (a.imag < 0) != (b.imag < 0)
+    out_m = (a.real * b.imag - b.real * a.imag) / np.where(meets, (b - a).imag, 1)
+    sides_m = [np.where(meets & (s * out_m > 0), s * out_m, np.inf).min(axis=1) for s in (-1, 1)]
+    narrow_m, wide_m = np.percentile(np.minimum(sum(sides_m), 3 * width_m), [10, 90])
+    if wide_m > _MOST_UNEVEN * narrow_m:
+        return None
+    # At a sharp bend, a line across may run on down the other arm.
+    offsets_m = np.minimum(np.column_stack(sides_m), 0.6 * wide_m) * [-1, 1]
+    return np.asarray(spine[:, None] + left[:, None] * offsets_m)
+
+
+def _rungs(banks: Floats, knots: list[int]) -> Floats:
+    """The banks at the knots, placed by least squares so that no leg lies all inside its bend."""
+    hats = [np.interp(np.arange(len(banks)), knots, unit) for unit in np.eye(len(knots))]
+    rungs = np.linalg.lstsq(np.transpose(hats), banks, rcond=None)[0]
+    beyond_m = 2 * np.abs(rungs[:, 1] - rungs[:, 0]).max()
+    for end, before in ((0, 1), (-1, -2)):
+        way = (rungs[end] - rungs[before]).mean()
+        rungs[end] += beyond_m * way / abs(way)
+    return np.asarray(rungs)
+
+
+def _chains(rungs: Floats, settings: Settings) -> list[Floats]:
+    """Even lanes between the banks."""
+    across, middle = rungs[:, 1] - rungs[:, 0], rungs.mean(axis=1)
+    spans_m, legs_m = np.abs(across), np.abs(np.diff(middle))
+    mean_m = float((spans_m[1:] + spans_m[:-1]) / 2 @ legs_m / legs_m.sum())
+    count = math.ceil(mean_m / settings.drone.swath_m - 0.08)
+    if np.ptp(spans_m) < _ONE_WIDTH * mean_m:
+        spans_m = np.full(len(rungs), mean_m)
+    pitches_m = np.clip(spans_m / count, settings.min_swath_m, settings.drone.swath_m)
+    widths_m = ((pitches_m[1:] + pitches_m[:-1]) / 2).round(DECIMALS)
+    lanes = []
+    for lane in np.arange(count) - (count - 1) / 2:
+        line = middle + lane * pitches_m * across / np.abs(across)
+        ends = np.c_[line.real, line.imag]
+        lanes.append(np.column_stack([ends[:-1], ends[1:], widths_m]))
+    numbers = np.repeat(np.arange(count), len(widths_m))
+    return from_both_ends(np.concatenate(lanes), numbers)

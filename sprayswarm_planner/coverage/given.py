@@ -1,0 +1,86 @@
+"""The plots of fields whose passes are fixed: the rest of those that a mission has begun."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import shapely
+
+from sprayswarm_planner.coverage.lanes import lengths_m
+from sprayswarm_planner.coverage.parcels import GROSS_MISS
+from sprayswarm_planner.coverage.remarks import WALLED_IN, Remarks
+from sprayswarm_planner.coverage.snakes import in_nearest_order
+from sprayswarm_planner.coverage.sweep import Plot, Sweep, centre_lines, dosed_m2, strips
+from sprayswarm_planner.coverage.targets import Ground
+from sprayswarm_planner.model.job import Field
+from sprayswarm_planner.model.shapes import linked
+from sprayswarm_planner.model.trajectory import Floats
+
+_SHORTEST_PASS_M = 0.15
+_JOINT_M = 0.01
+_STRAIGHT_RAD = 0.002
+
+
+def given_plots(fields: Sequence[Field], ground: Ground, remarks: Remarks) -> list[Plot]:
+    """Their passes, less what has since been forbidden. Fields that share a pass are one plot."""
+    kept = [(field, _allowed(field, ground, remarks)) for field in fields if field.passes]
+    kept = [(field, passes) for field, passes in kept if len(passes)]
+    if not kept:
+        return []
+    passes = np.concatenate([passes for _, passes in kept])
+    owners = np.repeat(np.arange(len(kept)), [len(passes) for _, passes in kept])
+    rates = [(ground.own_rate(field), ground.unmapped_rate(field)) for field, _ in kept]
+    may_share = ground.settings.spray.split_fields
+    joints = [
+        (a, b)
+        for a, b in _straight_joints(passes)
+        if owners[a] == owners[b] or (may_share and rates[owners[a]] == rates[owners[b]])
+    ]
+    whole = defaultdict(list)
+    for pieces in linked(len(passes), joints):
+        whole[owners[pieces[0]]].append(_fused(passes[pieces]))
+
+    plots = []
+    for group in linked(len(kept), [(owners[a], owners[b]) for a, b in joints]):
+        members = [kept[i][0] for i in group]
+        chain = in_nearest_order(np.array([row for i in group for row in whole[i]]))
+        shapes = {field.name: field.shape for field in members}
+        land = shapely.union_all(list(shapes.values()))
+        if sweeps := ground.doser.dosed([Sweep(chain)], land, ground.unmapped_rate(members[0])):
+            plots.append(Plot(shapes, dosed_m2(chain), sweeps))
+    return plots
+
+
+def _allowed(field: Field, ground: Ground, remarks: Remarks) -> Floats:
+    swath_m = ground.settings.drone.swath_m
+    given = np.array([[*p.start, *p.end, p.swath_m] for p in field.passes or ()], dtype=np.float64)
+    given = given[lengths_m(given) >= _SHORTEST_PASS_M]
+    passes = ground.permitted(given, _SHORTEST_PASS_M)
+    if passes is not given:
+        owed = ground.owed(shapely.union_all(strips(given)))
+        lost_m2 = owed.area - ground.owed(shapely.union_all(strips(passes))).area
+        if lost_m2 > max(GROSS_MISS * owed.area, swath_m**2):
+            remarks.leave(field.name, "its passes would come too near a zone", lost_m2)
+    walled = shapely.intersects(centre_lines(passes), ground.walled_off)
+    if walled.any():
+        remarks.leave(field.name, WALLED_IN, dosed_m2(passes[walled]))
+    return np.asarray(passes[~walled])
+
+
+def _straight_joints(passes: Floats) -> Iterator[tuple[int, int]]:
+    """The pairs of passes of one width of which one goes straight on from the other."""
+    ends = passes[:, :4].reshape(-1, 2)
+    inward = (ends.reshape(-1, 2, 2)[:, ::-1].reshape(-1, 2) - ends) @ [1, 1j]
+    points = shapely.points(ends)
+    a, b = shapely.STRtree(points).query(points, predicate="dwithin", distance=_JOINT_M)
+    is_straight = np.abs(np.angle(-inward[a] / inward[b])) < _STRAIGHT_RAD
+    is_joint = (a < b) & is_straight & (passes[a // 2, 4] == passes[b // 2, 4])
+    return zip((a[is_joint] // 2).tolist(), (b[is_joint] // 2).tolist(), strict=True)
+
+
+def _fused(pieces: Floats) -> list[float]:
+    ends = pieces[:, :4].reshape(-1, 2)
+    along = ends @ (ends[1] - ends[0])
+    return [*ends[along.argmin()], *ends[along.argmax()], pieces[0, 4]]

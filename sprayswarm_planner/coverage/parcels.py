@@ -1,0 +1,138 @@
+"""The stretches of ground that are each swept as a whole, and the sweeps that suit them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from sprayswarm_planner.coverage.angles import sweep_angles
+from sprayswarm_planner.coverage.lanes import Tariff
+from sprayswarm_planner.coverage.options import Options
+from sprayswarm_planner.coverage.spots import over_the_spot
+from sprayswarm_planner.coverage.sweep import Sweep, strips
+from sprayswarm_planner.coverage.targets import Claim, Ground
+from sprayswarm_planner.model.trajectory import M2_PER_HA
+
+FEW_FIELDS = 50
+GROSS_MISS = 0.1
+"""Beyond this share of a field, a miss is owned up to."""
+
+_POOR_MISS = 0.06
+"""No sweep that misses more of a parcel is offered, unless the best does too."""
+_SPOT_MISS = 0.18
+# The most that is spilled, as shares of the parcel. A row narrower than any pass must spill more.
+_GROSS_SPILL = 0.15
+_SPOT_SPILL = 0.19
+_ROW_SPILL = 0.4
+_PATCH_SPILL = 3.0
+"""Round a prescription's patch the spill stays on the field, and it thins the dose."""
+
+
+class Parcel:
+    """One part of a field, or of several fields that touch and have one dose."""
+
+    def __init__(
+        self, shape: BaseGeometry, claims: Sequence[Claim], ground: Ground, speck_m2: float
+    ) -> None:
+        """`speck_m2` may be spilled, however small the parcel is."""
+        self.shape, self.claims, self._ground, self._speck_m2 = shape, claims, ground, speck_m2
+        self.site = ground.site(shape, claims[0].field)
+        self._found: dict[Tariff, list[Sweep]] = {}
+        bearing = claims[0].field.sweep_angle_deg
+        self._fixed_rad = None if bearing is None else math.radians(90 - bearing)
+
+    def sweeps(self, tariff: Tariff) -> list[Sweep]:
+        """The best first; none if it cannot be sprayed without spilling."""
+        if tariff not in self._found:
+            sweeps = self._spot or self._of_lanes(tariff)
+            self._found[tariff] = sweeps if len(self.claims) == 1 else self._fair(sweeps)
+        return self._found[tariff]
+
+    @cached_property
+    def is_offcut(self) -> bool:
+        if self.shape.area > 4 * self.site.settings.drone.swath_m * self.shape.length:
+            return False
+        source = shapely.union_all([claim.field.shape for claim in self.claims])
+        return self._ground.is_offcut(self.shape, source)
+
+    @cached_property
+    def _spot(self) -> list[Sweep]:
+        area_m2, site = self.shape.area, self.site
+        passes = over_the_spot(self.shape, site.settings, self._fixed_rad)
+        if not passes or self.is_offcut:
+            return []
+        most_m2 = self._most_spilled_m2(_SPOT_SPILL)
+        passes = [s for s in passes if s.spilled_m2 <= most_m2]
+        # One that leaves little of it comes first, and of those the one that spills least.
+        passes.sort(key=lambda s: (max(s.missed_m2, GROSS_MISS * area_m2), s.spilled_m2))
+        for sweep in passes:
+            if (
+                sweep.missed_m2 <= _SPOT_MISS * area_m2
+                and site.lawful(sweep.passes) is sweep.passes
+            ):
+                return [replace(sweep, seconds=site.seconds(sweep.passes))]
+        return []
+
+    def _of_lanes(self, tariff: Tariff) -> list[Sweep]:
+        area_m2 = self.shape.area
+        for care in (1, 4, 32):
+            sweeps = self._options.sweeps(eager := tariff.times(care))
+            if (sweeps and sweeps[0].missed_m2 <= GROSS_MISS * area_m2) or self.is_offcut:
+                break
+        most_m2 = self._most_spilled_m2(_ROW_SPILL if self._is_row else _GROSS_SPILL)
+        for caution in (4, 100):
+            if sweeps and sweeps[0].spilled_m2 > most_m2:
+                sweeps = self._options.sweeps(eager._replace(spill_m=caution * eager.spill_m))
+        sweeps = [sweep for sweep in sweeps if sweep.spilled_m2 <= most_m2]
+        poor_m2 = max([_POOR_MISS * area_m2, *(best.missed_m2 for best in sweeps[:1])])
+        return [sweep for sweep in sweeps if sweep.missed_m2 <= poor_m2]
+
+    def _most_spilled_m2(self, share: float) -> float:
+        if self._is_patch:
+            share = _PATCH_SPILL
+        return float(max(share * self.shape.area, self._speck_m2))
+
+    def _fair(self, sweeps: list[Sweep]) -> list[Sweep]:
+        """Those that neglect none of the fields for the sake of the others."""
+        shares = shapely.intersection([claim.shape for claim in self.claims], self.shape)
+        swath_m = self.site.settings.drone.swath_m
+        allowed_m2 = np.maximum(GROSS_MISS * shapely.area(shares), swath_m**2)
+
+        def is_fair(sweep: Sweep) -> bool:
+            at_risk = allowed_m2 < sweep.missed_m2
+            if not at_risk.any():
+                return True
+            wet = shapely.union_all(strips(sweep.passes), grid_size=1e-3).simplify(0.01)
+            return bool((shapely.area(shares[at_risk] - wet) <= allowed_m2[at_risk]).all())
+
+        return list(filter(is_fair, sweeps))
+
+    @cached_property
+    def _is_row(self) -> bool:
+        shape, narrowest_m = self.shape, self.site.settings.min_swath_m
+        is_thin = 2 * shape.area < narrowest_m * shape.length > 8 * narrowest_m**2
+        return bool(is_thin and shape.buffer(-narrowest_m / 2).is_empty and not self.is_offcut)
+
+    @cached_property
+    def _is_patch(self) -> bool:
+        if not self._ground.job.prescription.reaches(self.shape):
+            return False
+        reach = self.shape.buffer(self.site.settings.min_swath_m / 2, quad_segs=2)
+        return any(claim.field.shape.covers(reach) for claim in self.claims)
+
+    @cached_property
+    def _options(self) -> Options:
+        job, settings = self._ground.job, self.site.settings
+        if self._fixed_rad is not None:
+            angles_rad = [self._fixed_rad]
+        elif self.shape.area * self.site.rate_kg_per_ha / M2_PER_HA > settings.drone.tank_kg:
+            angles_rad = sweep_angles(self.shape, 6, toward=job.base)
+        else:
+            angles_rad = sweep_angles(self.shape, 3 if len(job.fields) > FEW_FIELDS else 6)
+        return Options(self.shape, self.site, angles_rad, is_fixed=self._fixed_rad is not None)

@@ -1,0 +1,79 @@
+"""What every sweep of one plot must keep to, and how it is timed."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from sprayswarm_planner.airspace.hops_kernel import Hops
+from sprayswarm_planner.coverage.lanes import SHORTEST_GAP_M, Lanes, Tariff, lanes_over
+from sprayswarm_planner.coverage.margin import clear_of
+from sprayswarm_planner.coverage.sweep import Sweep, clipped, dosed_m2
+from sprayswarm_planner.model.settings import Settings
+from sprayswarm_planner.model.shapes import edges_of
+from sprayswarm_planner.model.trajectory import M2_PER_HA, Floats
+
+
+@dataclass(frozen=True)
+class Site:
+    settings: Settings
+    """Their narrowest pass is one at which the pump can meter the dose."""
+    rate_kg_per_ha: float
+    """The mean dose, which sets the speed."""
+    hops: Hops
+    flyable: BaseGeometry
+    """Where a pass's centre line may run."""
+    barred: BaseGeometry
+    """Where no spray at all may fall."""
+    shortest_gap_m: float = SHORTEST_GAP_M
+    """The pump runs on across a shorter one."""
+
+    def lanes(
+        self, shape: BaseGeometry, angles_rad: Iterable[float], tariff: Tariff
+    ) -> list[Lanes]:
+        """For each angle at which any pass is worth flying, the likeliest to be best first."""
+        edges = edges_of(shape)
+        layouts = (
+            lanes_over(edges, angle, self.settings, tariff, self._barred_edges, self.shortest_gap_m)
+            for angle in angles_rad
+        )
+        return sorted(
+            (lanes for lanes in layouts if len(lanes.passes)), key=lambda one: one.price_m
+        )
+
+    def lawful(self, chain: Floats) -> Floats:
+        """What may be flown and sprayed of a chain."""
+        return clear_of(self.barred, clipped(chain, self.flyable, SHORTEST_GAP_M))
+
+    def seconds(self, chain: Floats) -> float:
+        return float(
+            self.hops.chain_s(np.ascontiguousarray(chain), self.rate_kg_per_ha / M2_PER_HA)
+        )
+
+    def estimated(
+        self, chains: Iterable[Floats], missed_m2: float, spilled_m2: float
+    ) -> list[Sweep]:
+        """Sweeps of chains whose fit is known. What must be cut from them counts as missed."""
+        sweeps = []
+        for chain in chains:
+            if len(kept := self.lawful(chain)):
+                lost_m2 = 0.0 if kept is chain else dosed_m2(chain) - dosed_m2(kept)
+                saved_m2 = min(spilled_m2, lost_m2 / 2)
+                fit = missed_m2 + lost_m2 - saved_m2, spilled_m2 - saved_m2
+                sweeps.append(Sweep(kept, *fit, seconds=self.seconds(kept)))
+        return sweeps
+
+    def measured(self, chains: Iterable[Floats], target: BaseGeometry) -> list[Sweep]:
+        """Sweeps of chains that are all orders of the same passes."""
+        kept = [chain for chain in map(self.lawful, chains) if len(chain)]
+        fit = Sweep.measured(kept[0], target) if kept else None
+        return [replace(fit, passes=chain, seconds=self.seconds(chain)) for chain in kept if fit]
+
+    @cached_property
+    def _barred_edges(self) -> Floats:
+        return edges_of(shapely.simplify(self.barred, 0.005))

@@ -1,0 +1,50 @@
+"""No sortie flies for a cupful: it takes over some of a neighbour's work."""
+
+from __future__ import annotations
+
+import math
+from itertools import product
+
+from sprayswarm_planner.flight.course import Course
+from sprayswarm_planner.model.energy import EnergyModel
+from sprayswarm_planner.model.job import Drone
+from sprayswarm_planner.model.settings import Settings
+
+_CRUMB_SHARE = 0.06
+"""Of a tank."""
+_TAKEN_SHARE = 0.15
+"""Of the neighbour's passes."""
+
+
+def without_crumbs(courses: list[Course], drone: Drone, settings: Settings) -> list[Course]:
+    """A crumb stays if no neighbour has enough to spare, or if the battery cannot carry more."""
+    courses, crumb_kg = list(courses), _CRUMB_SHARE * settings.drone.tank_kg
+    for index, crumb in enumerate(courses):
+        if crumb.liquid_kg >= crumb_kg:
+            continue
+        others = (i for i, other in enumerate(courses) if other.liquid_kg > 2 * crumb.liquid_kg)
+        joints = [
+            (math.dist(courses[i].ends[theirs], crumb.ends[own]), i, theirs, own)
+            for i, theirs, own in product(others, (0, 1), (0, 1))
+        ]
+        if not joints:
+            continue
+        _, donor, theirs, own = min(joints)
+        whole = courses[donor] if theirs else courses[donor].backward()
+        share = min(max(_TAKEN_SHARE, 1.2 * crumb_kg / whole.liquid_kg), 0.5)
+        if parts := whole.cut(1 - share):
+            kept = parts[0] if theirs else parts[0].backward()
+            fuller = parts[1].then(crumb.backward() if own else crumb)
+            if all(_can_fly(course, drone, settings) for course in (kept, fuller)):
+                courses[donor], courses[index] = kept, fuller
+    return courses
+
+
+def _can_fly(course: Course, drone: Drone, settings: Settings) -> bool:
+    path = course.trajectory(drone.pad, settings.transit.height_m, settings.transit.height_m)
+    needed_mah = EnergyModel.of(settings).worst_mah(path, course.liquid_kg)
+    return bool(
+        course.liquid_kg <= settings.drone.tank_kg
+        and needed_mah <= settings.usable_mah * drone.battery_share * drone.charge_share
+        and path.is_corner.sum() <= (settings.max_waypoints or math.inf)
+    )

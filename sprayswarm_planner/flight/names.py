@@ -1,0 +1,97 @@
+"""The books of passes that run on through several fields."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+
+import numpy as np
+import shapely
+
+from sprayswarm_planner.model.job import Job
+from sprayswarm_planner.model.settings import Settings
+from sprayswarm_planner.model.shapes import SEAM_M
+from sprayswarm_planner.model.trajectory import CUT, DECIMALS, ON_RAMP, SWATH, Trajectory
+
+_SHORTEST_STEP_S = 0.1
+"""Rounding the waypoints of a shorter step would change its velocity."""
+_SHORTEST_M = 0.5
+
+
+class FieldNames:
+    """Names each stretch of a pass for the field under it. That takes a waypoint, but no corner."""
+
+    def __init__(self, job: Job, settings: Settings) -> None:
+        fields = sorted(job.fields, key=lambda field: field.shape.area)
+        self._names = [field.name for field in fields]
+        self._rates = {f.name: f.rate_kg_per_ha or settings.spray.rate_kg_per_ha for f in fields}
+        self._tree = shapely.STRtree([field.shape for field in fields])
+        shapes = self._tree.geometries
+        one, other = self._tree.query(shapes, predicate="dwithin", distance=SEAM_M)
+        self._touching = {self._names[index] for index in one[one != other]}
+
+    def named(self, path: Trajectory) -> Trajectory:
+        corners = np.flatnonzero(path.is_corner)
+        legs = [
+            (a, b)
+            for a, b in zip(corners[:-1].tolist(), corners[1:].tolist(), strict=True)
+            if path.table[a, SWATH] and path.fields[a] in self._touching
+        ]
+        if not legs:
+            return path
+        fields, along_m = path.fields.copy(), np.append(0, path.ground_m.cumsum())
+        added: list[tuple[int, float, str]] = []
+        for (a, b), entries in zip(legs, self._entries(path, legs), strict=True):
+            last_s = -np.inf
+            for from_m, name in entries:
+                time_s = float(
+                    np.interp(along_m[a] + from_m, along_m[a : b + 1], path.time_s[a : b + 1])
+                )
+                row = a + int(path.time_s[a:b].searchsorted(time_s + _SHORTEST_STEP_S, "right")) - 1
+                if (
+                    min(time_s - max(path.time_s[row], last_s), path.time_s[b] - time_s)
+                    > _SHORTEST_STEP_S
+                ):
+                    added.append((row, last_s := time_s, name))
+                    row += 1
+                elif last_s > path.time_s[row] or path.time_s[b] - time_s <= _SHORTEST_STEP_S:
+                    continue
+                fields[row:b] = name
+        if not added:
+            return Trajectory(path.table, fields)
+        rows, times_s, names = map(np.array, zip(*added, strict=True))
+        extra, steps = path.table[rows], path.steps[rows]
+        extra[:, :SWATH] += steps * ((times_s - path.time_s[rows]) / steps[:, -1])[:, None]
+        extra[:, [ON_RAMP, CUT]] = 1.0, 0.0
+        table = np.insert(path.table, rows + 1, extra.round(DECIMALS), axis=0)
+        return Trajectory(table, np.insert(fields, rows + 1, names.astype(np.object_)))
+
+    def _entries(
+        self, path: Trajectory, legs: list[tuple[int, int]]
+    ) -> list[list[tuple[float, str]]]:
+        """For each leg, how far along it each field begins that has the dose of the one named."""
+        ends = path.xy_m[np.array(legs)]
+        lines = shapely.linestrings(ends)
+        leg, field = self._tree.query(lines, predicate="intersects")
+        lone = np.bincount(leg, minlength=len(legs))[leg] == 1
+        crossed = lines[leg]
+        crossed[~lone] = shapely.intersection(crossed[~lone], self._tree.geometries[field[~lone]])
+        parts, owners = shapely.get_parts(crossed, return_index=True)
+        spans = defaultdict(list)
+        for part, owner in zip(parts, owners.tolist(), strict=True):
+            index, own = leg[owner], path.fields[legs[leg[owner]][0]]
+            if (
+                part.length > _SHORTEST_M
+                and self._rates[self._names[field[owner]]] == self._rates[own]
+            ):
+                away_m = np.hypot(*(shapely.get_coordinates(part) - ends[index, 0]).T)
+                spans[index].append((field[owner], away_m.min(), away_m.max()))
+        return [self._in_order(spans[index]) for index in range(len(legs))]
+
+    def _in_order(self, spans: list[tuple[int, float, float]]) -> list[tuple[float, str]]:
+        """Where fields overlap, the smallest has the ground."""
+        entries: list[tuple[float, str]] = []
+        for from_m in sorted({mark_m for span in spans for mark_m in span[1:]}):
+            here = [field for field, low, high in spans if low <= from_m + _SHORTEST_M < high]
+            if here and (not entries or entries[-1][1] != self._names[min(here)]):
+                entries.append((from_m if entries else 0.0, self._names[min(here)]))
+        return entries
