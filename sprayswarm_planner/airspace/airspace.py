@@ -23,7 +23,7 @@ from sprayswarm_planner.airspace.low_kernel import LowWays
 from sprayswarm_planner.airspace.notches import land_of, notches_in
 from sprayswarm_planner.model.job import Job, Point
 from sprayswarm_planner.model.settings import Settings
-from sprayswarm_planner.model.shapes import polygons_of
+from sprayswarm_planner.model.shapes import offset, polygons_of
 from sprayswarm_planner.model.trajectory import Kind, Trajectory
 from sprayswarm_planner.motion.motion_kernel import Motion
 
@@ -139,8 +139,8 @@ class Airspace:
     @cached_property
     def _low_ground(self) -> BaseGeometry:
         reach_m = _LOW_SHARE * self._settings.drone.swath_m
-        fields = shapely.simplify([field.shape for field in self._job.fields], reach_m / 100)
-        near = shapely.union_all(shapely.buffer(fields, reach_m, quad_segs=2))
+        fields = [field.shape for field in self._job.fields]
+        near = shapely.union_all(offset(fields, reach_m, quad_segs=2))
         ground = near - self._low_walls - self._notches
         shapely.prepare(ground)
         return ground

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
 from sprayswarm_planner.model.job import Job
 from sprayswarm_planner.model.settings import Settings
+from sprayswarm_planner.model.shapes import closed, grown_square, offset
 
 VERGE_M = 0.5
 """A dent no deeper than this, or a slit no wider than twice this, is the survey's own error."""
@@ -18,8 +18,9 @@ _TRACK_M = 3.0
 
 def land_of(job: Job) -> BaseGeometry:
     """The fields with their verges. Those that touch are one polygon."""
-    fields = shapely.simplify([field.shape for field in job.fields], _DETAIL_M)
-    return shapely.union_all(_grown(fields, VERGE_M))
+    fields = [field.shape for field in job.fields]
+    verged = offset(fields, VERGE_M, join_style="mitre", mitre_limit=1.5)
+    return shapely.union_all(shapely.simplify(verged, _DETAIL_M))
 
 
 def notches_in(land: BaseGeometry, job: Job, settings: Settings) -> BaseGeometry:
@@ -40,10 +41,5 @@ def notches_in(land: BaseGeometry, job: Job, settings: Settings) -> BaseGeometry
     return shapely.union_all(found).buffer(0) - base
 
 
-def _grown(shapes: BaseGeometry | np.ndarray, metres: float) -> BaseGeometry:
-    return shapely.buffer(shapes, metres, join_style="mitre", mitre_limit=1.5)
-
-
 def _closed(shape: BaseGeometry) -> BaseGeometry:
-    radius_m = _TRACK_M / 2 - VERGE_M
-    return _grown(_grown(shape, radius_m), _DETAIL_M - radius_m)
+    return grown_square(closed(shape, _TRACK_M - 2 * VERGE_M), _DETAIL_M)

@@ -20,7 +20,7 @@ from sprayswarm_planner.coverage.sweep import clipped
 from sprayswarm_planner.model.drift import dry_ground
 from sprayswarm_planner.model.job import Field, Job
 from sprayswarm_planner.model.settings import Settings
-from sprayswarm_planner.model.shapes import Region, closed, grown_square, polygons_of
+from sprayswarm_planner.model.shapes import Region, closed, grown_square, offset, polygons_of
 from sprayswarm_planner.model.trajectory import DECIMALS, Floats
 
 _NOTABLE_OVERLAP_M2 = 10.0
@@ -52,9 +52,7 @@ class Ground:
         shapes = [field.shape for field in job.fields]
         if self._margin_m:
             # Corners in place of arcs, or an edge pass would fly each arc in many short legs.
-            shapes = shapely.buffer(
-                shapely.simplify(shapes, 0.01), -self._margin_m, join_style="mitre", mitre_limit=1.1
-            )
+            shapes = list(offset(shapes, -self._margin_m, join_style="mitre", mitre_limit=1.1))
         self._inner = shapely.STRtree(shapes)
         self._hazards, self._clearances = Region(airspace.off_limits), Region(airspace.clearances)
         self.dry = Region(grown_square(dry_ground(job.no_spray_zones, settings), 2 * GRAZE_M))
@@ -101,7 +99,7 @@ class Ground:
         remarks.spare(field.name, "for no-spray zones", free.area - open_ground.area)
         fringe_m2 = 0.0
         if self._margin_m or open_ground is not shape:
-            fringe_m2 = self.owed(field.shape.buffer(-self._margin_m)).area - open_ground.area
+            fringe_m2 = self.owed(offset([field.shape], -self._margin_m)[0]).area - open_ground.area
         if (lost_m2 := (open_ground & self.walled_off).area) > SPECK_M2:
             remarks.leave(field.name, WALLED_IN, lost_m2)
         if not self._can_be_dosed(field, open_ground, remarks):

@@ -29,7 +29,7 @@ def metering_cautions(sorties: Sequence[Sortie], settings: Settings) -> list[str
         cautions.append(
             f"Over {share:.0%} of the ground the drones are too slow for the pump to meter the "
             f"dose (drone.min_flow_kg_per_min is {least:g}). A pump that runs on at its least "
-            f"flow there uses {extra_kg:.1f} kg more than is loaded. Add water, or fit finer nozzles."
+            f"flow there uses {extra_kg:.1f} kg more than is loaded. Add water to the mix."
         )
     if (is_crawl := speeds_mps < SLOWEST_MPS).any():
         cautions.append(

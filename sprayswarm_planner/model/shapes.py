@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
+from functools import lru_cache
 
 import numpy as np
 import shapely
@@ -12,6 +14,8 @@ from sprayswarm_planner.model.trajectory import Floats
 
 SEAM_M = 0.3
 """Fields that are no farther apart than this touch."""
+_DENSE = 1000
+_STAGES_M = (0.1, 0.4)
 
 
 class Region:
@@ -58,6 +62,26 @@ def corners_kept(points: Floats, tolerance_m: float) -> list[int]:
     numbered = shapely.linestrings(np.column_stack([points, np.arange(len(points))]))
     simple = shapely.simplify(numbered, tolerance_m, preserve_topology=False)
     return [int(index) for index in shapely.get_coordinates(simple, include_z=True)[:, 2]]
+
+
+def offset(shapes: Iterable[BaseGeometry], metres: float, **style: object) -> np.ndarray:
+    """`shapely.buffer`, within 3 cm. It is many times faster for a densely logged outline."""
+    given = np.fromiter(shapes, dtype=np.object_)
+    is_dense = shapely.get_num_coordinates(given) > np.maximum(shapely.length(given), _DENSE)
+    given[~is_dense] = shapely.buffer(given[~is_dense], metres, **style)
+    for index in np.flatnonzero(is_dense):
+        given[index] = _in_stages(given[index], metres, **style)
+    return given
+
+
+@lru_cache(maxsize=8)
+def _in_stages(shape: BaseGeometry, metres: float, **style: object) -> BaseGeometry:
+    """Each stage smooths the wobbles that would tangle the next."""
+    for stage_m in _STAGES_M:
+        if abs(metres) > 2 * stage_m:
+            step_m = math.copysign(stage_m, metres)
+            shape, metres = shape.buffer(step_m, quad_segs=4).simplify(0.01), metres - step_m
+    return shape.buffer(metres, **style)
 
 
 def grown_square(shape: BaseGeometry, metres: float) -> BaseGeometry:

@@ -44,9 +44,9 @@ def searched(request, acceleration_mps2):
     values = {"search.generations": 1, "drone.acceleration_mps2": acceleration_mps2}
     settings = Settings().updated(values | LIMITS[request.param])
     airspace = Airspace(JOB, settings)
-    ground = Ground(JOB, settings, airspace.off_limits, airspace.walled_off(JOB.base))
+    ground = Ground(JOB, settings, airspace, airspace.walled_off(JOB.base))
     slack = 0.005 * bool(acceleration_mps2)
-    farm = Farm(lay_out(JOB, settings, ground)[0], JOB.drones, 1.0, settings, airspace, slack)
+    farm = Farm(lay_out(ground)[0], JOB.drones, 1.0, settings, airspace, slack)
     judge, budget = judge_for(settings.decision), Budget(settings.search)
     antibody = search(farm.problem, judge, budget, settings.search)[0]
     courses = [Course(visits, settings, airspace) for visits in farm.visits(antibody)]

@@ -15,6 +15,7 @@ from sprayswarm_planner.model.drift import dry_ground
 from sprayswarm_planner.model.job import Job, Pass
 from sprayswarm_planner.model.plan import Coverage, Unserved
 from sprayswarm_planner.model.settings import Settings
+from sprayswarm_planner.model.shapes import offset
 from sprayswarm_planner.model.sortie import Sortie
 
 # Straight strips cannot fit a slanted edge, so this much is no fault however small the field.
@@ -94,7 +95,7 @@ def _grounds_and_targets(job: Job, settings: Settings) -> tuple[Shapes, Shapes, 
     """Per field, where spray may fall and where it must; and how far given passes overlap."""
     grounds = shapes(field.shape for field in job.fields)
     margin_m = settings.spray.edge_margin_m
-    targets = shapely.buffer(grounds, -margin_m) if margin_m else grounds.copy()
+    targets = offset(grounds, -margin_m) if margin_m else grounds.copy()
     given: list[Pass] = []
     begun = [i for i, field in enumerate(job.fields) if field.passes is not None]
     for i in begun:

@@ -13,6 +13,7 @@ from sprayswarm_planner.flight.verify.ground import obstacles, outside, shapes
 from sprayswarm_planner.flight.verify.legs import Indices, Legs, Shapes
 from sprayswarm_planner.model.job import Job, Point
 from sprayswarm_planner.model.settings import Settings
+from sprayswarm_planner.model.shapes import offset
 
 _GRAZE_M = 1e-3
 
@@ -40,7 +41,7 @@ def place_faults(
 
     rows, track = legs.under(settings.transit.height_m - SLACK_M)
     fields = shapes(field.shape for field in job.fields)
-    beside = shapely.buffer(fields, settings.drone.swath_m + SLACK_M)
+    beside = offset(fields, settings.drone.swath_m + SLACK_M)
     strayed, _ = outside(track, np.concatenate([home, beside]))
     yield from legs.blame("low_flight", rows[strayed], "leaves the fields below transit height")
 

@@ -13,6 +13,7 @@ from sprayswarm_planner.flight.verify.ground import outside, shapes
 from sprayswarm_planner.flight.verify.legs import Indices, Legs
 from sprayswarm_planner.model.job import Job, Zone
 from sprayswarm_planner.model.settings import Settings
+from sprayswarm_planner.model.shapes import offset
 
 _TRACE_M2 = 0.25
 """Over a whole plan, this much wetted ground is put down to rounding."""
@@ -43,7 +44,7 @@ def spray_faults(job: Job, settings: Settings, legs: Legs) -> Iterator[Fault]:
 
     if margin_m > SLACK_M:
         fields = shapes(field.shape for field in job.fields)
-        inner = shapely.buffer(fields, SLACK_M - margin_m * _BUFFER_ACCURACY)
+        inner = offset(fields, SLACK_M - margin_m * _BUFFER_ACCURACY)
         guilty, parts = outside(strips, inner)
         if shapely.area(parts).sum() > _TRACE_M2:
             text = "sprays within spray.edge_margin_m of a boundary"
