@@ -51,7 +51,8 @@ CASES = {
     "a tankful, and a drop more": Case([box(45, 0, 145, 40), box(45, 50, 145.05, 90)]),
     "hole on the outline": Case([Polygon(PLOT.exterior, [[(85, -25), (93, -12), (77, -12)]])]),
     "odd widths": Case([box(45, 20 * i, 135, 20 * i + w) for i, w in enumerate([5.3, 9, 13.9])]),
-    "pass longer than a tank": Case([box(45, 0, 1145, 4)]),
+    # Stretched, it is 6% wider than a pass, and too narrow for two. Only passes across would fit.
+    "pass longer than a tank": Case([box(45, 0, 1145, 4)], most=0.06),
     "narrow neck": Case([box(45, 0, 85, 40) | box(85, 19, 100, 21) | box(100, 0, 140, 40)]),
     "out of reach": Case([PLOT, box(8000, 0, 8040, 40)], unserved=("f1",)),
     "overlap": Case([PLOT, box(100, 0, 160, 50)], warning="overlap"),

@@ -113,8 +113,9 @@ class Airspace:
 
     @cached_property
     def hops(self) -> Hops:
-        fences = (Fence(region) for region in (self.land, self._low_walls, self._notches))
-        return Hops(LowWays(self.low_fence, *fences, self._graph, self._settings), self._settings)
+        land, hazards, notches = map(Fence, (self.land, self._low_walls, self._notches))
+        low = LowWays(self.low_fence, land, hazards, notches, self._graph, self._settings)
+        return Hops(low, self._settings)
 
     @cached_property
     def land(self) -> BaseGeometry:

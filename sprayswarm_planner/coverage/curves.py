@@ -127,5 +127,5 @@ def _chains(rungs: Floats, settings: Settings) -> list[Floats]:
         line = middle + lane * pitches_m * across / np.abs(across)
         ends = np.c_[line.real, line.imag]
         lanes.append(np.column_stack([ends[:-1], ends[1:], widths_m]))
-    numbers = np.repeat(np.arange(count), len(widths_m))
+    numbers = np.repeat(np.arange(count, dtype=np.float64), len(widths_m))
     return from_both_ends(np.concatenate(lanes), numbers)

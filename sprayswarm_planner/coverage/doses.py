@@ -29,6 +29,8 @@ _MOST_STEPS = 40_000
 _MOST_STEPS_IN_A_PASS = 1500
 _CHANGE_S = 0.6
 """What a change of rate is worth, beyond the time that it loses: it takes up a waypoint."""
+_LEAD_IN_S = 4.0
+"""What a short leg of its own must save, before a run that the pump slows."""
 _SPREAD_S_PER_M = 25.0
 """What a metre of pass is worth whose rate is off by its whole amount. It goes by the square."""
 
@@ -92,15 +94,30 @@ class Doser:
         step_m, cuts = math.dist(start, end) / len(doses), [0, len(doses)]
         if np.ptp(doses) > 1e-3 * doses.max():
             speed_mps = self._motion.pass_mps(float(doses.mean()) * width_m / M2_PER_HA)
-            lengths = step_m * np.arange(len(doses) + 1)
+            lengths = np.linspace(0, step_m * len(doses), len(doses) + 1)
             prices = _CHANGE_S + self._motion.runs_s(lengths, speed_mps)
             fewest = math.ceil(self.shortest_run_m / step_m)
             cuts = rate_changes(doses, prices, fewest, _SPREAD_S_PER_M * step_m)
-        places = start + np.outer(cuts, end - start) / len(doses)
         rates = np.array([doses[low:high].mean() for low, high in pairwise(cuts)]).round(3)
+        marks_m = self._with_lead_ins(step_m * np.array(cuts), rates * width_m / M2_PER_HA)
+        rates = rates[np.searchsorted(cuts, (marks_m[1:] + marks_m[:-1]) / 2 / step_m) - 1]
+        places = start + np.outer(marks_m / marks_m[-1], end - start)
         metered = np.maximum(rates, self.least_rate_kg_per_ha(width_m))
         rows = np.column_stack([places[:-1], places[1:], np.full(len(rates), width_m), metered])
         return np.asarray(rows[rates > 0])
+
+    def _with_lead_ins(self, marks_m: Floats, kg_per_m: Floats) -> Floats:
+        """More cuts, beside slow runs. An autopilot flies the whole leg next to one as slowly."""
+        if self._motion.is_ideal:
+            return marks_m
+        paces = 1 / np.array([self._motion.pass_mps(float(kg)) for kg in kg_per_m])
+        lead_m, more = self.shortest_run_m, []
+        for run, (from_m, to_m) in enumerate(pairwise(marks_m)):
+            for other, mark_m in ((run - 1, from_m + lead_m), (run + 1, to_m - lead_m)):
+                lost_s = (to_m - from_m - lead_m) * (paces.take(other, mode="clip") - paces[run])
+                if to_m - from_m > 3 * lead_m and lost_s > _LEAD_IN_S:
+                    more.append(mark_m)
+        return np.sort(np.append(marks_m, more))
 
     def _shortest_run_m(self) -> float:
         """The shortest leg that lasts for the pump to settle, even between two others."""

@@ -41,7 +41,7 @@ class _Maker:
     def __init__(self, claims: Sequence[Claim], ground: Ground) -> None:
         self._ground, square_m2 = ground, ground.settings.drone.swath_m**2
         areas_m2 = shapely.area(shapely.get_parts([claim.shape for claim in claims]))
-        specks = max(np.count_nonzero(areas_m2 < 10 * square_m2), 1)
+        specks = max(int((areas_m2 < 10 * square_m2).sum()), 1)
         self._speck_m2 = min(max(_SPECKS_SHARE * areas_m2.sum(), square_m2) / specks, square_m2)
 
     def best(self, group: list[Claim], tariff: Tariff) -> list[Parcel]:
