@@ -178,3 +178,17 @@ def test_a_second_ctrl_c_aborts(tmp_path, monkeypatch):
     monkeypatch.setattr(api, "plan", interrupted_twice)
     assert run(tmp_path, *PLOTS).exit_code == 130
     assert not list(tmp_path.iterdir())
+
+
+def test_a_prescription_and_a_no_spray_file_reach_the_plan(tmp_path):
+    hives = tmp_path / "hives.csv"
+    hives.write_text("name,lat,lon,radius_m\nHives,52.3720,10.9072,6\n")
+    arguments = [FARM, "--field", "Home Field", *QUICK, "--no-spray", hives]
+    arguments += ["--prescription", bundled("examples/prescription.geojson")]
+    refused = run(tmp_path, *arguments, "--rate-unit", "gal/ac")
+    assert (refused.exit_code, "--rate-unit says gal/ac" in refused.stderr) == (2, True)
+    assert run(tmp_path, *arguments, "--rate-from", "rate_l_ha").exit_code == 0
+    plan = stored(tmp_path)
+    rates = {w.rate_kg_per_ha for sortie in plan.sorties for w in sortie.waypoints if w.swath_m}
+    assert (min(rates), max(rates)) == (15, 40)
+    assert [zone.name for zone in plan.job.no_spray_zones] == ["Hives"]

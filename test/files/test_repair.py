@@ -7,6 +7,7 @@ from shapely.geometry import MultiPolygon, Point, box
 from sprayswarm_planner.files.repair import (
     line,
     make_field,
+    make_prescription,
     make_zone,
     polygon,
     sound_outlines,
@@ -108,3 +109,26 @@ def test_many_outlines_at_once_are_kept_only_where_one_by_one_would_keep_them(sh
         kept = None
     other = box(0, 0, 5, 5)
     assert sound_outlines([other, shape, other]) == [other, None if warnings else kept, other]
+
+
+def test_a_prescription_keeps_its_order_through_repair():
+    bow_tie = polygon([[(0, 0), (10, 10), (10, 0), (0, 10)]], "")
+    overlapping = MultiPolygon([box(0, 0, 2, 1), box(1, 0, 3, 1)])
+    warnings = []
+    made = make_prescription([bow_tie, Point(1, 1), overlapping], [1, 2, 3], warnings)
+    assert [shape.area for shape in made.shapes] == [50, 3]
+    assert made.rates_kg_per_ha.tolist() == [1, 3]
+    assert [warning[:10] for warning in warnings] == ["Repaired 2", "Left out 1"]
+
+
+@pytest.mark.parametrize(
+    ("shape", "message"),
+    [
+        (box(5.1, 52.1, 5.11, 52.11), "degrees"),
+        (box(0, 0, 1e300, 1), "infinite"),
+        (Point(1, 1), "area"),
+    ],
+)
+def test_a_prescription_that_covers_no_real_ground_is_refused(shape, message):
+    with pytest.raises(InputError, match=message):
+        make_prescription([shape], [10], [])

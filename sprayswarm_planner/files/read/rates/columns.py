@@ -60,8 +60,8 @@ def read_columns(layer: Layer, request: Request) -> RateMap:
     is_area = shapely.get_dimensions(shapes) == 2
     if not is_area.any():
         raise InputError(
-            f"{layer.source} has rates on points or lines, which cover no ground. "
-            "Give polygons, or make a raster of them."
+            f"{layer.source} has no polygon with a rate. Points or lines cover no ground, "
+            "so make polygons or a raster of them."
         )
     if unrated:
         request.warnings.append(

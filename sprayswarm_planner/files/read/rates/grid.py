@@ -19,6 +19,8 @@ MAX_CELLS = 10_000_000
 
 _DIGITS = 6
 """As many as a 32-bit float holds."""
+_EDGE_CELLS = 0.75
+"""How far a cell can reach into a field, with its middle outside."""
 _SIDE_STEP_M = 200.0
 
 
@@ -107,7 +109,7 @@ def _polygons(xy: Floats, offsets: tuple[np.ndarray, np.ndarray]) -> np.ndarray:
 
 def _reach_into(shapes: np.ndarray, ground: Ground, cell_m2: float) -> bool:
     """By more than the cells do that a field's edge cuts."""
-    cores = shapely.buffer(ground.fields, -(cell_m2**0.5))
+    cores = shapely.buffer(ground.fields, -_EDGE_CELLS * cell_m2**0.5)
     return bool(shapely.STRtree(shapes).query(cores, predicate="intersects").size)
 
 

@@ -37,6 +37,18 @@ class Ground:
         bounds = shapely.bounds(self.fields) + MARGIN_M * np.array([-1, -1, 1, 1])
         return np.asarray(shapely.box(*bounds.T))
 
+    def missed_by(self, source: str, shapes: Sequence[BaseGeometry]) -> str:
+        """The refusal of a map that lies elsewhere."""
+        gaps_m = shapely.STRtree(shapes).query_nearest(self.fields, return_distance=True)[1]
+        if not len(gaps_m):
+            return f"{source} misses the fields: it has no data on or near them."
+        gap_m = gaps_m.min()
+        gap = f"{gap_m:,.0f} m" if gap_m < 10_000 else f"{gap_m / 1000:,.0f} km"
+        return (
+            f"{source} misses the fields: the nearest is {gap} from it. Check that it is this "
+            "farm's map, its coordinate system, and that longitude comes before latitude."
+        )
+
     def system_of(self, layer: Layer) -> str:
         (system,) = choose_systems([layer], self.crs, self.warnings, has_others=True)
         if system != LOCAL and self.origin is None:

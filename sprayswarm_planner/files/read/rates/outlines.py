@@ -6,8 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.limits import MAX_PATCH_VERTICES, MAX_PATCHES
@@ -60,6 +58,9 @@ def trace(values: Floats, source: str) -> Outlines:
 
 def _regions(values: Floats, source: str) -> tuple[NDArray[np.int32], Floats]:
     """Each cell's region, and each region's value. Runs along a row are joined to those above."""
+    # Slow to import, and listing fields does without it.
+    from scipy.sparse import coo_array, csgraph
+
     is_known = ~np.isnan(values)
     begins = is_known.copy()
     begins[:, 1:] &= values[:, 1:] != values[:, :-1]
@@ -69,7 +70,7 @@ def _regions(values: Floats, source: str) -> tuple[NDArray[np.int32], Floats]:
     _at_most(count - int(is_link.sum()), MAX_PATCHES, "patches", source)
     pairs = runs[1:][is_link] - 1, runs[:-1][is_link] - 1
     links = coo_array((np.ones(len(pairs[0]), dtype=np.bool_), pairs), shape=(count, count))
-    found, of_run = connected_components(links, directed=False)
+    found, of_run = csgraph.connected_components(links, directed=False)
     _at_most(found, MAX_PATCHES, "patches", source)
     region_values = np.empty(found)
     region_values[of_run] = values[begins]

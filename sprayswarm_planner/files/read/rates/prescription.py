@@ -85,7 +85,9 @@ def _on_the_fields(maps: list[RateMap], ground: Ground, is_required: bool = True
         else:
             missing.append(found)
     if not kept and is_required:
-        raise _misses(missing[0], ground)
+        first = missing[0]
+        everything = [*first.shapes, *(first.default or ())[:1]]
+        raise InputError(ground.missed_by(first.source, everything))
     if missing:
         names = some([found.source for found in missing])
         ground.warnings.append(f"The prescription in {names} misses these fields, and is unused.")
@@ -97,18 +99,6 @@ def _touches(shapes: np.ndarray, ground: Ground) -> bool:
     tree = shapely.STRtree(ground.fields)
     lots = (shapes[start::100] for start in range(min(len(shapes), 100)))
     return any(tree.query(lot, predicate="intersects").size for lot in lots)
-
-
-def _misses(found: RateMap, ground: Ground) -> InputError:
-    shapes = [*found.shapes, *([found.default[0]] if found.default else [])]
-    gaps_m = shapely.STRtree(shapes).query_nearest(ground.fields, return_distance=True)[1]
-    if not len(gaps_m):
-        return InputError(f"{found.source} misses the fields: it has no data on or near them.")
-    gap = f"{gaps_m.min():,.0f} m" if gaps_m.min() < 10_000 else f"{gaps_m.min() / 1000:,.0f} km"
-    return InputError(
-        f"{found.source} misses the fields: the nearest is {gap} from it. Check that it is this "
-        "farm's map, its coordinate system, and that longitude comes before latitude."
-    )
 
 
 def _refuse_rivals(maps: list[RateMap], path: Path) -> None:

@@ -7,6 +7,7 @@ network.
 
 from __future__ import annotations
 
+import logging
 import math
 import re
 import warnings as python_warnings
@@ -34,6 +35,7 @@ _GDAL_OPTIONS = {
 _WORLD_SUFFIXES = (".tfw", ".tifw", ".tiffw", ".wld")
 _UNIT_TAGS = ("unit", "units", "rateunit", "rateunits")
 _CHANGES_RATES = re.compile(r"<(Scale|Offset|NoDataValue)\b")
+_UNREADABLE = re.compile("IO error|corrupt")
 _NODATA_CURE = "If that marks a cell with no data, set it as the raster's nodata value."
 
 
@@ -72,13 +74,33 @@ def _opened(source: Source) -> Iterator[Any]:
         with python_warnings.catch_warnings():
             python_warnings.simplefilter("ignore")
             with (
+                _lost_tags() as lost,
                 rasterio.Env(**_GDAL_OPTIONS),
                 rasterio.MemoryFile(source.data) as memory,
                 memory.open(driver="GTiff") as raster,
             ):
+                if lost:
+                    raise source.damaged()
                 yield raster
     except (rasterio.errors.RasterioError, rasterio._err.CPLE_BaseError, ValueError) as error:
         raise source.damaged() from error
+
+
+@contextmanager
+def _lost_tags() -> Iterator[list[str]]:
+    """GDAL only logs a tag that it cannot read, though it may hold the scale or the position."""
+    lost: list[str] = []
+
+    class Listener(logging.Handler):
+        def emit(self, record: logging.LogRecord) -> None:
+            lost.extend(_UNREADABLE.findall(record.getMessage()))
+
+    logger, listener = logging.getLogger("rasterio"), Listener()
+    logger.addHandler(listener)
+    try:
+        yield lost
+    finally:
+        logger.removeHandler(listener)
 
 
 def _band(raster: Any, source: str, wanted: str | None) -> int:

@@ -15,7 +15,7 @@ from sprayswarm_planner.files.read.layer import WGS84, Layer, Source
 from sprayswarm_planner.files.read.numbers import parse_number
 from sprayswarm_planner.files.read.rates.grid import Grid, read_grid
 from sprayswarm_planner.files.read.rates.ground import Ground
-from sprayswarm_planner.files.read.rates.rate_map import RateMap, Request, check_rates
+from sprayswarm_planner.files.read.rates.rate_map import NoRatesError, RateMap, Request, check_rates
 from sprayswarm_planner.files.read.rates.tasks import (
     QUANTITIES,
     Choice,
@@ -30,6 +30,7 @@ from sprayswarm_planner.model.errors import InputError
 _CODES = 256
 _SHOWN_TOLERANCE = 0.05
 _MOSTLY = 0.5
+_SLIVER_M2 = 0.1
 
 
 def read_tasks(source: Source, root: Element, request: Request) -> list[RateMap]:
@@ -39,13 +40,15 @@ def read_tasks(source: Source, root: Element, request: Request) -> list[RateMap]
     tree = shapely.STRtree(ground.fields)
     away = {n for n, shape in partfields.items() if not _overlapped(shape, tree, ground)}
     near = [choice for choice in choices if choice.task.get("E") not in away]
-    if near and len(near) < len(choices):
+    if not near:
+        raise NoRatesError(ground.missed_by(source.name, list(partfields.values())))
+    if len(near) < len(choices):
         count = len({choice.task for choice in choices} - {choice.task for choice in near})
         source.warnings.append(f"{source.name}: left out {count} task(s) for other fields.")
     views = {e.get("A"): e for e in elements(source, root, "vpn")}
     return [
         _read_task(source, choice, partfields.get(choice.task.get("E")), views, request)
-        for choice in choose(source, near or choices, request.rate_from)
+        for choice in choose(source, near, request.rate_from)
     ]
 
 
@@ -134,7 +137,7 @@ def _for_its_field(
         is_cut[shapely.STRtree(shapes).query(foreign, predicate="intersects")] = True
         mended = [mended_patch(shape, found.source) for shape in shapes[is_cut]]
         shapes[is_cut] = shapely.difference(mended, foreign)
-        is_left = ~is_cut | (shapely.area(shapes) > 0)
+        is_left = ~is_cut | (shapely.area(shapes) > _SLIVER_M2)
         shapes, rates = shapes[is_left], rates[is_left]
     beneath = None if default is None or own.is_empty else (own, default)
     return RateMap(found.source, shapes, rates, beneath)
