@@ -83,14 +83,18 @@ def _zone(zone: Stored) -> Zone:
 
 def _prescription_to_dict(prescription: Prescription) -> dict[str, Any]:
     """In flat lists, as a map may have a hundred thousand patches."""
-    polygons, patch = shapely.get_parts(prescription.shapes, return_index=True)
-    rings, polygon = shapely.get_rings(polygons, return_index=True)
+    shapes = polygons = prescription.shapes
+    # Taking shapes apart copies them, and most maps need none of it.
+    if (shapely.get_type_id(shapes) != shapely.GeometryType.POLYGON).any():
+        polygons = shapely.get_parts(shapes)
+    holes = shapely.get_num_interior_rings(polygons)
+    rings = shapely.get_rings(polygons) if holes.any() else polygons
     return {
         "rates_kg_per_ha": prescription.rates_kg_per_ha.tolist(),
-        "polygons": np.bincount(patch).tolist(),
-        "rings": np.bincount(polygon).tolist(),
+        "polygons": shapely.get_num_geometries(shapes).tolist(),
+        "rings": (holes + 1).tolist(),
         "corners": shapely.get_num_coordinates(rings).tolist(),
-        "xy": shapely.get_coordinates(rings).ravel().tolist(),
+        "xy": shapely.get_coordinates(shapes).ravel().tolist(),
     }
 
 

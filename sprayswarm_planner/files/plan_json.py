@@ -21,11 +21,13 @@ from sprayswarm_planner.files.stored import Stored
 from sprayswarm_planner.files.text import MB, read_text
 from sprayswarm_planner.model.cautions import ideal_aircraft
 from sprayswarm_planner.model.errors import InputError
+from sprayswarm_planner.model.job import Job
 from sprayswarm_planner.model.plan import Alternative, Costs, Coverage, Plan, Progress, Unserved
 from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.model.sortie import Sortie
 
-FORMAT = 1
+FORMAT = 2
+"""The newest. A plan is written in the oldest that holds it, for older readers to open."""
 _MAX_BYTES = 1024 * MB
 _CURE = "Restore the file as it was written, or plan again."
 
@@ -53,7 +55,7 @@ def plan_to_dict(plan: Plan) -> dict[str, Any]:
     """The content of `plan.json`."""
     frame = Frame(plan.job.origin) if plan.job.origin else None
     return {
-        "format": FORMAT,
+        "format": _format_for(plan.job),
         **_repeated_settings(plan.settings),
         "chosen": plan.chosen,
         "totals": plan.totals._asdict(),
@@ -80,8 +82,8 @@ def plan_from_dict(data: object, source: str = "The plan") -> Plan:
         )
     if isinstance(data["format"], int | float) and data["format"] > FORMAT:
         raise InputError(
-            f"{source} is in format {data['format']}, and this release reads format {FORMAT}. "
-            "Upgrade sprayswarm_planner."
+            f"{source} is in format {data['format']}, and this release reads up to "
+            f"{FORMAT}. Upgrade sprayswarm_planner."
         )
     try:
         return _plan(Stored(data))
@@ -89,8 +91,13 @@ def plan_from_dict(data: object, source: str = "The plan") -> Plan:
         raise InputError(f"{source} cannot be read: {error} {_CURE}") from None
 
 
+def _format_for(job: Job) -> int:
+    """A reader of format 1 would overlook the doses, and take no-spray zones for keep-out ones."""
+    return 2 if job.prescription or job.no_spray_zones else 1
+
+
 def _plan(root: Stored) -> Plan:
-    root.get("format").whole(FORMAT, FORMAT)
+    root.get("format").whole(1, FORMAT)
     settings = root.get("settings").settings()
     for key, value in _repeated_settings(settings).items():
         if root.get(key).value != value:

@@ -93,6 +93,13 @@ def test_a_plan_loads_back_equal(tmp_path, origin):
     assert read_plan(tmp_path / "plan.json") == full_sample(origin)
 
 
+def test_only_what_an_older_reader_would_get_wrong_is_written_in_format_2():
+    plan, full = sample(), full_sample().job
+    changes = ({}, {"zones": full.zones}, {"prescription": full.prescription})
+    plans = [dataclasses.replace(plan, job=dataclasses.replace(plan.job, **c)) for c in changes]
+    assert [plan_to_dict(one)["format"] for one in plans] == [1, 2, 2]
+
+
 def test_the_sample_sets_every_member_of_the_model():
     plan = full_sample()
     job = plan.job
@@ -172,7 +179,7 @@ def test_it_reads_as_an_editor_saves_it(tmp_path, encoding):
         ("[" * 200_000, "not a plan's JSON"),
         ('{"format": 1, "chosen": 0, "chosen": 1}', "'chosen' is given twice"),
         ('{"type": "FeatureCollection", "features": []}', "is not a plan"),
-        ('{"format": 2, "all": "new"}', "in format 2, and this release reads format 1. Upgrade"),
+        ('{"format": 3, "all": "new"}', "in format 3, and this release reads up to 2. Upgrade"),
     ],
     ids=["empty", "torn", "nested", "repeated", "farm", "newer"],
 )
