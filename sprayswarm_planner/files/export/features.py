@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterator
-from itertools import groupby, pairwise
+from itertools import pairwise
 from typing import NamedTuple
 
 from shapely import LineString, MultiLineString, Point
@@ -11,6 +12,10 @@ from shapely.geometry.base import BaseGeometry
 
 from sprayswarm_planner.model.plan import Plan
 from sprayswarm_planner.model.sortie import Sortie
+
+MOST_PATCHES = 10_000
+"""A larger prescription is left out, as it would bury the plan and stall a viewer."""
+_BUFFER = "downwind_buffer_m"
 
 
 class Feature(NamedTuple):
@@ -28,11 +33,27 @@ def features_of(plan: Plan) -> Iterator[Feature]:
         rate = field.rate_kg_per_ha or plan.settings.spray.rate_kg_per_ha
         yield Feature("field", field.name, field.shape, {"rate_kg_per_ha": rate})
     for zone in job.zones:
-        yield Feature("keep_out", zone.name, zone.shape, {})
+        own_m = zone.downwind_buffer_m
+        role = "no_spray" if zone.no_spray else "keep_out"
+        yield Feature(role, zone.name, zone.shape, {} if own_m is None else {_BUFFER: own_m})
+    if len(job.prescription) <= MOST_PATCHES:
+        rates = job.prescription.rates_kg_per_ha.tolist()
+        for shape, rate in zip(job.prescription.shapes, rates, strict=True):
+            yield Feature("prescription", f"{rate:g} kg/ha", shape, {"rate_kg_per_ha": rate})
     for drone in job.drones:
         yield Feature("pad", drone.name, Point(drone.pad), {"drone": drone.name})
     for number, sortie in enumerate(plan.sorties, 1):
         yield from _flight(sortie, number)
+
+
+def left_out(plan: Plan) -> tuple[str, ...]:
+    """A warning for what a map lacks."""
+    if (count := len(plan.job.prescription)) <= MOST_PATCHES:
+        return ()
+    return (
+        f"The prescription has {count:,} patches, and a map shows at most {MOST_PATCHES:,}, so it "
+        "is left out. Each pass still has its dose.",
+    )
 
 
 def _flight(sortie: Sortie, number: int) -> Iterator[Feature]:
@@ -47,8 +68,13 @@ def _flight(sortie: Sortie, number: int) -> Iterator[Feature]:
     rounded = {key: round(value, 2) for key, value in totals.items()}
     yield Feature("sortie", f"sortie {number}", route, {**whose, **rounded})
 
-    passes = [(start, end) for start, end in pairwise(corners) if start.swath_m > 0]
-    for (field, swath_m), legs in groupby(passes, lambda leg: (leg[0].field, leg[0].swath_m)):
-        lines = MultiLineString([(start[:3], end[:3]) for start, end in legs])
-        properties = {**whose, "field": field, "swath_m": round(swath_m, 3)}
-        yield Feature("passes", f"passes of sortie {number}", lines, properties)
+    # A pass may enter another field where it has no corner.
+    points = sortie.waypoints
+    ends = [b for a, b in pairwise(points) if not b.on_ramp or b.field != a.field]
+    alike = defaultdict(list)
+    for start, end in pairwise([points[0], *ends]):
+        if start.swath_m > 0:
+            alike[start.field, start.swath_m, start.rate_kg_per_ha].append((start[:3], end[:3]))
+    for (field, swath_m, rate), lines in alike.items():
+        properties = {**whose, "field": field, "swath_m": round(swath_m, 3), "rate_kg_per_ha": rate}
+        yield Feature("passes", f"passes of sortie {number}", MultiLineString(lines), properties)

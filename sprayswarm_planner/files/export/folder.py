@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from sprayswarm_planner.files.atomic import write_atomic
+from sprayswarm_planner.files.export.features import left_out
 from sprayswarm_planner.files.export.geojson import geojson_text
 from sprayswarm_planner.files.export.kml import kml_text
 from sprayswarm_planner.files.export.missions import MissionOptions, Texts, mission_texts
@@ -65,7 +66,7 @@ def _texts(plan: Plan, kind: str, mark: str, options: MissionOptions) -> Texts:
     if kind in ("qgc", "wpl"):
         return mission_texts(plan, frame, kind, options)
     text = {"kml": kml_text, "geojson": geojson_text}[kind](plan, frame)
-    return Texts({f"map_{mark}.{kind}": text})
+    return Texts({f"map_{mark}.{kind}": text}, warnings=left_out(plan))
 
 
 def _is_stale(path: Path, mark: str) -> bool:

@@ -116,6 +116,9 @@ def _speed_from(legs: Sequence[Leg], index: int) -> float:
     if index + 1 == len(legs):
         return 0.0
     onward = legs[index + 1]
+    # A plan that states its speeds has slowed the leg before a slow pass, and is timed for that.
+    if leg.start.top_speed_mps and onward.is_pass and onward.speed_mps < leg.speed_mps:
+        return leg.speed_mps
     if leg.is_pass:
         return min(leg.speed_mps, onward.speed_mps if onward.is_pass else math.inf) or leg.speed_mps
     return onward.speed_mps if onward.is_pass or not leg.speed_mps else leg.speed_mps

@@ -14,9 +14,16 @@ from sprayswarm_planner.files.export.features import Feature, features_of
 from sprayswarm_planner.files.frame import Frame
 from sprayswarm_planner.model.plan import Plan
 
-_FOLDERS = {"base": "Base", "pad": "Base", "field": "Fields", "keep_out": "Keep-out zones"}
+_FOLDERS = {
+    "base": "Base",
+    "pad": "Base",
+    "field": "Fields",
+    "keep_out": "Keep-out zones",
+    "no_spray": "No-spray zones",
+    "prescription": "Prescription",
+}
 # KML writes a colour as opacity, blue, green, red. The drones' are those of the report.
-_GROUND_COLOURS = {"field": "42e4f0", "keep_out": "2020d5"}
+_GROUND_COLOURS = {"field": "42e4f0", "keep_out": "2020d5", "no_spray": "c76716"}
 _DRONE_COLOURS = ("b27200", "009fe6", "739e00", "a779cc", "e9b456", "005ed5")
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
@@ -26,6 +33,7 @@ def kml_text(plan: Plan, frame: Frame) -> str:
     document = SubElement(root, "Document")
     _leaf(document, "name", "Spray plan")
     drones = [drone.name for drone in plan.job.drones] + [sortie.drone for sortie in plan.sorties]
+    most_kg_per_ha = plan.job.prescription.rates_kg_per_ha.max(initial=0)
     folders: dict[tuple[bool, str], Element] = {}
     for feature in features_of(plan):
         on_ground = feature.role in _FOLDERS
@@ -34,11 +42,18 @@ def kml_text(plan: Plan, frame: Frame) -> str:
             folders[on_ground, title] = SubElement(document, "Folder")
             _leaf(folders[on_ground, title], "name", title)
         colour = _GROUND_COLOURS.get(feature.role, "ffffff")
-        if not on_ground:
+        if feature.role == "prescription":
+            colour = _green(float(feature.properties["rate_kg_per_ha"]) / (most_kg_per_ha or 1))
+        elif not on_ground:
             colour = _DRONE_COLOURS[drones.index(title) % len(_DRONE_COLOURS)]
         folders[on_ground, title].append(_placemark(feature, colour, frame))
     indent(root, " ")
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{tostring(root, encoding="unicode")}\n'
+
+
+def _green(share: float) -> str:
+    """From white for no spray to dark green for the most."""
+    return bytes(round(255 - share * fall) for fall in (235, 155, 255)).hex()
 
 
 def _placemark(feature: Feature, colour: str, frame: Frame) -> Element:

@@ -16,6 +16,7 @@ SLOWEST_MPS = 0.2
 """ArduPilot ignores a lower speed."""
 _LOWEST_M = 0.5
 _SAME_PLACE_M = 0.01
+_SAME_FLOW = 0.005
 
 
 class Step(NamedTuple):
@@ -69,9 +70,21 @@ def legs_of(sortie: Sortie, settings: Settings) -> list[Leg]:
     points = path.waypoints
     steps = list(map(Step, points, path.duration_s.tolist(), path.liquid_kg.tolist()))
     return [
-        Leg(points[a], points[b], _speed_mps(points[a], points[b], settings), tuple(steps[a:b]))
+        Leg(points[a], points[b], _speed_mps(points[a], points[b], settings), _joined(steps[a:b]))
         for a, b in pairwise(path.is_corner.nonzero()[0].tolist())
     ]
+
+
+def _joined(steps: list[Step]) -> tuple[Step, ...]:
+    """Where a pass only enters another field, its flow goes on as it was."""
+    joined = steps[:1]
+    for before, step in pairwise(steps):
+        is_steady = math.isclose(step.flow_kg_per_min, before.flow_kg_per_min, rel_tol=_SAME_FLOW)
+        if step.start.field != before.start.field and is_steady:
+            start, seconds, liquid_kg = joined.pop()
+            step = Step(start, seconds + step.seconds, liquid_kg + step.liquid_kg)
+        joined.append(step)
+    return tuple(joined)
 
 
 def _speed_mps(start: Waypoint, end: Waypoint, settings: Settings) -> float:

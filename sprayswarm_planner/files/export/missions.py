@@ -12,7 +12,7 @@ from sprayswarm_planner.files.export.fence import USUAL_VERTICES, fence_for
 from sprayswarm_planner.files.export.items import MissionWriter
 from sprayswarm_planner.files.export.legs import legs_of
 from sprayswarm_planner.files.export.names import mark_of, sortie_names
-from sprayswarm_planner.files.export.pump import pump_for
+from sprayswarm_planner.files.export.pump import check_least_flow, pump_for
 from sprayswarm_planner.files.export.qgc import qgc_text
 from sprayswarm_planner.files.export.wpl import wpl_text
 from sprayswarm_planner.files.frame import Frame
@@ -56,11 +56,13 @@ def mission_texts(plan: Plan, frame: Frame, kind: str, options: MissionOptions) 
             f"{autopilot.name} refuses a mission with heights above the terrain. "
             "Use --heights home, on level ground only."
         )
-    pump = pump_for(options.pump, autopilot, settings, options.pump_output, options.pump_curve)
+    pump = pump_for(options.pump, autopilot, plan, options.pump_output, options.pump_curve)
     flights = [legs_of(sortie, settings) for sortie in plan.sorties]
     for rule, text in faults(plan.job, settings, plan.sorties, live_pads=True):
         raise UnsafePlanError(f"The plan breaks the rule `{rule}`: {text}. Plan again.")
-    pump.check([leg for legs in flights for leg in legs])
+    every_leg = [leg for legs in flights for leg in legs]
+    pump.check(every_leg)
+    warnings = check_least_flow(every_leg, settings.drone.min_flow_kg_per_min)
 
     files: dict[str, str] = {}
     unfenced: set[str] = set()
@@ -74,7 +76,7 @@ def mission_texts(plan: Plan, frame: Frame, kind: str, options: MissionOptions) 
             files[f"{name}.waypoints"] = wpl_text(items)
             continue
         clearance_m = settings.safety.clearance_m
-        fence = fence_for(sortie, plan.job.zones, clearance_m, options.max_fence_vertices)
+        fence = fence_for(sortie, plan.job.keep_out_zones, clearance_m, options.max_fence_vertices)
         unfenced |= fence.incomplete
         rings = [frame.to_wgs84(shapely.get_coordinates(part)[:-1]) for part in fence.polygons]
         files[f"{name}.plan"] = qgc_text(items, autopilot, rings, settings.drone.transit_speed_mps)
@@ -85,7 +87,6 @@ def mission_texts(plan: Plan, frame: Frame, kind: str, options: MissionOptions) 
         if kind == "qgc":
             files[f"{stem}.params"] = parameter_text(values, for_qgc=True)
 
-    warnings = []
     if unstepped:
         remedy = " --pump script needs no steps." if autopilot is ARDUPILOT else ""
         warnings.append(
@@ -100,7 +101,7 @@ def mission_texts(plan: Plan, frame: Frame, kind: str, options: MissionOptions) 
             f"{autopilot.usual_items} on a common board. Unless yours holds more, plan again with "
             "that as drone.max_mission_items."
         )
-    if kind == "wpl" and plan.job.zones:
+    if kind == "wpl" and plan.job.keep_out_zones:
         warnings.append("A WPL file holds no fence. Use --format qgc to fence the keep-out zones.")
     if unfenced:
         warnings.append(_unfenced_warning(sorted(unfenced), options.max_fence_vertices))
@@ -122,7 +123,7 @@ def _set_up(plan: Plan, autopilot: Autopilot, kind: str) -> list[str]:
         notes = [
             f"Load aircraft_{mark_of(plan)}.param into the autopilot: the plan is timed for it."
         ]
-        if kind == "qgc" and plan.job.zones:
+        if kind == "qgc" and plan.job.keep_out_zones:
             notes.append(
                 "To keep the fence, set FENCE_ENABLE 1 and FENCE_TYPE 4. The default type also "
                 "keeps a 300 m circle round home, whose breach sends the drone straight back."

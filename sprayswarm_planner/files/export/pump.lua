@@ -12,6 +12,7 @@ local CORNER_RADIUS_M = $radius_m
 local PERIOD_MS = 20
 local TIMEOUT_MS = 1000 -- Should this script stop, the pump closes after so long.
 local LOOK_BACK = 16 -- Mission items read in one call, to stay within a script's time.
+local STRAIGHT = 0.2 -- The tangent of the sharpest bend that counts as none.
 local AUTO = 3
 local NAV_WAYPOINT, NAV_TAKEOFF, DO_CHANGE_SPEED, DO_SEND_SCRIPT_MESSAGE = 16, 22, 178, 217
 local GROUND_SPEED = 1
@@ -70,7 +71,11 @@ local function follow_mission()
     return
   end
   if not (leg and leg.index == index and leg.lat == goal:x() and leg.lng == goal:y()) then
-    leg = { index = index, lat = goal:x(), lng = goal:y(), unread = index - 1 }
+    local before = not interrupted and leg or nil
+    if before then
+      before.before = nil
+    end
+    leg = { index = index, lat = goal:x(), lng = goal:y(), unread = index - 1, before = before }
     leg.goal, leg.height_m = place_of(goal), goal:z()
     leg.frame = goal:frame() == MAV_FRAME_TERRAIN and ABOVE_TERRAIN or ABOVE_HOME
   end
@@ -84,7 +89,7 @@ local function resume()
   if leg.speed_mps and vehicle:set_desired_speed(leg.speed_mps) then
     mission:set_current_cmd(leg.index)
   end
-  leg.resume_m, interrupted = leg.sprayed_m, false
+  leg.resume_m, leg.before, interrupted = leg.sprayed_m, nil, false
 end
 
 local function has_failsafe()
@@ -100,22 +105,35 @@ local function has_failsafe()
     or (fence ~= nil and fence:get_breaches() ~= 0)
 end
 
--- How far along the pass the drone is; nil if it is beside it, above it or beyond its ends.
-local function along_pass_m()
-  local here = ahrs:get_location()
-  if not here then
-    return nil
+-- How far along a leg a place is, how far beside it, and the leg's length.
+local function measure(of, place)
+  local line, offset = of.start:get_distance_NE(of.goal), of.start:get_distance_NE(place)
+  local length_m = math.max(line:length(), 0.01)
+  local along_m = (offset:x() * line:x() + offset:y() * line:y()) / length_m
+  return along_m, math.abs(offset:x() * line:y() - offset:y() * line:x()) / length_m, length_m
+end
+
+-- The mission moves on a little ahead of the drone. Where the dose changes along a straight line,
+-- the leg before still counts until the drone is past its end.
+local function leg_beneath(here)
+  local before = leg.before
+  if not (before and before.start) or measure(leg, here) >= 0 then
+    return leg
   end
-  local pass, offset = leg.start:get_distance_NE(leg.goal), leg.start:get_distance_NE(here)
-  local length_m = math.max(pass:length(), 0.01)
-  local along_m = (offset:x() * pass:x() + offset:y() * pass:y()) / length_m
-  local across_m = math.abs(offset:x() * pass:y() - offset:y() * pass:x()) / length_m
+  local along_m, across_m, length_m = measure(before, leg.goal)
+  local is_straight_on = along_m > length_m and across_m < STRAIGHT * (along_m - length_m)
+  return is_straight_on and before or leg
+end
+
+-- How far along the pass the drone is; nil if it is beside it, above it or beyond its ends.
+local function along_pass_m(pass, here)
+  local along_m, across_m, length_m = measure(pass, here)
   local slack_m = CORNER_RADIUS_M + 0.5
   -- A rangefinder's height is not known here, so without terrain data the height goes unchecked.
-  local off_height = here:change_alt_frame(leg.frame)
-    and math.abs(here:alt() / 100 - leg.height_m) > slack_m
+  local off_height = here:change_alt_frame(pass.frame)
+    and math.abs(here:alt() / 100 - pass.height_m) > slack_m
   local off_ends = along_m < -slack_m or along_m > length_m + slack_m
-  if off_height or off_ends or across_m > math.max(leg.swath_m / 2, CORNER_RADIUS_M) then
+  if off_height or off_ends or across_m > math.max(pass.swath_m / 2, CORNER_RADIUS_M) then
     return nil
   end
   return along_m
@@ -138,17 +156,18 @@ local function flow_kg_per_min()
   if interrupted and leg.is_read then
     resume()
   end
-  local is_pass = leg.start and (leg.kg_per_m or 0) > 0
-  if not is_pass or interrupted or not vehicle:get_likely_flying() or has_failsafe() then
+  local here = leg.start and ahrs:get_location()
+  if not here or interrupted or not vehicle:get_likely_flying() or has_failsafe() then
     return 0
   end
-  local along_m = along_pass_m()
+  local pass = leg_beneath(here)
+  local along_m = (pass.kg_per_m or 0) > 0 and along_pass_m(pass, here)
   -- A drone that resumes from further back does not dose the same ground again.
-  if not along_m or along_m < (leg.resume_m or along_m) then
+  if not along_m or along_m < (pass.resume_m or along_m) then
     return 0
   end
-  leg.sprayed_m = math.max(leg.sprayed_m or along_m, along_m)
-  return 60 * leg.kg_per_m * ahrs:groundspeed_vector():length()
+  pass.sprayed_m = math.max(pass.sprayed_m or along_m, along_m)
+  return 60 * pass.kg_per_m * ahrs:groundspeed_vector():length()
 end
 
 local function update()

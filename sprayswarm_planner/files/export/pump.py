@@ -24,6 +24,7 @@ from sprayswarm_planner.files.export.calibration import Calibration
 from sprayswarm_planner.files.export.legs import Leg, Step
 from sprayswarm_planner.files.export.names import SCRIPT_FILE
 from sprayswarm_planner.model.errors import InputError
+from sprayswarm_planner.model.plan import Plan
 from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.model.trajectory import M2_PER_HA
 
@@ -62,8 +63,9 @@ class Pump(ABC):
 
 
 def pump_for(
-    mode: str, autopilot: Autopilot, settings: Settings, output: int | None, curve: str | None
+    mode: str, autopilot: Autopilot, plan: Plan, output: int | None, curve: str | None
 ) -> Pump:
+    settings = plan.settings
     if mode not in MODES:
         raise InputError(f"There is no pump mode {mode!r}. Choose from {', '.join(MODES)}.")
     if mode != "metered" and autopilot is not ARDUPILOT:
@@ -76,7 +78,28 @@ def pump_for(
         raise InputError(
             "An on/off sprayer takes no --pump-output or --pump-curve. Leave them out."
         )
-    return SwitchedPump(settings)
+    return SwitchedPump(plan)
+
+
+def check_least_flow(legs: Sequence[Leg], least_kg_per_min: float) -> list[str]:
+    """Raise InputError for a pass that is too thin even at full speed, and warn of the ramps."""
+    passes = [leg for leg in legs if leg.whole.liquid_kg > _NEGLIGIBLE_KG]
+    floor = (1 - _DOSE_TOLERANCE) * least_kg_per_min
+    thinnest = min(passes, key=_full_flow_kg_per_min, default=None)
+    if thinnest is not None and (flow := _full_flow_kg_per_min(thinnest)) < floor:
+        raise InputError(
+            f"A pass at {thinnest.start.rate_kg_per_ha:g} kg/ha needs {flow:.3g} kg/min, and "
+            f"drone.min_flow_kg_per_min is {least_kg_per_min:g}. Plan again with more water in "
+            "the dose, a higher drone.spray_speed_mps, or smaller nozzles."
+        )
+    steps = [step for leg in passes for step in leg.steps]
+    thin_kg = sum(step.liquid_kg for step in steps if step.flow_kg_per_min < floor)
+    if thin_kg <= _DOSE_TOLERANCE * (all_kg := sum(step.liquid_kg for step in steps)):
+        return []
+    return [
+        f"{thin_kg / all_kg:.0%} of the liquid is due while the drone is too slow for "
+        "drone.min_flow_kg_per_min. There the pump will give too much, or nothing."
+    ]
 
 
 class MeteredPump(Pump):
@@ -150,8 +173,9 @@ class ScriptPump(Pump):
 class SwitchedPump(Pump):
     """ArduPilot's sprayer, which a mission can only turn on and off."""
 
-    def __init__(self, settings: Settings) -> None:
-        self._swath_m = settings.drone.swath_m
+    def __init__(self, plan: Plan) -> None:
+        self._swath_m = plan.settings.drone.swath_m
+        self._is_prescribed = bool(plan.job.prescription)
         self._flow_kg_per_min = self._speed_mps = 0.0
 
     def check(self, legs: Sequence[Leg]) -> None:
@@ -159,6 +183,13 @@ class SwitchedPump(Pump):
         passes = [leg for leg in legs if leg.is_pass and leg.speed_mps]
         if not passes:
             return
+        doses = [leg.start.rate_kg_per_ha for leg in passes]
+        if self._is_prescribed and max(doses) > (1 + _SWITCHED_TOLERANCE) * min(doses):
+            raise InputError(
+                f"--pump on-off has one flow, so it cannot follow the prescription, whose passes "
+                f"need {min(doses):.3g} to {max(doses):.3g} kg/ha. Use --pump script or "
+                "--pump metered."
+            )
         flows = [_full_flow_kg_per_min(leg) for leg in passes]
         # ArduPilot may also scale the flow with the speed, so that must not vary either.
         speeds = [leg.speed_mps for leg in passes]

@@ -19,6 +19,7 @@ _COLUMNS = (
     *("sortie", "drone", "departure", "departure_s", "landing_s", "load_kg", "fields"),
     *("distance_m", "battery_mah", "battery_left_percent", "mission"),
 )
+_DOSE_COLUMNS = ("least_kg_per_ha", "most_kg_per_ha")
 # Where commas are decimal signs, a spreadsheet begins a new cell at each semicolon, quoted or not.
 _FORMULA = re.compile(r"(^|;)(?=[\s\"]*[=+\-@＝＋－＠])")
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]")
@@ -30,7 +31,8 @@ def sheet_text(plan: Plan) -> str:
     shares = {drone.name: drone.battery_share for drone in plan.job.drones}
     charges, text = plan.take_off_charges, io.StringIO()
     writer = csv.writer(text)
-    writer.writerow(_COLUMNS)
+    is_prescribed = bool(plan.job.prescription)
+    writer.writerow(_COLUMNS + _DOSE_COLUMNS * is_prescribed)
     for number, (sortie, name) in enumerate(zip(plan.sorties, sortie_names(plan), strict=True), 1):
         battery_mah = plan.settings.drone.battery_mah * shares.get(sortie.drone, 1.0)
         expected_mah = energy.mean_mah(sortie.trajectory, sortie.payload_kg)
@@ -48,6 +50,7 @@ def sheet_text(plan: Plan) -> str:
                 f"{expected_mah:.0f}",
                 f"{100 * (charges[number - 1] - expected_mah / battery_mah):.0f}",
                 name,
+                *(_doses(sortie) if is_prescribed else ()),
             )
         )
     return "\ufeff" + text.getvalue()
@@ -60,6 +63,11 @@ def _fields(sortie: Sortie) -> str:
         if start.swath_m > 0:
             areas_m2[start.field] += start.swath_m * math.dist(start[:2], end[:2])
     return " | ".join(f"{name} ({area / M2_PER_HA:.3f} ha)" for name, area in areas_m2.items())
+
+
+def _doses(sortie: Sortie) -> tuple[str, str]:
+    rates = [point.rate_kg_per_ha for point in sortie.waypoints if point.swath_m > 0] or [0.0]
+    return f"{min(rates):.2f}", f"{max(rates):.2f}"
 
 
 def _as_text(cell: str) -> str:

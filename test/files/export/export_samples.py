@@ -1,5 +1,6 @@
 """A small lawful plan for the ideal aircraft, drawn by hand."""
 
+import dataclasses
 import math
 from itertools import pairwise
 
@@ -7,6 +8,7 @@ import shapely
 
 from sprayswarm_planner.model.job import Drone, Field, Job, Origin, Zone
 from sprayswarm_planner.model.plan import Alternative, Costs, Plan
+from sprayswarm_planner.model.prescription import Prescription
 from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.model.sortie import Sortie
 from sprayswarm_planner.model.trajectory import Waypoint
@@ -72,3 +74,38 @@ def sample_plan(
     )
     ideal = Settings().updated({"drone.acceleration_mps2": 0, **(settings or {})})
     return Plan(job, ideal, (Alternative(sorties, Costs(1, 1, 1)),))
+
+
+def prescribed_plan(settings=None):
+    """One line north along x = 23, at 5 m/s: 10 kg/ha, 30 kg/ha, a ditch, and 20 kg/ha.
+
+    In the middle of the 30 kg/ha it passes from one field to the next, with no corner.
+    """
+    steps = [
+        (0, 0, 10, 4),
+        (23, 40, 10, 5),
+        (23, 40, 3, 3),
+        (23, 70, 3, 6, 6.0, 10.0, "south"),
+        (23, 90, 3, 4, 6.0, 30.0, "south"),
+        (23, 110, 3, 4, 6.0, 30.0, "north"),
+        (23, 120, 3, 2),
+        (23, 140, 3, 4, 6.0, 20.0, "north"),
+        (23, 140, 10, 3),
+        (0, 0, 10, 16),
+        (0, 0, 0, 4),
+    ]
+    flown = sortie("drone_1", (0.0, 0.0), 0.0, steps)
+    points = tuple(point._replace(on_ramp=point.y_m == 90) for point in flown.waypoints)
+    patches = shapely.box(20, [40, 70, 115], 26, [70, 115, 140])
+    plan = sample_plan(settings=settings)
+    job = dataclasses.replace(
+        plan.job,
+        fields=(
+            Field("south", shapely.box(20, 40, 26, 90)),
+            Field("north", shapely.box(20, 90, 26, 140)),
+        ),
+        zones=(HOUSE, Zone("ditch", shapely.box(10, 110.1, 40, 119.9), True, 7.5)),
+        prescription=Prescription(patches, [10, 30, 20]),
+    )
+    sorties = (dataclasses.replace(flown, waypoints=points),)
+    return Plan(job, plan.settings, (Alternative(sorties, Costs(1, 1, 1)),))

@@ -4,7 +4,7 @@ import math
 from pathlib import Path
 
 import pytest
-from export_samples import sample_plan
+from export_samples import prescribed_plan, sample_plan
 from lupa.lua53 import LuaRuntime
 from mission_replay import GEOD, load_with_pymavlink
 
@@ -20,8 +20,8 @@ US_PER_MPS = 0.015 * 60 / 12 * 1000
 
 
 class Copter:
-    def __init__(self, folder, parameters=None, **options):
-        self.plan = sample_plan()
+    def __init__(self, folder, parameters=None, plan=None, **options):
+        self.plan = plan or sample_plan()
         done = export(self.plan, "wpl", folder, MissionOptions(pump="script", **options))
         self.items = load_with_pymavlink(done.written[0])
         self.lua = LuaRuntime()
@@ -131,6 +131,15 @@ def test_a_mission_that_is_taken_up_at_a_later_pass_finds_that_pass_s_dose(tmp_p
     copter.heading_for(29, 40)
     assert copter.at(29, 100, 4) == OFF_US + 4 * US_PER_MPS
     assert copter.state.set_speed_mps == pytest.approx(100 / 15, abs=0.001)
+
+
+def test_along_a_straight_line_the_dose_changes_at_the_place_and_not_with_the_mission(tmp_path):
+    """The mission moves on before the drone is there. 6 m x 10 kg/ha at 4 m/s is 120 us."""
+    copter, signals = Copter(tmp_path, plan=prescribed_plan()), []
+    for goal_m, places_m in ((70, [50]), (110, [66, 71]), (120, [108, 111]), (140, [119, 121])):
+        copter.heading_for(23, goal_m)
+        signals += [copter.at(23, y_m, 4) - OFF_US for y_m in places_m]
+    assert signals == [120, 120, 360, 360, 0, 0, 240]
 
 
 def test_an_error_closes_the_pump_and_is_told(copter):
