@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import colorsys
+import math
 from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,7 +15,7 @@ from sprayswarm_planner.model.energy import EnergyModel
 from sprayswarm_planner.model.job import Field, Point
 from sprayswarm_planner.model.plan import Plan
 from sprayswarm_planner.model.sortie import Sortie
-from sprayswarm_planner.model.trajectory import Floats
+from sprayswarm_planner.model.trajectory import M2_PER_HA, Floats
 
 # Okabe and Ito's palette less its yellow and black, then four of Paul Tol's muted one.
 _PALETTE = (
@@ -67,6 +68,9 @@ class SortieView:
 class FieldView:
     field: Field
     rate_kg_per_ha: float
+    """Under a prescription, the mean over the ground that is sprayed; 0 if none is."""
+    rates_kg_per_ha: tuple[float, float]
+    """The least and the most of its passes."""
     liquid_kg: float
     span_s: tuple[float, float] | None
     """When its spraying starts and ends; None if it is not sprayed."""
@@ -104,20 +108,33 @@ class Mission:
     def fields(self) -> list[FieldView]:
         liquid_kg: dict[str, float] = defaultdict(float)
         times_s: dict[str, list[float]] = defaultdict(list)
+        sprayed_ha: dict[str, float] = defaultdict(float)
+        rates: dict[str, set[float]] = defaultdict(set)
         for sortie in self.plan.sorties:
             legs_kg = sortie.trajectory.liquid_kg.tolist()
             for (here, there), kg in zip(pairwise(sortie.waypoints), legs_kg, strict=True):
                 if here.swath_m > 0:
                     liquid_kg[here.field] += kg
                     times_s[here.field] += here.time_s, there.time_s
+                    sprayed_ha[here.field] += (
+                        math.dist(here[:2], there[:2]) * here.swath_m / M2_PER_HA
+                    )
+                    rates[here.field].add(here.rate_kg_per_ha)
         spans_s = {name: (min(times), max(times)) for name, times in times_s.items()}
         unserved_m2: dict[str, float] = defaultdict(float)
         for part in self.plan.unserved:
             unserved_m2[part.field] += part.area_m2
+
+        def dose(field: Field) -> float:
+            if self.plan.job.prescription:
+                return liquid_kg[field.name] / (sprayed_ha[field.name] or 1)
+            return field.rate_kg_per_ha or self.plan.settings.spray.rate_kg_per_ha
+
         return [
             FieldView(
                 field=field,
-                rate_kg_per_ha=field.rate_kg_per_ha or self.plan.settings.spray.rate_kg_per_ha,
+                rate_kg_per_ha=dose(field),
+                rates_kg_per_ha=(min(rates[field.name] or {0}), max(rates[field.name] or {0})),
                 liquid_kg=liquid_kg[field.name],
                 span_s=spans_s.get(field.name),
                 unserved_m2=unserved_m2[field.name],

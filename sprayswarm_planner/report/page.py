@@ -23,7 +23,7 @@ _STYLES = ("page", "map", "charts", "paper")
 # They are joined into one scope, so each may use what an earlier one declares.
 _SCRIPTS = (
     *("common", "mission", "chart"),
-    *("map_view", "map_paint", "map_marks", "map", "player", "timeline"),
+    *("map_view", "map_paint", "map_dose", "map_marks", "map", "player", "timeline"),
     *("weight_space", "scatter", "tradeoff", "convergence", "main"),
 )
 

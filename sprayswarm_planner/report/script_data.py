@@ -7,15 +7,21 @@ from typing import Any
 import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
+from shapely.geometry.polygon import orient
 from shapely.ops import polylabel
 
+from sprayswarm_planner.model.drift import dry_ground
+from sprayswarm_planner.model.job import Zone
+from sprayswarm_planner.model.plan import Plan
 from sprayswarm_planner.model.shapes import polygons_of
 from sprayswarm_planner.model.trajectory import Floats, X, Y
 from sprayswarm_planner.report import units
+from sprayswarm_planner.report.doses import Doses, doses_of
 from sprayswarm_planner.report.mission import FieldView, Mission, SortieView
 from sprayswarm_planner.report.tradeoff import TradeOff
 
 _MOST_STEPS = 400
+_SLIVER_M2 = 0.01
 
 
 def script_data(mission: Mission, trade: TradeOff) -> dict[str, Any]:
@@ -24,18 +30,21 @@ def script_data(mission: Mission, trade: TradeOff) -> dict[str, Any]:
     field_indices = {field.name: i for i, field in enumerate(plan.job.fields)}
     zones = shapely.union_all([zone.shape for zone in plan.job.zones])
     shapely.prepare(zones)
+    doses = doses_of(plan)
     return {
         "base": plan.job.base,
         "windFromDeg": settings.wind.from_deg if windy and settings.wind.spread_deg < 180 else None,
         "tankKg": settings.drone.tank_kg,
         "reserve": settings.safety.battery_reserve,
         "fields": [_field(view, zones) for view in mission.fields],
-        "zones": [
-            {"name": zone.name, "label": _middle(zone.shape), **_outline(zone.shape)}
-            for zone in plan.job.zones
-        ],
+        "zones": [_zone(zone) for zone in plan.job.keep_out_zones],
+        "noSprayZones": [_zone(zone) for zone in plan.job.no_spray_zones],
+        "buffer": _buffer(plan),
+        "doses": doses and _doses(doses),
         "drones": [{"name": d.name, "pad": d.pad, "colour": d.colour} for d in mission.drones],
-        "sorties": [_sortie(view, field_indices) for view in mission.sorties],
+        "sorties": [
+            _sortie(view, field_indices, has_rates=bool(doses)) for view in mission.sorties
+        ],
         "criteria": [{"name": one.name, "label": one.label} for one in trade.criteria],
         "costs": trade.costs.tolist(),
         "centralWeights": [list(one.central_weights) for one in plan.alternatives],
@@ -58,9 +67,25 @@ def _field(view: FieldView, zones: BaseGeometry) -> dict[str, Any]:
     }
 
 
+def _zone(zone: Zone) -> dict[str, Any]:
+    return {"name": zone.name, "label": _middle(zone.shape), **_outline(zone.shape)}
+
+
+def _buffer(plan: Plan) -> dict[str, Any]:
+    """The ground that stays dry upwind of the no-spray zones."""
+    zones = plan.job.no_spray_zones
+    dry = dry_ground(zones, plan.settings) - shapely.union_all([zone.shape for zone in zones])
+    return _outline(shapely.MultiPolygon([p for p in polygons_of(dry) if p.area > _SLIVER_M2]))
+
+
+def _doses(doses: Doses) -> dict[str, Any]:
+    patches = [{"rate": rate, **_outline(shape)} for shape, rate in doses.patches]
+    return {"least": doses.least_kg_per_ha, "most": doses.most_kg_per_ha, "patches": patches}
+
+
 def _outline(shape: BaseGeometry) -> dict[str, Any]:
-    """Rings as flat lists of x and y."""
-    parts = polygons_of(shape)
+    """Rings as flat lists of x and y. Holes run against outlines, so shapes can clip as one."""
+    parts = list(map(orient, polygons_of(shape)))
     return {
         "shells": [_rounded(shapely.get_coordinates(part.exterior)) for part in parts],
         "holes": [_rounded(shapely.get_coordinates(h)) for part in parts for h in part.interiors],
@@ -78,7 +103,7 @@ def _middle(shape: BaseGeometry) -> list[float]:
     return _rounded(shapely.get_coordinates(middle))
 
 
-def _sortie(view: SortieView, field_indices: dict[str, int]) -> dict[str, Any]:
+def _sortie(view: SortieView, field_indices: dict[str, int], *, has_rates: bool) -> dict[str, Any]:
     path = view.sortie.trajectory
     return {
         "drone": view.drone.index,
@@ -87,6 +112,7 @@ def _sortie(view: SortieView, field_indices: dict[str, int]) -> dict[str, Any]:
         "y": _rounded(path.xy_m[:, Y]),
         "time": _rounded(path.time_s, decimals=4),
         "swath": _rounded(np.append(path.swath_m, 0.0)),
+        "rate": _rounded(path.rate_kg_per_ha, decimals=4) if has_rates else [],
         "tank": _rounded(view.tank_kg, decimals=4),
         "battery": _rounded(view.battery_share, decimals=4),
         "field": [field_indices.get(waypoint.field, -1) for waypoint in view.sortie.waypoints],

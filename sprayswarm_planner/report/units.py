@@ -36,6 +36,12 @@ def liquid(kg: float) -> Quantity:
     return Quantity(f"{kg:,.1f}", "kg")
 
 
+def dose(least_kg_per_ha: float, most_kg_per_ha: float | None = None) -> str:
+    """One dose or a range, to three figures and without the unit."""
+    ends = (least_kg_per_ha, most_kg_per_ha or least_kg_per_ha)
+    return " to ".join(dict.fromkeys(f"{float(f'{rate:.3g}'):,g}" for rate in ends))
+
+
 def distance(m: float, like_m: float | None = None) -> Quantity:
     """In the unit that suits `like_m`, if given, so that figures side by side compare."""
     if (like_m or m) < 10_000 or m < 100:

@@ -9,6 +9,7 @@ const state = {
   sortie: null,
   drone: null,
   transit: true,
+  colourBy: "drone", // or "dose", or "prescription"
   timelineZoom: 0, // from 0, the whole mission, to 1
   weights: null,
   alternative: data.chosen,

@@ -27,18 +27,27 @@ function startMap() {
   function describe(place) {
     const under = (shape) => context.isPointInPath(shape.path, ...view.toMetres(...place), "evenodd");
     context.resetTransform();
-    const [zone, field] = place ? [zones.find(under), fields.find(under)] : [];
-    const tip = $("#map-tip");
-    tip.hidden = !zone && !field;
-    if (zone) tip.textContent = `${isolated(zone.name)} · keep out`;
-    else if (field) tip.textContent = `${isolated(field.name)} · ${field.area}${field.unserved ? " · not fully served" : ""}`;
+    const [zone, dryZone, field] = place ? [zones, noSprayZones, fields].map((shapes) => shapes.find(under)) : [];
+    const words = [];
+    if (zone) words.push(isolated(zone.name), "keep out");
+    else if (dryZone) words.push(isolated(dryZone.name), "no spray");
+    else if (field) {
+      words.push(isolated(field.name), field.area);
+      if (field.unserved) words.push("not fully served");
+      if (under(buffer)) words.push("downwind buffer");
+      const [patch, pass] = [patches.findLast(under), data.doses && passNear(view.toMetres(...place), 0)];
+      if (patch) words.push(`${doseText(patch.rate)} prescribed`);
+      if (pass) words.push(`${doseText(pass.sortie.rate[pass.leg])} sprayed`);
+    }
+    Object.assign($("#map-tip"), { hidden: !words.length, textContent: words.join(" · ") });
   }
 
   function tap(place) {
     describe(place);
-    update({ sortie: passNear(view.toMetres(...place), REACH_PX / view.pxPerM), drone: null });
+    update({ sortie: passNear(view.toMetres(...place), REACH_PX / view.pxPerM)?.sortie.index ?? null, drone: null });
   }
 
+  if (data.doses) startDoseKey();
   followPointers(view, tap, describe);
   followWheelAndKeys(view);
   $("#zoom-in").addEventListener("click", () => view.zoom(2));
@@ -53,7 +62,7 @@ function startMap() {
     view.measure();
     repaint();
   });
-  watch(["timeS", "sortie", "drone", "transit"], repaintSoon);
+  watch(["timeS", "sortie", "drone", "transit", "colourBy"], repaintSoon);
   return view;
 }
 
@@ -64,10 +73,10 @@ function homeBox() {
   const places = [data.base, ...drones.map((drone) => drone.pad)].map(([x, y]) => boxOf([x], [y]));
   const farm = around([...boxesOf(fields), ...boxesOf(sorties), ...places]);
   const size = (box) => Math.max(box.east - box.west, box.north - box.south);
-  return around([farm, ...boxesOf(zones).filter((zone) => size(around([farm, zone])) < 1.2 * size(farm))]);
+  return around([farm, ...boxesOf([...zones, ...noSprayZones]).filter((zone) => size(around([farm, zone])) < 1.2 * size(farm))]);
 }
 
-/** The index of the sortie whose pass lies nearest, within its strip or `reachM`; else null. */
+/** The sortie and leg of the pass that lies nearest, within its strip or `reachM`; else null. */
 function passNear([x, y], reachM) {
   let [found, leastM] = [null, Infinity];
   for (const sortie of sorties) {
@@ -77,7 +86,7 @@ function passNear([x, y], reachM) {
       const [dx, dy] = [x - sortie.x[leg], y - sortie.y[leg]];
       const share = clamp((dx * east + dy * north) / (east * east + north * north || 1), 0, 1);
       const awayM = Math.hypot(dx - share * east, dy - share * north);
-      if (awayM < leastM && awayM <= Math.max(reachM, sortie.swath[leg] / 2)) [found, leastM] = [sortie.index, awayM];
+      if (awayM < leastM && awayM <= Math.max(reachM, sortie.swath[leg] / 2)) [found, leastM] = [{ sortie, leg }, awayM];
     }
   }
   return found;

@@ -11,7 +11,7 @@ function paintMarks(context, view) {
   Object.assign(context, { strokeStyle: paint.ink, lineWidth: 1.2 });
   context.stroke(new Path2D(`M${baseLeft - 4} ${baseTop}h8m-4-4v8`));
   label("Base", baseLeft, Math.max(baseTop, ...pads.map(([, top]) => top)) + 16, paint.ink);
-  for (const [shapes, colour] of [[fields, paint.ink], [zones, paint.red]]) {
+  for (const [shapes, colour] of [[fields, paint.ink], [zones, paint.red], [noSprayZones, paint.dry]]) {
     for (const shape of shapes.filter((one) => view.sees(one.box))) {
       const { west, east, south, north } = shape.box;
       const sizePx = Math.sqrt((east - west) * (north - south)) * view.pxPerM;

@@ -2,11 +2,13 @@
 
 const rootStyle = getComputedStyle(document.documentElement);
 const paint = Object.fromEntries(
-  ["ink", "red", "ground", "field", "field-edge", "hole", "unserved"].map((name) => [
+  ["ink", "red", "ground", "field", "field-edge", "hole", "unserved", "dry"].map((name) => [
     name,
     rootStyle.getPropertyValue(`--${name}`).trim(),
   ]),
 );
+
+const [STRIPES, DOTS] = [[16, 3], [7, 7]];
 
 function withPaths(shape) {
   const pathOf = (rings) => {
@@ -24,6 +26,8 @@ function withPaths(shape) {
 
 const fields = data.fields.map(withPaths);
 const zones = data.zones.map(withPaths);
+const noSprayZones = data.noSprayZones.map(withPaths);
+const buffer = withPaths(data.buffer);
 
 function paintMap(context, view) {
   context.save();
@@ -34,9 +38,12 @@ function paintMap(context, view) {
   const seen = (shapes, marginM) => shapes.filter((shape) => view.sees(shape.box, marginM));
   const [seenFields, seenSorties] = [seen(fields), seen(sorties, 25)];
   paintFields(context, seenFields);
+  if (state.colourBy === "prescription") paintPatches(context, view, seenFields, px);
+  paintBuffer(context, px);
   for (const sortie of seenSorties) paintPasses(context, sortie, px);
   paintEdges(context, seenFields, px);
-  paintZones(context, seen(zones), px);
+  paintZones(context, seen(noSprayZones), px, paint.dry, DOTS);
+  paintZones(context, seen(zones), px, paint.red, STRIPES);
   context.restore();
   paintTransits(context, view, seenSorties);
 }
@@ -64,53 +71,72 @@ function paintEdges(context, seen, px) {
   for (const field of seen) context.stroke(field.holePath);
 }
 
-function paintZones(context, seen, px) {
+function paintBuffer(context, px) {
+  context.save();
+  Object.assign(context, { fillStyle: paint.dry, strokeStyle: paint.dry, lineWidth: px, globalAlpha: 0.16 });
+  context.fill(buffer.path, "evenodd");
+  context.globalAlpha = 1;
+  context.setLineDash([2 * px, 2 * px]);
+  context.stroke(buffer.path);
+  context.restore();
+}
+
+/** `mark` is the width and height of what each tile of the pattern holds. */
+function paintZones(context, seen, px, colour, mark) {
   const tile = Object.assign(document.createElement("canvas"), { width: 16, height: 16 });
-  const pen = Object.assign(tile.getContext("2d"), { fillStyle: paint.red, globalAlpha: 0.08 });
+  const pen = Object.assign(tile.getContext("2d"), { fillStyle: colour, globalAlpha: 0.08 });
   pen.fillRect(0, 0, 16, 16);
   pen.globalAlpha = 0.55;
-  pen.fillRect(0, 0, 16, 3);
+  pen.fillRect(0, 0, ...mark);
   const hatch = context.createPattern(tile, "repeat");
   hatch.setTransform(new DOMMatrix().rotate(45).scale(0.4 * px));
-  Object.assign(context, { fillStyle: hatch, strokeStyle: paint.red, lineWidth: 1.2 * px });
+  Object.assign(context, { fillStyle: hatch, strokeStyle: colour, lineWidth: 1.2 * px });
   for (const zone of seen) {
     context.fill(zone.path, "evenodd");
     context.stroke(zone.path);
   }
 }
 
-/** A sortie's passes up to a time, as a path for each width. */
+/** A sortie's passes up to a time, as a width, a colour and a path for each kind. */
 function passesOf(sortie, untilS = Infinity) {
   if (untilS < sortie.startS) return [];
-  if (untilS >= sortie.endS && sortie.passes) return sortie.passes;
+  if (untilS >= sortie.endS && sortie.passes?.[state.colourBy]) return sortie.passes[state.colourBy];
   const end = momentOf(sortie, Math.min(untilS, sortie.endS));
   const paths = new Map();
-  for (let leg = 0; leg <= end.leg && leg < sortie.x.length - 1; leg++) {
+  for (let leg = 0, before = null; leg <= end.leg && leg < sortie.x.length - 1; leg++) {
     const swathM = sortie.swath[leg];
     if (!swathM) continue;
-    if (!paths.has(swathM)) paths.set(swathM, new Path2D());
-    const path = paths.get(swathM);
-    if (swathM !== sortie.swath[leg - 1]) path.moveTo(sortie.x[leg], sortie.y[leg]);
+    const colour = state.colourBy === "dose" ? doseColour(sortie.rate[leg]) : sortie.colour;
+    const kind = `${swathM} ${colour}`;
+    if (!paths.has(kind)) paths.set(kind, [swathM, colour, new Path2D()]);
+    const path = paths.get(kind).at(-1);
+    if (path !== before || !sortie.swath[leg - 1]) path.moveTo(sortie.x[leg], sortie.y[leg]);
+    before = path;
     path.lineTo(...(leg < end.leg ? [sortie.x[leg + 1], sortie.y[leg + 1]] : [end.x, end.y]));
   }
-  if (untilS >= sortie.endS) sortie.passes = [...paths];
-  return [...paths];
+  if (untilS >= sortie.endS) sortie.passes = { [state.colourBy]: [...paths.values()] };
+  return [...paths.values()];
 }
 
 function paintPasses(context, sortie, px) {
   const strength = inFocus(sortie) ? 1 : 0.18;
-  const stroke = (path, widthM, alpha) => {
-    Object.assign(context, { strokeStyle: sortie.colour, lineWidth: widthM, globalAlpha: alpha * strength });
+  const stroke = (path, colour, widthM, alpha) => {
+    Object.assign(context, { strokeStyle: colour, lineWidth: widthM, globalAlpha: alpha * strength });
     context.stroke(path);
   };
   // Passes too close to tell apart are shown by their strips alone, in a stronger colour.
   const distinct = (swathM) => swathM / px >= 3;
-  for (const [swathM, path] of passesOf(sortie, state.timeS ?? Infinity)) {
-    stroke(path, swathM, distinct(swathM) ? 0.36 : 0.75);
+  // A dose must match its key, so it is not tinted, and the prescription is not covered.
+  const byDrone = state.colourBy === "drone";
+  const strips = state.colourBy === "prescription" ? [] : passesOf(sortie, state.timeS ?? Infinity);
+  for (const [swathM, colour, path] of strips) {
+    if (byDrone) stroke(path, colour, swathM, distinct(swathM) ? 0.36 : 0.75);
+    else stroke(path, colour, swathM + 0.5 * px, 1);
   }
-  for (const [swathM, path] of passesOf(sortie)) {
-    const begun = state.timeS === null || state.timeS >= sortie.startS;
-    if (distinct(swathM)) stroke(path, clamp(0.16 * swathM, 0.8 * px, 2 * px), begun ? 1 : 0.3);
+  const begun = state.timeS === null || state.timeS >= sortie.startS;
+  for (const [swathM, colour, path] of passesOf(sortie).filter(([swathM]) => distinct(swathM))) {
+    if (byDrone) stroke(path, colour, clamp(0.16 * swathM, 0.8 * px, 2 * px), begun ? 1 : 0.3);
+    else stroke(path, paint.ink, 0.6 * px, begun ? 0.45 : 0.2);
   }
   context.globalAlpha = 1;
 }
