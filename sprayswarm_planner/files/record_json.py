@@ -19,6 +19,7 @@ from sprayswarm_planner.operations.stages import Stage
 
 _MISSION = ("mission_id", "start_s", "revision", "last_number", "aborted", "complete", "owed")
 _PLANNED = ("fleet", "waived", "outdated_until")
+_BY_FIELD = ("redrawn", "outdated_fields")
 _FLIGHT = ("revision", "pace", "cleared_pace", "boot_id", "claimed_m", "ended_s")
 _SINCE_FORMAT_3 = ("spray.downwind_buffer_m", "spray.unmapped", "drone.min_flow_kg_per_min")
 """A reader refuses settings that it does not know, so these are written only if they are set."""
@@ -53,8 +54,9 @@ def entries_of(record: Record) -> dict[str, Entry]:
     if record.job.prescription:
         # Apart from the job, since it is large and stays while zones come and go.
         entries["prescription"] = Entry(record.job.prescription, _prescription_to_dict)
-    if record.redrawn:
-        entries["redrawn"] = Entry(dict(record.redrawn))
+    for key in _BY_FIELD:
+        if numbers := getattr(record, key):
+            entries[key] = Entry(dict(numbers))
     if record.sprayed_before:
         entries["sprayed_before"] = Entry(record.sprayed_before)
     for role in ("asked", "launched"):
@@ -78,7 +80,7 @@ def entries_of(record: Record) -> dict[str, Entry]:
 def record_from(entries: dict[str, Any]) -> Record:
     """The inverse of encoding `entries_of`. Raises InputError."""
     root = Stored(entries)
-    mission, redrawn = root.get("mission"), root.get("redrawn", {})
+    mission = root.get("mission")
     record = Record(
         mission_id=mission.get("mission_id").text(),
         job=job_from_dict(
@@ -99,11 +101,13 @@ def record_from(entries: dict[str, Any]) -> Record:
         ),
         sprayed_before=tuple(map(_pass, root.get("sprayed_before", []).items())),
         outdated_until=mission.get("outdated_until", 0).whole(0),
-        redrawn={name: redrawn.get(name).whole(0) for name in redrawn.members()},
         asked=_settings(root, "asked"),
         launched=_settings(root, "launched"),
     )
     record.waived = mission.get("waived", [part.field for part in record.unserved]).texts()
+    for key in _BY_FIELD:
+        numbers = root.get(key, {})
+        setattr(record, key, {name: numbers.get(name).whole(0) for name in numbers.members()})
     for name in root.get("handicaps").members():
         shares = root.get("handicaps").get(name)
         record.handicaps[name] = Handicap(

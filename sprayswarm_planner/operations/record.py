@@ -126,7 +126,9 @@ class Record:
     sprayed_before: tuple[Pass, ...] = ()
     """What the missions before this one sprayed, since the operator last started over."""
     outdated_until: int = 0
-    """The last sortie laid for another margin, swath or prescription; 0 once none counts."""
+    """The last sortie whose passes were laid for another margin or swath; 0 once none counts."""
+    outdated_fields: dict[str, int] = field(default_factory=dict)
+    """The same for single fields, whose doses or dry ground have changed."""
     redrawn: dict[str, int] = field(default_factory=dict)
     """By field: the last sortie that was planned before it was changed, removed or dosed anew."""
     asked: Settings | None = None

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import shapely
 from shapely.geometry.base import BaseGeometry
 
 from sprayswarm_planner.model.job import Job
@@ -114,11 +113,12 @@ class RunningMission:
             for field in gone:
                 if not begun.near(field.shape, 0.0):
                     record.layouts.pop(outline_key(field), None)
-        record.job, table.unsaved = job, True
+        was_dry, record.job, table.unsaved = self.rerouter.airways.dryness.ground, job, True
         self.rerouter.take_job(redrawn)
         if job.fields != old.fields or not set(old.zones) <= set(job.zones):
             self.handover.covered = frozenset()
         self._redose(redosed(old, job))
+        self._outdate(self._fields_where_dry_moved(was_dry))
         what = "zones" if job.zones != old.zones else "doses"
         self._review(f"the {'fields' if job.fields != old.fields else what} changed")
 
@@ -143,8 +143,8 @@ class RunningMission:
         if "spray.unmapped" in changed and record.job.prescription:
             self._redose({field.name for field in record.job.fields})
             self._review("spray.unmapped changed")
-        if self._has_buffer_moved(was_dry):
-            self.handover.covered = frozenset()
+        if names := self._fields_where_dry_moved(was_dry):
+            self._outdate(names)
             self._review("the buffer of a no-spray zone moved")
         if voiding := sorted(VOIDING.intersection(changed)):
             self._withdraw_all(f"{voiding[0]} changed")
@@ -215,18 +215,18 @@ class RunningMission:
         """No sortie planned so far may spray these fields, and what is left is laid anew."""
         if names:
             self.rerouter.take_job(names)
-            self.record.outdated_until = self.record.last_number
+            self._outdate(names)
 
-    def _has_buffer_moved(self, was_dry: BaseGeometry) -> bool:
-        """Whether it has, where a pass may wet it."""
+    def _outdate(self, names: set[str]) -> None:
+        self.record.outdated_fields.update(dict.fromkeys(names, self.record.last_number))
+
+    def _fields_where_dry_moved(self, was_dry: BaseGeometry) -> set[str]:
+        """Those whose passes may reach ground that has come to be dry, or has ceased to be."""
         dry, record = self.rerouter.airways.dryness.ground, self.record
         if dry == was_dry:
-            return False
-        shapes, reach_m = (
-            [field.shape for field in record.job.fields],
-            record.settings.drone.swath_m,
-        )
-        return bool(shapely.dwithin(dry ^ was_dry, shapes, reach_m).any())
+            return set()
+        moved, reach_m = dry ^ was_dry, record.settings.drone.swath_m
+        return {field.name for field in record.job.fields if moved.dwithin(field.shape, reach_m)}
 
     def _review(self, reason: str) -> None:
         """The ground has changed, so every sortie is checked against it, and the rest replanned."""

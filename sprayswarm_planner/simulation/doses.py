@@ -13,7 +13,7 @@ from sprayswarm_planner.model.job import Job
 from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.model.trajectory import Floats, Trajectory
 
-_STEP_M = 1.0
+_STEP_M = _BODY_M = 1.0
 _ACROSS = np.linspace(-0.4, 0.4, 5)
 """Where the dose that is due is looked up, in swaths from the centre line."""
 _TOLERANCE = 0.15
@@ -25,10 +25,15 @@ class Dosing(NamedTuple):
     """Whose rate is over 15% off the mean that is due across the swath."""
 
 
-def wetted_m2(path: Trajectory, ground: BaseGeometry) -> float:
-    legs = _wet_legs(path)
+def wetted_m2(path: Trajectory, ground: BaseGeometry, rounding_m: float) -> float:
+    """Within `rounding_m` of a pass's end the track bends. Whether the boom swings round with it
+    is up to the aircraft, so there only the ground beneath the drone counts."""
+    legs, along_m = _wet_legs(path), np.append(0, path.ground_m.cumsum())
+    ends_m = along_m[np.diff(path.swath_m > 0, prepend=False, append=False)]
+    from_ends_m = abs(ends_m[:, None, None] - [along_m[legs], along_m[legs + 1]]).max(axis=1)
+    widths_m = np.where((from_ends_m < rounding_m).any(axis=0), _BODY_M, path.swath_m[legs])
     lines = shapely.linestrings(np.stack([path.xy_m[legs], path.xy_m[legs + 1]], axis=1))
-    strips = shapely.buffer(lines, path.swath_m[legs] / 2, cap_style="flat")
+    strips = shapely.buffer(lines, widths_m / 2, cap_style="flat")
     return float(shapely.area(shapely.intersection(strips, ground)).sum())
 
 

@@ -32,6 +32,7 @@ MOST_POINTS = 0.5
 MOST_OFF_DOSE_POINTS = 3.0
 """How much more of the wetted ground than in the plan, in per cent, may get the wrong dose."""
 _TRACE_M2 = 0.25
+_ROUNDING_RADII = 3.0
 _SLACK_M = 0.1
 _TRACKING_M = 0.25
 """How far a real aircraft may stray from where its autopilot wants it."""
@@ -175,10 +176,12 @@ def _drift_faults(
     entries: Sequence[Flown], zone: Zone, settings: Settings, from_s: float, until_s: float
 ) -> Iterator[str]:
     """Nozzles close at once, so there is no time to brake."""
-    slack_m = _TRACKING_M if settings.drone.acceleration_mps2 else 0.0
-    dry = dry_ground([zone], settings).buffer(-slack_m)
+    is_real = settings.drone.acceleration_mps2 > 0
+    dry = dry_ground([zone], settings).buffer(-_TRACKING_M * is_real)
+    rounding_m = _ROUNDING_RADII * settings.drone.corner_radius_m * is_real
     for entry in entries:
-        if (m2 := wetted_m2(_between(entry, _known_s(entry, from_s), until_s), dry)) > _TRACE_M2:
+        path = _between(entry, _known_s(entry, from_s), until_s)
+        if (m2 := wetted_m2(path, dry, rounding_m)) > _TRACE_M2:
             yield f"{_name(entry)} wets {m2:.1f} m2 of no-spray zone {zone.name!r} or its buffer"
 
 

@@ -119,7 +119,7 @@ def test_the_format_rises_only_for_what_an_older_reader_would_fly_wrongly(
     saved = record()
     journal.save(saved)
     saved.job, saved.asked = dataclasses.replace(saved.job, **job), saved.settings.updated(values)
-    saved.redrawn[FIELD.name] = 1
+    saved.redrawn[FIELD.name], saved.outdated_fields[FIELD.name] = 1, 2
     journal.save(saved)
     assert path.read_text().startswith(f'{{"sprayswarm_journal": {version}}}')
     assert ("spray.unmapped" in path.read_text()) == bool(values)

@@ -29,6 +29,7 @@ from small_farm import (
 from sprayswarm_planner.files.frame import reprojected
 from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.job import Field, Origin, Zone
+from sprayswarm_planner.model.prescription import Prescription
 from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.operations.answers import Code, RefusedError
 from sprayswarm_planner.operations.progress import Phase
@@ -94,6 +95,24 @@ def test_a_moved_base_outlives_a_restart(journal, moved):
         assert swarm.controller.place.origin == origin_at(GATE)
     swarm.request()
     check_recovers(swarm, plan, job=swarm.job)
+
+
+def test_a_prescription_and_a_no_spray_zone_keep_their_places_when_the_frame_moves(journal):
+    bands = [shapely.box(50, -28, 110, 28), shapely.box(-60, 50, -10, 106)]
+    hives = Zone("hives", shapely.box(140, -30, 150, 30), no_spray=True, downwind_buffer_m=3)
+    job = replace(ON_EARTH, zones=(hives,), prescription=Prescription(bands, [12, 0]))
+    swarm, plan = started(job=job, projection=reprojected, journal=journal)
+    spraying(swarm)
+    swarm.controller.abort()
+    swarm.finish()
+    swarm.move_truck(GATE, origin_at(GATE))
+    moved = swarm.controller.job.prescription
+    swarm.send(prescription=job.prescription)
+    assert swarm.controller.job.prescription is moved
+    restart(swarm, 2)
+    swarm.request()
+    check_recovers(swarm, plan, job=swarm.job)
+    assert (wet_ground(swarm) & bands[1].buffer(-4)).is_empty
 
 
 def test_the_next_farm_is_sprayed_though_it_lies_to_its_base_as_the_last_did():

@@ -9,7 +9,7 @@ from sprayswarm_planner.files.journal import Journal
 from sprayswarm_planner.model.job import Field, Job
 from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.operations.flight_table import FlightTable
-from sprayswarm_planner.simulation.trial import Trial
+from sprayswarm_planner.simulation.trial import DOSE_EVENTS, Trial
 
 POND = [(110, 0), (118, 0), (118, 8), (110, 8)]
 JOB = Job(
@@ -48,6 +48,12 @@ def test_a_random_schedule_of_faults_ends_well(seed, tmp_path):
 def test_each_compound_event_ends_well(kind, tmp_path):
     one = trial(0, tmp_path)
     assert one.run([kind]).faults == [], one.events
+
+
+@pytest.mark.parametrize("kind", DOSE_EVENTS)
+def test_each_change_of_what_is_due_ends_well_with_a_restart(kind, tmp_path):
+    one = trial(0, tmp_path)
+    assert one.run([kind, "restarted_planner"]).faults == [], one.events
 
 
 def test_a_controller_that_forgets_a_failed_drones_passes_is_found_out(tmp_path, monkeypatch):

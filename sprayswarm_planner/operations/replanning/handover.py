@@ -14,6 +14,7 @@ from sprayswarm_planner.operations.fleet.supplies import fits_battery, load_slac
 from sprayswarm_planner.operations.flight_table import FlightTable
 from sprayswarm_planner.operations.paths import delayed
 from sprayswarm_planner.operations.record import Flight
+from sprayswarm_planner.operations.replanning.remaining import outline_key
 from sprayswarm_planner.operations.replanning.search import Proposal, Snapshot
 from sprayswarm_planner.operations.replanning.triggers import WORTH_REPLANNING_S, Triggers
 from sprayswarm_planner.operations.rerouting.rerouter import Rerouter
@@ -94,8 +95,10 @@ class Handover:
         record.layouts = proposal.layouts
         unserved = {entry.field for entry in plan.unserved}
         self.covered = frozenset(field.name for field in plan.job.fields) - unserved
-        if all(flight.number > record.outdated_until for flight in table.unsettled):
+        oldest = min((flight.number for flight in table.unsettled), default=math.inf)
+        if oldest > record.outdated_until:
             record.outdated_until = 0
+        record.outdated_fields = {k: n for k, n in record.outdated_fields.items() if n >= oldest}
         table.pads.update({drone.name: drone.pad for drone in snapshot.job.drones})
 
         # The search took time. Moved as one, its sorties still keep their distance.
@@ -126,14 +129,14 @@ class Handover:
             table.owe("more ground came free")
 
     def _with_layouts(self, blank: Snapshot) -> Snapshot:
-        changed = differences(self._record.settings, blank.settings)
-        is_outdated = bool(self._record.outdated_until or SHAPING.intersection(changed))
-        return replace(
-            blank,
-            layouts=dict(self._record.layouts),
-            are_layouts_outdated=is_outdated,
-            covered=frozenset() if is_outdated else self.covered,
-        )
+        record, names = self._record, self._record.outdated_fields.keys()
+        outdated = frozenset(outline_key(one) for one in blank.job.fields if one.name in names)
+        covered = self.covered.difference(names)
+        if record.outdated_until or SHAPING.intersection(
+            differences(record.settings, blank.settings)
+        ):
+            outdated, covered = frozenset(record.layouts), frozenset()
+        return replace(blank, layouts=dict(record.layouts), outdated=outdated, covered=covered)
 
     def _to_keep(self, drone: Drone) -> Flight | None:
         table, name = self._table, drone.name

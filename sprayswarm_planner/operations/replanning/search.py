@@ -42,8 +42,8 @@ class Snapshot:
     warnings: tuple[str, ...]
     is_asked_for: bool
     layouts: Mapping[str, tuple[Pass, ...]] = field(default_factory=dict)
-    are_layouts_outdated: bool = False
-    """Whether they were laid for another margin, swath or map, so only what is taken stands."""
+    outdated: frozenset[str] = frozenset()
+    """Those laid for another margin, swath, map or dry ground: only what is taken stands."""
     claims: Sequence[tuple[Profile, float]] = ()
     """Each begun flight's passes, and how far along they are its own."""
     sprayed_before: tuple[Pass, ...] = ()
@@ -118,9 +118,11 @@ class Search:
     def _plan(self, on_progress: Callable[[Progress], None] | None) -> Proposal:
         began_s, snapshot = time.monotonic(), self.snapshot
         taken = [s.line for profile, m in snapshot.claims for s in profile.stretches(0.0, m)]
-        taken, layouts = [*snapshot.sprayed_before, *taken], snapshot.layouts
-        if snapshot.are_layouts_outdated:
-            layouts = as_taken(layouts, taken)
+        taken, layouts = [*snapshot.sprayed_before, *taken], dict(snapshot.layouts)
+        if outdated := {
+            key: layouts.pop(key) for key in snapshot.layouts if key in snapshot.outdated
+        }:
+            layouts |= as_taken(outdated, taken)
         job, laid, forbidden = remaining(
             snapshot.job, snapshot.settings, layouts, taken, snapshot.covered
         )
