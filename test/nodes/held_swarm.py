@@ -123,10 +123,10 @@ class HeldSwarm(Hand):
             entries += now if restarted else now[len(before) :]
         return entries
 
-    def finish(self, earlier=(), **changes):
+    def finish(self, flown_before=(), **changes):
         """Run to the end, and judge what was flown. Returns the sorties of each drone."""
         assert self.run_out() == MissionProgress.COMPLETE, self.processes.log("planner")
-        return check_flown(self.plan, [*earlier, *self.log()], **changes)
+        return check_flown(self.plan, [*flown_before, *self.log()], **changes)
 
     def inject(self, drone, kind, **fault):
         return self.station.call(InjectFault, f"{drone}/inject_fault", kind=kind, **fault)

@@ -11,12 +11,16 @@ sys.path.insert(0, str(Path(__file__).parent))
 import swarm_checks
 from launch_setup import FOLDER, describe
 
+from sprayswarm_planner import read_plan
 from sprayswarm_planner.nodes.station.client import connect
 
 
 def generate_test_description():
     return describe(
-        "planner.launch.py", journal=str(FOLDER / "mission.journal"), use_sim_time="False"
+        "planner.launch.py",
+        journal=str(FOLDER / "mission.journal"),
+        use_sim_time="False",
+        **swarm_checks.write_doses(FOLDER),
     )
 
 
@@ -24,6 +28,7 @@ class TestRunning(unittest.TestCase):
     def test_outside_drones_get_their_paths(self):
         with connect("launched", swarm_checks.PATIENCE_S) as station:
             swarm_checks.check_planner_serves_outside_drones(station)
+        swarm_checks.check_doses_were_heard(read_plan(FOLDER / "plan.json").job)
 
 
 @launch_testing.post_shutdown_test()

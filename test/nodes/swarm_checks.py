@@ -23,6 +23,7 @@ from sprayswarm_planner.srv import PlanMission
 PATIENCE_S = 120.0
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 FIELDS = {"east": (40, -14, 130, 14), "north": (-40, 40, 40, 68)}
+WEST_HALF, EAST_HALF, HIVES = (40, -14, 85, 14), (85, -14, 130, 14), (-5, 35, 5, 75)
 PADS = {"alpha": (0, 0), "bravo": (-14, 0)}
 BARE_PLANNER = Program("planner", "planner", {})
 SETTINGS = {
@@ -53,15 +54,38 @@ def field_array(boxes, frame_id="map"):
 
 def write_farm(folder):
     """FIELDS, in local metres."""
+    return write_boxes(folder / "farm.geojson", [({"name": n}, box) for n, box in FIELDS.items()])
+
+
+def write_doses(folder):
+    """The boundary node's options for HIVES, and for a map of two products that names no unit."""
+    hives = [({"name": "hives", "downwind_buffer_m": 8}, HIVES)]
+    halves = [({"weeds": 12, "rust": 1}, WEST_HALF), ({"weeds": 30, "rust": 2}, EAST_HALF)]
+    return {
+        "no_spray": str(write_boxes(folder / "hives.geojson", hives)),
+        "prescription": str(write_boxes(folder / "map.geojson", halves)),
+        "rate_from": "weeds",
+        "rate_unit": "kg/ha",
+    }
+
+
+def check_doses_were_heard(job):
+    """For the job of a planner whose boundary node had the options of `write_doses`."""
+    (zone,) = job.no_spray_zones
+    assert (zone.name, zone.shape.bounds, zone.downwind_buffer_m) == ("hives", HIVES, 8)
+    patches = zip(job.prescription.shapes, job.prescription.rates_kg_per_ha, strict=True)
+    assert {(patch.bounds, rate) for patch, rate in patches} == {(WEST_HALF, 12), (EAST_HALF, 30)}
+
+
+def write_boxes(path, boxes):
     features = [
         {
             "type": "Feature",
-            "properties": {"name": name},
+            "properties": properties,
             "geometry": {"type": "Polygon", "coordinates": [[*corners(*box), box[:2]]]},
         }
-        for name, box in FIELDS.items()
+        for properties, box in boxes
     ]
-    path = folder / "farm.geojson"
     path.write_text(json.dumps({"type": "FeatureCollection", "features": features}))
     return path
 

@@ -17,9 +17,11 @@ from swarm_checks import (
     PADS,
     PATIENCE_S,
     SETTINGS,
+    check_doses_were_heard,
     running,
     stand_by,
     wait_to_be_heard,
+    write_doses,
     write_farm,
 )
 
@@ -56,6 +58,18 @@ def test_the_demo_recovers_from_a_failure_and_writes_what_was_flown(tmp_path):
     ]
     assert ends_s[0] < 100 < ends_s[1]
     assert (tmp_path / "out/report.html").exists()
+
+
+def test_the_demo_flies_the_prescription_and_the_no_spray_zones_of_its_files(tmp_path):
+    flags = [f"--{key.replace('_', '-')}={value}" for key, value in write_doses(tmp_path).items()]
+    with demo(tmp_path, *flags, "--set=wind.speed_mps=2", "--set=wind.from_deg=90") as process:
+        output = process.communicate(timeout=4 * PATIENCE_S)[0]
+    assert (process.returncode, "100% sprayed" in output) == (0, True), output
+    plan, flown = (read_plan(tmp_path / "out" / name) for name in ("plan.json", "flown.json"))
+    check_doses_were_heard(plan.job)
+    assert judge(plan, flown.sorties).faults == []
+    rates = {w.rate_kg_per_ha for sortie in flown.sorties for w in sortie.waypoints}
+    assert rates >= {12, 25, 30}
 
 
 @pytest.mark.parametrize(("moment", "send"), [("Starting", os.killpg), ("running", os.kill)])

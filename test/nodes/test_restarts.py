@@ -55,16 +55,19 @@ def test_zones_are_changed_one_by_one_and_outlive_both_nodes(processes):
         zone("add", "walker", "--at", place, "--radius", "15")
         assert "Remove it" in zone("add", "walker", "--at", "-80,0", "--map", status=2)
         assert "LAT,LON" in zone("add", "hive", "--at", "north", status=2)
+        bees = ("add", "bees", "--at", "0,0", "--map", "--downwind-buffer", "20")
+        assert "Give --no-spray" in zone(*bees, status=2)
+        zone(*bees, "--no-spray")
         zone("remove", "Pole")
         wait_for_log(station, processes, "lifted or redrawn: 'Pole'", 1)
 
     restart(processes, "planner")
     with connect(processes.namespace, PATIENCE_S) as station:
         station.wait(lambda: station.progress and station.progress.fields, "the latched fields")
-        assert station.list_zones().zones == ["Power line", "walker"]
+        assert station.list_zones().zones == ["Power line", "walker", "bees"]
         restart(processes, "boundary")
         wait_for_log(station, processes, "'Pole'", 2)
-    assert zone("list").splitlines()[1:] == ["Pole", "Power line", "walker"]
+    assert zone("list").splitlines()[1:] == ["Pole", "Power line", "walker", "bees (no-spray)"]
 
 
 def test_a_base_and_a_wind_that_were_set_in_a_mission_come_back_with_it(processes):
