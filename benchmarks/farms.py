@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -53,6 +54,9 @@ class Farm:
     def distorted(self, rng: np.random.Generator) -> Farm:
         """Stretched by up to 30% each way, turned, and moved to anywhere that is farmed."""
         stretch, angle = rng.uniform(1, 1.3, 2), rng.uniform(0, 360)
+        return self.moved(stretch, angle, rng)
+
+    def moved(self, stretch: Sequence[float], angle: float, rng: np.random.Generator) -> Farm:
         features = tuple(
             (properties, affinity.rotate(affinity.scale(g, *stretch, origin=(0, 0)), angle, (0, 0)))
             for properties, g in self.features

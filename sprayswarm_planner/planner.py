@@ -156,6 +156,7 @@ def _servable(
     reasons = "".join(
         f" Field {u.field!r}: {u.reason}." for u in [*remarks.unserved, *unserved][:3]
     )
+    reasons = reasons or "".join(f" {warning}" for warning in remarks.warnings[:3])
     text = f"Nothing can be sprayed.{reasons} Check the base and the settings."
     raise NothingServedError(text, (*remarks.unserved, *unserved))
 

@@ -149,7 +149,7 @@ class Airspace:
     @cached_property
     def _slope_ground(self) -> BaseGeometry:
         base = shapely.Point(self._job.base).buffer(_LOW_SHARE * self._settings.base.radius_m)
-        ground = shapely.union(self._low_ground, base - self._low_walls)
+        ground = shapely.union(self._low_ground, base - self._low_walls - self._notches)
         shapely.prepare(ground)
         return ground
 

@@ -24,11 +24,12 @@ def land_of(job: Job) -> BaseGeometry:
 
 
 def notches_in(land: BaseGeometry, job: Job, settings: Settings) -> BaseGeometry:
-    """The ground between the arms of each stretch of land, but for the base and for tracks."""
+    """The ground between the arms of each stretch of land, but for tracks and a base in a bay."""
     parts = shapely.get_parts(land)
     tree, outlines = shapely.STRtree(parts), shapely.polygons(shapely.get_exterior_ring(parts))
     bays, owners = shapely.get_parts(shapely.convex_hull(parts) - outlines, return_index=True)
-    base = shapely.Point(job.base).buffer(settings.base.radius_m, quad_segs=4)
+    stand = shapely.Point(job.base)
+    base = stand.buffer(settings.base.radius_m, quad_segs=4)
     found = [shapely.Polygon()]
     is_deep = shapely.area(bays) > _DETAIL_M * shapely.length(bays)
     for bay, owner in zip(bays[is_deep], owners[is_deep], strict=True):
@@ -37,8 +38,8 @@ def notches_in(land: BaseGeometry, job: Job, settings: Settings) -> BaseGeometry
             window = bay.envelope.buffer(2 * _TRACK_M, join_style="mitre")
             own, rest = parts[owner] & window, shapely.union_all(parts[others] & window)
             bay = bay - rest - (_closed(own | rest) - _closed(own))
-        found.append(bay)
-    return shapely.union_all(found).buffer(0) - base
+        found.append(bay - base if bay.intersects(stand) else bay)
+    return shapely.union_all(found).buffer(0)
 
 
 def _closed(shape: BaseGeometry) -> BaseGeometry:

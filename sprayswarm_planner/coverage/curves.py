@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from itertools import pairwise
 
 import numpy as np
 import shapely
@@ -15,18 +16,22 @@ from sprayswarm_planner.model.trajectory import DECIMALS, Floats
 _MOST_LANES = 8
 _LEAST_LENGTH = 4.0
 """In widths."""
-_MOST_UNEVEN = 1.6
+_MOST_UNEVEN = 1.9
 """A strip whose wide stretches are more than so many times its narrow ones is not followed."""
 _MOST_STATIONS = 1000
-_TOLERANCES = (0.03, 0.07, 0.14)
+_TOLERANCES = (0.07, 0.03, 0.14)
 """How far the legs may stray from the curve, in swaths. Long legs are flown much faster."""
+_WIDENING = 3.0
+"""How much the strip may widen along a leg, as a multiple of that tolerance."""
+_FEWEST_STATIONS = 4
 _ONE_WIDTH = 0.04
 
 
 def along_the_curve(polygon: shapely.Polygon, settings: Settings) -> list[list[Floats]]:
-    """For each of a few lengths of leg, the chains from both ends. They run past the strip's ends.
+    """For a few lengths of leg and numbers of lanes, the chains from both ends.
 
-    There are none unless the polygon is a bent strip of fairly even width.
+    The likeliest come first, and all run past the strip's ends. There are none unless the polygon
+    is a bent strip of fairly even width.
     """
     outline, swath_m = shapely.Polygon(polygon.exterior), settings.drone.swath_m
     half_m = outline.length / 2
@@ -44,11 +49,33 @@ def along_the_curve(polygon: shapely.Polygon, settings: Settings) -> list[list[F
     spine = _spine(outline.simplify(0.02), width_m, step_m)
     if spine is None or (banks := _banks(outline.simplify(0.02), spine, width_m)) is None:
         return []
-    middle, found = banks.mean(axis=1), {}
-    for tolerance in _TOLERANCES:
-        knots = corners_kept(np.c_[middle.real, middle.imag], tolerance * swath_m)
+    middle, spans_m = banks.mean(axis=1), np.abs(banks[:, 1] - banks[:, 0])
+    found = {}
+    for tolerance_m in np.multiply(_TOLERANCES, swath_m):
+        knots = corners_kept(np.c_[middle.real, middle.imag], tolerance_m)
+        knots = _with_even_widths(knots, spans_m, _WIDENING * tolerance_m)
         found[len(knots)] = knots
-    return [_chains(_rungs(banks, knots), settings) for knots in found.values()]
+    widest = math.ceil(np.percentile(spans_m, 90) / swath_m - 0.03)
+    counts = {widest, max(round(float(spans_m.mean()) / swath_m), 1)}
+
+    def misfit_m(count: int) -> float:
+        fitted_m = np.clip(spans_m, count * settings.min_swath_m, count * swath_m)
+        return float(np.abs(fitted_m - spans_m).mean())
+
+    return [
+        _chains(rungs, count, settings)
+        for rungs in (_rungs(banks, knots) for knots in found.values())
+        for count in sorted(counts, key=misfit_m)
+    ]
+
+
+def _with_even_widths(knots: list[int], spans_m: Floats, most_m: float) -> list[int]:
+    """More knots, so that the strip's width changes little along a leg. A leg has only one."""
+    more = []
+    for a, b in pairwise(knots):
+        parts = min(math.ceil(np.ptp(spans_m[a : b + 1]) / most_m), (b - a) // _FEWEST_STATIONS)
+        more += np.linspace(a, b, max(parts, 1), endpoint=False).round().astype(int).tolist()
+    return [*more, knots[-1]]
 
 
 def _spine(outline: shapely.Polygon, width_m: float, step_m: float) -> Floats | None:
@@ -112,12 +139,11 @@ def _rungs(banks: Floats, knots: list[int]) -> Floats:
     return np.asarray(rungs)
 
 
-def _chains(rungs: Floats, settings: Settings) -> list[Floats]:
+def _chains(rungs: Floats, count: int, settings: Settings) -> list[Floats]:
     """Even lanes between the banks."""
     across, middle = rungs[:, 1] - rungs[:, 0], rungs.mean(axis=1)
     spans_m, legs_m = np.abs(across), np.abs(np.diff(middle))
     mean_m = float((spans_m[1:] + spans_m[:-1]) / 2 @ legs_m / legs_m.sum())
-    count = math.ceil(mean_m / settings.drone.swath_m - 0.08)
     if np.ptp(spans_m) < _ONE_WIDTH * mean_m:
         spans_m = np.full(len(rungs), mean_m)
     pitches_m = np.clip(spans_m / count, settings.min_swath_m, settings.drone.swath_m)

@@ -27,6 +27,7 @@ _FINEST_STEP_M = 0.5
 _MOST_STEPS = 40_000
 """Along all the passes of a job. A large one is sampled more coarsely, and gets fewer sweeps."""
 _MOST_STEPS_IN_A_PASS = 1500
+_ON_THE_PATCH = 0.7
 _CHANGE_S = 0.6
 """What a change of rate is worth, beyond the time that it loses: it takes up a waypoint."""
 _LEAD_IN_S = 4.0
@@ -71,7 +72,7 @@ class Doser:
         return dosed
 
     def _due(self, passes: Floats, ground: BaseGeometry, own_rate: float) -> list[Floats]:
-        """For each pass, the mean dose across it at even steps."""
+        """For each pass, a row a step: the mean dose across it, and the share that is due any."""
         metres = lengths_m(passes)
         counts = np.minimum(np.ceil(metres / self._step_m), _MOST_STEPS_IN_A_PASS).astype(np.intp)
         row, firsts = np.repeat(np.arange(len(passes)), counts), counts.cumsum() - counts
@@ -85,11 +86,13 @@ class Doser:
         rates = np.nan_to_num(self._job.prescription.rates_at(xy), nan=own_rate)
         # A step that is wholly off the ground has nothing else to go by.
         weights = (shapely.intersects_xy(ground, xy) + 1e-6).reshape(len(row), -1)
-        means = (rates.reshape(weights.shape) * weights).sum(axis=1) / weights.sum(axis=1)
-        return np.split(means, firsts[1:])
+        rates = rates.reshape(weights.shape)
+        means = [np.average(values, axis=1, weights=weights) for values in (rates, rates > 0)]
+        return np.split(np.column_stack(means), firsts[1:])
 
-    def _runs(self, line: tuple[float, ...], doses: Floats) -> Floats:
+    def _runs(self, line: tuple[float, ...], due: Floats) -> Floats:
         """A pass as rows of one rate each. Those that need no spray are left out."""
+        doses = np.ascontiguousarray(due[:, 0])
         start, end, width_m = np.array(line[:2]), np.array(line[2:4]), line[4]
         step_m, cuts = math.dist(start, end) / len(doses), [0, len(doses)]
         if np.ptp(doses) > 1e-3 * doses.max():
@@ -98,7 +101,9 @@ class Doser:
             prices = _CHANGE_S + self._motion.runs_s(lengths, speed_mps)
             fewest = math.ceil(self.shortest_run_m / step_m)
             cuts = rate_changes(doses, prices, fewest, _SPREAD_S_PER_M * step_m)
-        rates = np.array([doses[low:high].mean() for low, high in pairwise(cuts)]).round(3)
+        means, shares = np.transpose([due[low:high].mean(axis=0) for low, high in pairwise(cuts)])
+        # A run that only laps over a patch's edge is not thinned: it misses as much elsewhere.
+        rates = (means / np.where(shares > _ON_THE_PATCH, shares, 1)).round(3)
         marks_m = self._with_lead_ins(step_m * np.array(cuts), rates * width_m / M2_PER_HA)
         rates = rates[np.searchsorted(cuts, (marks_m[1:] + marks_m[:-1]) / 2 / step_m) - 1]
         places = start + np.outer(marks_m / marks_m[-1], end - start)

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
-from functools import cached_property
+from functools import cache, cached_property, partial
 
 from shapely.geometry.base import BaseGeometry
 
@@ -15,9 +16,10 @@ from sprayswarm_planner.coverage.site import Site
 from sprayswarm_planner.coverage.snakes import both_ways, nearest_next, snakes
 from sprayswarm_planner.coverage.sweep import Sweep, clipped
 from sprayswarm_planner.model.shapes import polygons_of
+from sprayswarm_planner.model.trajectory import Floats
 
 _CONTENDING = 1.3
-"""Lanes that are this many times as dear as the best, at a first estimate, are not timed."""
+"""What is this many times as dear as the best, at a first look, is not pursued."""
 _ARM_ANGLES = 3
 
 
@@ -38,7 +40,12 @@ class Fills:
 
     def sweeps(self, tariff: Tariff) -> list[Sweep]:
         """The cheapest first."""
-        found = [*self._of_lanes(tariff), *self._of_arms(tariff), *self._of_curves]
+        found = [*self._of_lanes(tariff), *self._of_arms(tariff)]
+        least_m = min((sweep.price_m(tariff) for sweep in found), default=math.inf)
+        for sweeps in self._of_curves:
+            found += sweeps()
+            if not any(s.price_m(tariff) < _CONTENDING * least_m for s in sweeps()):
+                break
         return sorted(found, key=lambda sweep: sweep.price_m(tariff))
 
     def _of_lanes(self, tariff: Tariff) -> list[Sweep]:
@@ -76,12 +83,11 @@ class Fills:
         ]
 
     @cached_property
-    def _of_curves(self) -> list[Sweep]:
-        if len(self._parts) != 1:
-            return []
-        site, shape = self._site, self._shape
-        return [
-            sweep
-            for chains in along_the_curve(self._parts[0], site.settings)
-            for sweep in site.measured((clipped(c, shape, SHORTEST_GAP_M) for c in chains), shape)
-        ]
+    def _of_curves(self) -> list[Callable[[], list[Sweep]]]:
+        """Each is measured when it is first asked for."""
+        ways = along_the_curve(self._parts[0], self._site.settings) if len(self._parts) == 1 else []
+        return [cache(partial(self._followed, chains)) for chains in ways]
+
+    def _followed(self, chains: list[Floats]) -> list[Sweep]:
+        inside = (clipped(chain, self._shape, SHORTEST_GAP_M) for chain in chains)
+        return self._site.measured(inside, self._shape)

@@ -10,53 +10,70 @@ from shapely.geometry.base import BaseGeometry
 
 from sprayswarm_planner.coverage.lanes import Tariff
 from sprayswarm_planner.coverage.parcels import Parcel
+from sprayswarm_planner.coverage.sweep import Sweep, strips
 from sprayswarm_planner.coverage.targets import Claim, Ground
 from sprayswarm_planner.model.shapes import SEAM_M, closed, linked, polygons_of
 
 _SPECKS_SHARE = 0.02
 """Of a job's area: what all its tiny parts together may spill, beyond their own shares."""
 _NEAT_SHARE = 0.005
-_TOLERATED_SHARE = 0.002
+_TOLERATED_SHARE = 0.0005
+_WORTHWHILE = 0.95
+"""Fields are joined at this share of their price apart, if that sprays them as well."""
+_DECISIVE = 0.65
+"""At this share they are joined even if that spills a little more."""
 
 
 def parcels_of(claims: Sequence[Claim], ground: Ground, tariff: Tariff) -> list[Parcel]:
-    maker = _Maker(claims, ground)
-    return [parcel for group in _touching(claims, ground) for parcel in maker.best(group, tariff)]
+    if not claims:
+        return []
+    joiner, parcels = _Joiner(claims, ground, tariff), []
+    for group in linked(len(claims), _touching(claims, ground)):
+        parcels += joiner.best([claims[index] for index in group])
+    return parcels
 
 
-def _touching(claims: Sequence[Claim], ground: Ground) -> list[list[Claim]]:
-    if not claims or not ground.settings.spray.split_fields or ground.settings.spray.edge_margin_m:
-        return [[claim] for claim in claims]
+def _touching(claims: Sequence[Claim], ground: Ground) -> list[tuple[int, int]]:
+    """The pairs that could be one."""
+    if not ground.settings.spray.split_fields or ground.settings.spray.edge_margin_m:
+        return []
     shapes = [claim.shape for claim in claims]
     kinds = [
         (ground.own_rate(c.field), ground.unmapped_rate(c.field), c.field.sweep_angle_deg)
         for c in claims
     ]
     pairs = shapely.STRtree(shapes).query(shapes, predicate="dwithin", distance=SEAM_M)
-    alike = [(a, b) for a, b in pairs.T.tolist() if kinds[a] == kinds[b]]
-    return [[claims[i] for i in group] for group in linked(len(claims), alike)]
+    return [(a, b) for a, b in pairs.T.tolist() if a < b and kinds[a] == kinds[b]]
 
 
-class _Maker:
-    def __init__(self, claims: Sequence[Claim], ground: Ground) -> None:
-        self._ground, square_m2 = ground, ground.settings.drone.swath_m**2
+class _Joiner:
+    def __init__(self, claims: Sequence[Claim], ground: Ground, tariff: Tariff) -> None:
+        self._ground, self._tariff = ground, tariff
+        square_m2 = ground.settings.drone.swath_m**2
         areas_m2 = shapely.area(shapely.get_parts([claim.shape for claim in claims]))
         specks = max(int((areas_m2 < 10 * square_m2).sum()), 1)
         self._speck_m2 = min(max(_SPECKS_SHARE * areas_m2.sum(), square_m2) / specks, square_m2)
 
-    def best(self, group: list[Claim], tariff: Tariff) -> list[Parcel]:
-        apart = (parcel for claim in group for parcel in self._made(claim.shape, [claim]))
-        if len(group) == 1:
+    def best(self, claims: list[Claim]) -> list[Parcel]:
+        """The parcels of claims that touch: as one, unless they are better apart."""
+        apart = (parcel for claim in claims for parcel in self._made(claim.shape, [claim]))
+        if len(claims) == 1:
             return list(apart)
-        whole = closed(shapely.union_all([claim.shape for claim in group]), SEAM_M + 0.02)
-        together = self._made(whole.simplify(0.02), group)
-        price_m, error_m2 = _worth(together, tariff)
-        if error_m2 <= _NEAT_SHARE * whole.area and price_m < self._least_price_m(group, tariff):
-            return together
+        whole = closed(shapely.union_all([claim.shape for claim in claims]), SEAM_M + 0.02)
+        joined, tariff = self._made(whole.simplify(0.02), claims), self._tariff
+        price_m, missed_m2, spilled_m2 = _worth(joined, tariff)
+        is_neat = missed_m2 + spilled_m2 <= _NEAT_SHARE * whole.area
+        if is_neat and price_m < self._least_price_m(claims, tariff):
+            return joined
         separate = list(apart)
-        their_price_m, their_error_m2 = _worth(separate, tariff)
-        is_as_neat = error_m2 <= their_error_m2 + _TOLERATED_SHARE * whole.area
-        return together if is_as_neat and price_m < their_price_m else separate
+        their_price_m, their_missed_m2, _ = _worth(separate, tariff)
+        slack_m2 = _TOLERATED_SHARE * whole.area
+        is_better = price_m < _DECISIVE * their_price_m or (
+            price_m < _WORTHWHILE * their_price_m
+            and missed_m2 <= their_missed_m2 + slack_m2
+            and spilled_m2 <= _spilled_m2(separate, whole, tariff) + slack_m2
+        )
+        return joined if is_better else separate
 
     def _made(self, shape: BaseGeometry, claims: list[Claim]) -> list[Parcel]:
         ground = self._ground
@@ -78,14 +95,19 @@ class _Maker:
         return float((areas_m2 / swath_m + tariff.pass_m * np.ceil(widths_m / swath_m)).sum())
 
 
-def _worth(parcels: Sequence[Parcel], tariff: Tariff) -> tuple[float, float]:
-    """The price of the parcels' best sweeps, with a hop to each, and the ground that they wrong."""
-    price_m = error_m2 = 0.0
+def _worth(parcels: Sequence[Parcel], tariff: Tariff) -> tuple[float, float, float]:
+    """The price of the parcels' best sweeps, with a hop to each, and what they miss and spill."""
+    price_m = missed_m2 = spilled_m2 = 0.0
     for parcel in parcels:
-        if sweeps := parcel.sweeps(tariff):
-            price_m += sweeps[0].price_m(tariff) + tariff.pass_m
-            error_m2 += sweeps[0].error_m2
-        else:
-            price_m += tariff.miss_m * parcel.shape.area
-            error_m2 += parcel.shape.area
-    return price_m, error_m2
+        best = (parcel.sweeps(tariff) or [Sweep(np.empty((0, 5)), parcel.shape.area)])[0]
+        price_m += best.price_m(tariff) + tariff.pass_m
+        missed_m2, spilled_m2 = missed_m2 + best.missed_m2, spilled_m2 + best.spilled_m2
+    return price_m, missed_m2, spilled_m2
+
+
+def _spilled_m2(parcels: Sequence[Parcel], whole: BaseGeometry, tariff: Tariff) -> float:
+    """What their best sweeps spill beyond all of them, and not just on one another."""
+    rows = [sweep.passes for parcel in parcels for sweep in parcel.sweeps(tariff)[:1]]
+    wet = strips(np.concatenate([np.empty((0, 5)), *rows]))
+    shapely.prepare(whole)
+    return float(shapely.area(wet[~shapely.covers(whole, wet)] - whole).sum())

@@ -21,6 +21,7 @@ GRAZE_M = 0.02
 """How far a strip may overlap ground that it must keep off. Such ground is drawn larger."""
 _NO_EDGES = np.empty((0, 4))
 _STOPS_PER_LANE = 12
+_FEW_LANES = 4
 _MAX_LEDGES = 30
 
 
@@ -85,6 +86,9 @@ def lanes_over(
 
     reach = (count + 1) * _STOPS_PER_LANE // 2
     grid = (low + high) / 2 + np.arange(-reach, reach + 1) * even_m / _STOPS_PER_LANE
+    # One lane fewer, at full width, may leave only a thread at either side.
+    fewer = (low + high) / 2 + (np.arange(count) - (count - 1) / 2) * widest_m
+    grid = np.append(grid, fewer) if count <= _FEW_LANES else grid
     stops = np.array(
         sorted({*grid.tolist(), low, high, *_ledges(turned, widest_m, is_strict=bool(len(walls)))})
     )

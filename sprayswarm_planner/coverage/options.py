@@ -20,7 +20,7 @@ _SLOWER_FACTOR = 1.25
 """Nor is one offered that is this much slower than the best, however short it is."""
 _MOST_DOUBLED = 0.15
 _GOOD_FIT = 0.025
-_EDGE_CARE = 3.0
+_EDGE_CARE = 6.0
 """Whoever asks for an edge pass minds ground that is sprayed wrong this many times as much."""
 
 

@@ -17,7 +17,7 @@ from sprayswarm_planner.coverage.options import Options
 from sprayswarm_planner.coverage.spots import over_the_spot
 from sprayswarm_planner.coverage.sweep import Sweep, strips
 from sprayswarm_planner.coverage.targets import Claim, Ground
-from sprayswarm_planner.model.trajectory import M2_PER_HA
+from sprayswarm_planner.model.trajectory import M2_PER_HA, Floats
 
 FEW_FIELDS = 50
 GROSS_MISS = 0.1
@@ -26,12 +26,14 @@ GROSS_MISS = 0.1
 _POOR_MISS = 0.06
 """No sweep that misses more of a parcel is offered, unless the best does too."""
 _SPOT_MISS = 0.18
-# The most that is spilled, as shares of the parcel. A row narrower than any pass must spill more.
+# The most that is spilled, as shares of the parcel.
 _GROSS_SPILL = 0.15
 _SPOT_SPILL = 0.19
-_ROW_SPILL = 0.4
 _PATCH_SPILL = 3.0
-"""Round a prescription's patch the spill stays on the field, and it thins the dose."""
+"""Round a prescription's patch the spill stays on the field."""
+_PATCH_SPILL_PRICE = 0.7
+_ROW_OVERHANG_M = 0.45
+"""A row narrower than any pass is flown along if that spills no farther on either side."""
 
 
 class Parcel:
@@ -53,6 +55,12 @@ class Parcel:
             sweeps = self._spot or self._of_lanes(tariff)
             self._found[tariff] = sweeps if len(self.claims) == 1 else self._fair(sweeps)
         return self._found[tariff]
+
+    @cached_property
+    def is_patch(self) -> bool:
+        """Whether a prescription gave it its outline, and not the field's boundary."""
+        is_small = self.shape.area < sum(claim.shape.area for claim in self.claims) / 2
+        return bool(is_small and self._ground.job.prescription.reaches(self.shape))
 
     @cached_property
     def is_offcut(self) -> bool:
@@ -81,11 +89,15 @@ class Parcel:
 
     def _of_lanes(self, tariff: Tariff) -> list[Sweep]:
         area_m2 = self.shape.area
+        if self.is_patch and self._is_inland:
+            tariff = tariff._replace(spill_m=_PATCH_SPILL_PRICE * tariff.spill_m)
         for care in (1, 4, 32):
             sweeps = self._options.sweeps(eager := tariff.times(care))
             if (sweeps and sweeps[0].missed_m2 <= GROSS_MISS * area_m2) or self.is_offcut:
                 break
-        most_m2 = self._most_spilled_m2(_ROW_SPILL if self._is_row else _GROSS_SPILL)
+        most_m2 = self._most_spilled_m2(_GROSS_SPILL)
+        if self._is_row:
+            most_m2 = max(most_m2, _ROW_OVERHANG_M * self.shape.length)
         for caution in (4, 100):
             if sweeps and sweeps[0].spilled_m2 > most_m2:
                 sweeps = self._options.sweeps(eager._replace(spill_m=caution * eager.spill_m))
@@ -94,7 +106,7 @@ class Parcel:
         return [sweep for sweep in sweeps if sweep.missed_m2 <= poor_m2]
 
     def _most_spilled_m2(self, share: float) -> float:
-        if self._is_patch:
+        if self.is_patch and self._is_inland:
             share = _PATCH_SPILL
         return float(max(share * self.shape.area, self._speck_m2))
 
@@ -104,14 +116,15 @@ class Parcel:
         swath_m = self.site.settings.drone.swath_m
         allowed_m2 = np.maximum(GROSS_MISS * shapely.area(shares), swath_m**2)
 
-        def is_fair(sweep: Sweep) -> bool:
-            at_risk = allowed_m2 < sweep.missed_m2
-            if not at_risk.any():
-                return True
-            wet = shapely.union_all(strips(sweep.passes), grid_size=1e-3).simplify(0.01)
-            return bool((shapely.area(shares[at_risk] - wet) <= allowed_m2[at_risk]).all())
-
-        return list(filter(is_fair, sweeps))
+        verdicts: dict[float, bool] = {}
+        for sweep in sweeps:
+            # The sweeps from either end miss the same ground.
+            if sweep.missed_m2 not in verdicts:
+                at_risk = allowed_m2 < sweep.missed_m2
+                wet_m2 = _wet_m2(shares[at_risk], sweep)
+                dry_m2 = shapely.area(shares[at_risk]) - wet_m2
+                verdicts[sweep.missed_m2] = bool((dry_m2 <= allowed_m2[at_risk]).all())
+        return [sweep for sweep in sweeps if verdicts[sweep.missed_m2]]
 
     @cached_property
     def _is_row(self) -> bool:
@@ -120,9 +133,7 @@ class Parcel:
         return bool(is_thin and shape.buffer(-narrowest_m / 2).is_empty and not self.is_offcut)
 
     @cached_property
-    def _is_patch(self) -> bool:
-        if not self._ground.job.prescription.reaches(self.shape):
-            return False
+    def _is_inland(self) -> bool:
         reach = self.shape.buffer(self.site.settings.min_swath_m / 2, quad_segs=2)
         return any(claim.field.shape.covers(reach) for claim in self.claims)
 
@@ -136,3 +147,13 @@ class Parcel:
         else:
             angles_rad = sweep_angles(self.shape, 3 if len(job.fields) > FEW_FIELDS else 6)
         return Options(self.shape, self.site, angles_rad, is_fixed=self._fixed_rad is not None)
+
+
+def _wet_m2(shapes: np.ndarray, sweep: Sweep) -> Floats:
+    """How much of each shape a sweep doses."""
+    if not len(shapes):
+        return np.empty(0)
+    wet = strips(sweep.passes)
+    shape, strip = shapely.STRtree(wet).query(shapes, predicate="intersects")
+    areas_m2 = shapely.area(shapely.intersection(shapes[shape], wet[strip]))
+    return np.bincount(shape, areas_m2, len(shapes)).astype(np.float64)

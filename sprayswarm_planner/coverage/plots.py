@@ -17,7 +17,7 @@ from sprayswarm_planner.coverage.targets import Claim, Ground
 
 _CARES = (16.0, 24.0, 40.0, 64.0, 512.0)
 _TOLERATED_SHARE = 0.024
-_MOST_SLOWED = 1.5
+_MOST_SLOWED = 2.0
 """More care may make a sweep take so many times as long."""
 
 
@@ -45,20 +45,20 @@ def plots_over(claims: Sequence[Claim], ground: Ground, remarks: Remarks) -> lis
 
 def _offers(parcels: Sequence[Parcel], ground: Ground) -> list[list[Sweep]]:
     """Each parcel's sweeps. A small job that fits badly is laid again, with narrower passes."""
-    first = offers = [parcel.sweeps(Tariff.of(ground.settings, _CARES[0])) for parcel in parcels]
-    for care in _CARES[1:] if max(len(parcels), len(ground.job.fields)) <= FEW_FIELDS else ():
-        served = [
-            (parcel, sweeps) for parcel, sweeps in zip(parcels, offers, strict=True) if sweeps
-        ]
-        missed_m2 = sum(max(s.missed_m2 for s in sweeps) for _, sweeps in served)
-        spilled_m2 = sum(max(s.spilled_m2 for s in sweeps) for _, sweeps in served)
-        if max(missed_m2, spilled_m2) <= _TOLERATED_SHARE * sum(p.shape.area for p, _ in served):
+    offers = [parcel.sweeps(Tariff.of(ground.settings, _CARES[0])) for parcel in parcels]
+    first_s = {i: offer[0].seconds for i, offer in enumerate(offers) if offer}
+    # A patch's outline is no truer than the map's cells, so it is not worth more care.
+    fitted = [i for i in first_s if not parcels[i].is_patch]
+    tolerated_m2 = _TOLERATED_SHARE * sum(parcels[i].shape.area for i in fitted)
+    for care in _CARES[1:] if max(len(fitted), len(ground.job.fields)) <= FEW_FIELDS else ():
+        missed_m2 = sum(max(sweep.missed_m2 for sweep in offers[i]) for i in fitted)
+        spilled_m2 = sum(max(sweep.spilled_m2 for sweep in offers[i]) for i in fitted)
+        if max(missed_m2, spilled_m2) <= tolerated_m2:
             break
-        careful = (parcel.sweeps(Tariff.of(ground.settings, care)) for parcel in parcels)
-        offers = [
-            new if new and (not quick or new[0].seconds <= _MOST_SLOWED * quick[0].seconds) else old
-            for quick, old, new in zip(first, offers, careful, strict=True)
-        ]
+        for i in fitted:
+            careful = parcels[i].sweeps(Tariff.of(ground.settings, care))
+            if careful and careful[0].seconds <= _MOST_SLOWED * first_s[i]:
+                offers[i] = careful
     return offers
 
 

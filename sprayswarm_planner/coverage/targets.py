@@ -26,7 +26,9 @@ from sprayswarm_planner.model.trajectory import DECIMALS, Floats
 _NOTABLE_OVERLAP_M2 = 10.0
 _EDGE_M = 0.005
 """Passes end on the edge of the hazards that they were laid round, and those ends may stay."""
-_SAMPLES = 400
+_SAMPLES = 2000
+_MANY_PATCHES = 5000
+"""Beyond so many, the ground that they leave out is only estimated, if it is sprayed anyway."""
 
 
 @dataclass(frozen=True)
@@ -184,7 +186,7 @@ class Ground:
         """The prescribed doses on a grid of points in a shape."""
         west, south, east, north = shape.bounds
         pitch_m = max(
-            (shape.area / _SAMPLES) ** 0.5, ((east - west) * (north - south)) ** 0.5 / 200
+            (shape.area / _SAMPLES) ** 0.5, 1.0, ((east - west) * (north - south)) ** 0.5 / 200
         )
         x, y = np.mgrid[west + pitch_m / 2 : east : pitch_m, south + pitch_m / 2 : north : pitch_m]
         xy = np.c_[x.ravel(), y.ravel()]
@@ -204,11 +206,12 @@ class Ground:
             if rate < self._least_rate:
                 remarks.leave(field.name, why, shape.area)
             return rate >= self._least_rate
-        lost_m2, doses = shape.area - self._unmetered.outside(shape).area, self._sampled(shape)
-        if rate < max(self._least_rate, 1e-9):
+        lost_m2 = shape.area - self._unmetered.outside(shape).area
+        if rate < max(self._least_rate, 1e-9) or len(self.job.prescription) < _MANY_PATCHES:
             unmapped_m2 = (shape - self.job.prescription.extent).area
-            lost_m2 += unmapped_m2 if rate else 0.0
+            lost_m2 += unmapped_m2 if 0 < rate < self._least_rate else 0.0
         else:
+            doses = self._sampled(shape)
             unmapped_m2 = shape.area * np.isnan(doses).sum() / max(len(doses), 1)
         remarks.note_unmapped(field.name, unmapped_m2, rate)
         if lost_m2 > SPECK_M2:

@@ -22,8 +22,8 @@ from sprayswarm_planner.model.sortie import Sortie
 _ALLOWANCE_SQUARE_SWATHS = 2
 _MOST_MISSED = 0.12
 _MOST_WASTED = 0.2
-_NARROW_SPILL = 0.25
-"""The further share that may be spilled of ground which is narrower than any pass."""
+_OVERHANG_M = 0.5
+"""How far the spray may reach beyond ground that is narrower than any pass."""
 
 
 def measure(
@@ -63,7 +63,7 @@ def judge(
     ]
     most_m2 = max(_MOST_WASTED * area_m2, allowance_m2)
     for how, m2, more_m2 in (
-        ("spilled on", coverage.spilled_m2, _NARROW_SPILL * _narrow_m2(job, settings)),
+        ("spilled on", coverage.spilled_m2, _OVERHANG_M * _narrow_edges_m(job, settings)),
         ("dosed twice", coverage.doubled_m2, 0.0),
     ):
         if m2 > most_m2 + more_m2:
@@ -117,12 +117,12 @@ def _grounds_and_targets(job: Job, settings: Settings) -> tuple[Shapes, Shapes, 
     return grounds, targets, twice_m2
 
 
-def _narrow_m2(job: Job, settings: Settings) -> float:
-    """The area of the rows and spots that are narrower than any pass."""
+def _narrow_edges_m(job: Job, settings: Settings) -> float:
+    """The length of the outlines of rows and spots that are narrower than any pass."""
     parts = shapely.get_parts([field.shape for field in job.fields])
     parts = parts[2 * shapely.area(parts) < settings.min_swath_m * shapely.length(parts)]
     is_narrow = shapely.is_empty(shapely.buffer(parts, -settings.min_swath_m / 2))
-    return float(shapely.area(parts[is_narrow]).sum())
+    return float(shapely.length(parts[is_narrow]).sum())
 
 
 def _union_area_m2(parts: Shapes, wholes: Shapes) -> float:
