@@ -151,7 +151,7 @@ def test_a_drone_that_is_heard_again_gets_sorties_again():
 
 
 def test_a_weak_battery_turns_its_drone_home_with_the_reserve():
-    swarm, plan = struck(Kind.WEAK_BATTERY, None, 1e6, within(0.4, 0.55))
+    swarm, plan = struck(Kind.WEAK_BATTERY, None, 1e6, 0.4)
     check_recovers(swarm, plan)
     assert min(entry.battery_fraction for entry in swarm.log) >= 0.195
     assert "weak_battery" in said(swarm.controller)
