@@ -22,9 +22,16 @@ _WRITTEN = (0, 3)
 
 
 def audit_product(
-    farm: Farm | Path, config: Path, flags: Sequence[object], values: Mapping[str, object]
+    farm: Farm | Path,
+    config: Path,
+    flags: Sequence[object],
+    values: Mapping[str, object],
+    auditing: Sequence[object] = (),
 ) -> Audit:
-    """Also holds the command's `run` and the names of the fields it left `unserved`."""
+    """Also holds the command's `run`, the `plan` and the names of the fields left `unserved`.
+
+    `flags` are the command's, and `auditing` the auditor's.
+    """
     # The shared settings name no acceleration, and the auditor checks motion only if told one.
     values = {"drone.acceleration_mps2": Settings().drone.acceleration_mps2, **values}
     with tempfile.TemporaryDirectory() as folder:
@@ -33,15 +40,17 @@ def audit_product(
         run = program(ROOT / "sprayswarm_planner/__main__.py", *arguments)
         if run.status not in _WRITTEN:
             return _no_plan(run)
-        unserved = sorted({entry["field"] for entry in json.loads(plan.read_text())["unserved"]})
-        return {**_audit(path, config, plan, values), "run": run, "unserved": unserved}
+        stored = json.loads(plan.read_text())
+        unserved = sorted({entry["field"] for entry in stored["unserved"]})
+        audit = _audit(path, config, plan, [*set_flags(values), *auditing])
+        return {**audit, "run": run, "plan": stored, "unserved": unserved}
 
 
 def audit_habit(farm: Farm | Path, config: Path) -> Audit:
     with tempfile.TemporaryDirectory() as folder:
         path, plan = _on_disk(farm, folder), Path(folder, "plan.json")
         run = program(TOOLS / "habit_plan.py", path, config, plan)
-        return _no_plan(run) if run.status else _audit(path, config, plan, {})
+        return _no_plan(run) if run.status else _audit(path, config, plan, [])
 
 
 def faults_of(audit: Audit) -> str:
@@ -52,8 +61,8 @@ def shares_of(audit: Audit) -> list[str]:
     return [f"{audit[share]:.2%}" for share in ("missed", "spilled", "doubled")]
 
 
-def _audit(farm: Path, config: Path, plan: Path, values: Mapping[str, object]) -> Audit:
-    run = program(TOOLS / "check_plan.py", farm, config, plan, *set_flags(values))
+def _audit(farm: Path, config: Path, plan: Path, flags: Sequence[object]) -> Audit:
+    run = program(TOOLS / "check_plan.py", farm, config, plan, *flags)
     return dict(json.loads(run.output))
 
 

@@ -6,6 +6,7 @@ import json
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -103,10 +104,15 @@ def real_farms() -> dict[str, tuple[Path, Path]]:
     return {p.stem: (p, SMALLHOLDER if p.stem.startswith(small) else BROADACRE) for p in paths}
 
 
+@cache
+def _projection(longitude: float, latitude: float) -> Proj:
+    return Proj(proj="aeqd", lon_0=longitude, lat_0=latitude, ellps="WGS84")
+
+
 def _projected(
     geometry: shapely.Geometry, base: tuple[float, float], *, inverse: bool
 ) -> shapely.Geometry:
-    projection = Proj(proj="aeqd", lon_0=base[0], lat_0=base[1], ellps="WGS84")
+    projection = _projection(*base)
     return shapely.transform(
         geometry, lambda p: np.column_stack(projection(*p.T.tolist(), inverse=inverse))
     )

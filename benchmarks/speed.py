@@ -8,29 +8,40 @@ import sys
 import tempfile
 from pathlib import Path
 
+import large
 import numpy as np
-from farms import SMALLHOLDER, Farm, made_up, real_farms
+from farms import BROADACRE, SMALLHOLDER, Farm, made_up, real_farms
 from harness import chosen, conclude, heading, parser, row, search_flags, sprayswarm
 
+LARGE = {
+    "20000_vertices": (large.walked, SMALLHOLDER),
+    "900_poles": (large.poles, SMALLHOLDER),
+    "100000_cells": (large.raster, BROADACRE),
+    "100000_polygons": (large.polygons, BROADACRE),
+}
 BARS = {
     # Seconds beyond the search's time limit, and megabytes.
     "jp_100": (3, math.inf),
     "jp_1000": (15, 1000),
     "de_25_with_50_zones": (5, math.inf),
     "made_up_5000": (math.inf, math.inf),
+    **dict.fromkeys(LARGE, (5, 500)),
 }
 MOST_STORED_MB = {"jp_1000": 3 * 3.09}
 """Three times a plan of two alternatives with no ramps, kinds or speeds in it."""
 
 
-def farm_and_settings(name: str, folder: Path) -> tuple[Path, Path]:
+def inputs_and_settings(name: str, folder: Path) -> tuple[list[object], Path]:
     rng = np.random.default_rng(0)
+    if name in LARGE:
+        write, config = LARGE[name]
+        return write(folder, rng), config
     if name == "made_up_5000":
-        return made_up(5000, rng).write(folder / "farm.geojson"), SMALLHOLDER
-    if name == "de_25_with_50_zones":
-        path, config = real_farms()["de_25"]
-        return Farm.read(path).with_zones(50, rng).write(folder / "farm.geojson"), config
-    return real_farms()[name]
+        return [made_up(5000, rng).write(folder / "farm.geojson")], SMALLHOLDER
+    path, config = real_farms()[name.removesuffix("_with_50_zones")]
+    if name.endswith("_with_50_zones"):
+        path = Farm.read(path).with_zones(50, rng).write(folder / "farm.geojson")
+    return [path], config
 
 
 def main() -> int:
@@ -38,8 +49,10 @@ def main() -> int:
     heading("Farm", "Sorties", "Command s", "Beyond the search s", "Peak MB", "plan.json MB")
     for name in chosen(BARS, args):
         with tempfile.TemporaryDirectory() as folder:
-            farm, config = farm_and_settings(name, Path(folder))
-            run = sprayswarm("plan", farm, "--config", config, "--out", folder, *search_flags(args))
+            inputs, config = inputs_and_settings(name, Path(folder))
+            run = sprayswarm(
+                "plan", *inputs, "--config", config, "--out", folder, *search_flags(args)
+            )
             if run.status not in (0, 3):
                 bars[f"{name} is planned ({run.errors.strip()})"] = False
                 continue

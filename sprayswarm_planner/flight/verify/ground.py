@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from functools import lru_cache
 
 import numpy as np
 import shapely
@@ -23,7 +24,12 @@ def shapes(geometries: Iterable[BaseGeometry]) -> Shapes:
 
 def obstacles(job: Job) -> Shapes:
     """What is left of the fields' holes when other fields, seams and noise are taken out."""
-    fields = shapes(field.shape for field in job.fields)
+    return _obstacles(tuple(field.shape for field in job.fields))
+
+
+@lru_cache(maxsize=1)
+def _obstacles(fields: tuple[BaseGeometry, ...]) -> Shapes:
+    """Each alternative of a plan asks for the same."""
     parts = shapely.get_parts(fields)
     holed = parts[shapely.get_num_interior_rings(parts) > 0]
     holes = shapes(shapely.Polygon(ring) for part in holed for ring in part.interiors)
