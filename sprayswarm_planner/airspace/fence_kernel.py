@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from sprayswarm_planner.model.shapes import edges_of
+from sprayswarm_planner.model.shapes import polygons_of
 
 
 class Fence:
@@ -27,7 +27,11 @@ class Fence:
         self.rows = int((north - south) / cell_m) + 1
 
         # No edge is longer than a cell, so the corners of its box name every cell it touches.
-        edges = edges_of(shapely.segmentize(region, cell_m))
+        # The rings are divided as lines: GEOS "repairs" a divided polygon, and may lose a hole.
+        rings = shapely.segmentize(shapely.get_rings(polygons_of(region)), cell_m)
+        corners, ring = shapely.get_coordinates(rings, return_index=True)
+        firsts = np.flatnonzero(np.diff(ring) == 0)
+        edges = np.hstack([corners[firsts], corners[firsts + 1]])
         cell = np.maximum((edges - [west, south, west, south]) / cell_m, 0).astype(np.intp)
         cells = cell[:, [0, 0, 2, 2]] * self.rows + cell[:, [1, 3, 1, 3]]
         filed = np.unique(cells * len(edges) + np.arange(len(edges))[:, None])

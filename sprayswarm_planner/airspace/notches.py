@@ -7,7 +7,7 @@ from shapely.geometry.base import BaseGeometry
 
 from sprayswarm_planner.model.job import Job
 from sprayswarm_planner.model.settings import Settings
-from sprayswarm_planner.model.shapes import closed, grown_square, offset
+from sprayswarm_planner.model.shapes import closed, grown_square, offset, polygons_of
 
 VERGE_M = 0.5
 """A dent no deeper than this, or a slit no wider than twice this, is the survey's own error."""
@@ -37,10 +37,10 @@ def notches_in(land: BaseGeometry, job: Job, settings: Settings) -> BaseGeometry
         if len(others := near[near != owner]):
             window = bay.envelope.buffer(2 * _TRACK_M, join_style="mitre")
             own, rest = parts[owner] & window, shapely.union_all(parts[others] & window)
-            bay = bay - rest - (_closed(own | rest) - _closed(own))
+            tracks = closed(own | rest, _TRACK_M - 2 * VERGE_M) - closed(
+                own, _TRACK_M - 2 * VERGE_M
+            )
+            tracks = shapely.MultiPolygon([t for t in polygons_of(tracks) if t.intersects(rest)])
+            bay = bay - grown_square(rest | tracks, _DETAIL_M)
         found.append(bay - base if bay.intersects(stand) else bay)
     return shapely.union_all(found).buffer(0)
-
-
-def _closed(shape: BaseGeometry) -> BaseGeometry:
-    return grown_square(closed(shape, _TRACK_M - 2 * VERGE_M), _DETAIL_M)

@@ -57,7 +57,7 @@ def _allowed(field: Field, ground: Ground, remarks: Remarks) -> Floats:
     swath_m = ground.settings.drone.swath_m
     given = np.array([[*p.start, *p.end, p.swath_m] for p in field.passes or ()], dtype=np.float64)
     given = given[lengths_m(given) >= _SHORTEST_PASS_M]
-    passes = ground.permitted(given, _SHORTEST_PASS_M)
+    passes = ground.less_dry(ground.less_hazards(given, _SHORTEST_PASS_M))
     if passes is not given:
         owed = ground.owed(shapely.union_all(strips(given)))
         lost_m2 = owed.area - ground.owed(shapely.union_all(strips(passes))).area

@@ -36,7 +36,9 @@ def clear_of(barred: BaseGeometry, passes: Floats) -> Floats:
     for part, row in zip(parts, guilty[owners].tolist(), strict=True):
         if not part.is_empty:
             along_m = ((shapely.get_coordinates(part) @ [1, 1j] - starts[row]) / ways[row]).real
-            cuts[row].append((along_m.min(), along_m.max()))
+            from_m, to_m = along_m.min(), along_m.max()
+            short_m = max(SHORTEST_GAP_M - (to_m - from_m), 0) / 2
+            cuts[row].append((from_m - short_m, to_m + short_m))
 
     # Round a bend the spray fans out, so the pump stops for one that is too near.
     is_bend = (np.abs(starts[1:] - ends[:-1]) < GRAZE_M) & (

@@ -68,15 +68,20 @@ class Ground:
         is_spared = self.settings.spray.unmapped == "none" and self._is_mapped(field.shape)
         return 0.0 if is_spared else self.own_rate(field)
 
-    def permitted(self, passes: Floats, shortest_m: float) -> Floats:
-        """Passes that were laid earlier, less what holes and zones now forbid."""
-        if not len(passes):
+    def less_hazards(self, passes: Floats, shortest_m: float) -> Floats:
+        """Passes that were laid earlier, less what holes and keep-out zones now forbid."""
+        if (
+            not len(passes)
+            or (hazards := self._hazards.near(window := self._round(passes))).is_empty
+        ):
             return passes
-        ends = shapely.multipoints(passes[:, :4].reshape(-1, 2))
-        window = grown_square(ends.envelope.buffer(1), self.settings.drone.swath_m)
-        if not (hazards := self._hazards.near(window)).is_empty:
-            passes = clipped(passes, window - grown_square(hazards, -_EDGE_M), shortest_m)
-        return clear_of(self.dry.near(window), passes)
+        return clipped(passes, window - grown_square(hazards, -_EDGE_M), shortest_m)
+
+    def less_dry(self, passes: Floats) -> Floats:
+        """The same for no-spray zones and their buffers."""
+        if not len(passes) or not self.job.no_spray_zones:
+            return passes
+        return clear_of(self.dry.near(self._round(passes)), passes)
 
     def owed(self, shape: BaseGeometry) -> BaseGeometry:
         """The part of a shape that the rules want sprayed."""
@@ -109,12 +114,15 @@ class Ground:
         for other in sorted(self._inner.query(shape, "intersects")):
             if self._rank(other) < self._rank(index):
                 shape = self._less_overlap(field, shape, other, remarks)
-        return Claim(field, self._less_spikes(field, shape, remarks), max(fringe_m2, 0))
+        shape = self._less_spikes(field, shape, remarks)
+        if self._margin_m:
+            steady = _steadied(shape, inward=True)
+            shape, fringe_m2 = steady, fringe_m2 + shape.area - steady.area
+        return Claim(field, shape, max(fringe_m2, 0))
 
     def sprayable(self, shape: BaseGeometry, field: Field) -> list[shapely.Polygon]:
         """The separate parts to lay passes over, of the ground of fields that are like this one."""
-        parts = [steadied(part, inward=self._margin_m > 0) for part in polygons_of(shape)]
-        shape = parts[0] if len(parts) == 1 else shapely.union_all(parts)
+        shape = shape if self._margin_m else _steadied(shape, inward=False)
         if self._is_mapped(shape):
             # A pump cannot stop for a smaller patch, so that only lowers the rate there.
             wanted = self._wanted(shape, field)
@@ -173,6 +181,10 @@ class Ground:
     @cached_property
     def _undosed(self) -> Region:
         return Region(self.job.prescription.dry)
+
+    def _round(self, passes: Floats) -> BaseGeometry:
+        ends, reach_m = passes[:, :4].reshape(-1, 2), self.settings.drone.swath_m
+        return shapely.box(*ends.min(axis=0) - reach_m, *ends.max(axis=0) + reach_m)
 
     def _is_mapped(self, shape: BaseGeometry) -> bool:
         return self.job.prescription.reaches(shape)
@@ -243,3 +255,8 @@ class Ground:
         rest = parts[0] if len(parts) == 1 else shapely.MultiPolygon(parts)
         remarks.spare(field.name, "as a spike in the outline", shape.area - rest.area)
         return rest
+
+
+def _steadied(shape: BaseGeometry, *, inward: bool) -> BaseGeometry:
+    parts = [steadied(part, inward=inward) for part in polygons_of(shape)]
+    return parts[0] if len(parts) == 1 else shapely.union_all([shapely.Polygon(), *parts])

@@ -27,7 +27,9 @@ class FieldNames:
         self._tree = shapely.STRtree([field.shape for field in fields])
         shapes = self._tree.geometries
         one, other = self._tree.query(shapes, predicate="dwithin", distance=SEAM_M)
-        self._touching = {self._names[index] for index in one[one != other]}
+        # Fields are joined only where they may be split, too.
+        joined = one[one != other] if settings.spray.split_fields else ()
+        self._touching = {self._names[index] for index in joined}
 
     def named(self, path: Trajectory) -> Trajectory:
         corners = np.flatnonzero(path.is_corner)

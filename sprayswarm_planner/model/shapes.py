@@ -86,7 +86,9 @@ def _in_stages(shape: BaseGeometry, metres: float, **style: object) -> BaseGeome
 
 def grown_square(shape: BaseGeometry, metres: float) -> BaseGeometry:
     """A buffer that keeps corners sharp."""
-    return shape.buffer(metres, join_style="mitre", mitre_limit=2)
+    # GEOS finds parallel sides by dividing by 0, which numpy would report.
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return shape.buffer(metres, join_style="mitre", mitre_limit=2)
 
 
 def closed(shape: BaseGeometry, gap_m: float) -> BaseGeometry:

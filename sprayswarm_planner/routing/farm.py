@@ -93,6 +93,6 @@ class Farm:
             joints = np.flatnonzero((self._passes[1:, :2] == self._passes[:-1, 2:4]).all(axis=1))
             np.minimum.at(speeds_mps, np.r_[joints, joints + 1], own_mps[np.r_[joints + 1, joints]])
         seconds = metres / speeds_mps
-        table = np.column_stack([self._passes[:, :4], metres * kg_per_m, seconds])
+        table = np.ascontiguousarray(np.c_[self._passes[:, :4], metres * kg_per_m, seconds])
         parts = (table[start:end] for start, end in pairwise(accumulate(counts, initial=0)))
         return [[next(parts) for _ in plot.sweeps] for plot in self.plots]

@@ -57,6 +57,14 @@ def test_a_fence_is_crossed_just_when_shapely_says_so(seed):
     assert 100 < expected.sum() < 500
 
 
+def test_a_hole_with_a_hairline_on_it_keeps_its_fence():
+    """Overlays leave such hairlines, and GEOS drops the hole when it divides this one's edges."""
+    hole = [(10, 10), (40, 10), (40, 20), (90, 20), (40, 20 + 1e-14), (40, 40), (10, 40)]
+    region = affinity.rotate(Polygon(box(0, 0, 100, 60).exterior, [hole]), 315)
+    leg = affinity.rotate(LineString([(5, 30), (25, 30)]), 315, origin=(50, 30))
+    assert Fence(region).crosses(*leg.coords[0], *leg.coords[1])
+
+
 def test_no_leg_slips_in_through_a_corner():
     assert Fence(box(0, 0, 10, 10)).crosses(-5, -5, 5, 5)
 
@@ -130,6 +138,39 @@ def test_low_flight_stays_by_the_fields_and_away_from_their_holes(end, allowed):
     wooded = box(0, 0, 100, 60) - box(48, 28, 52, 32)
     space = airspace(wooded, box(104, 0, 160, 60), box(200, 0, 260, 60))
     assert space.allows_low((10, 5), end) == allowed
+
+
+@pytest.mark.parametrize(
+    ("cut", "allowed"),
+    [(box(45, 50, 51, 60), False), (box(45, 20, 47, 60), False), (box(45, 20, 45.8, 60), True)],
+    ids=["a shed", "a wall", "a slit in the drawing"],
+)
+def test_a_notch_is_not_crossed_low_however_narrow_it_is(cut, allowed):
+    assert airspace(box(0, 0, 100, 60) - cut).allows_low((40, 55), (55, 55)) == allowed
+
+
+def test_a_missing_cell_of_a_grid_is_a_notch_but_a_track_into_a_bay_is_not():
+    cells = [box(x, y, x + 6, y + 6) for x in (50, 56, 62) for y in (0, 6) if (x, y) != (56, 6)]
+    assert not airspace(*cells).allows_low((53, 9), (65, 9))
+    corner, nested = box(50, 0, 150, 100) - box(100, 50, 150, 100), box(102, 52, 150, 100)
+    assert airspace(corner, nested).allows_low((90, 70), (110, 70))
+
+
+@pytest.mark.parametrize("acceleration_mps2", [0, 2.5])
+@pytest.mark.parametrize("is_zone", [False, True], ids=["hole", "zone"])
+def test_a_pole_is_passed_by_a_short_step_aside(is_zone, acceleration_mps2):
+    field, pole = box(0, 0, 100, 60), Point(50, 30).buffer(0.5)
+    fields, zones = ([field], [pole]) if is_zone else ([field - pole], [])
+    space = airspace(*fields, zones=zones, acceleration_mps2=acceleration_mps2)
+    way = LineString([(45.5, 30), *space.hops.low.bends((45.5, 30), (54.5, 30), 10), (54.5, 30)])
+    assert way.distance(pole) >= CLEARANCE_M
+    assert way.length < 2.5 * 9
+
+
+def test_no_step_aside_leaves_the_field():
+    """The pond's clearance spans the field, so the only low way would be over the neighbour."""
+    space = airspace(box(0, 0, 100, 8) - box(49, 3, 51, 5))
+    assert space.hops.low.bends((45, 4), (55, 4), 7) is None
 
 
 def test_noise_and_an_enclave_are_no_obstacles():

@@ -48,7 +48,9 @@ def test_a_drone_heading_for_a_new_zone_is_turned_in_the_next_tick():
 
 
 def test_a_zone_on_the_way_out_is_flown_round_and_no_pass_is_given_up():
-    swarm = swarm_of(job=replace(JOB, fields=(EAST,), drones=JOB.drones[:1]))
+    # The quickest plan joins passes in mid-field, where rounding alone misses half a point.
+    job = replace(JOB, fields=(EAST,), drones=JOB.drones[:1])
+    swarm = swarm_of({"decision.prefer": "distance=1"}, job=job)
     plan = swarm.request().plan
     first = plan.sorties[0]
     swarm.run_until(lambda: swarm.drones[first.drone].airborne)

@@ -158,7 +158,6 @@ def test_a_map_that_misses_the_fields_is_refused_and_the_last_one_stays():
     assert swarm.controller.job.prescription == VARIED
 
 
-@pytest.mark.xfail(strict=True, reason="ground under 0.7 swaths wide is not taken for a gap")
 def test_the_rest_of_a_narrow_strip_is_dosed_by_the_new_map():
     strip = Field("strip", shapely.box(30, -90, 330, -86))
     swarm, _ = started(job=replace(JOB, fields=(strip,)))

@@ -15,6 +15,7 @@ from typing import NamedTuple
 import shapely
 
 from sprayswarm_planner.airspace.airspace import Airspace
+from sprayswarm_planner.coverage.sweep import dosed_m2
 from sprayswarm_planner.coverage.targets import Ground
 from sprayswarm_planner.model.job import Field, Job, Pass
 from sprayswarm_planner.model.plan import Plan, Unserved
@@ -24,7 +25,6 @@ from sprayswarm_planner.operations.record import TRACE_M
 from sprayswarm_planner.operations.replanning.gaps import passes_for_gaps
 from sprayswarm_planner.operations.replanning.passes import (
     PassIndex,
-    area_m2,
     as_passes,
     as_rows,
     less,
@@ -34,6 +34,9 @@ from sprayswarm_planner.operations.replanning.passes import (
 Layouts = dict[str, tuple[Pass, ...]]
 """Every pass of each field, by `outline_key`."""
 
+_BARRED = "a keep-out zone or a hole has appeared on it"
+_SPARED = "a no-spray zone or its buffer has appeared on it"
+
 
 class Remainder(NamedTuple):
     job: Job
@@ -41,7 +44,8 @@ class Remainder(NamedTuple):
     layouts: Layouts
     """Of those fields."""
     forbidden: tuple[Unserved, ...]
-    """The free passes that zones and holes have ruled out since they were laid."""
+    """The free passes that zones and holes have ruled out since they were laid, and the
+    gaps that are too narrow to spray."""
 
 
 def outline_key(field: Field) -> str:
@@ -82,19 +86,23 @@ def remaining(
         return Remainder(job, {}, ())
     laid.update(dict.fromkeys(_overlapping(job, settings, laid), ()))
     ground = Ground(job, settings, Airspace(job, settings), shapely.Polygon())
-    for name, passes in passes_for_gaps(ground, laid, covered).items():
+    more, forbidden = passes_for_gaps(ground, laid, covered)
+    for name, passes in more.items():
         laid[name] += passes
 
-    done, fields, forbidden = PassIndex(taken), [], []
+    done, fields = PassIndex(taken), []
     for field in job.fields:
         if field.name in laid:
             near = done.near(field.shape, settings.drone.swath_m)
-            free = tuple(less(laid[field.name], near))
-            allowed = as_passes(ground.permitted(as_rows(free), TRACE_M))
-            if (lost_m2 := area_m2(free) - area_m2(allowed)) > TRACE_M * settings.drone.swath_m:
-                reason = "a zone or a hole has appeared on it"
-                forbidden.append(Unserved(field.name, reason, round(lost_m2, 2)))
-            field = replace(field, passes=allowed)
+            free = as_rows(less(laid[field.name], near))
+            clear = ground.less_hazards(free, TRACE_M)
+            allowed = ground.less_dry(clear)
+            for reason, before, after in ((_BARRED, free, clear), (_SPARED, clear, allowed)):
+                if (
+                    lost_m2 := dosed_m2(before) - dosed_m2(after)
+                ) > TRACE_M * settings.drone.swath_m:
+                    forbidden.append(Unserved(field.name, reason, round(lost_m2, 2)))
+            field = replace(field, passes=as_passes(allowed))
         fields.append(field)
     whole = {
         outline_key(field): laid[field.name] for field in job.fields[::-1] if field.name in laid

@@ -14,6 +14,7 @@ from shapely.geometry.base import BaseGeometry
 from shapely.ops import nearest_points
 
 from sprayswarm_planner.airspace.airspace import Airspace
+from sprayswarm_planner.flight.names import FieldNames
 from sprayswarm_planner.flight.pads import barred_ground
 from sprayswarm_planner.model.energy import EnergyModel
 from sprayswarm_planner.model.job import Job, Point
@@ -46,6 +47,10 @@ class Airways:
         ground = barred_ground(self.job, self.settings, self.airspace)
         shapely.prepare(ground)
         return ground
+
+    @cached_property
+    def _names(self) -> FieldNames:
+        return FieldNames(self.job, self.settings)
 
     def blocked(self, path: Trajectory) -> Flags:
         """For each leg, whether it comes too close to a zone, sprays one, or leads to a corner
@@ -121,14 +126,15 @@ class Airways:
         onward = timed(path.part(len(before)), motion, (east, north))
         if before and not motion.is_ideal and len(path) > 2:
             onward.cut_m[0] = timed(Trajectory.of(path.waypoints[:3]), motion).corners().cut_m[1]
-        return brought_to_rest(kept, motion).then(onward.retimed(0.0, 1 / pace))
+        return brought_to_rest(kept, motion).then(self._names.named(onward.retimed(0.0, 1 / pace)))
 
     def leaving_from(self, place: Point, path: Trajectory, pace: float) -> Trajectory:
         """A sortie's path with its take-off moved to a place nearby."""
         corners = path.corners()
         on_pad = np.logical_and.accumulate((corners.xy_m == corners.xy_m[0]).all(axis=1))
         corners.xy_m[on_pad] = place
-        return timed(corners, self.airspace.motion).retimed(path.start_s, 1 / pace)
+        flown = timed(corners, self.airspace.motion).retimed(path.start_s, 1 / pace)
+        return self._names.named(flown)
 
     def free_near(self, place: Point) -> Point:
         """The place itself, or the nearest one that no zone forbids."""
