@@ -190,7 +190,7 @@ def _flown(
 def _cautions(job: Job, settings: Settings) -> list[str]:
     cautions = [
         f"Drones cross the farm at {settings.transit.height_m:g} m above the ground, over all that "
-        "is not a keep-out zone. Mark anything taller, and water that must stay dry, as a zone."
+        "is not a keep-out zone. Mark anything taller as one, and water as a no-spray zone."
         if settings.transit.height_m
         else "transit.height_m is 0, so this plan is only a model. Do not fly it."
     ]

@@ -30,8 +30,8 @@ _MOST_STEPS_IN_A_PASS = 1500
 _ON_THE_PATCH = 0.7
 _CHANGE_S = 0.6
 """What a change of rate is worth, beyond the time that it loses: it takes up a waypoint."""
-_LEAD_IN_S = 4.0
-"""What a short leg of its own must save, before a run that the pump slows."""
+_LEAD_IN_S = 1.5
+"""A leg beside a slow run is divided if that run's speed would cost it more than this."""
 _SPREAD_S_PER_M = 25.0
 """What a metre of pass is worth whose rate is off by its whole amount. It goes by the square."""
 

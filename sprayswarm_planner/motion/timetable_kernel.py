@@ -129,9 +129,9 @@ class Timetable:
             # Where the speed changes at a rounded corner, the leg may be flown at either.
             other_mps: float = top_mps
             if corners[leg, KIND] == PASS:
-                top_mps = self._own_mps(leg)
-                top_mps = top_mps if motion.is_ideal else min(top_mps, after_mps)
-                other_mps = min(top_mps, before_mps)
+                own_mps: float = self._own_mps(leg)
+                top_mps = own_mps if motion.is_ideal else min(own_mps, after_mps)
+                other_mps = min(own_mps, before_mps) if before_mps < INFINITY else top_mps
             elif before_mps < INFINITY:
                 other_mps = min(max(before_mps, after_mps), motion.transit_mps)
 

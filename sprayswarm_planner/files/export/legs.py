@@ -9,11 +9,9 @@ from typing import NamedTuple
 from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.model.sortie import Sortie
-from sprayswarm_planner.model.trajectory import Kind, Waypoint
+from sprayswarm_planner.model.trajectory import SLOWEST_MPS, Kind, Waypoint
 from sprayswarm_planner.motion.timing import flared
 
-SLOWEST_MPS = 0.2
-"""ArduPilot ignores a lower speed."""
 _LOWEST_M = 0.5
 _SAME_PLACE_M = 0.01
 _SAME_FLOW = 0.005
