@@ -20,6 +20,8 @@ GAP_M = 0.02
 """Between a wall and what flies along it, so that rounding never puts a leg across it."""
 
 _SLIVER_M = 0.05
+_SEAM_M = 0.098
+"""A narrower hole is a seam. Just under the rule's 10 cm, so a doubtful one is avoided."""
 _TOLERANCES_M = (0.05, 0.2, 0.5, 1.0)
 _COARSE_M = 1.5
 
@@ -40,7 +42,7 @@ def obstacles_in(job: Job) -> BaseGeometry:
     unfilled = holes - shapely.union_all(
         tree.geometries[np.unique(tree.query(polygons_of(holes))[1])]
     )
-    solid = unfilled.buffer(-_SLIVER_M).buffer(_SLIVER_M, join_style="mitre")
+    solid = unfilled.buffer(-_SEAM_M / 2).buffer(_SEAM_M / 2, join_style="mitre")
     return shapely.MultiPolygon([part for part in polygons_of(solid) if part.area >= NOISE_HOLE_M2])
 
 

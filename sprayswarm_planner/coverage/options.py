@@ -22,6 +22,8 @@ _MOST_DOUBLED = 0.15
 _GOOD_FIT = 0.025
 _EDGE_CARE = 6.0
 """Whoever asks for an edge pass minds ground that is sprayed wrong this many times as much."""
+_NEATER_FACTOR = 1.35
+"""But the lanes inside it are not turned across the field, which takes longer than this."""
 
 
 class Options:
@@ -38,14 +40,14 @@ class Options:
         """The best first; none if the target is too narrow to spray."""
         sweeps, area_m2 = self._fills.sweeps(tariff), self._target.area
         if self._site.settings.spray.edge_pass:
-            edged = _ranked(self._edged(tariff), tariff.times(_EDGE_CARE))
+            edged = _ranked(self._edged(tariff), tariff)
             if edged and (not sweeps or self._is_worth_flying(edged[0], sweeps[0])):
                 sweeps = edged
         elif not self._site.barred.is_empty and (
             not sweeps or sweeps[0].error_m2 > _ERROR_SHARE * area_m2
         ):
             # Lanes that are cut back from a slanted edge leave a row of bare teeth.
-            sweeps = _ranked([*sweeps, *self._edged(tariff)], tariff.times(_EDGE_CARE))
+            sweeps = _ranked([*sweeps, *self._edged(tariff)], tariff)
         if not sweeps:
             return []
         least_m2, most_s = sweeps[0].error_m2, _SLOWER_FACTOR * sweeps[0].seconds
@@ -78,4 +80,9 @@ class Options:
 
 
 def _ranked(sweeps: Sequence[Sweep], tariff: Tariff) -> list[Sweep]:
-    return sorted(sweeps, key=lambda sweep: sweep.price_m(tariff))
+    """The neatest first, of those that are not much slower than the cheapest."""
+    if not sweeps:
+        return []
+    most_s = _NEATER_FACTOR * min(sweeps, key=lambda sweep: sweep.price_m(tariff)).seconds
+    careful = tariff.times(_EDGE_CARE)
+    return sorted((s for s in sweeps if s.seconds <= most_s), key=lambda s: s.price_m(careful))

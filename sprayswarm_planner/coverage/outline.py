@@ -13,15 +13,18 @@ from sprayswarm_planner.coverage.fills import Fills
 from sprayswarm_planner.coverage.lanes import Lanes, Tariff, lengths_m
 from sprayswarm_planner.coverage.site import Site
 from sprayswarm_planner.coverage.snakes import both_ways, nearest_next
+from sprayswarm_planner.coverage.steady import steadied
 from sprayswarm_planner.coverage.sweep import centre_lines, dosed_m2
 from sprayswarm_planner.model.shapes import polygons_of, rings_of
 from sprayswarm_planner.model.trajectory import Floats
 
 _WIGGLE_M = 0.15
 """An edge pass does not follow a smaller wiggle in the boundary."""
+_STAIR_M = 2.5
+"""Nor the stairs, up to this high, of a boundary that was traced from a picture's pixels."""
 _SLIVER_M = 0.25
 _FILLS_TRIED = 2
-_OVERRUN_SHARE = 0.6
+_OVERRUN_SHARE = 0.615
 """Lanes run on into the edge pass by this share of what would leave no notch bare."""
 
 
@@ -37,6 +40,11 @@ class Outline:
         *,
         is_fixed: bool,
     ) -> None:
+        if site.barred.is_empty:
+            parts = (
+                steadied(part, inward=False, jitter_m=_STAIR_M) for part in polygons_of(target)
+            )
+            target = shapely.union_all(list(parts))
         inset_m = width_m / 2 + (0 if site.barred.is_empty else _WIGGLE_M)
         core = target.buffer(-inset_m, join_style="mitre", mitre_limit=1.2).simplify(_WIGGLE_M)
         self._core, self._width_m = core, width_m

@@ -19,6 +19,7 @@ _CARES = (16.0, 24.0, 40.0, 64.0, 512.0)
 _TOLERATED_SHARE = 0.024
 _MOST_SLOWED = 2.0
 """More care may make a sweep take so many times as long."""
+_MOST_SLOWED_IF_GROSS = 3.5
 
 
 def lay_out(ground: Ground) -> tuple[list[Plot], Remarks]:
@@ -46,9 +47,9 @@ def plots_over(claims: Sequence[Claim], ground: Ground, remarks: Remarks) -> lis
 def _offers(parcels: Sequence[Parcel], ground: Ground) -> list[list[Sweep]]:
     """Each parcel's sweeps. A small job that fits badly is laid again, with narrower passes."""
     offers = [parcel.sweeps(Tariff.of(ground.settings, _CARES[0])) for parcel in parcels]
-    first_s = {i: offer[0].seconds for i, offer in enumerate(offers) if offer}
+    most_s = {i: _most_s(offer[0], parcels[i]) for i, offer in enumerate(offers) if offer}
     # A patch's outline is no truer than the map's cells, so it is not worth more care.
-    fitted = [i for i in first_s if not parcels[i].is_patch]
+    fitted = [i for i in most_s if not parcels[i].is_patch]
     tolerated_m2 = _TOLERATED_SHARE * sum(parcels[i].shape.area for i in fitted)
     for care in _CARES[1:] if max(len(fitted), len(ground.job.fields)) <= FEW_FIELDS else ():
         missed_m2 = sum(max(sweep.missed_m2 for sweep in offers[i]) for i in fitted)
@@ -57,9 +58,14 @@ def _offers(parcels: Sequence[Parcel], ground: Ground) -> list[list[Sweep]]:
             break
         for i in fitted:
             careful = parcels[i].sweeps(Tariff.of(ground.settings, care))
-            if careful and careful[0].seconds <= _MOST_SLOWED * first_s[i]:
+            if careful and careful[0].seconds <= most_s[i]:
                 offers[i] = careful
     return offers
+
+
+def _most_s(quick: Sweep, parcel: Parcel) -> float:
+    is_gross = quick.error_m2 > GROSS_MISS * parcel.shape.area
+    return quick.seconds * (_MOST_SLOWED_IF_GROSS if is_gross else _MOST_SLOWED)
 
 
 def _own_up(

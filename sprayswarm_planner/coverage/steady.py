@@ -36,7 +36,9 @@ def without_spikes(polygon: shapely.Polygon, widest_m: float) -> shapely.Polygon
     return rest if rest.area > (1 - _SPIKE_SHARE) * polygon.area else polygon
 
 
-def steadied(polygon: shapely.Polygon, *, inward: bool) -> shapely.Polygon:
+def steadied(
+    polygon: shapely.Polygon, *, inward: bool, jitter_m: float = _JITTER_M
+) -> shapely.Polygon:
     """Each jittery side gives way to a line: through its middle, or `inward` of all of it."""
     if shapely.get_num_coordinates(polygon.exterior) < 3 * _FEWEST_WOBBLES:
         return polygon
@@ -46,7 +48,7 @@ def steadied(polygon: shapely.Polygon, *, inward: bool) -> shapely.Polygon:
     ring = np.vstack([ring[start:], ring[: start + 1]])
     ring = ring[corners_kept(ring, _DETAIL_M)]
     points = ring @ [1, 1j]
-    sides = [points[a : b + 1] for a, b in pairwise(corners_kept(ring, _JITTER_M))]
+    sides = [points[a : b + 1] for a, b in pairwise(corners_kept(ring, jitter_m))]
     shifts = [_shifts(side, inward=inward) if _jitters(side) else None for side in sides]
     if len(sides) < 3 or not any(shifts):
         return polygon.simplify(_DETAIL_M / 5)

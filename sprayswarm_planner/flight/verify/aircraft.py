@@ -13,7 +13,7 @@ from sprayswarm_planner.model.energy import EnergyModel
 from sprayswarm_planner.model.job import Job
 from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.model.sortie import Sortie
-from sprayswarm_planner.model.trajectory import HEIGHT, TIME, Trajectory, X, Y
+from sprayswarm_planner.model.trajectory import HEIGHT, TIME, Floats, Trajectory, X, Y
 
 _SLACK_KG = 0.005
 _SLACK_SWATH_M = 5e-4
@@ -74,23 +74,30 @@ def _load(sortie: Sortie, fixed_kg: float, settings: Settings) -> Iterator[Fault
         yield Fault("swath", f"has a pass {beyond[0]:.3f} m wide, which its nozzles cannot spray")
 
 
-def _pace(path: Trajectory, settings: Settings) -> Iterator[Fault]:
+def _spare_s(path: Trajectory, settings: Settings) -> Floats:
+    """How much longer each leg takes than the drone and its pump need."""
     drone, step = settings.drone, path.steps
     ground_m = np.hypot(step[:, X], step[:, Y])
     speed_mps = np.where(path.swath_m > 0, drone.spray_speed_mps, drone.transit_speed_mps)
     moving_s = np.maximum(ground_m / speed_mps, np.abs(step[:, HEIGHT]) / drone.climb_mps)
     pumping_s = 60 * path.liquid_kg / drone.max_flow_kg_per_min
-    spare_s = step[:, TIME] - np.maximum(moving_s, pumping_s) * (1 - SLACK_SHARE)
-    if spare_s.min() < -SLACK_S or step[:, TIME].min() < 0:
+    return np.asarray(step[:, TIME] - np.maximum(moving_s, pumping_s) * (1 - SLACK_SHARE))
+
+
+def _pace(path: Trajectory, settings: Settings) -> Iterator[Fault]:
+    spare_s = _spare_s(path, settings)
+    if spare_s.min() < -SLACK_S or path.duration_s.min() < 0:
         number = spare_s.argmin() + 1
         yield Fault("timing", f"outruns the drone or its pump after waypoint {number}")
-        return
-    if drone.acceleration_mps2:
-        return
+    elif not settings.drone.acceleration_mps2:
+        yield from _turns(path.corners(), settings)
 
-    # The ideal aircraft's turn is paid for by time on the spot, then by what the legs on either
-    # side have to spare.
-    headed = np.flatnonzero(ground_m > _ON_THE_SPOT_M)
+
+def _turns(path: Trajectory, settings: Settings) -> Iterator[Fault]:
+    """The ideal aircraft's turn is paid for by time on the spot, then by what the legs on either
+    side have to spare."""
+    drone, step, spare_s = settings.drone, path.steps, _spare_s(path, settings)
+    headed = np.flatnonzero(path.ground_m > _ON_THE_SPOT_M)
     headings = step[headed, X] + 1j * step[headed, Y]
     turns_s = np.abs(np.angle(headings[1:] / headings[:-1])) / (np.pi / 2) * drone.turn_s
     owed_s = turns_s - (path.time_s[headed[1:]] - path.time_s[headed[:-1] + 1])
@@ -99,7 +106,7 @@ def _pace(path: Trajectory, settings: Settings) -> Iterator[Fault]:
     for leg, spare, owed in zip(headed[1:].tolist(), spares_s[1:], owed_s.tolist(), strict=True):
         left_s = spare - max(owed - left_s, 0)
         if left_s < -SLACK_S:
-            yield Fault("timing", f"has too little time for its turn at waypoint {leg + 1}")
+            yield Fault("timing", f"has too little time for its turn at corner {leg + 1}")
             return
 
 
