@@ -12,7 +12,7 @@ from sprayswarm_planner.coverage.lanes import Tariff
 from sprayswarm_planner.coverage.parcels import Parcel
 from sprayswarm_planner.coverage.sweep import Sweep, strips
 from sprayswarm_planner.coverage.targets import Claim, Ground
-from sprayswarm_planner.model.shapes import SEAM_M, closed, linked, polygons_of
+from sprayswarm_planner.model.shapes import SEAM_M, closed, linked, polygons_of, sound
 
 _SPECKS_SHARE = 0.02
 """Of a job's area: what all its tiny parts together may spill, beyond their own shares."""
@@ -60,7 +60,7 @@ class _Joiner:
         if len(claims) == 1:
             return list(apart)
         whole = closed(shapely.union_all([claim.shape for claim in claims]), SEAM_M + 0.02)
-        joined, tariff = self._made(whole.simplify(0.02), claims), self._tariff
+        joined, tariff = self._made(sound(whole.simplify(0.02)), claims), self._tariff
         price_m, missed_m2, spilled_m2 = _worth(joined, tariff)
         is_neat = missed_m2 + spilled_m2 <= _NEAT_SHARE * whole.area
         if is_neat and price_m < self._least_price_m(claims, tariff):

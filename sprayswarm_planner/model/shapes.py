@@ -71,6 +71,8 @@ def offset(shapes: Iterable[BaseGeometry], metres: float, **style: object) -> np
     given[~is_dense] = shapely.buffer(given[~is_dense], metres, **style)
     for index in np.flatnonzero(is_dense):
         given[index] = _in_stages(given[index], metres, **style)
+    for index in np.flatnonzero(~shapely.is_valid(given)):
+        given[index] = sound(given[index])
     return given
 
 
@@ -84,11 +86,16 @@ def _in_stages(shape: BaseGeometry, metres: float, **style: object) -> BaseGeome
     return shape.buffer(metres, **style)
 
 
+def sound(area: BaseGeometry) -> BaseGeometry:
+    """A mitred buffer or a simplification can cross itself, and would then fail an overlay."""
+    return area if area.is_valid else shapely.union_all(polygons_of(shapely.make_valid(area)))
+
+
 def grown_square(shape: BaseGeometry, metres: float) -> BaseGeometry:
     """A buffer that keeps corners sharp."""
     # GEOS finds parallel sides by dividing by 0, which numpy would report.
     with np.errstate(divide="ignore", invalid="ignore"):
-        return shape.buffer(metres, join_style="mitre", mitre_limit=2)
+        return sound(shape.buffer(metres, join_style="mitre", mitre_limit=2))
 
 
 def closed(shape: BaseGeometry, gap_m: float) -> BaseGeometry:
