@@ -19,3 +19,4 @@ cdef class Recreate:
     cdef int _cheapest_sweep(self, int plot) noexcept nogil
     cdef bint place_last(self, int only, double other_sweeps) noexcept nogil
     cdef void _offer(self, VisitRef source, int only, int vacant, double fee) noexcept nogil
+    cdef double _cost_of_far_ends(self, VisitRef visit) noexcept nogil

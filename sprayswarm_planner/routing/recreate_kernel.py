@@ -5,7 +5,7 @@
 from __future__ import annotations
 
 import cython
-from cython.cimports.libc.math import INFINITY, exp
+from cython.cimports.libc.math import INFINITY, ceil, exp, floor, hypot, sqrt
 from cython.cimports.sprayswarm_planner.routing.chains_kernel import square_to_box
 from cython.cimports.sprayswarm_planner.routing.placing_kernel import Placer
 from cython.cimports.sprayswarm_planner.routing.pool_kernel import Pool
@@ -93,12 +93,30 @@ class Recreate:
                     share = max(share, self.placer.limits.strain(cython.address(route.tally)) ** 4)
                 own: float = self.placer.cost(cython.address(route.visits[1].tally))
                 trip: float = self.placer.cost(cython.address(route.tally)) - own
+                trip -= self._cost_of_far_ends(route.visits + 1)
                 cost += own + share * (trip + self.placer.prices.sortie)
                 self.routes.undo()
             self.pool.work.count = others
             if cost < least:
                 cheapest, least = sweep, cost
         return cheapest
+
+    def _cost_of_far_ends(self, visit: VisitRef) -> float:
+        """What a part of a sweep pays for not starting and ending where its passes near the pad.
+
+        The search will move the cuts there, so this favours passes that point at the base.
+        """
+        if self.chains.is_whole(visit):
+            return 0.0
+        pad, prices = self.chains.pad, self.placer.prices
+        metres: float = hypot(visit.entry.x - pad.x, visit.entry.y - pad.y)
+        metres += hypot(visit.exit.x - pad.x, visit.exit.y - pad.y)
+        first = cython.cast(cython.int, floor(visit.low))
+        last = cython.cast(cython.int, ceil(visit.high) - 1)
+        metres -= sqrt(self.chains.square_to(first, pad.x, pad.y))
+        metres -= sqrt(self.chains.square_to(last, pad.x, pad.y))
+        second: float = prices.second + prices.moment * visit.tally.kg / 2
+        return float(metres * (prices.metre + second * self.chains.hops.pace_s_per_m))
 
     def place_last(self, only: cython.int, other_sweeps: float) -> bool:
         """Place what fits of the pool's last work. A whole plot tries other sweeps by chance."""
