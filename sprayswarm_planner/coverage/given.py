@@ -31,7 +31,7 @@ def given_plots(fields: Sequence[Field], ground: Ground, remarks: Remarks) -> li
         return []
     passes = np.concatenate([passes for _, passes in kept])
     owners = np.repeat(np.arange(len(kept)), [len(passes) for _, passes in kept])
-    rates = [(ground.own_rate(field), ground.unmapped_rate(field)) for field, _ in kept]
+    rates = [(ground.needs.own_rate(field), ground.needs.unmapped_rate(field)) for field, _ in kept]
     may_share = ground.settings.spray.split_fields
     joints = [
         (a, b)
@@ -48,7 +48,7 @@ def given_plots(fields: Sequence[Field], ground: Ground, remarks: Remarks) -> li
         chain = in_nearest_order(np.array([row for i in group for row in whole[i]]))
         shapes = {field.name: field.shape for field in members}
         land = shapely.union_all(list(shapes.values()))
-        if sweeps := ground.doser.dosed([Sweep(chain)], land, ground.unmapped_rate(members[0])):
+        if sweeps := ground.doser.dosed([Sweep(chain)], land, rates[group[0]][1]):
             plots.append(Plot(shapes, dosed_m2(chain), sweeps))
     return plots
 

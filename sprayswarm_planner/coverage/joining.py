@@ -39,7 +39,11 @@ def _touching(claims: Sequence[Claim], ground: Ground) -> list[tuple[int, int]]:
         return []
     shapes = [claim.shape for claim in claims]
     kinds = [
-        (ground.own_rate(c.field), ground.unmapped_rate(c.field), c.field.sweep_angle_deg)
+        (
+            ground.needs.own_rate(c.field),
+            ground.needs.unmapped_rate(c.field),
+            c.field.sweep_angle_deg,
+        )
         for c in claims
     ]
     pairs = shapely.STRtree(shapes).query(shapes, predicate="dwithin", distance=SEAM_M)

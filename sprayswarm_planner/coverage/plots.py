@@ -38,7 +38,8 @@ def plots_over(claims: Sequence[Claim], ground: Ground, remarks: Remarks) -> lis
     for parcel, sweeps in zip(parcels, offers, strict=True):
         fields = [claim.field for claim in parcel.claims]
         land = fields[0].shape if len(fields) == 1 else parcel.shape
-        if sweeps and (dosed := ground.doser.dosed(sweeps, land, ground.unmapped_rate(fields[0]))):
+        own_rate = ground.needs.unmapped_rate(fields[0])
+        if sweeps and (dosed := ground.doser.dosed(sweeps, land, own_rate)):
             shapes = {claim.field.name: claim.shape for claim in parcel.claims}
             plots.append(Plot(shapes, parcel.shape.area, dosed))
     return plots

@@ -5,7 +5,6 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import cached_property
 
-import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
@@ -13,6 +12,7 @@ from sprayswarm_planner.airspace.airspace import Airspace
 from sprayswarm_planner.coverage.doses import Doser
 from sprayswarm_planner.coverage.lanes import GRAZE_M, SHORTEST_GAP_M
 from sprayswarm_planner.coverage.margin import clear_of
+from sprayswarm_planner.coverage.needs import Needs
 from sprayswarm_planner.coverage.remarks import SPECK_M2, WALLED_IN, Remarks
 from sprayswarm_planner.coverage.site import Site
 from sprayswarm_planner.coverage.steady import steadied, without_spikes
@@ -26,9 +26,6 @@ from sprayswarm_planner.model.trajectory import DECIMALS, Floats
 _NOTABLE_OVERLAP_M2 = 10.0
 _EDGE_M = 0.005
 """Passes end on the edge of the hazards that they were laid round, and those ends may stay."""
-_SAMPLES = 2000
-_MANY_PATCHES = 5000
-"""Beyond so many, the ground that they leave out is only estimated, if it is sprayed anyway."""
 
 
 @dataclass(frozen=True)
@@ -50,6 +47,8 @@ class Ground:
     ) -> None:
         self.job, self.settings, self.airspace = job, settings, airspace
         self.walled_off, self.doser = walled_off, Doser(job, settings)
+        least_rate = self.doser.least_rate_kg_per_ha(settings.drone.swath_m)
+        self.needs = Needs(job.prescription, settings, least_rate)
         self._margin_m = settings.spray.edge_margin_m
         shapes = [field.shape for field in job.fields]
         if self._margin_m:
@@ -60,20 +59,12 @@ class Ground:
         self.dry = Region(grown_square(dry_ground(job.no_spray_zones, settings), 2 * GRAZE_M))
         """No spray at all may fall here."""
 
-    def own_rate(self, field: Field) -> float:
-        return field.rate_kg_per_ha or self.settings.spray.rate_kg_per_ha
-
-    def unmapped_rate(self, field: Field) -> float:
-        """The dose of a field where the prescription says nothing."""
-        is_spared = self.settings.spray.unmapped == "none" and self._is_mapped(field.shape)
-        return 0.0 if is_spared else self.own_rate(field)
-
     def less_hazards(self, passes: Floats, shortest_m: float) -> Floats:
         """Passes that were laid earlier, less what holes and keep-out zones now forbid."""
-        if (
-            not len(passes)
-            or (hazards := self._hazards.near(window := self._round(passes))).is_empty
-        ):
+        if not len(passes):
+            return passes
+        window = self._round(passes)
+        if (hazards := self._hazards.near(window)).is_empty:
             return passes
         return clipped(passes, window - grown_square(hazards, -_EDGE_M), shortest_m)
 
@@ -109,7 +100,7 @@ class Ground:
             fringe_m2 = self.owed(offset([field.shape], -self._margin_m)[0]).area - open_ground.area
         if (lost_m2 := (open_ground & self.walled_off).area) > SPECK_M2:
             remarks.leave(field.name, WALLED_IN, lost_m2)
-        if not self._can_be_dosed(field, open_ground, remarks):
+        if not self.needs.can_be_dosed(field, open_ground, remarks):
             return None
         for other in sorted(self._inner.query(shape, "intersects")):
             if self._rank(other) < self._rank(index):
@@ -123,9 +114,9 @@ class Ground:
     def sprayable(self, shape: BaseGeometry, field: Field) -> list[shapely.Polygon]:
         """The separate parts to lay passes over, of the ground of fields that are like this one."""
         shape = shape if self._margin_m else _steadied(shape, inward=False)
-        if self._is_mapped(shape):
+        if self.needs.is_mapped(shape):
             # A pump cannot stop for a smaller patch, so that only lowers the rate there.
-            wanted = self._wanted(shape, field)
+            wanted = self.needs.wanted(shape, field)
             shape = shape & closed(wanted, self.doser.shortest_run_m)
         shape = self.dry.outside(self._hazards.outside(shape))
         if not self.walled_off.is_empty:
@@ -135,23 +126,20 @@ class Ground:
     def is_offcut(self, part: BaseGeometry, source: BaseGeometry) -> bool:
         """Whether a part is only what something cut off, and not a spot that someone drew."""
         reach = part.buffer(0.1, quad_segs=1)
-        if self._is_mapped(part):
+        if self.needs.is_mapped(part):
             return not source.contains(reach) and part.area < self.settings.min_swath_m**2
         whole_m2 = sum(one.area for one in polygons_of(source) if one.intersects(reach))
         return bool(part.area < whole_m2 / 2)
 
     def site(self, part: BaseGeometry, field: Field) -> Site:
-        settings, rates = self.settings, np.array([self.own_rate(field)])
+        settings, rates = self.settings, self.needs.rates_on(part, field)
         barred = self.dry.near(part, settings.drone.swath_m)
         if self._margin_m or not barred.is_empty:
             window = grown_square(part.envelope, settings.drone.swath_m)
             barred = barred & window
             if self._margin_m:
                 barred = barred | (window - (self._inner.geometries[self._index[field.name]]))
-        shortest_gap_m = SHORTEST_GAP_M
-        if self._is_mapped(part):
-            shortest_gap_m, found = self.doser.shortest_run_m, self._sampled(part)
-            rates = np.nan_to_num(found[found != 0], nan=rates[0]) if found.any() else rates
+        shortest_gap_m = self.doser.shortest_run_m if self.needs.is_mapped(part) else SHORTEST_GAP_M
         narrowest_m = self.doser.least_rate_kg_per_ha(1.0) / rates.min()
         if narrowest_m > settings.min_swath_m:
             narrowest_m = min(round(narrowest_m + 10**-DECIMALS, DECIMALS), settings.drone.swath_m)
@@ -170,67 +158,9 @@ class Ground:
         shapely.prepare(ground)
         return ground
 
-    @cached_property
-    def _least_rate(self) -> float:
-        return self.doser.least_rate_kg_per_ha(self.settings.drone.swath_m)
-
-    @cached_property
-    def _unmetered(self) -> Region:
-        return Region(self.job.prescription.too_low(self._least_rate))
-
-    @cached_property
-    def _undosed(self) -> Region:
-        return Region(self.job.prescription.dry)
-
     def _round(self, passes: Floats) -> BaseGeometry:
         ends, reach_m = passes[:, :4].reshape(-1, 2), self.settings.drone.swath_m
         return shapely.box(*ends.min(axis=0) - reach_m, *ends.max(axis=0) + reach_m)
-
-    def _is_mapped(self, shape: BaseGeometry) -> bool:
-        return self.job.prescription.reaches(shape)
-
-    def _wanted(self, shape: BaseGeometry, field: Field) -> BaseGeometry:
-        if self.unmapped_rate(field) < max(self._least_rate, 1e-9):
-            shape = shape & self.job.prescription.extent
-        return self._unmetered.outside(self._undosed.outside(shape))
-
-    def _sampled(self, shape: BaseGeometry) -> np.ndarray:
-        """The prescribed doses on a grid of points in a shape."""
-        west, south, east, north = shape.bounds
-        pitch_m = max(
-            (shape.area / _SAMPLES) ** 0.5, 1.0, ((east - west) * (north - south)) ** 0.5 / 200
-        )
-        x, y = np.mgrid[west + pitch_m / 2 : east : pitch_m, south + pitch_m / 2 : north : pitch_m]
-        xy = np.c_[x.ravel(), y.ravel()]
-        shapely.prepare(shape)
-        return self.job.prescription.rates_at(xy[shapely.intersects_xy(shape, xy)])
-
-    def _can_be_dosed(self, field: Field, shape: BaseGeometry, remarks: Remarks) -> bool:
-        """Says what the map leaves out of a field, and what the pump cannot meter."""
-        why = (
-            f"its dose is under {self._least_rate:.3g} kg/ha, the least that the pump can meter; "
-            "see drone.min_flow_kg_per_min, or add water"
-        )
-        rate = self.unmapped_rate(field)
-        if not self._is_mapped(field.shape):
-            if self.job.prescription:
-                remarks.note_unmapped(field.name, shape.area, rate)
-            if rate < self._least_rate:
-                remarks.leave(field.name, why, shape.area)
-            return rate >= self._least_rate
-        lost_m2 = shape.area - self._unmetered.outside(shape).area
-        if rate < max(self._least_rate, 1e-9) or len(self.job.prescription) < _MANY_PATCHES:
-            unmapped_m2 = (shape - self.job.prescription.extent).area
-            lost_m2 += unmapped_m2 if 0 < rate < self._least_rate else 0.0
-        else:
-            doses = self._sampled(shape)
-            unmapped_m2 = shape.area * np.isnan(doses).sum() / max(len(doses), 1)
-        remarks.note_unmapped(field.name, unmapped_m2, rate)
-        if lost_m2 > SPECK_M2:
-            remarks.leave(field.name, why, lost_m2)
-        elif self._wanted(shape, field).area < SPECK_M2:
-            remarks.spare(field.name, "since the prescription asks for none", shape.area)
-        return True
 
     def _rank(self, index: int) -> tuple[bool, float, int]:
         """Of two fields that overlap, one that is begun keeps the ground; else the smaller."""
