@@ -14,7 +14,7 @@ from harness import DATA, chosen, conclude, heading, parser, row, search_flags
 from pyproj import Geod
 from shapely.geometry import shape
 
-PLANS = {"Straight passes": False, "Edge pass": True}
+PLANS = {"No edge pass": False, "Edge pass": True}
 
 
 def alone(feature: dict[str, Any]) -> Farm:
