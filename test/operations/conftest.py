@@ -1,6 +1,7 @@
 import pytest
 from small_farm import AIRCRAFT
 
+import sprayswarm_planner.api  # noqa: F401  Loaded later, it would keep the stand-in for plan.
 from sprayswarm_planner import planner
 from sprayswarm_planner.files.journal import Journal
 
