@@ -12,7 +12,7 @@ from sprayswarm_planner.coverage.lanes import lengths_m
 from sprayswarm_planner.coverage.parcels import GROSS_MISS
 from sprayswarm_planner.coverage.remarks import WALLED_IN, Remarks
 from sprayswarm_planner.coverage.snakes import in_nearest_order
-from sprayswarm_planner.coverage.sweep import Plot, Sweep, centre_lines, dosed_m2, strips
+from sprayswarm_planner.coverage.sweep import Plot, Sweep, as_rows, centre_lines, dosed_m2, strips
 from sprayswarm_planner.coverage.targets import Ground
 from sprayswarm_planner.model.job import Field
 from sprayswarm_planner.model.shapes import linked
@@ -55,7 +55,7 @@ def given_plots(fields: Sequence[Field], ground: Ground, remarks: Remarks) -> li
 
 def _allowed(field: Field, ground: Ground, remarks: Remarks) -> Floats:
     swath_m = ground.settings.drone.swath_m
-    given = np.array([[*p.start, *p.end, p.swath_m] for p in field.passes or ()], dtype=np.float64)
+    given = as_rows(field.passes or ()).astype(np.float64)
     given = given[lengths_m(given) >= _SHORTEST_PASS_M]
     passes = ground.less_dry(ground.less_hazards(given, _SHORTEST_PASS_M))
     if passes is not given:

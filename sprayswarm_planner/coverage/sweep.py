@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +10,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from sprayswarm_planner.coverage.lanes import Tariff, lengths_m
+from sprayswarm_planner.model.job import Pass
 from sprayswarm_planner.model.trajectory import Floats
 
 
@@ -56,6 +57,14 @@ class Plot:
     def field(self) -> str:
         """The name that its passes go by until they are timed."""
         return next(iter(self.fields))
+
+
+def as_rows(passes: Iterable[Pass]) -> Floats:
+    return np.array([[*one.start, *one.end, one.swath_m] for one in passes]).reshape(-1, 5)
+
+
+def as_passes(rows: Floats) -> tuple[Pass, ...]:
+    return tuple(Pass((a, b), (c, d), swath_m) for a, b, c, d, swath_m, *_ in rows.tolist())
 
 
 def dosed_m2(passes: Floats) -> float:

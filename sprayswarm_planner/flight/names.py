@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from itertools import pairwise
 
 import numpy as np
 import shapely
@@ -32,10 +33,9 @@ class FieldNames:
         self._touching = {self._names[index] for index in joined}
 
     def named(self, path: Trajectory) -> Trajectory:
-        corners = np.flatnonzero(path.is_corner)
         legs = [
             (a, b)
-            for a, b in zip(corners[:-1].tolist(), corners[1:].tolist(), strict=True)
+            for a, b in pairwise(np.flatnonzero(path.is_corner).tolist())
             if path.table[a, SWATH] and path.fields[a] in self._touching
         ]
         if not legs:

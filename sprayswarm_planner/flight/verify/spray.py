@@ -11,6 +11,7 @@ import shapely
 from sprayswarm_planner.flight.verify.fault import SLACK_M, Fault
 from sprayswarm_planner.flight.verify.ground import outside, shapes
 from sprayswarm_planner.flight.verify.legs import Indices, Legs
+from sprayswarm_planner.model.drift import buffer_m
 from sprayswarm_planner.model.job import Job, Zone
 from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.model.shapes import offset
@@ -53,10 +54,10 @@ def spray_faults(job: Job, settings: Settings, legs: Legs) -> Iterator[Fault]:
 
 def _upwind(strips: shapely.STRtree, zone: Zone, settings: Settings) -> Indices:
     """The strips that the zone meets as it is drawn toward the wind, for its buffer's length."""
-    own_m, wind = zone.downwind_buffer_m, settings.wind
-    reach_m = (settings.spray.downwind_buffer_m if own_m is None else own_m) - SLACK_M
+    wind, reach_m = settings.wind, buffer_m(zone, settings) - SLACK_M
     core = zone.shape.buffer(-SLACK_M / 2, quad_segs=1)
-    if reach_m <= 0 or not strips.query(core, predicate="dwithin", distance=reach_m).size:
+    near = strips.query(core, predicate="dwithin", distance=max(reach_m, 0))
+    if reach_m <= 0 or not near.size:
         return np.empty(0, dtype=np.intp)
     count = math.ceil(wind.spread_deg / _VEER_DEG)
     bearings = np.radians(wind.from_deg + np.linspace(-1, 1, 2 * count + 1) * wind.spread_deg)
@@ -64,6 +65,5 @@ def _upwind(strips: shapely.STRtree, zone: Zone, settings: Settings) -> Indices:
     steps = reach_m * np.c_[np.sin(bearings), np.cos(bearings)]
     starts = np.repeat(marks, len(steps), axis=0)
     rays = shapely.linestrings(np.stack([starts, starts + np.tile(steps, (len(marks), 1))], axis=1))
-    near = strips.query(core, predicate="dwithin", distance=reach_m)
     hit = shapely.STRtree(rays).query(strips.geometries[near], predicate="intersects")[0]
     return np.asarray(near[np.unique(hit)], dtype=np.intp)

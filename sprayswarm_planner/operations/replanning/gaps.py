@@ -10,12 +10,12 @@ from shapely.geometry.base import BaseGeometry
 
 from sprayswarm_planner.coverage.plots import plots_over
 from sprayswarm_planner.coverage.remarks import SPECK_M2, Remarks
-from sprayswarm_planner.coverage.sweep import strips
+from sprayswarm_planner.coverage.sweep import as_passes, as_rows, strips
 from sprayswarm_planner.coverage.targets import Claim, Ground
 from sprayswarm_planner.model.job import Pass
 from sprayswarm_planner.model.plan import Unserved
 from sprayswarm_planner.model.shapes import grown_square, polygons_of
-from sprayswarm_planner.operations.replanning.passes import PassIndex, as_passes, as_rows
+from sprayswarm_planner.operations.replanning.passes import PassIndex
 
 _LEAST_SWATHS = 0.7
 """A gap beside a pass, and narrower than this, is the fringe left along a slanted edge."""

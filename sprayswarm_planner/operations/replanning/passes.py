@@ -10,7 +10,6 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from sprayswarm_planner.model.job import Pass
-from sprayswarm_planner.model.trajectory import Floats
 from sprayswarm_planner.operations.record import TRACE_M
 
 _ON_THE_LINE_M = 0.05
@@ -27,14 +26,6 @@ class PassIndex:
     def near(self, shape: BaseGeometry, reach_m: float) -> list[Pass]:
         found = self._tree.query(shape, predicate="dwithin", distance=reach_m)
         return [self._passes[index] for index in sorted(found)]
-
-
-def as_rows(passes: Iterable[Pass]) -> Floats:
-    return np.array([[*one.start, *one.end, one.swath_m] for one in passes]).reshape(-1, 5)
-
-
-def as_passes(rows: Floats) -> tuple[Pass, ...]:
-    return tuple(Pass((a, b), (c, d), swath_m) for a, b, c, d, swath_m, *_ in rows.tolist())
 
 
 def area_m2(passes: Iterable[Pass]) -> float:

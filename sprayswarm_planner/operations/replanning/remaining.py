@@ -15,7 +15,7 @@ from typing import NamedTuple
 import shapely
 
 from sprayswarm_planner.airspace.airspace import Airspace
-from sprayswarm_planner.coverage.sweep import dosed_m2
+from sprayswarm_planner.coverage.sweep import as_passes, as_rows, dosed_m2
 from sprayswarm_planner.coverage.targets import Ground
 from sprayswarm_planner.model.job import Field, Job, Pass
 from sprayswarm_planner.model.plan import Plan, Unserved
@@ -23,13 +23,7 @@ from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.operations.paths import Profile
 from sprayswarm_planner.operations.record import TRACE_M
 from sprayswarm_planner.operations.replanning.gaps import passes_for_gaps
-from sprayswarm_planner.operations.replanning.passes import (
-    PassIndex,
-    as_passes,
-    as_rows,
-    less,
-    within,
-)
+from sprayswarm_planner.operations.replanning.passes import PassIndex, less, within
 
 Layouts = dict[str, tuple[Pass, ...]]
 """Every pass of each field, by `outline_key`."""
