@@ -118,7 +118,7 @@ def _prescription(stored: Stored) -> Prescription:
 
 
 def _drone_to_dict(drone: Drone) -> dict[str, Any]:
-    usual = {"charge_share": 1.0, "load_kg": 0.0}
+    usual = {"charge_share": 1.0, "load_kg": 0.0, "needs_refill": False, "aircraft": None}
     return {key: value for key, value in asdict(drone).items() if value != usual.get(key)}
 
 

@@ -13,6 +13,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from sprayswarm_planner.model.job import Drone
 from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.model.trajectory import HEIGHT, Floats, Trajectory
 
@@ -110,6 +111,13 @@ class EnergyModel:
         liquid_kg = path.liquid_kg
         draw = self.mah_per_s(payload_kg - liquid_kg.cumsum() + liquid_kg / 2)
         return draw * path.duration_s, draw[:, None] * path.steps[:, :HEIGHT]
+
+
+def battery_draw(drone: Drone, path: Trajectory, payload_kg: float, settings: Settings) -> float:
+    """The share of a full battery that a drone uses on a path, in the worst wind."""
+    settings = settings.flying(drone.aircraft)
+    full_mah = settings.drone.battery_mah * (drone.battery_share or 1)
+    return EnergyModel.of(settings).worst_mah(path, payload_kg) / full_mah
 
 
 def _blowing(speed_mps: float, from_rad: float) -> Floats:

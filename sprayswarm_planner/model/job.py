@@ -6,15 +6,18 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import shapely
 from shapely.geometry.base import BaseGeometry
 
 from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.prescription import Prescription
-from sprayswarm_planner.model.settings import MAX_BUFFER_M
+from sprayswarm_planner.model.settings import MAX_BUFFER_M, Aircraft
 from sprayswarm_planner.model.sortie import Sortie
 
 Point = tuple[float, float]
 
+BASE = "base"
+"""The name of the stop at the base."""
 _NO_PRESCRIPTION = Prescription()
 
 
@@ -86,11 +89,34 @@ class Zone:
 
 
 @dataclass(frozen=True)
+class Parking:
+    """Where the truck may stop: at a point, or anywhere along a line."""
+
+    name: str
+    shape: BaseGeometry
+    """A point or a line, or several of either."""
+
+
+@dataclass(frozen=True)
+class Battery:
+    """One of a limited number, which the drones share."""
+
+    number: int
+    charge: float = 1.0
+    """The share of a full charge that it holds at `free_s`."""
+    free_s: float = 0.0
+    """The mission time from which it can be flown or charged."""
+    drone: str = ""
+    """The drone that has it aboard, if any."""
+
+
+@dataclass(frozen=True)
 class Drone:
     """A drone that can be given sorties."""
 
     name: str
     pad: Point
+    """At the stop where the truck stands."""
     ready_s: float = 0.0
     """The mission time of its earliest take-off."""
     battery_share: float = 1.0
@@ -99,6 +125,10 @@ class Drone:
     """The share of the usable charge that the battery for its first sortie holds."""
     load_kg: float = 0.0
     """If not 0, its first sortie leaves with just this load, and sprays no more than that."""
+    needs_refill: bool = False
+    """Whether the crew must refill it first. With hands free at once, that ends at `ready_s`."""
+    aircraft: Aircraft | None = None
+    """None is the type that the settings describe."""
 
 
 @dataclass(frozen=True)
@@ -111,13 +141,29 @@ class Job:
     origin: Origin | None = None
     """None for a job in local metres that is tied to no place on Earth."""
     drones: tuple[Drone, ...] = ()
-    """If empty, the planner places `fleet.size` drones, named drone_1, drone_2 and so on."""
+    """If empty, the planner places `fleet.size` drones, named drone_1, drone_2 and so on,
+    and the day may start at any parking place. Otherwise it starts where these stand."""
     reserved: tuple[Sortie, ...] = ()
     """Sorties already under way, from which new ones keep their distance."""
     warnings: tuple[str, ...] = ()
     """What was repaired or assumed while the job was read."""
     prescription: Prescription = _NO_PRESCRIPTION
     """Its doses replace those of the fields."""
+    parking: tuple[Parking, ...] = ()
+    """Where the truck may stop, besides the base."""
+    parked_at: Parking | None = None
+    """The point at which the job's drones stand, if that is not the base."""
+    batteries: tuple[Battery, ...] = ()
+    """If empty, there are `batteries.count` full ones, numbered from 1."""
+
+    @property
+    def start(self) -> Parking:
+        """Where the truck stands."""
+        return self.parked_at or Parking(BASE, shapely.Point(self.base))
+
+    @property
+    def start_place(self) -> Point:
+        return (self.parked_at.shape.x, self.parked_at.shape.y) if self.parked_at else self.base
 
     @property
     def keep_out_zones(self) -> tuple[Zone, ...]:

@@ -14,6 +14,7 @@ from sprayswarm_planner.model.trajectory import M2_PER_HA
 
 MAX_FIELDS = 10_000
 MAX_ZONES = 2_000
+MAX_PARKING = 1_000
 MAX_PATCHES = 250_000
 MAX_VERTICES = 1_000_000
 MAX_PATCH_VERTICES = 2_000_000

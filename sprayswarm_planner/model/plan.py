@@ -5,6 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from sprayswarm_planner.model.day import Charge, Stop
+from sprayswarm_planner.model.energy import battery_draw
 from sprayswarm_planner.model.job import Job
 from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.model.sortie import Sortie
@@ -33,6 +35,10 @@ class Alternative:
     """The share of the wind range in which its central weights rank it first."""
     worst_loss_percent: float = 0.0
     """The most it loses against the best alternative, under any allowed weights."""
+    stops: tuple[Stop, ...] = ()
+    """In the order of the day. Empty stands for one, where the job's drones are."""
+    charges: tuple[Charge, ...] = ()
+    """In the order in which they start."""
 
 
 @dataclass(frozen=True)
@@ -70,7 +76,7 @@ class Plan:
     """A verified way to fly a job, with the alternatives it was chosen from."""
 
     job: Job
-    """As planned: its drones have their pads."""
+    """As planned: its drones have their pads, and its batteries are listed."""
     settings: Settings
     alternatives: tuple[Alternative, ...]
     chosen: int = 0
@@ -86,11 +92,49 @@ class Plan:
         return self.alternatives[self.chosen].sorties
 
     @property
+    def stops(self) -> tuple[Stop, ...]:
+        return self.stops_of(self.alternatives[self.chosen])
+
+    def stops_of(self, alternative: Alternative) -> tuple[Stop, ...]:
+        """At least one."""
+        job, pads = self.job, {drone.name: drone.pad for drone in self.job.drones}
+        only = Stop(job.start.name, job.start_place, pads, leave_s=alternative.costs.makespan_s)
+        return alternative.stops or (only,)
+
+    @property
+    def charges(self) -> tuple[Charge, ...]:
+        return self.alternatives[self.chosen].charges
+
+    @property
+    def mix_kg(self) -> list[float]:
+        """For each stop, the liquid that is loaded there."""
+        loads_kg = [0.0] * len(self.stops)
+        for sortie in self.sorties:
+            loads_kg[sortie.stop] += sortie.payload_kg
+        return loads_kg
+
+    @property
     def take_off_charges(self) -> list[float]:
-        """For each sortie, the share of a battery that it leaves with."""
-        shares = {drone.name: drone.charge_share for drone in self.job.drones}
+        """For each sortie, the share of a battery that it leaves with, in the worst wind."""
+        drones = {drone.name: drone for drone in self.job.drones}
+        firsts = {drone.name: drone.charge_share for drone in self.job.drones}
         usable = 1 - self.settings.safety.battery_reserve
-        return [1 - usable * (1 - shares.pop(sortie.drone, 1.0)) for sortie in self.sorties]
+        held = {battery.number: battery.charge for battery in self.job.batteries}
+        coming, shares = list(reversed(self.charges)), []
+        for sortie in self.sorties:
+            while coming and coming[-1].start_s < sortie.start_s:
+                battery, start_s, end_s = coming.pop()
+                gained = (end_s - start_s) / self.settings.batteries.charge_s
+                held[battery] = min(held.get(battery, 1.0) + gained, 1.0)
+            share = 1 - usable * (1 - firsts.pop(sortie.drone, 1.0))
+            if sortie.battery is not None:
+                share = held.get(sortie.battery, 1.0)
+                drone, path = drones[sortie.drone], sortie.trajectory
+                held[sortie.battery] = share - battery_draw(
+                    drone, path, sortie.payload_kg, self.settings
+                )
+            shares.append(share)
+        return shares
 
     @property
     def totals(self) -> Costs:

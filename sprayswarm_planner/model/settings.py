@@ -12,6 +12,7 @@ from sprayswarm_planner.model.schema import Spec, Value, setting
 
 CRITERIA = ("distance", "energy", "makespan")
 MAX_DRONES = 100
+MAX_BATTERIES = 1000
 MAX_BUFFER_M = 2000
 
 
@@ -29,6 +30,25 @@ class BaseSettings:
     x_m: float = setting(0.0, "The base's place in the local frame, east.", -1e5, 1e5)
     y_m: float = setting(0.0, "The base's place in the local frame, north.", -1e5, 1e5)
     radius_m: float = setting(30.0, "All pads lie within this distance of the base.", 0, 1000)
+
+
+@dataclass(frozen=True)
+class TruckSettings:
+    move_s: float = setting(600.0, "To pack up at one stop and set up at the next.", 0, 86400)
+    speed_mps: float = setting(8.0, "On the way between two stops.", 0.1, 50)
+    detour: float = setting(1.4, "The road's length, over the straight line's.", 1, 20)
+
+
+@dataclass(frozen=True)
+class CrewSettings:
+    size: int = setting(0, "Drones that can be refilled at once; 0 for no limit.", 0, MAX_DRONES)
+
+
+@dataclass(frozen=True)
+class BatterySettings:
+    count: int = setting(0, "With those aboard; 0 for always a fresh one.", 0, MAX_BATTERIES)
+    chargers: int = setting(1, "Batteries that can charge at once.", 0, MAX_BATTERIES)
+    charge_s: float = setting(720.0, "From empty to full.", 1, 86400)
 
 
 @dataclass(frozen=True)
@@ -89,6 +109,7 @@ class SafetySettings:
     separation_m: float = setting(10.0, "Between two drones, horizontally.", 0, 500)
     vertical_separation_m: float = setting(4.0, "Between two drones, vertically.", 0, 100)
     time_margin_s: float = setting(5.0, "How early or late a drone may be.", 0, 600)
+    max_range_m: float = setting(0.0, "How far from its stop a drone may go; 0 for any.", 0, 2e5)
 
 
 @dataclass(frozen=True)
@@ -120,6 +141,14 @@ class SearchSettings:
 
 
 @dataclass(frozen=True)
+class Aircraft:
+    """A type of drone."""
+
+    drone: DroneSettings = DroneSettings()
+    energy: EnergySettings = EnergySettings()
+
+
+@dataclass(frozen=True)
 class Settings:
     """All settings, checked. Change them by name: `Settings().updated({"fleet.size": 4})`."""
 
@@ -133,6 +162,9 @@ class Settings:
     wind: WindSettings = WindSettings()
     decision: DecisionSettings = DecisionSettings()
     search: SearchSettings = SearchSettings()
+    truck: TruckSettings = TruckSettings()
+    crew: CrewSettings = CrewSettings()
+    batteries: BatterySettings = BatterySettings()
 
     def __post_init__(self) -> None:
         values = self.flat()
@@ -185,6 +217,12 @@ class Settings:
             changes.setdefault("drone", {}).setdefault("acceleration_mps2", 0.0)
         groups = {g: dataclasses.replace(getattr(self, g), **keys) for g, keys in changes.items()}
         return dataclasses.replace(self, **groups)
+
+    def flying(self, aircraft: Aircraft | None) -> Settings:
+        """These settings for another type of drone; None is the one that they describe."""
+        if aircraft is None or aircraft == Aircraft(self.drone, self.energy):
+            return self
+        return dataclasses.replace(self, drone=aircraft.drone, energy=aircraft.energy)
 
     @property
     def usable_mah(self) -> float:

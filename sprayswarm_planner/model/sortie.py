@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from sprayswarm_planner.model.trajectory import KIND, Floats, Trajectory, Waypoint
@@ -15,15 +15,21 @@ class Sortie:
     drone: str
     payload_kg: float
     waypoints: tuple[Waypoint, ...]
+    stop: int = 0
+    """Where it starts and ends: an index into its alternative's stops."""
+    battery: int | None = None
+    """The number of the one to fit; None where there is always a fresh one."""
+    service_s: float | None = None
+    """When its refill begins; None if it is made ready while the truck sets up."""
 
     @classmethod
     def along(cls, drone: str, payload_kg: float, trajectory: Trajectory) -> Sortie:
-        sortie = cls(drone, payload_kg, trajectory.waypoints)
-        sortie.__dict__["trajectory"] = trajectory
-        return sortie
+        return cls(drone, payload_kg, ()).rerouted(trajectory)
 
     def rerouted(self, trajectory: Trajectory) -> Sortie:
-        return self.along(self.drone, self.payload_kg, trajectory)
+        sortie = replace(self, waypoints=trajectory.waypoints)
+        sortie.__dict__["trajectory"] = trajectory
+        return sortie
 
     @cached_property
     def trajectory(self) -> Trajectory:
