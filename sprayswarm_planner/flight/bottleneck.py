@@ -1,0 +1,127 @@
+"""The owner's question: what binds the day, and what would one more of it save?"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import NamedTuple
+
+from sprayswarm_planner.flight.batteries import batteries_of
+from sprayswarm_planner.flight.timeline import Timeline
+from sprayswarm_planner.model.day import Stop
+from sprayswarm_planner.model.energy import battery_draw
+from sprayswarm_planner.model.job import Battery, Drone, Job
+from sprayswarm_planner.model.plan import Plan
+from sprayswarm_planner.model.settings import Settings
+
+_REMEDIES = {
+    "drones": "one more drone",
+    "crew": "one more of the crew",
+    "chargers": "one more charger",
+    "batteries": "one more battery",
+    "driving": "moves half as long",
+}
+_VERDICTS = {
+    "drones": "The drones bind the day.",
+    "crew": "The crew binds the day.",
+    "chargers": "The chargers bind the day.",
+    "batteries": "The number of batteries binds the day.",
+    "driving": "Driving binds the day.",
+}
+
+
+@dataclass(frozen=True)
+class Bottleneck:
+    """Estimates, from booking the same sorties again with a little more of each thing."""
+
+    saves_s: Mapping[str, float]
+    """What one more of `drones`, `crew`, `chargers` and `batteries` takes off the makespan, and
+    what halving the `driving` does. Those that have no limit in this day are left out."""
+    driving_s: float
+    """The time from leaving each stop until the next is set up."""
+
+    @property
+    def binds(self) -> str:
+        """That of which more saves most."""
+        return max(self.saves_s, key=self.saves_s.__getitem__)
+
+    @property
+    def verdict(self) -> str:
+        if not self.saves_s[self.binds]:
+            return "The drones' own flights bind the day: no one thing more would shorten it."
+        return _VERDICTS[self.binds]
+
+    @property
+    def savings(self) -> list[tuple[str, float]]:
+        """Each remedy in words, with the seconds that it saves; the best first."""
+        rows = ((_REMEDIES[name], saved_s) for name, saved_s in self.saves_s.items())
+        return sorted(rows, key=lambda row: -row[1])
+
+
+class _Flight(NamedTuple):
+    seconds: float
+    draw: float
+
+
+def bottleneck(plan: Plan) -> Bottleneck:
+    """What binds the day of a plan's chosen alternative."""
+    stops, settings = plan.stops, plan.settings
+    drones = {sortie.drone: Drone(sortie.drone, plan.job.base) for sortie in plan.sorties}
+    drones |= {drone.name: drone for drone in plan.job.drones}
+    job = replace(plan.job, drones=tuple(drones.values()))
+    # Batteries that are never charged end the day or let it be; they do not slow it.
+    batteries = batteries_of(job, settings) if settings.batteries.chargers else ()
+    job = replace(job, batteries=batteries)
+    work: list[tuple[Stop, list[_Flight]]] = [(stop, []) for stop in stops]
+    for sortie in plan.sorties:
+        draw = battery_draw(drones[sortie.drone], sortie.trajectory, sortie.payload_kg, settings)
+        draw = min(draw, 1 - settings.safety.battery_reserve)
+        work[sortie.stop][1].append(_Flight(sortie.end_s - sortie.start_s, draw))
+
+    usual_s = _makespan_s(work, job, settings)
+    saves_s = {
+        name: float(max(round(usual_s - _makespan_s(work, *day)), 0))
+        for name, *day in _with_one_more(job, settings, moves=len(stops) > 1)
+    }
+    return Bottleneck(saves_s, sum(b.arrive_s - a.leave_s for a, b in pairwise(stops)))
+
+
+def _with_one_more(
+    job: Job, settings: Settings, *, moves: bool
+) -> Iterator[tuple[str, Job, Settings]]:
+    first = min(job.drones, key=lambda drone: drone.ready_s)
+    drone = replace(first, name="+".join(drone.name for drone in job.drones) + "+")
+    number = max((battery.number for battery in job.batteries), default=0) + 1
+    fleet = replace(job, drones=(*job.drones, drone))
+    if len(job.batteries) == len(job.drones):
+        fleet = replace(fleet, batteries=(*job.batteries, Battery(number, drone=drone.name)))
+    yield "drones", fleet, settings
+    if size := settings.crew.size:
+        yield "crew", job, settings.updated({"crew.size": min(size + 1, len(job.drones))})
+    if job.batteries:
+        chargers = min(settings.batteries.chargers + 1, len(job.batteries))
+        yield "chargers", job, settings.updated({"batteries.chargers": chargers})
+        yield "batteries", replace(job, batteries=(*job.batteries, Battery(number))), settings
+    if moves:
+        truck = settings.truck
+        quick = {"truck.move_s": truck.move_s / 2, "truck.speed_mps": min(truck.speed_mps * 2, 50)}
+        yield "driving", job, settings.updated(quick)
+
+
+def _makespan_s(work: list[tuple[Stop, list[_Flight]]], job: Job, settings: Settings) -> float:
+    """In the plan's order or the longest first, whichever ends sooner. Separation is left out."""
+    longest_first = [(stop, sorted(flights, reverse=True)) for stop, flights in work]
+    return min(_booked_s(order, job, settings) for order in (work, longest_first))
+
+
+def _booked_s(work: list[tuple[Stop, list[_Flight]]], job: Job, settings: Settings) -> float:
+    timeline = Timeline(job, settings, work[0][0], swap_always=True)
+    names = [drone.name for drone in job.drones]
+    for index, (stop, flights) in enumerate(work):
+        if index:
+            timeline.move_to(stop)
+        for seconds, draw in flights:
+            drone = min(names, key=timeline.free_s)
+            timeline.book(drone, draw, timeline.ready_s(drone, draw) + seconds)
+    return timeline.end_s
