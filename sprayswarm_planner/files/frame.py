@@ -13,6 +13,9 @@ from shapely.geometry.base import BaseGeometry
 from sprayswarm_planner.model.job import Origin
 from sprayswarm_planner.model.trajectory import Floats
 
+DEGREE_DECIMALS = 10
+"""1e-10 degrees is 0.011 mm, so a place on the planner's 0.1 mm grid comes back exactly."""
+
 
 def columns(points: Floats) -> tuple[Any, Any]:
     """x and y for pyproj, which takes an array of one number for a scalar, with a warning."""

@@ -14,8 +14,9 @@ from shapely.geometry.base import BaseGeometry
 from sprayswarm_planner.files.sortie_json import read_sortie, sortie_to_dict
 from sprayswarm_planner.files.stored import Stored
 from sprayswarm_planner.model.errors import InputError
-from sprayswarm_planner.model.job import Drone, Field, Job, Origin, Pass, Zone
+from sprayswarm_planner.model.job import Battery, Drone, Field, Job, Origin, Parking, Pass, Zone
 from sprayswarm_planner.model.prescription import Prescription
+from sprayswarm_planner.model.settings import Aircraft, Settings
 
 
 def job_to_dict(job: Job) -> dict[str, Any]:
@@ -28,6 +29,9 @@ def job_to_dict(job: Job) -> dict[str, Any]:
         "reserved": [sortie_to_dict(sortie) for sortie in job.reserved],
         "warnings": list(job.warnings),
         **({"prescription": _prescription_to_dict(job.prescription)} if job.prescription else {}),
+        **({"parking": list(map(_parking_to_dict, job.parking))} if job.parking else {}),
+        **({"parked_at": _parking_to_dict(job.parked_at)} if job.parked_at else {}),
+        **({"batteries": list(map(asdict, job.batteries))} if job.batteries else {}),
     }
 
 
@@ -43,6 +47,9 @@ def job_from_dict(data: object) -> Job:
         reserved=tuple(map(read_sortie, job.get("reserved", []).items())),
         warnings=job.get("warnings", []).texts(),
         prescription=_prescription(job.get("prescription", None)),
+        parking=tuple(map(_parking, job.get("parking", []).items())),
+        parked_at=_parked_at(job.get("parked_at", None)),
+        batteries=_batteries(job.get("batteries", [])),
     )
 
 
@@ -119,7 +126,75 @@ def _prescription(stored: Stored) -> Prescription:
 
 def _drone_to_dict(drone: Drone) -> dict[str, Any]:
     usual = {"charge_share": 1.0, "load_kg": 0.0, "needs_refill": False, "aircraft": None}
-    return {key: value for key, value in asdict(drone).items() if value != usual.get(key)}
+    data = {key: value for key, value in asdict(drone).items() if value != usual.get(key)}
+    if drone.aircraft:
+        groups = data["aircraft"].items()
+        data["aircraft"] = {f"{group}.{k}": v for group, keys in groups for k, v in keys.items()}
+    return data
+
+
+def _aircraft(stored: Stored) -> Aircraft | None:
+    if stored.value is None:
+        return None
+    for name in stored.members():
+        if name.partition(".")[0] not in ("drone", "energy"):
+            raise InputError(f"{stored.place} has {name!r}, which is no setting of an aircraft.")
+    settings = Settings().updated(stored.members())
+    return Aircraft(settings.drone, settings.energy)
+
+
+def _parking_to_dict(parking: Parking) -> dict[str, Any]:
+    return {"name": parking.name, "shape": mapping(parking.shape)}
+
+
+def _parking(parking: Stored) -> Parking:
+    return Parking(parking.get("name").text(), _points_or_lines(parking.get("shape")))
+
+
+def _parked_at(parking: Stored) -> Parking | None:
+    if parking.value is None:
+        return None
+    if (kind := parking.get("shape").get("type")).value != "Point":
+        raise kind.wrong("Point")
+    return _parking(parking)
+
+
+def _points_or_lines(stored: Stored) -> BaseGeometry:
+    kind = stored.get("type")
+    if kind.value == "GeometryCollection":
+        parts = stored.get("geometries").items()
+        return shapely.GeometryCollection(list(map(_points_or_lines, parts)))
+    coordinates = stored.get("coordinates")
+    if kind.value == "Point":
+        return shapely.Point(coordinates.point())
+    if kind.value == "MultiPoint":
+        return shapely.MultiPoint([point.point() for point in coordinates.items()])
+    if kind.value == "LineString":
+        return _line(coordinates)
+    if kind.value == "MultiLineString":
+        return shapely.MultiLineString(list(map(_line, coordinates.items())))
+    raise kind.wrong("Point, MultiPoint, LineString or MultiLineString")
+
+
+def _line(stored: Stored) -> shapely.LineString:
+    if len(stored.values()) < 2:
+        raise stored.wrong("a line of two or more points")
+    return shapely.LineString([point.point() for point in stored.items()])
+
+
+def _batteries(stored: Stored) -> tuple[Battery, ...]:
+    batteries: dict[int, Battery] = {}
+    for battery in stored.items():
+        number = battery.get("number").whole(0)
+        if number in batteries:
+            raise battery.get("number").wrong("a number that no other battery has")
+        batteries[number] = Battery(
+            number=number,
+            charge=battery.get("charge", 1).number(0, 1),
+            free_s=battery.get("free_s", 0).number(),
+            drone=battery.get("drone", "").text(),
+        )
+    return tuple(batteries.values())
 
 
 def _field_to_dict(field: Field) -> dict[str, Any]:
@@ -154,6 +229,8 @@ def _drone(drone: Stored) -> Drone:
         battery_share=drone.get("battery_share", 1).number(0),
         charge_share=drone.get("charge_share", 1).number(0, 1),
         load_kg=drone.get("load_kg", 0).number(0),
+        needs_refill=drone.get("needs_refill", False).truth(),
+        aircraft=_aircraft(drone.get("aircraft", None)),
     )
 
 

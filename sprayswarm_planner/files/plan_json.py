@@ -9,6 +9,12 @@ from pathlib import Path
 from typing import Any
 
 from sprayswarm_planner.files.atomic import write_atomic
+from sprayswarm_planner.files.day_json import (
+    check_references,
+    day_to_dict,
+    read_charges,
+    read_stops,
+)
 from sprayswarm_planner.files.frame import Frame
 from sprayswarm_planner.files.job_json import job_from_dict, job_to_dict
 from sprayswarm_planner.files.sortie_json import (
@@ -21,12 +27,10 @@ from sprayswarm_planner.files.stored import Stored
 from sprayswarm_planner.files.text import MB, read_text
 from sprayswarm_planner.model.cautions import ideal_aircraft
 from sprayswarm_planner.model.errors import InputError
-from sprayswarm_planner.model.job import Job
 from sprayswarm_planner.model.plan import Alternative, Costs, Coverage, Plan, Progress, Unserved
 from sprayswarm_planner.model.settings import Settings
-from sprayswarm_planner.model.sortie import Sortie
 
-FORMAT = 2
+FORMAT = 3
 """The newest. A plan is written in the oldest that holds it, for older readers to open."""
 _MAX_BYTES = 1024 * MB
 _CURE = "Restore the file as it was written, or plan again."
@@ -55,7 +59,7 @@ def plan_to_dict(plan: Plan) -> dict[str, Any]:
     """The content of `plan.json`."""
     frame = Frame(plan.job.origin) if plan.job.origin else None
     return {
-        "format": _format_for(plan.job),
+        "format": _format_for(plan),
         **_repeated_settings(plan.settings),
         "chosen": plan.chosen,
         "totals": plan.totals._asdict(),
@@ -64,10 +68,10 @@ def plan_to_dict(plan: Plan) -> dict[str, Any]:
         "warnings": list(plan.warnings),
         "settings": plan.settings.flat(),
         "job": job_to_dict(plan.job),
+        **day_to_dict(plan, plan.alternatives[plan.chosen], frame),
         "sorties": [sortie_to_dict(sortie, frame) for sortie in plan.sorties],
         "alternatives": [
-            _alternative_to_dict(alternative, with_sorties=i != plan.chosen)
-            for i, alternative in enumerate(plan.alternatives)
+            _alternative_to_dict(plan, index, frame) for index in range(len(plan.alternatives))
         ],
         "convergence": [{**asdict(step), "best": step.best._asdict()} for step in plan.convergence],
     }
@@ -91,8 +95,15 @@ def plan_from_dict(data: object, source: str = "The plan") -> Plan:
         raise InputError(f"{source} cannot be read: {error} {_CURE}") from None
 
 
-def _format_for(job: Job) -> int:
-    """A reader of format 1 would overlook the doses, and take no-spray zones for keep-out ones."""
+def _format_for(plan: Plan) -> int:
+    """The oldest format whose readers would fly this plan rightly."""
+    job = plan.job
+    # One of format 2 flies one type of aircraft from the base, with a fresh battery each time.
+    places = {stop.place for one in plan.alternatives for stop in plan.stops_of(one)}
+    is_limited = job.batteries or plan.settings.batteries.count
+    if places != {job.base} or is_limited or any(drone.aircraft for drone in job.drones):
+        return 3
+    # One of format 1 overlooks the doses, and takes no-spray zones for keep-out ones.
     return 2 if job.prescription or job.no_spray_zones else 1
 
 
@@ -104,7 +115,6 @@ def _plan(root: Stored) -> Plan:
             raise root.get(key).wrong(f"{value!r}, as in the settings")
     job = job_from_dict(root.get("job").value)
     frame = Frame(job.origin) if job.origin else None
-    sorties = tuple(read_sortie(sortie, frame) for sortie in root.get("sorties").items())
     coverage = root.get("coverage")
     warnings = root.get("warnings", []).texts()
     if "drone.acceleration_mps2" not in root.get("settings").members():
@@ -112,7 +122,7 @@ def _plan(root: Stored) -> Plan:
     plan = Plan(
         job=job,
         settings=settings,
-        alternatives=_alternatives(root, sorties, len(settings.decision.criteria)),
+        alternatives=_alternatives(root, frame, len(settings.decision.criteria)),
         chosen=root.get("chosen").whole(0),
         unserved=tuple(map(_unserved, root.get("unserved").items())),
         coverage=Coverage(**{f.name: coverage.get(f.name).number() for f in fields(Coverage)}),
@@ -121,6 +131,9 @@ def _plan(root: Stored) -> Plan:
     )
     if _costs(root.get("totals")) != plan.totals:
         raise InputError("totals differ from the chosen alternative's costs.")
+    for index, row in enumerate(root.get("alternatives").items()):
+        owner, key = (root, "sorties") if index == plan.chosen else (row, "compact_sorties")
+        check_references(plan, plan.alternatives[index], owner.get(key), owner)
     return plan
 
 
@@ -130,7 +143,8 @@ def _repeated_settings(settings: Settings) -> dict[str, object]:
     return {"criteria": list(decision.criteria), "prefer": decision.prefer, "seed": seed}
 
 
-def _alternative_to_dict(alternative: Alternative, *, with_sorties: bool) -> dict[str, Any]:
+def _alternative_to_dict(plan: Plan, index: int, frame: Frame | None) -> dict[str, Any]:
+    alternative = plan.alternatives[index]
     data: dict[str, Any] = {
         **alternative.costs._asdict(),
         "acceptability": alternative.acceptability,
@@ -139,14 +153,13 @@ def _alternative_to_dict(alternative: Alternative, *, with_sorties: bool) -> dic
         "confidence": alternative.confidence,
         "worst_loss_percent": alternative.worst_loss_percent,
     }
-    if with_sorties:
+    if index != plan.chosen:
+        data |= day_to_dict(plan, alternative, frame)
         data["compact_sorties"] = [sortie_to_columns(sortie) for sortie in alternative.sorties]
     return data
 
 
-def _alternatives(
-    root: Stored, chosen_sorties: tuple[Sortie, ...], criteria: int
-) -> tuple[Alternative, ...]:
+def _alternatives(root: Stored, frame: Frame | None, criteria: int) -> tuple[Alternative, ...]:
     rows = root.get("alternatives").items()
     if not rows:
         raise InputError("it lists no alternatives.")
@@ -158,8 +171,10 @@ def _alternatives(
         )
     alternatives = []
     for row in rows:
-        sorties = chosen_sorties
-        if row is not chosen:
+        owner = root if row is chosen else row
+        if row is chosen:
+            sorties = tuple(read_sortie(sortie, frame) for sortie in root.get("sorties").items())
+        else:
             sorties = tuple(map(read_columns, row.get("compact_sorties").items()))
         weights = row.get("central_weights", [])
         if len(weights.values()) not in (0, criteria):
@@ -173,6 +188,8 @@ def _alternatives(
                 central_weights=tuple(weights.numbers().tolist()),
                 confidence=row.get("confidence", 1).number(),
                 worst_loss_percent=row.get("worst_loss_percent", 0).number(),
+                stops=read_stops(owner, frame),
+                charges=read_charges(owner),
             )
         )
     return tuple(alternatives)

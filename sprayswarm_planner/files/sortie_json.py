@@ -7,14 +7,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sprayswarm_planner.files.frame import Frame
+from sprayswarm_planner.files.frame import DEGREE_DECIMALS, Frame
 from sprayswarm_planner.files.stored import Stored
 from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.sortie import Sortie
 from sprayswarm_planner.model.trajectory import HEIGHT, Floats, Kind, Waypoint
 
-# 1e-10 degrees is 0.011 mm, so a place on the planner's 0.1 mm grid comes back exactly.
-_DEGREE_DECIMALS = 10
 _METRE_DECIMALS = 4
 
 _RANGES = {
@@ -31,6 +29,7 @@ _NUMBERS = tuple(_RANGES)[2:]
 _OF_A_CORNER = ("top_speed_mps", "cut_m", "doubt_s")
 """Stored at corners only. A waypoint on a ramp goes on with its corner's leg, and has no cut."""
 _MOST_OF_A_CORNER = 1e6
+_ON_THE_GROUND = ("drone", "payload_kg", "stop", "battery", "service_s")
 _KINDS = {kind.name.lower(): kind for kind in Kind}
 
 
@@ -47,7 +46,7 @@ def sortie_to_dict(sortie: Sortie, frame: Frame | None = None) -> dict[str, Any]
     if frame is None:
         points = [{"x_m": w.x_m, "y_m": w.y_m} for w in sortie.waypoints]
     else:
-        lon_lat = frame.to_wgs84(sortie.trajectory.xy_m).round(_DEGREE_DECIMALS)
+        lon_lat = frame.to_wgs84(sortie.trajectory.xy_m).round(DEGREE_DECIMALS)
         points = [{"lat": lat, "lon": lon} for lon, lat in lon_lat.tolist()]
     for index, (point, w) in enumerate(zip(points, sortie.waypoints, strict=True)):
         point.update(height_m=w.height_m, time_s=w.time_s, swath_m=w.swath_m)
@@ -59,7 +58,7 @@ def sortie_to_dict(sortie: Sortie, frame: Frame | None = None) -> dict[str, Any]
         if w.kind:
             point["kind"] = w.kind.name.lower()
         point.update((key, getattr(w, key)) for key in _OF_A_CORNER if getattr(w, key))
-    return {"drone": sortie.drone, "payload_kg": sortie.payload_kg, "waypoints": points}
+    return {**_on_the_ground(sortie), "waypoints": points}
 
 
 def read_sortie(sortie: Stored, frame: Frame | None = None) -> Sortie:
@@ -90,8 +89,7 @@ def sortie_to_columns(sortie: Sortie) -> dict[str, Any]:
     index = {name: i for i, name in enumerate(dict.fromkeys(columns["field"]))}
     corners = [i for i, on_ramp in enumerate(columns["on_ramp"]) if not (on_ramp and i)]
     return {
-        "drone": sortie.drone,
-        "payload_kg": sortie.payload_kg,
+        **_on_the_ground(sortie),
         "fields": list(index),
         **{key: _brief(columns[key]) for key in _NUMBERS},
         "field": [index[name] for name in columns["field"]],
@@ -111,6 +109,10 @@ def read_columns(sortie: Stored) -> Sortie:
     if "corners" in sortie.members():
         corners = _read_corners(sortie.get("corners"), len(indices))
     return _assemble(sortie, columns, [names[i] for i in indices.tolist()], corners)
+
+
+def _on_the_ground(sortie: Sortie) -> dict[str, Any]:
+    return {key: value for key in _ON_THE_GROUND if (value := getattr(sortie, key)) is not None}
 
 
 def _brief(numbers: Iterable[float]) -> list[float]:
@@ -152,4 +154,12 @@ def _assemble(
         waypoints.append(
             Waypoint._make((*row, kind, top_mps, index not in corners, cut_m, doubt_s))
         )
-    return Sortie(sortie.get("drone").text(), sortie.get("payload_kg").number(0), tuple(waypoints))
+    battery, service_s = sortie.get("battery", None), sortie.get("service_s", None)
+    return Sortie(
+        drone=sortie.get("drone").text(),
+        payload_kg=sortie.get("payload_kg").number(0),
+        waypoints=tuple(waypoints),
+        stop=sortie.get("stop", 0).whole(0),
+        battery=None if battery.value is None else battery.whole(0),
+        service_s=None if service_s.value is None else service_s.number(),
+    )

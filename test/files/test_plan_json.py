@@ -12,11 +12,12 @@ from sprayswarm_planner.files.job_json import job_from_dict, job_to_dict
 from sprayswarm_planner.files.plan_json import plan_from_dict, plan_to_dict, read_plan, write_plan
 from sprayswarm_planner.files.sortie_json import read_sortie, sortie_to_dict
 from sprayswarm_planner.files.stored import Stored
+from sprayswarm_planner.model.day import Charge, Stop
 from sprayswarm_planner.model.errors import InputError
-from sprayswarm_planner.model.job import Drone, Field, Job, Origin, Pass, Zone
+from sprayswarm_planner.model.job import Battery, Drone, Field, Job, Origin, Parking, Pass, Zone
 from sprayswarm_planner.model.plan import Alternative, Costs, Coverage, Plan, Progress, Unserved
 from sprayswarm_planner.model.prescription import Prescription
-from sprayswarm_planner.model.settings import Settings
+from sprayswarm_planner.model.settings import Aircraft, DroneSettings, EnergySettings, Settings
 from sprayswarm_planner.model.sortie import Sortie
 from sprayswarm_planner.model.trajectory import Waypoint
 from sprayswarm_planner.motion.motion_kernel import Motion
@@ -75,16 +76,35 @@ def full_sample(origin=ORIGIN):
     """No member keeps its default throughout, so one that the format drops shows."""
     plan = sample(origin)
     first, second = plan.job.drones
-    drones = (dataclasses.replace(first, charge_share=0.8, load_kg=12.5), second)
+    aircraft = Aircraft(DroneSettings(tank_kg=20.0), EnergySettings(drag_share=0.1))
+    first = dataclasses.replace(
+        first, charge_share=0.8, load_kg=12.5, needs_refill=True, aircraft=aircraft
+    )
+    gates, lane = shapely.MultiPoint([(1, 2), (3, 4)]), shapely.LineString([(0, 1 / 3), (900, 0)])
+    shapes = (shapely.Point(5, 6), gates, lane, shapely.MultiLineString([lane]), gates | lane)
     holed = shapely.box(0, 0, 9, 9) - shapely.box(2, 2, 3, 3)
     apart = shapely.box(10, 0, 11, 1) | shapely.box(12, 0, 13, 1.25)
     job = dataclasses.replace(
         plan.job,
-        drones=drones,
+        drones=(first, second),
         zones=(*plan.job.zones, Zone("hives", shapely.box(-30, 0, -25, 5), True, 12.5)),
         prescription=Prescription([holed, apart], [0, 17.25]),
+        parking=tuple(Parking(f"place {i}", shape) for i, shape in enumerate(shapes)),
+        parked_at=Parking("yard", shapely.Point(5, 6)),
+        batteries=(Battery(1, 0.5, 20.0, "drone_1"), Battery(4)),
     )
-    return dataclasses.replace(plan, job=job)
+    alternatives = tuple(map(with_a_move, plan.alternatives, (700.0, 300.0)))
+    return dataclasses.replace(plan, job=job, alternatives=alternatives)
+
+
+def with_a_move(alternative, east_m):
+    stops = (
+        Stop("yard", (5.0, 6.0), {"drone_1": (0.0, 0.0), "drone_2": (11.0, 0.0)}, 0.0, 10.0),
+        Stop("Å lane", (east_m, 400.0), {"drone_1": (east_m, 1 / 3)}, 700.5, 900.0),
+    )
+    moved = dataclasses.replace(alternative.sorties[0], stop=1, battery=4, service_s=0.0)
+    charges = (Charge(1, 20.0, east_m), Charge(4, 950.0, 1000.0))
+    return dataclasses.replace(alternative, sorties=(moved,), stops=stops, charges=charges)
 
 
 @pytest.mark.parametrize("origin", [ORIGIN, None, Origin(-16.8, 179.9999), Origin(0.0, 0.0)])
@@ -100,10 +120,41 @@ def test_only_what_an_older_reader_would_get_wrong_is_written_in_format_2():
     assert [plan_to_dict(one)["format"] for one in plans] == [1, 2, 2]
 
 
+def test_only_a_day_that_an_older_reader_would_fly_wrongly_is_written_in_format_3():
+    plan, full = sample(), full_sample()
+    keys = ("parking", "parked_at", "batteries", "drones")
+    jobs = [dataclasses.replace(plan.job, **{key: getattr(full.job, key)}) for key in keys]
+    formats = [plan_to_dict(dataclasses.replace(plan, job=job))["format"] for job in jobs]
+    assert formats == [1, 3, 3, 3]
+    other, chosen = plan.alternatives
+    for stops, expected in ((plan.stops, 1), (full.stops, 3)):
+        alternatives = (dataclasses.replace(other, stops=stops), chosen)
+        data = plan_to_dict(dataclasses.replace(plan, alternatives=alternatives))
+        assert data["format"] == expected
+
+
+def test_other_programs_find_the_day():
+    data = plan_to_dict(full_sample())
+    stop, flown = data["stops"][1], data["sorties"][0]
+    _, _, distance_m = Geod(ellps="WGS84").inv(9.5, 55.5, stop["lon"], stop["lat"])
+    assert distance_m == pytest.approx(500, abs=1e-4)
+    assert [stop[key] for key in ("name", "arrive_s", "leave_s")] == ["Å lane", 700.5, 900]
+    assert [flown[key] for key in ("stop", "battery", "service_s")] == [1, 4, 0]
+    assert data["charges"][0] == {"battery": 1, "start_s": 20, "end_s": 300}
+    assert set(plan_to_dict(sample())["sorties"][0]) == {"drone", "payload_kg", "stop", "waypoints"}
+
+
+def test_a_plan_that_lists_no_stop_is_stored_with_its_only_one():
+    (stop,) = plan_to_dict(sample())["stops"]
+    assert [stop[key] for key in ("name", "place", "leave_s")] == ["base", (1, -2), 33]
+
+
 def test_the_sample_sets_every_member_of_the_model():
     plan = full_sample()
     job = plan.job
     for item in (plan, job, job.fields[0], job.zones[-1], job.drones[0], plan.coverage):
+        assert all(getattr(item, f.name) != f.default for f in dataclasses.fields(item))
+    for item in (plan.sorties[0], plan.stops[1], job.batteries[0]):
         assert all(getattr(item, f.name) != f.default for f in dataclasses.fields(item))
     for member in dataclasses.fields(Alternative):
         assert any(getattr(one, member.name) != member.default for one in plan.alternatives)
@@ -179,7 +230,7 @@ def test_it_reads_as_an_editor_saves_it(tmp_path, encoding):
         ("[" * 200_000, "not a plan's JSON"),
         ('{"format": 1, "chosen": 0, "chosen": 1}', "'chosen' is given twice"),
         ('{"type": "FeatureCollection", "features": []}', "is not a plan"),
-        ('{"format": 3, "all": "new"}', "in format 3, and this release reads up to 2. Upgrade"),
+        ('{"format": 4, "all": "new"}', "in format 4, and this release reads up to 3. Upgrade"),
     ],
     ids=["empty", "torn", "nested", "repeated", "farm", "newer"],
 )
@@ -189,8 +240,8 @@ def test_a_file_that_is_no_plan_is_refused(tmp_path, text, message):
         read_plan(tmp_path / "x.json")
 
 
-def edited(path, value):
-    data = node = json.loads(FORMAT_1.read_text())
+def edited(path, value, text=None):
+    data = node = json.loads(text or FORMAT_1.read_text())
     for key in path[:-1]:
         node = node[key]
     if value is ...:
@@ -223,6 +274,30 @@ def test_a_wrong_edit_is_named(path, value, message):
         plan_from_dict(edited(path, value))
 
 
+@pytest.mark.parametrize(
+    ("path", "value", "message"),
+    [
+        (["sorties", 0, "stop"], 2, r"sorties\[0\].stop is 2, but should be a number from 0 to 1"),
+        (["alternatives", 0, "stops"], ..., r"compact_sorties\[0\].stop is 1"),
+        (["stops", 1, "pads", "drone_1"], ..., "a drone that has a pad at stop 1"),
+        (["stops", 1, "lat"], 55.5, r"lat and lon of stops\[1\] are (399|400).* m from its place"),
+        (["stops", 1, "leave_s"], 700, "leave_s is 700, but should be a number from 700.5"),
+        (["sorties", 0, "battery"], 2, "battery is 2, but should be the number of one of"),
+        (["charges", 1, "battery"], 2, r"charges\[1\].battery is 2"),
+        (["charges", 1, "start_s"], 5, "not in the order"),
+        (["charges", 0, "end_s"], 5, "end_s is 5"),
+        (["job", "drones", 0], ..., "one of the job's drones"),
+        (["job", "drones", 0, "aircraft", "crew.size"], 1, "no setting of an aircraft"),
+        (["job", "batteries", 1, "number"], 1, "no other battery has"),
+        (["job", "parked_at", "shape", "type"], "LineString", "should be Point"),
+        (["job", "parking", 2, "shape", "coordinates", 1], ..., "two or more points"),
+    ],
+)
+def test_a_wrong_edit_of_the_day_is_named(path, value, message):
+    with pytest.raises(InputError, match=message):
+        plan_from_dict(edited(path, value, json.dumps(plan_to_dict(full_sample()))))
+
+
 def places(node, path=()):
     if isinstance(node, dict | list):
         for key, child in node.items() if isinstance(node, dict) else enumerate(node[:1]):
@@ -232,6 +307,7 @@ def places(node, path=()):
 
 @pytest.mark.parametrize("value", [math.inf, 10**400, [[None]], {"x": 1}], ids=type)
 def test_nonsense_in_any_place_is_an_input_error(value):
-    for path in places(json.loads(FORMAT_1.read_text())):
-        with pytest.raises(InputError):
-            plan_from_dict(edited(path, value))
+    for text in (FORMAT_1.read_text(), json.dumps(plan_to_dict(full_sample()))):
+        for path in places(json.loads(text)):
+            with pytest.raises(InputError):
+                plan_from_dict(edited(path, value, text))
