@@ -7,9 +7,9 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from sprayswarm_planner.flight.verify.drone_types import DroneTypes
 from sprayswarm_planner.flight.verify.fault import SLACK_M, SLACK_S, SLACK_SHARE, Fault, label
 from sprayswarm_planner.flight.verify.motion import motion_faults
-from sprayswarm_planner.model.energy import EnergyModel
 from sprayswarm_planner.model.job import Job
 from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.model.sortie import Sortie
@@ -33,26 +33,26 @@ def shape_faults(sortie: Sortie) -> Iterator[str]:
 
 
 def aircraft_faults(job: Job, settings: Settings, sorties: Sequence[Sortie]) -> Iterator[Fault]:
-    energy = EnergyModel.of(settings)
-    if energy.most_wind_mps > settings.drone.max_wind_mps:
-        yield Fault("wind", f"{energy.most_wind_mps:g} m/s is above drone.max_wind_mps")
-    shares = {drone.name: drone.battery_share for drone in job.drones}
+    types, wind_mps = DroneTypes(job, settings), settings.wind.most_mps
+    if any(wind_mps > types.settings(sortie.drone).drone.max_wind_mps for sortie in sorties):
+        yield Fault("wind", f"{wind_mps:g} m/s is above drone.max_wind_mps")
     firsts = {s.drone: s for s in sorted(sorties, key=lambda sortie: -sortie.start_s)}
     leaving = {id(firsts[drone.name]): drone for drone in job.drones if drone.name in firsts}
     for index, sortie in enumerate(sorties):
-        first = leaving.get(id(sortie))
+        first, own = leaving.get(id(sortie)), types.settings(sortie.drone)
         found = [
-            *_load(sortie, first.load_kg if first else 0.0, settings),
-            *_pace(sortie.trajectory, settings),
-            *motion_faults(sortie.trajectory, settings.drone),
-            *_heights(sortie.trajectory, settings),
+            *_load(sortie, first.load_kg if first else 0.0, own),
+            *_pace(sortie.trajectory, own),
+            *motion_faults(sortie.trajectory, own.drone),
+            *_heights(sortie.trajectory, own),
         ]
-        needed_mah = energy.worst_mah(sortie.trajectory, sortie.payload_kg)
-        usable_mah = settings.usable_mah * shares.get(sortie.drone, 1.0)
-        usable_mah *= first.charge_share if first else 1.0
+        needed_mah = types.energy(sortie.drone).worst_mah(sortie.trajectory, sortie.payload_kg)
+        usable_mah = types.battery_mah(sortie.drone) * (1 - settings.safety.battery_reserve)
+        # A numbered battery has a charge of its own, which the rule `batteries` follows.
+        usable_mah *= first.charge_share if first and sortie.battery is None else 1.0
         if not needed_mah <= usable_mah * (1 + SLACK_SHARE):
             found.append(Fault("battery", f"needs {needed_mah:.0f} mAh of {usable_mah:.0f}"))
-        if sortie.trajectory.is_corner.sum() > (settings.max_waypoints or math.inf):
+        if sortie.trajectory.is_corner.sum() > (own.max_waypoints or math.inf):
             found.append(Fault("waypoints", "has more waypoints than the autopilot holds"))
         yield from (Fault(rule, f"{label(index, sortie)} {text}") for rule, text in found)
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from sprayswarm_planner.model.day import Stop
 from sprayswarm_planner.model.sortie import Sortie
 
 SLACK_M = 0.05
@@ -20,3 +21,7 @@ class Fault(NamedTuple):
 
 def label(index: int, sortie: Sortie) -> str:
     return f"sortie {index + 1} ({sortie.drone})"
+
+
+def stop_label(index: int, stop: Stop) -> str:
+    return f"stop {index + 1} ({stop.name})"

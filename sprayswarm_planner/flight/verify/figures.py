@@ -5,21 +5,21 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
+from sprayswarm_planner.flight.verify.drone_types import DroneTypes
 from sprayswarm_planner.flight.verify.fault import SLACK_SHARE, Fault
-from sprayswarm_planner.model.energy import EnergyModel
 from sprayswarm_planner.model.plan import Costs, Plan
 from sprayswarm_planner.model.settings import CRITERIA
 
 
 def figure_faults(plan: Plan) -> Iterator[Fault]:
-    energy = EnergyModel.of(plan.settings)
+    energy = DroneTypes(plan.job, plan.settings).energy
     counted = [CRITERIA.index(criterion) for criterion in plan.settings.decision.criteria]
     table = [[alternative.costs[i] for i in counted] for alternative in plan.alternatives]
     for index, alternative in enumerate(plan.alternatives):
         name, sorties = f"alternative {index}", alternative.sorties
         flown = Costs(
             distance_m=sum(sortie.distance_m for sortie in sorties),
-            energy_mah=sum(energy.mean_mah(s.trajectory, s.payload_kg) for s in sorties),
+            energy_mah=sum(energy(s.drone).mean_mah(s.trajectory, s.payload_kg) for s in sorties),
             makespan_s=max((sortie.end_s for sortie in sorties), default=0.0),
         )
         for cost, stated, true in zip(Costs._fields, alternative.costs, flown, strict=True):

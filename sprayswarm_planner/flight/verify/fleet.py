@@ -4,42 +4,33 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
-from itertools import combinations
+from collections.abc import Iterator, Sequence
 
 from sprayswarm_planner.flight.verify.fault import SLACK_M, SLACK_S, Fault, label
-from sprayswarm_planner.model.job import Job, Point
+from sprayswarm_planner.model.day import Stop
+from sprayswarm_planner.model.job import Job
 from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.model.sortie import Sortie
 
 
-def pads_of(job: Job, sorties: Sequence[Sortie]) -> dict[str, Point]:
-    """Each drone's pad; for a job that names no drones, where each first takes off."""
-    if job.drones:
-        return {drone.name: drone.pad for drone in job.drones}
-    return {s.drone: (s.waypoints[0].x_m, s.waypoints[0].y_m) for s in reversed(sorties)}
-
-
-def pad_faults(base: Point, settings: Settings, pads: Mapping[str, Point]) -> Iterator[Fault]:
-    if len(pads) > settings.fleet.size:
-        yield Fault("fleet", f"there are {len(pads)} drones in a fleet of {settings.fleet.size}")
-    for drone, pad in pads.items():
-        if math.dist(pad, base) > settings.base.radius_m + SLACK_M / 2:
-            yield Fault("base", f"the pad of {drone} lies beyond base.radius_m")
-    for one, other in combinations(pads, 2):
-        if (gap_m := math.dist(pads[one], pads[other])) < settings.safety.separation_m - SLACK_M:
-            yield Fault("base", f"the pads of {one} and {other} are only {gap_m:.1f} m apart")
+def size_faults(settings: Settings, stops: Sequence[Stop]) -> Iterator[Fault]:
+    count = len({drone for stop in stops for drone in stop.pads})
+    if count > settings.fleet.size:
+        yield Fault("fleet", f"there are {count} drones in a fleet of {settings.fleet.size}")
 
 
 def fleet_faults(
-    job: Job, settings: Settings, sorties: Sequence[Sortie], pads: Mapping[str, Point]
+    job: Job, settings: Settings, sorties: Sequence[Sortie], stops: Sequence[Stop]
 ) -> Iterator[Fault]:
     ready_s = {drone.name: drone.ready_s for drone in job.drones}
     landed_s = {s.drone: s.end_s for s in sorted(job.reserved, key=lambda s: s.end_s)}
     for index, sortie in sorted(enumerate(sorties), key=lambda pair: pair[1].start_s):
-        drone, name = sortie.drone, label(index, sortie)
-        if drone not in pads:
+        drone, name, pads = sortie.drone, label(index, sortie), stops[sortie.stop].pads
+        if job.drones and drone not in ready_s:
             yield Fault("fleet", f"{name} is given to a drone that is not in the fleet")
+            continue
+        if drone not in pads:
+            yield Fault("base", f"{name} has no pad at its stop")
             continue
         ends = (sortie.waypoints[0], sortie.waypoints[-1])
         if not all(math.dist(end[:3], (*pads[drone], 0)) <= SLACK_M / 2 for end in ends):

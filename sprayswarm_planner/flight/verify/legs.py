@@ -83,6 +83,11 @@ class Legs:
         columns = (np.concatenate([getattr(self, n), getattr(cuts, n)]) for n in names)
         return Legs(self.sorties, *columns)
 
+    def among(self, owners: Sequence[int]) -> Legs:
+        """The legs of some of the sorties. Take the cuts first: those need them all."""
+        rows = np.flatnonzero(np.isin(self.owner, owners))
+        return Legs(self.sorties, *(getattr(self, m.name)[rows] for m in fields(self)[1:]))
+
     @property
     def sprayed_m2(self) -> Floats:
         step = (self.end - self.start)[:, :HEIGHT]

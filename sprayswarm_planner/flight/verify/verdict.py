@@ -5,15 +5,25 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from sprayswarm_planner.flight.verify.aircraft import aircraft_faults, shape_faults
+from sprayswarm_planner.flight.verify.batteries import battery_faults
 from sprayswarm_planner.flight.verify.coverage import judge
+from sprayswarm_planner.flight.verify.crew import crew_faults
 from sprayswarm_planner.flight.verify.dose import dose_faults, prescription_faults
 from sprayswarm_planner.flight.verify.fault import Fault, label
 from sprayswarm_planner.flight.verify.figures import figure_faults
-from sprayswarm_planner.flight.verify.fleet import fleet_faults, pad_faults, pads_of
+from sprayswarm_planner.flight.verify.fleet import fleet_faults, size_faults
 from sprayswarm_planner.flight.verify.legs import Legs
-from sprayswarm_planner.flight.verify.places import place_faults
+from sprayswarm_planner.flight.verify.places import airspace_faults
 from sprayswarm_planner.flight.verify.separation import separation_faults
 from sprayswarm_planner.flight.verify.spray import spray_faults
+from sprayswarm_planner.flight.verify.stops import (
+    only_stop,
+    range_faults,
+    site_faults,
+    stay_faults,
+    stop_shape_faults,
+)
+from sprayswarm_planner.model.day import Charge, Stop
 from sprayswarm_planner.model.errors import UnsafePlanError
 from sprayswarm_planner.model.job import Job
 from sprayswarm_planner.model.plan import Coverage, Plan
@@ -27,7 +37,15 @@ def verify(plan: Plan, *, live_pads: bool = False) -> Coverage:
     """The coverage of the chosen alternative, if it breaks no rule; else `UnsafePlanError`."""
     if not 0 <= plan.chosen < len(plan.alternatives):
         raise _refusal([Fault("decision", "the chosen alternative is not listed")])
-    if found := faults(plan.job, plan.settings, plan.sorties, live_pads=live_pads):
+    chosen = plan.alternatives[plan.chosen]
+    if found := faults(
+        plan.job,
+        plan.settings,
+        chosen.sorties,
+        stops=chosen.stops,
+        charges=chosen.charges,
+        live_pads=live_pads,
+    ):
         raise _refusal(found)
     coverage, found = judge(plan.job, plan.settings, plan.sorties, plan.unserved)
     if found := [
@@ -40,29 +58,42 @@ def verify(plan: Plan, *, live_pads: bool = False) -> Coverage:
 
 
 def faults(
-    job: Job, settings: Settings, sorties: Sequence[Sortie], *, live_pads: bool = False
+    job: Job,
+    settings: Settings,
+    sorties: Sequence[Sortie],
+    *,
+    stops: Sequence[Stop] = (),
+    charges: Sequence[Charge] = (),
+    live_pads: bool = False,
 ) -> list[Fault]:
-    """The rules of flight that these sorties break.
+    """The rules of flight and of the day that these sorties break.
 
-    With `live_pads` the job's drones stand where they stand: their number and the places of their
-    pads are facts, and are not judged. Everything they do in the air still is.
+    No `stops` stand for one, where the job's drones are. With `live_pads` those drones stand where
+    they stand: their number is a fact, and so is a first stop that has them on their pads. Neither
+    is judged. Every other stop still is, and everything that they do in the air.
     """
     found = [
         Fault("waypoints", f"{label(i, sortie)} {text}")
         for i, sortie in enumerate(sorties)
         for text in shape_faults(sortie)
     ]
+    found += stop_shape_faults(stops, sorties)
     if found or not sorties:
         return found
-    pads, legs = pads_of(job, sorties), Legs.of(sorties)
+    stops, legs = stops or [only_stop(job, sorties)], Legs.of(sorties)
     return [
         *aircraft_faults(job, settings, sorties),
         *dose_faults(job, settings, sorties),
-        *(() if live_pads else pad_faults(job.base, settings, pads)),
-        *fleet_faults(job, settings, sorties, pads),
-        *place_faults(job, settings, legs, pads),
+        *(() if live_pads else size_faults(settings, stops)),
+        *site_faults(job, settings, stops, live_pads=live_pads),
+        *fleet_faults(job, settings, sorties, stops),
+        *airspace_faults(job, settings, legs, stops),
         *spray_faults(job, settings, legs),
         *separation_faults(settings, sorties, job.reserved),
+        *range_faults(settings, sorties, stops),
+        *stay_faults(job, settings.truck, sorties, stops),
+        *crew_faults(job, settings, sorties, stops),
+        *battery_faults(job, settings, sorties, charges),
     ]
 
 
