@@ -25,16 +25,18 @@ if TYPE_CHECKING:
         read_settings,
         save,
     )
-    from sprayswarm_planner.model.job import Field, Job, Zone
+    from sprayswarm_planner.model.job import Battery, Field, Job, Parking, Zone
     from sprayswarm_planner.model.plan import Plan
     from sprayswarm_planner.model.prescription import Prescription
     from sprayswarm_planner.model.settings import Settings
 
 __all__ = [
+    "Battery",
     "Field",
     "InfeasibleError",
     "InputError",
     "Job",
+    "Parking",
     "Plan",
     "Prescription",
     "Settings",
@@ -51,8 +53,10 @@ __all__ = [
 ]
 
 _MODEL = {
+    "Battery": "job",
     "Field": "job",
     "Job": "job",
+    "Parking": "job",
     "Zone": "job",
     "Plan": "plan",
     "Prescription": "prescription",

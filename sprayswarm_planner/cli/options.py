@@ -54,6 +54,13 @@ no_spray = click.option(
     metavar="FILE",
     help="A file whose shapes must stay dry, but may be flown over. Repeatable.",
 )
+parking = click.option(
+    "--parking",
+    type=PATH,
+    multiple=True,
+    metavar="FILE",
+    help="A file of points and lines where the truck may stop. Repeatable.",
+)
 prescription = click.option(
     "--prescription",
     type=PATH,

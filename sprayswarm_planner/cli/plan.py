@@ -36,6 +36,7 @@ _PLAN_START = re.compile(r'\s*\{\s*("format"\s*:\s*\d|"alternatives"\s*:\s*\[)')
 @options.encoding
 @options.keep_out
 @options.no_spray
+@options.parking
 @options.prescription
 @options.rate_from
 @options.rate_unit
@@ -58,6 +59,7 @@ def command(
     encoding: str | None,
     keep_out: tuple[Path, ...],
     no_spray: tuple[Path, ...],
+    parking: tuple[Path, ...],
     prescription: tuple[Path, ...],
     rate_from: str | None,
     rate_unit: str | None,
@@ -78,7 +80,7 @@ def command(
         stored = api.read_plan(files[0])
         plan = _picked(stored, stored.chosen if pick is None else pick)
     else:
-        inputs = [*files, *keep_out, *no_spray, *prescription]
+        inputs = [*files, *keep_out, *no_spray, *parking, *prescription]
         options.check_out(out, inputs, (api.PLAN_FILE, api.REPORT_FILE))
         settings = options.settings_from(config, overrides, prefer, time_limit, seed, params)
         job = api.read_job(
@@ -88,6 +90,7 @@ def command(
             crs=crs,
             keep_out=keep_out,
             no_spray=no_spray,
+            parking=parking,
             prescription=prescription,
             rate_from=rate_from,
             rate_unit=rate_unit,
@@ -138,7 +141,7 @@ def _stored_plan(path: Path, job: Job, settings: Settings) -> Plan | None:
         stored = api.read_plan(path)
     except InputError:
         return None
-    planned = replace(stored.job, drones=job.drones, warnings=job.warnings)
+    planned = replace(stored.job, drones=job.drones, batteries=job.batteries, warnings=job.warnings)
     is_same = stored.settings == settings and job_to_dict(planned) == job_to_dict(job)
     return stored if is_same else None
 

@@ -34,6 +34,17 @@ def print_areas(areas: Mapping[str, float]) -> None:
     print_table(("Field", "Area ha"), [*rows, ("", ""), total], left=(0,))
 
 
+def print_parking(sizes: Mapping[str, tuple[int, float]]) -> None:
+    """Takes each place's count of points, and the length of its lines."""
+    rows = [
+        (name, str(points or ""), f"{line_m:,.0f}" if line_m else "")
+        for name, (points, line_m) in sizes.items()
+    ]
+    if rows:
+        click.echo()
+        print_table(("Parking", "Points", "Line m"), rows, left=(0,))
+
+
 def _print_alternatives(plan: Plan) -> None:
     header = ["", "Row", "Distance m", "Energy mAh", "Makespan", "Sorties"]
     header += ["Acceptability", "Worst loss"]

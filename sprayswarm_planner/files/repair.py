@@ -1,4 +1,4 @@
-"""Valid fields, zones and prescriptions from shapes as people draw them, in local metres.
+"""Valid fields, zones, parking and prescriptions from shapes as people draw them, in local metres.
 
 Each function appends to `warnings` what it had to repair.
 """
@@ -16,7 +16,7 @@ from shapely.geometry import LineString, Point, Polygon
 from shapely.geometry.base import BaseGeometry
 
 from sprayswarm_planner.model.errors import InputError
-from sprayswarm_planner.model.job import Field, Zone
+from sprayswarm_planner.model.job import Field, Parking, Zone
 from sprayswarm_planner.model.prescription import Prescription
 from sprayswarm_planner.model.shapes import polygons_of
 from sprayswarm_planner.model.trajectory import Floats
@@ -30,6 +30,7 @@ MAX_CROSSINGS = 1000
 MAX_NAME_LENGTH = 200
 
 _AREAS = (shapely.GeometryType.POLYGON, shapely.GeometryType.MULTIPOLYGON)
+_SHOWN_BY_NAME = {"field": "Fields", "parking": "Parking places"}
 _WKB_POLYGON = b"\x01\x03\x00\x00\x00"
 _MAX_COORDINATE_M = 1e8
 _MIN_AREA_M2 = 1e-3
@@ -118,6 +119,34 @@ def make_zone(
     return Zone(name, area, no_spray, downwind_buffer_m)
 
 
+def make_parking(name: str, shape: BaseGeometry, warnings: list[str]) -> Parking:
+    """Its points and lines as they are, and the middle of each of its areas."""
+    label = f"Parking place {name!r}"
+    parts = []
+    for part in simple_parts(shape):
+        if (span_m := _span_m(part, label)) > MAX_FIELD_SPAN_M:
+            raise InputError(
+                f"{label} is {span_m / 1000:,.0f} km across; the limit is "
+                f"{MAX_FIELD_SPAN_M / 1000:.0f} km. Look for a mistyped corner, or keep only the "
+                "part that is near the fields."
+            )
+        if isinstance(part, Polygon):
+            area = mended_patch(part, label) or Point(part.exterior.coords[0])
+            part = area.centroid if area.contains(area.centroid) else area.point_on_surface()
+        parts.append(shapely.remove_repeated_points(part) if span_m else Point(part.coords[0]))
+    if not parts:
+        raise InputError(f"{label} has no points. Give a point or a line.")
+    if polygons_of(shape):
+        warnings.append(
+            f"{label} is an area, so the truck may stop only in its middle. "
+            "To allow more, mark points or a line in it."
+        )
+    kinds = {Point: shapely.MultiPoint, LineString: shapely.MultiLineString}
+    is_even = len(set(map(type, parts))) == 1
+    collect = kinds[type(parts[0])] if is_even else shapely.GeometryCollection
+    return Parking(name, parts[0] if len(parts) == 1 else collect(parts))
+
+
 def make_prescription(
     shapes: Iterable[BaseGeometry], rates_kg_per_ha: Iterable[float], warnings: list[str]
 ) -> Prescription:
@@ -201,10 +230,12 @@ def simple_parts(shape: BaseGeometry) -> list[BaseGeometry]:
     return [simple for part in shapely.get_parts(shape) for simple in simple_parts(part)]
 
 
-def unique_names(names: Sequence[str], kind: str, warnings: list[str]) -> list[str]:
+def unique_names(
+    names: Sequence[str], kind: str, warnings: list[str], reserved: Sequence[str] = ()
+) -> list[str]:
     """Printable, distinct names. The nameless are called after `kind` and their place."""
     given = [clean_name(name) for name in names]
-    taken, seen = set(given), set()
+    taken, seen = {*given, *reserved}, set(reserved)
     copies: dict[str, int] = {}
     unique, renamed = [], []
     for number, name in enumerate(given, 1):
@@ -218,8 +249,8 @@ def unique_names(names: Sequence[str], kind: str, warnings: list[str]) -> list[s
         seen.add(name)
         taken.add(new)
         unique.append(new)
-    if renamed and kind == "field":
-        warnings.append(f"Fields that repeat a name were renamed: {some(renamed)}.")
+    if renamed and kind in _SHOWN_BY_NAME:
+        warnings.append(f"{_SHOWN_BY_NAME[kind]} that repeat a name were renamed: {some(renamed)}.")
     return unique
 
 

@@ -23,6 +23,16 @@ def test_json_lists_names_and_areas(plots):
     assert json.loads(result.stdout) == {"fields": expected}
 
 
+def test_parking_is_listed(plots, tmp_path):
+    lanes = tmp_path / "lanes.csv"
+    lanes.write_text('name,wkt\nGate,POINT (200 5)\nLane,"LINESTRING (0 -9, 300 -409)"\n')
+    arguments = [*plots, "--parking", str(lanes)]
+    lines = CliRunner().invoke(main, arguments).stdout.splitlines()
+    assert [line.split() for line in lines[-2:]] == [["Gate", "1"], ["Lane", "500"]]
+    listed = json.loads(CliRunner().invoke(main, [*arguments, "--json"]).stdout)["parking"]
+    assert listed[1] == {"name": "Lane", "points": 0, "line_m": 500}
+
+
 def test_a_name_stays_text_in_the_table(plots):
     lines = CliRunner().invoke(main, plots).stdout.splitlines()
     assert lines[1].split("  ")[0] == "[red]田んぼ[/red] :smile: \\u202eend"

@@ -2,6 +2,6 @@
 
 from sprayswarm_planner.files.read.base import parse_base
 from sprayswarm_planner.files.read.farm import Paths
-from sprayswarm_planner.files.read.job import read_areas, read_job
+from sprayswarm_planner.files.read.job import Contents, read_contents, read_job
 
-__all__ = ["Paths", "parse_base", "read_areas", "read_job"]
+__all__ = ["Contents", "Paths", "parse_base", "read_contents", "read_job"]

@@ -12,7 +12,15 @@ from shapely.geometry.base import BaseGeometry
 
 from sprayswarm_planner.files.read.layer import Layer, Source
 from sprayswarm_planner.files.read.numbers import parse_number, parse_quantity
-from sprayswarm_planner.files.read.properties import DECISIVE, NAME_KEYS, QUANTITIES, clean_key, key
+from sprayswarm_planner.files.read.properties import (
+    DECISIVE,
+    NAME_KEYS,
+    QUANTITIES,
+    Role,
+    clean_key,
+    key,
+    role_named,
+)
 from sprayswarm_planner.files.read.sheet import Sheet
 from sprayswarm_planner.files.repair import clean_name, line, polygon
 from sprayswarm_planner.model.errors import InputError
@@ -30,17 +38,32 @@ class Varying(str):
     """The first value of a property in which a shape's corners differ."""
 
 
-def outlines(source: Source, sheet: Sheet, points: Sequence[Point]) -> Layer:
+def outlines(source: Source, sheet: Sheet, points: Sequence[Point], use: Role | None) -> Layer:
     """The shapes of a sheet that has one of the points on each row."""
     layer = Layer(source.name)
     titles = {i: title for i, title in enumerate(sheet.header) if i not in sheet.shape_columns}
     cells = {title: [row[i] for _, row in sheet.rows] for i, title in titles.items()}
     columns = {clean_key(title): values for title, values in cells.items()}
     lines = [number for number, _ in sheet.rows]
-    names = _names(source, columns, lines) if points else None
-    groups = _groups(names, columns.get("role"), len(points))
-    has_outlines = any(len(rows) >= _FEWEST_CORNERS for _, rows in groups)
+    roles = _roles(columns.get("role", [""] * len(lines)), use)
+    if set(roles) == {"parking"}:
+        groups = [("", list(range(len(points))))]
+    else:
+        names = _names(source, columns, lines) if points else None
+        groups = _groups(names, columns.get("role"), len(points))
+    has_outlines = any(
+        len(rows) >= _FEWEST_CORNERS and roles[rows[0]] != "parking" for _, rows in groups
+    )
     for name, rows in groups:
+        if roles[rows[0]] == "parking":
+            # Rows of one name may be gates, and the ground between two gates is no road.
+            for row in rows:
+                own = {
+                    title: column[row] for title, column in cells.items() if key(title) != "role"
+                }
+                where = f"{source.name}, line {lines[row]}"
+                layer.add(line([points[row]], where), own | {"role": "parking"}, where)
+            continue
         where = f"{source.name}, line {lines[rows[0]]}"
         properties = _shared_properties(cells, rows, where) | {"name": name}
         is_marked = key(name) == "base" or {"role", "radius_m"} & set(map(clean_key, properties))
@@ -52,6 +75,12 @@ def outlines(source: Source, sheet: Sheet, points: Sequence[Point]) -> Layer:
         for shape in _shapes([points[row] for row in _in_order(rows, columns)], where):
             layer.add(shape, properties, where)
     return layer
+
+
+def _roles(cells: list[str], use: Role | None) -> list[Role | None]:
+    """The file's use counts only if no row has another, since the rest may then be fields."""
+    is_for_use = all(role_named(cell) == use for cell in cells if cell)
+    return [use if use and is_for_use else role_named(cell) for cell in cells]
 
 
 def _names(source: Source, columns: dict[str, list[str]], lines: list[int]) -> list[str] | None:

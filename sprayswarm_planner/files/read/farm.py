@@ -1,4 +1,4 @@
-"""The fields, zones and bases of several files, before they are put in one frame."""
+"""The fields, zones, bases and parking of several files, before they are put in one frame."""
 
 from __future__ import annotations
 
@@ -15,10 +15,12 @@ from sprayswarm_planner.files.read.crs import choose_systems, to_wgs84
 from sprayswarm_planner.files.read.formats import read_layers
 from sprayswarm_planner.files.read.gdal import SHAPEFILE_SIDES
 from sprayswarm_planner.files.read.layer import LOCAL, MAX_SHAPES, Layer, check_count
+from sprayswarm_planner.files.read.parking import as_parking, distinct_places, is_named_parking
 from sprayswarm_planner.files.read.properties import Item, Role, describe, key, name_in
 from sprayswarm_planner.files.read.rates.held import HeldMaps, with_shapes
 from sprayswarm_planner.files.repair import clean_name, simple_parts, some, unique_names
 from sprayswarm_planner.model.errors import InputError
+from sprayswarm_planner.model.job import BASE
 from sprayswarm_planner.model.shapes import polygons_of
 
 Paths = str | Path | Sequence[str | Path]
@@ -34,6 +36,7 @@ class Farm:
     fields: list[Item]
     zones: list[Item]
     bases: list[Item]
+    parking: list[Item]
     patches: list[Layer]
     """The shapes with the role prescription, as they were read."""
 
@@ -45,6 +48,7 @@ def read_farm(
     crs: str | None,
     keep_out: Paths = (),
     no_spray: Paths = (),
+    parking: Paths = (),
     prescription: Paths = (),
     rate_from: str | None = None,
     only: Sequence[str],
@@ -56,7 +60,8 @@ def read_farm(
     uses: list[tuple[Path, Role | None]] = [(path, None) for path in files]
     uses += [(path, "keep_out") for path in distinct(keep_out)]
     uses += [(path, "no_spray") for path in distinct(no_spray)]
-    layers = [read_layers(path, warnings, encoding) for path, _ in uses]
+    uses += [(path, "parking") for path in distinct(parking)]
+    layers = [read_layers(path, warnings, encoding, use) for path, use in uses]
     maps = HeldMaps(distinct(prescription), rate_from, warnings)
     for index, (_, use) in enumerate(uses):
         layers[index] = maps.set_aside(layers[index]) if use is None else with_shapes(layers[index])
@@ -67,7 +72,9 @@ def read_farm(
     items: list[Item] = []
     for (path, use), of_file in zip(uses, layers, strict=True):
         found = [item for layer in of_file for item in _items(layer, next(systems), warnings)]
-        if use:
+        if use == "parking":
+            found = as_parking(_with_named_zones(found), path, warnings)
+        elif use:
             found = _as_zones(found, use, path, warnings)
         elif not found and not maps.is_in(path):
             raise InputError(f"There are no fields in {path}: it has no shapes. Check its export.")
@@ -88,10 +95,12 @@ def read_farm(
         )
     if buffered := [field.name for field in fields if field.downwind_buffer_m is not None]:
         warnings.append(f"Only a no-spray zone has a downwind_buffer_m, not {some(buffered)}.")
+    places = distinct_places([item for item in items if item.role == "parking"], warnings)
     return Farm(
         fields,
         _named([item for item in items if item.role in _ZONE_NAMES], "zone", warnings),
         [item for item in items if item.role == "base"],
+        _named(places, "parking", warnings, reserved=[BASE]),
         maps.patches,
     )
 
@@ -121,7 +130,9 @@ def _as_zones(items: list[Item], role: Role, path: Path, warnings: list[str]) ->
     if not zones:
         warnings.append(f"{path} holds no {_spelled(role)} zone.")
     elif len(zones) < len(items):
-        warnings.append(f"{path}: left out the shapes whose role is field, prescription or base.")
+        warnings.append(
+            f"{path}: left out the shapes whose role is field, prescription, base or parking."
+        )
     if others := [zone for zone in zones if zone.role not in (None, role)]:
         warnings.append(
             f"{path} has {len(others)} shape(s) whose own role is {others[0].role}, "
@@ -138,6 +149,15 @@ def _as_zones(items: list[Item], role: Role, path: Path, warnings: list[str]) ->
     return [zone._replace(role=zone.role or role) for zone in zones]
 
 
+def _with_named_zones(items: list[Item]) -> list[Item]:
+    """So that no truck is sent to a mast that is marked only by its name."""
+    named = [
+        item.role or next((r for r, start in _ZONE_NAMES.items() if start.match(item.name)), None)
+        for item in items
+    ]
+    return [item._replace(role=role) for item, role in zip(items, named, strict=True)]
+
+
 def _spelled(role: Role) -> str:
     return role.replace("_", "-")
 
@@ -147,7 +167,7 @@ def _with_roles(items: list[Item], warnings: list[str]) -> list[Item]:
     kept, skipped = [], []
     for item in items:
         role = item.role or _role_by_name(item, warnings) or "field"
-        if role in (*_ZONE_NAMES, "base"):
+        if role in (*_ZONE_NAMES, "base", "parking"):
             if item.shape.is_empty:
                 raise InputError(f"{item.where} has no shape. Draw it, or remove it.")
             kept.append(item._replace(role=role))
@@ -164,7 +184,7 @@ def _with_roles(items: list[Item], warnings: list[str]) -> list[Item]:
         more = f" and {len(skipped) - 1} more" if len(skipped) > 1 else ""
         warnings.append(
             f"Left out {skipped[0]}{more}: not a polygon, so no field. "
-            "To avoid a point or line, give it the role keep_out."
+            "Give a point or line the role keep_out to avoid it, or parking to stop there."
         )
     return kept
 
@@ -173,6 +193,9 @@ def _role_by_name(item: Item, warnings: list[str]) -> Role | None:
     """Many editors offer no property but the name."""
     if isinstance(item.shape, Point) and key(item.name) == "base":
         return "base"
+    if is_named_parking(item):
+        warnings.append(f"{item.where} was taken as a parking place, by its name.")
+        return "parking"
     for role, pattern in _ZONE_NAMES.items():
         if pattern.match(item.name):
             warnings.append(f"{item.where} was taken as a {_spelled(role)} zone, by its name.")
@@ -199,8 +222,10 @@ def _renamed(fields: list[Item], name_by: str) -> list[Item]:
     return [f._replace(name=name or f.name) for f, name in zip(fields, names, strict=True)]
 
 
-def _named(items: list[Item], kind: str, warnings: list[str]) -> list[Item]:
-    names = unique_names([item.name for item in items], kind, warnings)
+def _named(
+    items: list[Item], kind: str, warnings: list[str], reserved: Sequence[str] = ()
+) -> list[Item]:
+    names = unique_names([item.name for item in items], kind, warnings, reserved)
     return [
         item if item.name == name else item._replace(name=name)
         for item, name in zip(items, names, strict=True)

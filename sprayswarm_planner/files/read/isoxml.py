@@ -15,6 +15,7 @@ from sprayswarm_planner.model.errors import InputError
 
 # Attribute A is the type of a polygon (PLN), a line (LSG) or a point (PNT).
 _BOUNDARY = "1"
+_FIELD_ACCESS = "3"
 _HOLES = ("2", "9")
 _ZONES = {
     ("pln", "3"): ("water", "keep_out"),
@@ -40,13 +41,25 @@ def read_isoxml(source: Source, root: Element) -> list[Layer]:
     layer = Layer(source.name, WGS84, other_map=_map_in(source, root))
     for number, partfield in enumerate(elements(source, root, "pfd"), 1):
         where = f"{source.name}, partfield {number}"
-        name = partfield.get("C") or partfield.get("B") or partfield.get("A")
+        name = _name(partfield)
         layer.add(boundary(partfield, where), {"name": name}, where)
         for element in partfield:
             if kind := _ZONES.get((element.tag, _type(element))):
                 label = element.get("B") or f"{kind[0]} in {name}"
                 properties = {"name": label, "role": kind[1], "radius_m": _radius_m(element)}
                 layer.add(_shape(element, where), properties, where)
+    return [layer]
+
+
+def read_accesses(source: Source, root: Element) -> list[Layer]:
+    """The points by which the partfields are entered, as parking."""
+    layer = Layer(source.name, WGS84)
+    for number, partfield in enumerate(elements(source, root, "pfd"), 1):
+        where = f"{source.name}, partfield {number}"
+        for point in partfield.findall("pnt"):
+            if _type(point) == _FIELD_ACCESS:
+                name = point.get("B") or f"access to {_name(partfield)}"
+                layer.add(_shape(point, where), {"name": name}, where)
     return [layer]
 
 
@@ -122,6 +135,10 @@ def _points(element: Element, where: str) -> list[tuple[str, str]]:
 def _radius_m(element: Element) -> float | None:
     width_mm = element.get("C", "") if element.tag == "lsg" else ""
     return max(float(width_mm) / _MM_PER_M / 2, 1.0) if width_mm.isdecimal() else None
+
+
+def _name(partfield: Element) -> str | None:
+    return partfield.get("C") or partfield.get("B") or partfield.get("A")
 
 
 def _type(element: Element) -> str:

@@ -5,11 +5,13 @@ from __future__ import annotations
 import gc
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from typing import NamedTuple
 
 import shapely
 
 from sprayswarm_planner.files.read.base import checked_origin, parse_base
 from sprayswarm_planner.files.read.farm import Paths, distinct, read_farm
+from sprayswarm_planner.files.read.parking import check_limit
 from sprayswarm_planner.files.read.properties import Item
 from sprayswarm_planner.files.read.rates.ground import Ground
 from sprayswarm_planner.files.read.rates.held import is_within
@@ -22,14 +24,29 @@ from sprayswarm_planner.files.read.site import (
     in_frame,
     locate_base,
     origin_for,
-    zones_near,
+    those_near,
 )
-from sprayswarm_planner.files.repair import NoAreaError, make_field, make_zone, sound_outlines
-from sprayswarm_planner.model.job import Field, Job, Origin
+from sprayswarm_planner.files.repair import (
+    NoAreaError,
+    make_field,
+    make_parking,
+    make_zone,
+    sound_outlines,
+)
+from sprayswarm_planner.model.job import Field, Job, Origin, Parking
 from sprayswarm_planner.model.settings import Settings
 
 _REGION_DEG = 2
 """A frame is true to 0.01% in area across a region this wide."""
+
+
+class Contents(NamedTuple):
+    """What files hold, for a listing."""
+
+    areas_m2: dict[str, float]
+    """By field."""
+    parking: list[Parking]
+    """In metres, but each from an origin of its own."""
 
 
 @contextmanager
@@ -53,6 +70,7 @@ def read_job(
     crs: str | None = None,
     keep_out: Paths = (),
     no_spray: Paths = (),
+    parking: Paths = (),
     prescription: Paths = (),
     rate_from: str | None = None,
     rate_unit: str | None = None,
@@ -60,11 +78,12 @@ def read_job(
     name_by: str | None = None,
     encoding: str | None = None,
 ) -> Job:
-    """Read fields, zones, doses and the base from files of any supported format.
+    """Read fields, zones, doses, parking and the base from files of any supported format.
 
     `base`, as latitude and longitude or as text, overrides the settings' and the files' own.
     `crs` and `encoding` serve files that name none.
     Every shape in the `keep_out` and `no_spray` files is a zone, and `only` chooses fields by name.
+    The points and lines of the `parking` files are where the truck may stop.
     `prescription` files are maps of doses. `rate_from` names their column, product or band, and
     `rate_unit` the unit of those that name none.
     `name_by` is the property that holds the fields' names, if it is no usual one.
@@ -79,6 +98,7 @@ def read_job(
         crs=crs,
         keep_out=keep_out,
         no_spray=no_spray,
+        parking=parking,
         prescription=prescription,
         rate_from=rate_from,
         only=only,
@@ -98,8 +118,11 @@ def read_job(
             no_spray=zone.role == "no_spray",
             downwind_buffer_m=zone.downwind_buffer_m,
         )
-        for zone in in_frame(zones_near(farm.zones, local_base, place, warnings), origin)
+        for zone in in_frame(those_near(farm.zones, "zone", local_base, place, warnings), origin)
     )
+    near = those_near(farm.parking, "parking place", local_base, place, warnings)
+    check_limit(near)
+    places = tuple(make_parking(one.name, one.shape, warnings) for one in in_frame(near, origin))
     ground = Ground([field.shape for field in fields], origin, crs, warnings)
     doses = read_prescription(
         farm.patches,
@@ -110,30 +133,41 @@ def read_job(
         is_whole_farm=not only,
     )
     notes = tuple(dict.fromkeys(warnings))
-    return Job(fields, zones, local_base, origin, warnings=notes, prescription=doses)
+    return Job(
+        fields, zones, local_base, origin, warnings=notes, prescription=doses, parking=places
+    )
 
 
-def read_areas(
+def read_contents(
     paths: Paths,
     warnings: list[str],
     *,
     crs: str | None = None,
+    parking: Paths = (),
     only: Sequence[str] = (),
     name_by: str | None = None,
     encoding: str | None = None,
-) -> dict[str, float]:
-    """Each field's area in square metres. No base is needed, and the fields may lie anywhere."""
-    items = read_farm(
-        paths, warnings, crs=crs, only=only, name_by=name_by, encoding=encoding
-    ).fields
+) -> Contents:
+    """No base is needed, and the shapes may lie anywhere."""
+    farm = read_farm(
+        paths, warnings, crs=crs, parking=parking, only=only, name_by=name_by, encoding=encoding
+    )
+    fields = _fields(_each_in_its_region(farm.fields), warnings)
+    areas_m2 = shapely.area([field.shape for field in fields]).tolist()
+    return Contents(
+        {field.name: area_m2 for field, area_m2 in zip(fields, areas_m2, strict=True)},
+        [make_parking(p.name, p.shape, warnings) for p in _each_in_its_region(farm.parking)],
+    )
+
+
+def _each_in_its_region(items: Sequence[Item]) -> list[Item]:
+    """The items in metres, though not all in one frame."""
     regions: dict[Origin | None, list[Item]] = {}
     middles = (first_corners(items) / _REGION_DEG).round() * _REGION_DEG
     for item, (longitude, latitude) in zip(items, middles.tolist(), strict=True):
         regions.setdefault(None if item.is_local else Origin(latitude, longitude), []).append(item)
     placed = {i.name: i for origin, group in regions.items() for i in in_frame(group, origin)}
-    fields = _fields([placed[item.name] for item in items], warnings)
-    areas_m2 = shapely.area([field.shape for field in fields]).tolist()
-    return {field.name: area_m2 for field, area_m2 in zip(fields, areas_m2, strict=True)}
+    return [placed[item.name] for item in items]
 
 
 def _fields(items: Sequence[Item], warnings: list[str]) -> tuple[Field, ...]:

@@ -2,18 +2,15 @@
 
 from __future__ import annotations
 
-import re
 from xml.etree.ElementTree import Element
 
 from shapely.geometry import GeometryCollection
 from shapely.geometry.base import BaseGeometry
 
 from sprayswarm_planner.files.read.layer import WGS84, Layer, Source
-from sprayswarm_planner.files.read.properties import DECISIVE
+from sprayswarm_planner.files.read.properties import described
 from sprayswarm_planner.files.repair import line, polygon
 from sprayswarm_planner.model.errors import InputError
-
-_DESCRIBED = re.compile(rf"\b({'|'.join(DECISIVE)})[ \t]*[:=][ \t]*([^\n<;]*)", re.IGNORECASE)
 
 
 def read_kml(source: Source, root: Element) -> list[Layer]:
@@ -33,8 +30,7 @@ def read_kml(source: Source, root: Element) -> list[Layer]:
 
 def _properties(placemark: Element) -> dict[str, object]:
     """Google Earth cannot edit extended data, so a description may hold lines like `role: base`."""
-    description = placemark.findtext("description") or ""
-    pairs = [(name.lower(), value) for name, value in _DESCRIBED.findall(description)]
+    pairs: list[tuple[str, str | None]] = [*described(placemark.findtext("description") or "")]
     pairs += [(data.get("name", ""), data.findtext("value")) for data in placemark.iter("data")]
     pairs += [(data.get("name", ""), data.text) for data in placemark.iter("simpledata")]
     pairs.append(("name", placemark.findtext("name")))

@@ -14,7 +14,7 @@ from sprayswarm_planner.files.read.layer import Feature
 from sprayswarm_planner.files.read.numbers import parse_quantity, plain
 from sprayswarm_planner.model.errors import InputError
 
-Role = Literal["field", "keep_out", "no_spray", "prescription", "base", "flight"]
+Role = Literal["field", "keep_out", "no_spray", "prescription", "base", "parking", "flight"]
 """`flight` is what an exported map shows besides the farm. Reading passes over it."""
 
 NAME_KEYS = (
@@ -35,11 +35,15 @@ _ROLES: dict[str, Role] = {
     "nospraying": "no_spray",
     "donotspray": "no_spray",
     "prescription": "prescription",
+    "parking": "parking",
+    "parkingplace": "parking",
+    "plannedstop": "flight",
     "pad": "flight",
     "sortie": "flight",
     "passes": "flight",
 }
 _SHAPEFILE_KEY_LENGTH = 10
+_DESCRIBED = re.compile(rf"\b({'|'.join(DECISIVE)})[ \t]*[:=][ \t]*([^\n<;]*)", re.IGNORECASE)
 
 
 class Item(NamedTuple):
@@ -96,6 +100,15 @@ def describe(feature: Feature, source: str, warnings: list[str]) -> Item:
         buffer_m,
         feature.properties,
     )
+
+
+def described(description: str) -> list[tuple[str, str]]:
+    """The properties that a free text gives, in lines like `role: base`."""
+    return [(name.lower(), value) for name, value in _DESCRIBED.findall(description)]
+
+
+def role_named(text: str) -> Role | None:
+    return _ROLES.get(key(text).removesuffix("zone"))
 
 
 def roles_of(features: Sequence[Feature]) -> list[Role | None]:
@@ -158,10 +171,10 @@ def _name(values: Mapping[str, object]) -> str:
 def _role(value: object, where: str) -> Role | None:
     if value is None:
         return None
-    role = _ROLES.get(key(str(value)).removesuffix("zone"))
+    role = role_named(str(value))
     if role is None:
         raise InputError(
             f"{where} has the role {str(value)[:60]!r}. "
-            "Give field, keep_out, no_spray, prescription or base, or none."
+            "Give field, keep_out, no_spray, prescription, base or parking, or none."
         )
     return role

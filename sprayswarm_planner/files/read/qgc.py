@@ -13,6 +13,7 @@ from sprayswarm_planner.files.frame import Frame
 from sprayswarm_planner.files.read.base import checked_origin
 from sprayswarm_planner.files.read.layer import WGS84, Layer, Source
 from sprayswarm_planner.files.read.numbers import parse_quantity
+from sprayswarm_planner.files.read.properties import Role
 from sprayswarm_planner.files.repair import line, polygon, positions
 from sprayswarm_planner.model.errors import InputError
 
@@ -22,7 +23,9 @@ def is_qgc(values: list[Any]) -> bool:
     return is_object and ("fileType" in values[0] or "geoFence" in values[0])
 
 
-def read_qgc(source: Source, plan: dict[str, Any]) -> list[Layer]:
+def read_qgc(source: Source, plan: dict[str, Any], use: Role | None) -> list[Layer]:
+    if use == "parking":
+        return [_rally_points(source, plan)]
     layer = Layer(source.name, WGS84)
     for number, item in enumerate(_entries(plan, "mission", "items", source), 1):
         if str(item.get("complexItemType")).lower() == "survey":
@@ -58,6 +61,15 @@ def read_qgc(source: Source, plan: dict[str, Any]) -> list[Layer]:
         for shape, where in inclusions:
             layer.add(_less(shape, holes), {"role": "field"}, where)
     return [layer]
+
+
+def _rally_points(source: Source, plan: dict[str, Any]) -> Layer:
+    layer, section = Layer(source.name, WGS84), plan.get("rallyPoints") or {}
+    points: Any = section.get("points") or [] if isinstance(section, dict) else [None]
+    for number, (lat, lon) in enumerate(positions(points, source.name).tolist(), 1):
+        where = f"{source.name}, rally point {number}"
+        layer.add(shapely.Point(lon, lat), {"name": f"rally point {number}"}, where)
+    return layer
 
 
 def _entries(plan: dict[str, Any], part: str, name: str, source: Source) -> list[dict[str, Any]]:

@@ -48,7 +48,7 @@ def locate_base(
         return base, given
     if point := _only_point(marked, _SAME_PLACE_DEG):
         return base, Origin(point[1], math.remainder(point[0], 360))
-    if on_earth := [item for item in farm.fields + farm.zones if not item.is_local]:
+    if on_earth := [item for item in farm.fields + farm.zones + farm.parking if not item.is_local]:
         raise _no_base(on_earth[0])
     return base, None
 
@@ -89,29 +89,29 @@ def check_fields_near(fields: Sequence[Item], base: Point, place: Origin | None)
     )
 
 
-def zones_near(
-    zones: Sequence[Item], base: Point, place: Origin | None, warnings: list[str]
+def those_near(
+    items: Sequence[Item], noun: str, base: Point, place: Origin | None, warnings: list[str]
 ) -> list[Item]:
-    """Without the distant zones of a regional file. A misplaced zone would protect nothing."""
-    _refuse_degrees([zone for zone in zones if zone.is_local], place)
+    """Without the distant shapes of a regional file. A misplaced zone would protect nothing."""
+    _refuse_degrees([item for item in items if item.is_local], noun, place)
     near, far = [], []
-    for zone, distance_m in zip(zones, _distances_m(zones, base, place), strict=True):
-        if distance_m - (zone.radius_m or 0) <= MAX_DISTANCE_M or _passes_near(zone, base, place):
-            near.append(zone)
+    for item, distance_m in zip(items, _distances_m(items, base, place), strict=True):
+        if distance_m - (item.radius_m or 0) <= MAX_DISTANCE_M or _passes_near(item, base, place):
+            near.append(item)
         else:
-            far.append((zone, distance_m))
-    files_in_use = {zone.source for zone in near}
-    for zone, distance_m in far:
-        mix_up = _mix_up(zone, place)
-        if mix_up or zone.source not in files_in_use:
+            far.append((item, distance_m))
+    files_in_use = {item.source for item in near}
+    for item, distance_m in far:
+        mix_up = _mix_up(item, place)
+        if mix_up or item.source not in files_in_use:
             raise InputError(
-                f"The zone in {zone.where} is {distance_m / 1000:,.0f} km from the base. "
+                f"The {noun} in {item.where} is {distance_m / 1000:,.0f} km from the base. "
                 f"{mix_up or 'Check its coordinates and their system, or remove it.'}"
             )
     if far:
         warnings.append(
-            f"Left out zones over {MAX_DISTANCE_M / 1000:.0f} km from the base: "
-            f"{some([zone.name for zone, _ in far])}."
+            f"Left out {noun}s over {MAX_DISTANCE_M / 1000:.0f} km from the base: "
+            f"{some([item.name for item, _ in far])}."
         )
     return near
 
@@ -137,23 +137,23 @@ def _arcs_m(lon_lat: Floats, place: Origin) -> Floats:
     return np.array(_EARTH.inv(*starts, lon_lat[:, 0].tolist(), lon_lat[:, 1].tolist())[2])
 
 
-def _refuse_degrees(zones: Sequence[Item], place: Origin | None) -> None:
+def _refuse_degrees(items: Sequence[Item], noun: str, place: Origin | None) -> None:
     """A lone point has no size to betray its unit, but as degrees it would fall on the farm."""
     if place is None:
         return
-    for zone, distance_m in zip(zones, _arcs_m(first_corners(zones), place), strict=True):
+    for item, distance_m in zip(items, _arcs_m(first_corners(items), place), strict=True):
         if distance_m < _ON_THE_FARM_M:
             raise InputError(
-                f"The zone in {zone.where} looks like degrees where metres belong. "
+                f"The {noun} in {item.where} looks like degrees where metres belong. "
                 "Convert it, or give it as KML, which is always in degrees."
             )
 
 
-def _passes_near(zone: Item, base: Point, place: Origin | None) -> bool:
+def _passes_near(item: Item, base: Point, place: Origin | None) -> bool:
     """A long line, or a vast area, may begin far away and still reach the farm."""
-    if zone.is_local or place is None:
-        return bool(zone.shape.distance(shapely.Point(base)) <= MAX_DISTANCE_M)
-    return bool(zone.shape.distance(shapely.Point(place.longitude, place.latitude)) <= _NEAR_DEG)
+    if item.is_local or place is None:
+        return bool(item.shape.distance(shapely.Point(base)) <= MAX_DISTANCE_M)
+    return bool(item.shape.distance(shapely.Point(place.longitude, place.latitude)) <= _NEAR_DEG)
 
 
 def _mix_up(item: Item, place: Origin | None) -> str | None:

@@ -12,7 +12,7 @@ from shapely.geometry import GeometryCollection
 from sprayswarm_planner.files.read.corners import outlines
 from sprayswarm_planner.files.read.layer import Layer, Source, check_count
 from sprayswarm_planner.files.read.numbers import check_ending, parse_angle, parse_number
-from sprayswarm_planner.files.read.properties import QUANTITIES, clean_key
+from sprayswarm_planner.files.read.properties import QUANTITIES, Role, clean_key
 from sprayswarm_planner.files.read.rates.units import names_a_rate
 from sprayswarm_planner.files.read.sheet import Row, Sheet, read_sheet
 from sprayswarm_planner.files.read.wkt import is_wkt, parse_wkt
@@ -23,12 +23,12 @@ _POINT_OR_THOUSANDS = re.compile(r"[1-9]\d{0,2}\.\d{3}")
 _WORD = re.compile(r"[^\W\d]{4}")
 
 
-def read_table(source: Source) -> list[Layer]:
+def read_table(source: Source, use: Role | None) -> list[Layer]:
     sheet = read_sheet(source)
     _check_decimal_marks(source, sheet)
     if len(sheet.shape_columns) == 1:
         return _read_shapes(source, sheet)
-    return [_read_corners(source, sheet)]
+    return [_read_corners(source, sheet, use)]
 
 
 def _check_decimal_marks(source: Source, sheet: Sheet) -> None:
@@ -70,7 +70,7 @@ def _read_shapes(source: Source, sheet: Sheet) -> list[Layer]:
     return list(layers.values())
 
 
-def _read_corners(source: Source, sheet: Sheet) -> Layer:
+def _read_corners(source: Source, sheet: Sheet, use: Role | None) -> Layer:
     points, rows = [], []
     x_column, y_column = sheet.shape_columns
     for row in sheet.rows:
@@ -89,7 +89,7 @@ def _read_corners(source: Source, sheet: Sheet) -> Layer:
             )
     if len(sheet.header) - 1 in sheet.shape_columns and rows[-1:] == sheet.rows[-1:]:
         check_ending(source, [cells[-1] for _, cells in rows])
-    return outlines(source, replace(sheet, rows=rows), points)
+    return outlines(source, replace(sheet, rows=rows), points, use)
 
 
 def _coordinate(text: str, hemispheres: str) -> float:

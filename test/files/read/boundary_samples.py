@@ -8,7 +8,7 @@ import fiona
 import pytest
 from pyproj import Geod, Transformer
 
-from sprayswarm_planner.files.read import read_areas
+from sprayswarm_planner.files.read import read_contents
 
 BASE = (52.0995, 5.0995)
 NORTH = [(5.1, 52.1), (5.102, 52.1), (5.1025, 52.101), (5.1, 52.1012)]
@@ -29,6 +29,10 @@ AREAS = {name: area(*rings) for name, rings in FARM.items()}
 
 def areas(path, **options):
     return read_areas(path, [], **options)
+
+
+def read_areas(path, warnings, **options):
+    return read_contents(path, warnings, **options).areas_m2
 
 
 def closed(ring):

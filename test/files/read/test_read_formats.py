@@ -23,11 +23,12 @@ from boundary_samples import (
     kml_polygon,
     partfield,
     projected,
+    read_areas,
     write_with_gdal,
     zipped,
 )
 
-from sprayswarm_planner.files.read import read_areas, read_job
+from sprayswarm_planner.files.read import read_job
 from sprayswarm_planner.model.errors import InputError
 
 

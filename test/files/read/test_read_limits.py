@@ -110,11 +110,11 @@ def test_a_view_in_a_geopackage_is_not_run(tmp_path):
 
 READ_EACH = """
 import sys
-from sprayswarm_planner.files.read import read_areas
+from sprayswarm_planner.files.read import read_contents
 from sprayswarm_planner.model.errors import InputError
 for path in sys.argv[1:]:
     try:
-        print(len(read_areas(path, [])))
+        print(len(read_contents(path, []).areas_m2))
     except InputError:
         print("refused")
 """

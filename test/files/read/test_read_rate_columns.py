@@ -14,6 +14,7 @@ from boundary_samples import (
     kml,
     kml_polygon,
     projected,
+    read_areas,
     wkt,
     zipped,
 )
@@ -30,7 +31,7 @@ from map_samples import (
     total_kg,
 )
 
-from sprayswarm_planner.files.read import read_areas, read_job
+from sprayswarm_planner.files.read import read_job
 from sprayswarm_planner.model.errors import InputError
 
 REAL = Path(__file__).parents[4] / "shared/data/prescriptions"

@@ -12,11 +12,12 @@ from boundary_samples import (
     closed,
     corner_csv,
     projected,
+    read_areas,
     wkt,
     wkt_csv,
 )
 
-from sprayswarm_planner.files.read import read_areas, read_job
+from sprayswarm_planner.files.read import read_job
 from sprayswarm_planner.model.errors import InputError
 
 CORNERS = corner_csv()

@@ -1,0 +1,58 @@
+"""Which shapes say where the truck may stop."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+from sprayswarm_planner.files.read.properties import Item
+from sprayswarm_planner.files.repair import simple_parts, some
+from sprayswarm_planner.model.errors import InputError
+from sprayswarm_planner.model.limits import MAX_PARKING
+from sprayswarm_planner.model.shapes import polygons_of
+
+_NAME = re.compile(r"\s*parking(?![^\W\d_])", re.IGNORECASE)
+
+
+def is_named_parking(item: Item) -> bool:
+    """An area or a loop so named may well be a field."""
+    parts = simple_parts(item.shape) if _NAME.match(item.name) else []
+    return bool(parts) and not any(part.area or part.is_closed for part in parts)
+
+
+def as_parking(items: Sequence[Item], path: Path, warnings: list[str]) -> list[Item]:
+    """A file of parking adds no field or zone, and moves no base.
+
+    Beside points or lines, an area with no role is more likely a field than a yard.
+    """
+    usable = [item for item in items if item.role in (None, "parking")]
+    if not all(polygons_of(item.shape) and not item.role for item in usable):
+        usable = [item for item in usable if item.role or not polygons_of(item.shape)]
+    if not usable:
+        warnings.append(f"{path} holds no parking place.")
+    kept = set(map(id, usable))
+    if others := [item.name or item.where for item in items if id(item) not in kept]:
+        warnings.append(
+            f"{path}: only its parking is taken, and not {some(others)}. "
+            "To park in an area, give it the role parking."
+        )
+    return [item._replace(role="parking") for item in usable]
+
+
+def distinct_places(items: Sequence[Item], warnings: list[str]) -> list[Item]:
+    """Without those that two files both hold."""
+    if grown := [item.name or item.where for item in items if item.radius_m]:
+        warnings.append(
+            f"A parking place has no radius_m, so that of {some(grown)} is not used. "
+            "The pads lie within base.radius_m of each stop."
+        )
+    return list({(item.name, item.shape.wkb): item for item in items}.values())
+
+
+def check_limit(items: Sequence[Item]) -> None:
+    if (count := sum(len(simple_parts(item.shape)) for item in items)) > MAX_PARKING:
+        raise InputError(
+            f"The job has {count:,} points and lines to park at, and the limit is "
+            f"{MAX_PARKING:,}. Keep those that are near the fields."
+        )
