@@ -5,6 +5,7 @@ from __future__ import annotations
 import colorsys
 import math
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -12,7 +13,7 @@ from itertools import pairwise
 import numpy as np
 
 from sprayswarm_planner.model.energy import EnergyModel
-from sprayswarm_planner.model.job import Field, Point
+from sprayswarm_planner.model.job import Drone, Field, Point
 from sprayswarm_planner.model.plan import Plan
 from sprayswarm_planner.model.sortie import Sortie
 from sprayswarm_planner.model.trajectory import M2_PER_HA, Floats
@@ -29,7 +30,8 @@ _ON_PAD_M = 2.0
 class DroneView:
     index: int
     name: str
-    pad: Point
+    tank_kg: float
+    energy: EnergyModel
     battery_mah: float
 
     @property
@@ -52,6 +54,9 @@ class SortieView:
     drone: DroneView
     number: int
     """Its place in the plan, from 1, as in the names of exported missions."""
+    pad: Point
+    keeps_battery: bool
+    """Whether its battery has stayed aboard since the drone's last sortie."""
     tank_kg: Floats
     """Left at each waypoint."""
     battery_share: Floats
@@ -61,7 +66,7 @@ class SortieView:
 
     @property
     def lands_away(self) -> bool:
-        return bool(np.hypot(*(self.sortie.trajectory.xy_m[-1] - self.drone.pad)) > _ON_PAD_M)
+        return bool(np.hypot(*(self.sortie.trajectory.xy_m[-1] - self.pad)) > _ON_PAD_M)
 
 
 @dataclass(frozen=True)
@@ -84,25 +89,51 @@ class Mission:
     @cached_property
     def drones(self) -> list[DroneView]:
         """The job's drones, then any other that flies."""
-        full_mah = self.plan.settings.drone.battery_mah
-        known = {d.name: (d.pad, full_mah * (d.battery_share or 1)) for d in self.plan.job.drones}
+        known = {drone.name: drone for drone in self.plan.job.drones}
         for sortie in self.plan.sorties:
-            known.setdefault(sortie.drone, (sortie.waypoints[0][:2], full_mah))
-        return [DroneView(i, name, *facts) for i, (name, facts) in enumerate(known.items())]
+            known.setdefault(sortie.drone, Drone(sortie.drone, sortie.waypoints[0][:2]))
+        views = []
+        for index, drone in enumerate(known.values()):
+            own = self.plan.settings.flying(drone.aircraft)
+            full_mah = own.drone.battery_mah * (drone.battery_share or 1)
+            views.append(
+                DroneView(index, drone.name, own.drone.tank_kg, EnergyModel.of(own), full_mah)
+            )
+        return views
+
+    @cached_property
+    def pads(self) -> list[dict[str, Point]]:
+        """By stop and drone. Where the plan names none, it is where the drone first takes off."""
+        pads = [dict(stop.pads) for stop in self.plan.stops]
+        for sortie in self.plan.sorties:
+            pads[sortie.stop].setdefault(sortie.drone, sortie.waypoints[0][:2])
+        return pads
 
     @cached_property
     def sorties(self) -> list[SortieView]:
-        model = EnergyModel.of(self.plan.settings)
         drones = {drone.name: drone for drone in self.drones}
         views = []
-        charged = zip(self.plan.sorties, self.plan.take_off_charges, strict=True)
-        for number, (sortie, charge) in enumerate(charged, 1):
+        rows = zip(self.plan.sorties, self.plan.take_off_charges, self._kept(), strict=True)
+        for number, (sortie, charge, keeps) in enumerate(rows, 1):
             drone, path, payload_kg = drones[sortie.drone], sortie.trajectory, sortie.payload_kg
             tank_kg = np.maximum(payload_kg - _running(path.liquid_kg), 0)
-            battery = charge - _running(model.leg_mah(path, payload_kg)) / drone.battery_mah
-            least = charge - model.worst_mah(path, payload_kg) / drone.battery_mah
-            views.append(SortieView(sortie, drone, number, tank_kg, battery, least))
+            battery = charge - _running(drone.energy.leg_mah(path, payload_kg)) / drone.battery_mah
+            least = charge - drone.energy.worst_mah(path, payload_kg) / drone.battery_mah
+            pad = self.pads[sortie.stop][drone.name]
+            views.append(SortieView(sortie, drone, number, pad, keeps, tank_kg, battery, least))
         return views
+
+    def _kept(self) -> Iterator[bool]:
+        """For each sortie, whether the last use of its battery was the drone's last sortie."""
+        last_of_drone: dict[str, Sortie] = {}
+        last_of_battery: dict[int | None, Sortie] = {}
+        coming = list(reversed(self.plan.charges))
+        for sortie in self.plan.sorties:
+            while coming and coming[-1].start_s < sortie.start_s:
+                last_of_battery.pop(coming.pop().battery, None)
+            last = last_of_battery.get(sortie.battery) if sortie.battery is not None else None
+            yield last is not None and last is last_of_drone.get(sortie.drone)
+            last_of_drone[sortie.drone] = last_of_battery[sortie.battery] = sortie
 
     @cached_property
     def fields(self) -> list[FieldView]:

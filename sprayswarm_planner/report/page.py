@@ -14,17 +14,19 @@ from sprayswarm_planner.files.atomic import write_atomic
 from sprayswarm_planner.model.plan import Plan
 from sprayswarm_planner.model.settings import SPECS
 from sprayswarm_planner.report import units
+from sprayswarm_planner.report.day import Day
+from sprayswarm_planner.report.day_data import day_data
 from sprayswarm_planner.report.mission import Mission
 from sprayswarm_planner.report.script_data import script_data
 from sprayswarm_planner.report.tradeoff import TradeOff
 
 _FOLDER = Path(__file__).parent
-_STYLES = ("page", "map", "charts", "paper")
+_STYLES = ("page", "map", "charts", "paper", "day")
 # They are joined into one scope, so each may use what an earlier one declares.
 _SCRIPTS = (
-    *("common", "mission", "chart"),
-    *("map_view", "map_paint", "map_dose", "map_marks", "map", "player", "timeline"),
-    *("weight_space", "scatter", "tradeoff", "convergence", "main"),
+    *("common", "mission", "truck", "chart"),
+    *("map_view", "map_paint", "map_dose", "map_stops", "map_marks", "map", "player", "timeline"),
+    *("weight_space", "scatter", "route", "tradeoff", "convergence", "main"),
 )
 
 
@@ -43,16 +45,18 @@ def _render(plan: Plan, plan_file: str) -> str:
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     mission, trade = Mission(plan), TradeOff(plan)
+    day = Day(mission)
     script = _joined("scripts", _SCRIPTS, ".js")
     return environment.get_template("page.html").render(
         plan=plan,
         settings=plan.settings,
         specs=SPECS,
         mission=mission,
+        day=day,
         trade=trade,
         units=units,
         plan_argument=shlex.quote(f"./{plan_file}" if plan_file.startswith("-") else plan_file),
-        data=script_data(mission, trade),
+        data=script_data(mission, trade) | day_data(day),
         style=_joined("styles", _STYLES, ".css"),
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),

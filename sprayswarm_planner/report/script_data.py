@@ -34,14 +34,15 @@ def script_data(mission: Mission, trade: TradeOff) -> dict[str, Any]:
     return {
         "base": plan.job.base,
         "windFromDeg": settings.wind.from_deg if windy and settings.wind.spread_deg < 180 else None,
-        "tankKg": settings.drone.tank_kg,
         "reserve": settings.safety.battery_reserve,
         "fields": [_field(view, zones) for view in mission.fields],
         "zones": [_zone(zone) for zone in plan.job.keep_out_zones],
         "noSprayZones": [_zone(zone) for zone in plan.job.no_spray_zones],
         "buffer": _buffer(plan),
         "doses": doses and _doses(doses),
-        "drones": [{"name": d.name, "pad": d.pad, "colour": d.colour} for d in mission.drones],
+        "drones": [
+            {"name": d.name, "tankKg": d.tank_kg, "colour": d.colour} for d in mission.drones
+        ],
         "sorties": [
             _sortie(view, field_indices, has_rates=bool(doses)) for view in mission.sorties
         ],
@@ -107,6 +108,8 @@ def _sortie(view: SortieView, field_indices: dict[str, int], *, has_rates: bool)
     path = view.sortie.trajectory
     return {
         "drone": view.drone.index,
+        "stop": view.sortie.stop,
+        "batteryNumber": view.sortie.battery,
         "landsAway": view.lands_away,
         "x": _rounded(path.xy_m[:, X]),
         "y": _rounded(path.xy_m[:, Y]),

@@ -73,6 +73,21 @@ def duration(s: float) -> str:
     return text.replace(" ", "\N{NO-BREAK SPACE}")
 
 
+def rough_duration(s: float) -> str:
+    """An estimate, which is not worth its seconds once it comes to minutes."""
+    minutes = round(s / 60)
+    if s < 60 or minutes >= 60:
+        return duration(s if s < 60 else 60 * minutes)
+    return str(Quantity(str(minutes), "min"))
+
+
+def offset(east_m: float, north_m: float) -> str:
+    """A way to pace out, to the metre, such as 5 m east and 3 m south."""
+    ways = ((round(east_m), "west", "east"), (round(north_m), "south", "north"))
+    parts = [f"{Quantity(f'{abs(m):,}', 'm')} {sides[m > 0]}" for m, *sides in ways if m]
+    return " and ".join(parts) or "on the spot"
+
+
 def percent(share: float) -> str:
     """To a tenth of a per cent; something small never reads as nothing."""
     return "<0.1%" if 0 < share < 0.0005 else f"{share:.1%}"

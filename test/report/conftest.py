@@ -1,6 +1,7 @@
 """A small plan whose figures can be worked by hand, and a real browser with no network."""
 
 import contextlib
+import dataclasses
 import functools
 import shutil
 
@@ -10,7 +11,8 @@ import shapely
 
 from sprayswarm_planner.decision.smaa import smaa
 from sprayswarm_planner.decision.weights import WeightSpace
-from sprayswarm_planner.model.job import Drone, Field, Job, Origin, Zone
+from sprayswarm_planner.model.day import Charge, Stop
+from sprayswarm_planner.model.job import Battery, Drone, Field, Job, Origin, Parking, Zone
 from sprayswarm_planner.model.plan import Alternative, Costs, Coverage, Plan, Progress
 from sprayswarm_planner.model.settings import CRITERIA, Settings
 from sprayswarm_planner.model.sortie import Sortie
@@ -73,6 +75,52 @@ def build_plan(settings=None, costs=COSTS, west="West", east="East", drone="dron
     )
     steps = tuple(Progress(i, i / 3, 5 * i, Costs(1400 + 90 / i, 11_900, 300)) for i in (1, 2, 3))
     return Plan(job, settings, alternatives, coverage=Coverage(7600.0), convergence=steps)
+
+
+def build_day(gate="Gate", settings=None):
+    """Four sorties from the base, and two from a gate 800 m east, after a move of 740 s.
+
+    Each takes 100 s and 29% of a battery. One person refills, and a charger adds 1% in 10 s.
+    The other alternative stays at the base.
+    """
+    limits = {"crew.size": 1, "batteries.count": 3, "batteries.charge_s": 1000, **(settings or {})}
+    plan = build_plan(limits, [(2880, 17_400, 1220), (5000, 30_000, 900)])
+    job = dataclasses.replace(
+        plan.job,
+        fields=(*plan.job.fields, Field("Far", shapely.box(745, 100, 865, 200))),
+        drones=(Drone("drone_1", (-50.0, 0.0)), Drone("drone_2", (50.0, 0.0))),
+        batteries=(Battery(1), Battery(2), Battery(3)),
+        parking=(
+            Parking(gate, shapely.Point(800, 0)),
+            Parking("Shed", shapely.Point(400, 150)),
+            Parking("Track", shapely.LineString([(200, -60), (600, -60)])),
+        ),
+    )
+    rows = (
+        # drone, pad, take-off, field, stop, battery, refill
+        ("drone_1", -50, 0, "West", 0, 1, None),
+        ("drone_2", 50, 0, "East", 0, 2, None),
+        ("drone_1", -50, 190, "West", 0, 1, 100),
+        ("drone_2", 50, 280, "East", 0, 3, 190),
+        ("drone_1", 750, 1120, "Far", 1, 1, None),
+        ("drone_2", 850, 1120, "Far", 1, 2, None),
+    )
+    sorties = tuple(
+        Sortie(row[0], 20, out_and_back(*row[:4], 100).waypoints, *row[4:]) for row in rows
+    )
+    stops = (
+        Stop("base", (0, 0), {"drone_1": (-50, 0), "drone_2": (50, 0)}, 0, 380),
+        Stop(gate, (800, 0), {"drone_1": (750, 0), "drone_2": (850, 0)}, 1120, 1220),
+    )
+    charges = (Charge(2, 110, 400), Charge(1, 400, 800))
+    moving, staying = plan.alternatives
+    moving = dataclasses.replace(moving, sorties=sorties, stops=stops, charges=charges)
+    return dataclasses.replace(plan, job=job, alternatives=(moving, staying))
+
+
+@pytest.fixture
+def make_day():
+    return build_day
 
 
 @pytest.fixture

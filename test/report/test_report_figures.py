@@ -80,7 +80,7 @@ def test_a_field_adds_up_its_sorties(make_plan):
 
 
 def test_every_drone_of_the_largest_fleet_has_its_own_colour():
-    colours = [DroneView(i, "", (0, 0), 1).colour for i in range(100)]
+    colours = [DroneView(i, "", 1, None, 1).colour for i in range(100)]
     assert colours[:2] == ["#0072b2", "#e69f00"]
     assert len(set(colours)) == 100
 

@@ -4,12 +4,9 @@ import dataclasses
 import re
 
 import pytest
+from report_probes import words
 
 from sprayswarm_planner.model.plan import Alternative, Costs, Unserved
-
-
-def words(page, selector):
-    return [" ".join(text.split()) for text in page.locator(selector).all_inner_texts()]
 
 
 def test_the_figures_are_the_plans(open_report, make_plan):
@@ -26,7 +23,7 @@ def test_the_figures_are_the_plans(open_report, make_plan):
         "3 drone_2 10.00 0:03:40 0:05:20 51% East",
     ]
     assert "1,400 mleast 13,000 mAh+9.2% 0:06:40+33.3%" in words(page, "#alternatives tbody tr")[1]
-    assert page.locator(".notice:visible").count() == 0
+    assert page.locator(".notice:visible:not(#binds)").count() == 0
 
 
 def test_the_bars_are_the_rank_acceptabilities(open_report, make_plan):

@@ -8,6 +8,7 @@ const state = {
   timeS: null, // null shows the whole plan
   sortie: null,
   drone: null,
+  stop: null,
   transit: true,
   colourBy: "drone", // or "dose", or "prescription"
   timelineZoom: 0, // from 0, the whole mission, to 1
@@ -30,6 +31,9 @@ function update(changes) {
     if (keys.some((key) => changed.includes(key))) render();
   }
 }
+
+/** Pick out a sortie, a drone or a stop, in place of any other; with nothing, show all. */
+const pickOut = (choice = {}) => update({ sortie: null, drone: null, stop: null, ...choice });
 
 /** Handle a click on any element inside `root` that has `data-<key>`, by that index. */
 function onPick(root, key, handle) {

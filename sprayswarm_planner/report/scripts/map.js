@@ -29,7 +29,10 @@ function startMap() {
     context.resetTransform();
     const [zone, dryZone, field] = place ? [zones, noSprayZones, fields].map((shapes) => shapes.find(under)) : [];
     const words = [];
-    if (zone) words.push(isolated(zone.name), "keep out");
+    const [pin, parking] = place ? [pinAt(view, place), parkingAt(view, place)] : [];
+    if (pin) words.push(`Stop ${pin.text}`, isolated(pin.name), ...pin.indices.map((i) => `${clock(stops[i].arriveS)} to ${clock(stops[i].leaveS)}`));
+    else if (parking) words.push(isolated(parking.name), "parking");
+    else if (zone) words.push(isolated(zone.name), "keep out");
     else if (dryZone) words.push(isolated(dryZone.name), "no spray");
     else if (field) {
       words.push(isolated(field.name), field.area);
@@ -44,7 +47,10 @@ function startMap() {
 
   function tap(place) {
     describe(place);
-    update({ sortie: passNear(view.toMetres(...place), REACH_PX / view.pxPerM)?.sortie.index ?? null, drone: null });
+    const pin = pinAt(view, place);
+    // Each tap on a place that the truck comes back to picks its next stay.
+    if (pin) pickOut({ stop: pin.indices[pin.indices.indexOf(state.stop) + 1] ?? null });
+    else pickOut({ sortie: passNear(view.toMetres(...place), REACH_PX / view.pxPerM)?.sortie.index ?? null });
   }
 
   if (data.doses) startDoseKey();
@@ -62,30 +68,27 @@ function startMap() {
     view.measure();
     repaint();
   });
-  watch(["timeS", "sortie", "drone", "transit", "colourBy"], repaintSoon);
+  watch(["timeS", "sortie", "drone", "stop", "transit", "colourBy"], repaintSoon);
   return view;
 }
 
-/** The base, the sorties, the fields, and the zones near them; another may reach for miles. */
+/** The base, the stops, the sorties, the fields, and the zones near them; another may reach for miles. */
 function homeBox() {
   const around = (boxes) => boxOf(boxes.flatMap((b) => [b.west, b.east]), boxes.flatMap((b) => [b.south, b.north]));
   const boxesOf = (shapes) => shapes.map((shape) => shape.box).filter((box) => box.west <= box.east);
-  const places = [data.base, ...drones.map((drone) => drone.pad)].map(([x, y]) => boxOf([x], [y]));
+  const places = [data.base, ...stops.flatMap((stop) => [stop.place, ...stop.pads.map(([, pad]) => pad)])].map(([x, y]) => boxOf([x], [y]));
   const farm = around([...boxesOf(fields), ...boxesOf(sorties), ...places]);
   const size = (box) => Math.max(box.east - box.west, box.north - box.south);
   return around([farm, ...boxesOf([...zones, ...noSprayZones]).filter((zone) => size(around([farm, zone])) < 1.2 * size(farm))]);
 }
 
 /** The sortie and leg of the pass that lies nearest, within its strip or `reachM`; else null. */
-function passNear([x, y], reachM) {
+function passNear(place, reachM) {
   let [found, leastM] = [null, Infinity];
   for (const sortie of sorties) {
     for (let leg = 0; leg < sortie.x.length - 1; leg++) {
       if (!sortie.swath[leg]) continue;
-      const [east, north] = [sortie.x[leg + 1] - sortie.x[leg], sortie.y[leg + 1] - sortie.y[leg]];
-      const [dx, dy] = [x - sortie.x[leg], y - sortie.y[leg]];
-      const share = clamp((dx * east + dy * north) / (east * east + north * north || 1), 0, 1);
-      const awayM = Math.hypot(dx - share * east, dy - share * north);
+      const awayM = awayFrom(place, [sortie.x[leg], sortie.y[leg]], [sortie.x[leg + 1], sortie.y[leg + 1]]);
       if (awayM < leastM && awayM <= Math.max(reachM, sortie.swath[leg] / 2)) [found, leastM] = [{ sortie, leg }, awayM];
     }
   }

@@ -5,12 +5,11 @@ const LONGEST_LABEL = 24;
 function paintMarks(context, view) {
   Object.assign(context, { textAlign: "center", textBaseline: "middle", lineJoin: "round" });
   if (state.sortie !== null) paintArrows(context, view, sorties[state.sortie]);
-  const label = labeller(context);
-  const pads = drones.map((drone) => view.toPixels(...drone.pad));
-  const [baseLeft, baseTop] = view.toPixels(...data.base);
-  Object.assign(context, { strokeStyle: paint.ink, lineWidth: 1.2 });
-  context.stroke(new Path2D(`M${baseLeft - 4} ${baseTop}h8m-4-4v8`));
-  label("Base", baseLeft, Math.max(baseTop, ...pads.map(([, top]) => top)) + 16, paint.ink);
+  paintParking(context, view);
+  paintRanges(context, view);
+  paintWay(context, view);
+  const label = labeller(context, pins.map((pin) => pinHead(view, pin)));
+  paintPlaceNames(context, view, label);
   for (const [shapes, colour] of [[fields, paint.ink], [zones, paint.red], [noSprayZones, paint.dry]]) {
     for (const shape of shapes.filter((one) => view.sees(one.box))) {
       const { west, east, south, north } = shape.box;
@@ -22,12 +21,9 @@ function paintMarks(context, view) {
       shifts.some((shift) => label(shape.name, left, top + shift, shape.unserved ? paint.red : colour));
     }
   }
-  drones.forEach((drone, i) => {
-    const [left, top] = pads[i];
-    Object.assign(context, { fillStyle: "#fff", strokeStyle: drone.colour, lineWidth: 2.5 });
-    context.fillRect(left - 4, top - 4, 8, 8);
-    context.strokeRect(left - 4, top - 4, 8, 8);
-  });
+  paintPads(context, view);
+  paintPins(context, view);
+  if (truckMoves && state.timeS !== null) paintTruck(context, view);
   for (const sortie of sorties) {
     if (sortie.landsAway && (state.timeS ?? Infinity) >= sortie.endS) {
       paintDrone(context, view, sortie, sortie.endS, `${drones[sortie.drone].name} landed here`);
@@ -37,9 +33,22 @@ function paintMarks(context, view) {
   }
 }
 
-/** Returns a function that writes a name, unless it would cover one written before, and says if it did. */
-function labeller(context) {
-  const taken = [];
+/** A stop's name stands under its pads. The base is marked even if the truck never stands there. */
+function paintPlaceNames(context, view, label) {
+  const under = (places) => Math.max(...places.map((place) => view.toPixels(...place)[1])) + 16;
+  const name = (text, place, stop, colour) =>
+    label(text, view.toPixels(...place)[0], under([place, ...(stop?.pads ?? []).map(([, pad]) => pad)]), colour);
+  for (const pin of pins) name(pin.name, pin.place, stops[pin.indices[0]], paint.accent);
+  if (pins.some((pin) => isNear(pin.place, data.base, 1))) return;
+  const [left, top] = view.toPixels(...data.base);
+  Object.assign(context, { strokeStyle: paint.ink, lineWidth: 1.2 });
+  context.stroke(new Path2D(`M${left - 4} ${top}h8m-4-4v8`));
+  name("Base", data.base, pins.length ? null : stops[0], paint.ink);
+}
+
+/** Returns a function that writes a name, unless it would cover a pin or an earlier name, and says if it did. */
+function labeller(context, pinHeads = []) {
+  const taken = pinHeads.map(([left, top]) => ({ left, top, half: PIN_PX }));
   context.font = `600 11.5px ${rootStyle.fontFamily}`;
   return (name, left, top, colour) => {
     const letters = [...name];

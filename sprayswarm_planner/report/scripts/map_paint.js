@@ -2,7 +2,7 @@
 
 const rootStyle = getComputedStyle(document.documentElement);
 const paint = Object.fromEntries(
-  ["ink", "red", "ground", "field", "field-edge", "hole", "unserved", "dry"].map((name) => [
+  ["ink", "quiet", "accent", "truck", "red", "ground", "field", "field-edge", "hole", "unserved", "dry"].map((name) => [
     name,
     rootStyle.getPropertyValue(`--${name}`).trim(),
   ]),

@@ -13,11 +13,23 @@ const drones = data.drones.map((drone, index) => ({
   index,
   sorties: sorties.filter((sortie) => sortie.drone === index).sort((a, b) => a.startS - b.startS),
 }));
-const [missionStartS, missionEndS] = extent(sorties.flatMap((s) => [s.startS, s.endS]));
+const missionEndS = extent(sorties.map((sortie) => sortie.endS))[1];
+const missionStartS = extent([...sorties.map((sortie) => sortie.startS), ...data.lanes.map(({ bars }) => Math.max(bars[0].startS, 0))])[0];
 
 function boxOf(xs, ys) {
   const [[west, east], [south, north]] = [extent(xs), extent(ys)];
   return { west, east, south, north };
+}
+
+function boxAround(places) {
+  return boxOf(places.map(([x]) => x), places.map(([, y]) => y));
+}
+
+/** The distance from a place to a straight stretch. */
+function awayFrom([x, y], [x0, y0], [x1, y1]) {
+  const [east, north, dx, dy] = [x1 - x0, y1 - y0, x - x0, y - y0];
+  const share = clamp((dx * east + dy * north) / (east * east + north * north || 1), 0, 1);
+  return Math.hypot(dx - share * east, dy - share * north);
 }
 
 /** The leg that a sortie is on at a time, and its values there. */
@@ -33,8 +45,15 @@ function momentOf(sortie, timeS) {
 
 const isFlying = (sortie, timeS) => sortie.startS <= timeS && timeS < sortie.endS;
 
+/** Whether a drone is in the air, or has come down somewhere else than on its pad. */
+function isAway(drone, timeS) {
+  const sortie = drone.sorties.findLast((one) => one.startS <= timeS);
+  return Boolean(sortie && (timeS < sortie.endS || sortie.landsAway));
+}
+
 /** Whether a sortie is among those that the user has picked out, if any. */
 function inFocus(sortie) {
   if (state.sortie !== null) return sortie.index === state.sortie;
+  if (state.stop !== null) return sortie.stop === state.stop;
   return state.drone === null || sortie.drone === state.drone;
 }

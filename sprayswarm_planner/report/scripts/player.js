@@ -1,4 +1,4 @@
-// The controls under the map: play the mission, pick out a sortie or a drone.
+// The controls under the map: play the mission, pick out a sortie, a drone or a stop.
 
 const LONGEST_SHOW_S = 90;
 
@@ -29,7 +29,7 @@ function startPlayer() {
     if (frame !== null) return pause();
     const picked = sorties[state.sortie];
     if (picked && !isFlying(picked, state.timeS ?? Infinity)) seek(picked.startS);
-    else if (state.timeS === null) seek(missionStartS);
+    else if (state.timeS === null) seek(stops[state.stop]?.arriveS ?? missionStartS);
     button.textContent = "Pause";
     advance(performance.now());
   });
@@ -39,12 +39,20 @@ function startPlayer() {
     $("#clock").textContent = clock(state.timeS ?? missionEndS);
     slider.setAttribute("aria-valuetext", $("#clock").textContent);
     $$(".drone .status").forEach((status, i) => (status.textContent = statusOf(drones[i])));
+    if (truckMoves) $("#truck .status").textContent = truckStatus();
   });
 }
 
 /** The mission's end shows the whole plan. */
 function seek(timeS) {
   update({ timeS: timeS < missionEndS - 1e-6 ? Math.max(timeS, missionStartS) : null });
+}
+
+function truckStatus() {
+  if (state.timeS === null) return counted(stops.length, "stop");
+  const { stop, doing } = truckAt(state.timeS);
+  const verb = { stands: "At", packs: "Packing up at", drives: "Driving to", "sets up": "Setting up at" }[doing];
+  return `${verb} ${stop.index + 1}, ${isolated(stop.name)}`;
 }
 
 function statusOf(drone) {
@@ -55,7 +63,11 @@ function statusOf(drone) {
   }
   const sortie = drone.sorties.find((one) => state.timeS < one.endS);
   if (!sortie) return drone.sorties.at(-1).landsAway ? "Landed away" : "Finished";
-  if (state.timeS < sortie.startS) return `On pad until ${clock(sortie.startS)}`;
+  if (state.timeS < sortie.startS) {
+    const { stop, doing } = truckAt(state.timeS);
+    if (doing === "drives") return "On the truck";
+    return stop.index === sortie.stop ? `On pad until ${clock(sortie.startS)}` : `Flies next at stop ${sortie.stop + 1}`;
+  }
   const { leg, tankKg, battery } = momentOf(sortie, state.timeS);
   return `${sortie.swath[leg] ? "Spraying" : "Transit"} · ${tankKg.toFixed(1)} kg · ${percent(battery)}`;
 }
@@ -63,7 +75,7 @@ function statusOf(drone) {
 function startPicking(view) {
   const choice = $("#sortie-choice");
   const show = (index) => {
-    update({ sortie: index, drone: null });
+    pickOut({ sortie: index });
     view.frame(index === null ? view.home : sorties[index].box);
   };
   choice.addEventListener("change", () => show(choice.value === "" ? null : Number(choice.value)));
@@ -72,8 +84,15 @@ function startPicking(view) {
     show(index);
     $("#map-section").scrollIntoView();
   });
-  onPick($(".fleet"), "drone", (index) => update({ drone: index === state.drone ? null : index, sortie: null }));
-  document.addEventListener("keydown", (event) => event.key === "Escape" && update({ sortie: null, drone: null }));
+  for (const list of $$("#timeline, #stops")) {
+    onPick(list, "stop", (index) => {
+      pickOut({ stop: index });
+      view.frame(stops[index].box);
+      if (list.id === "stops") $("#map-section").scrollIntoView();
+    });
+  }
+  onPick($(".fleet"), "drone", (index) => pickOut({ drone: index === state.drone ? null : index }));
+  document.addEventListener("keydown", (event) => event.key === "Escape" && pickOut());
   watch(["sortie", "drone"], () => {
     choice.value = state.sortie ?? "";
     $$(".drone").forEach((button, i) => button.setAttribute("aria-pressed", i === state.drone));
@@ -87,5 +106,7 @@ function startPicking(view) {
 function factsOf(sortie) {
   const sprayed = new Set(sortie.field.filter((field, leg) => field >= 0 && sortie.swath[leg]));
   const names = [...sprayed].map((field) => fields[field].name);
-  return [`${sortie.tank[0].toFixed(2)} kg`, clock(sortie.startS), clock(sortie.endS), names.join("\n")];
+  const stop = data.hasStops ? [`${sortie.stop + 1}, ${isolated(stops[sortie.stop].name)}`] : [];
+  const battery = data.hasBatteries ? [sortie.batteryNumber] : [];
+  return [`${sortie.tank[0].toFixed(2)} kg`, clock(sortie.startS), clock(sortie.endS), ...stop, ...battery, names.join("\n")];
 }

@@ -15,7 +15,25 @@ function drawScatter() {
     draw(svg, "circle", { class: "dot", cx: x, cy: y, r: 2.5 });
   });
   spots.forEach((spot, index) => drawMarker(svg, index, spot));
+  if (new Set(data.routes.map((route) => route.length)).size > 1) drawStopCounts(svg, spots);
   markPicked("alternative", state.alternative);
+}
+
+/** Each marker's number of stops, on the first side of it that has room. */
+function drawStopCounts(svg, spots) {
+  const width = svg.viewBox.baseVal.width;
+  const taken = spots.map(([x, y]) => ({ x, y, across: 10, up: 10 }));
+  spots.forEach(([x, y], index) => {
+    const text = counted(data.routes[index].length, "stop");
+    const [across, up] = [2.9 * text.length, 5];
+    const sides = [[across + 13, 0], [-across - 13, 0], [0, -17], [0, 17]].map(([dx, dy]) => ({ x: x + dx, y: y + dy, across, up }));
+    const isFree = (side) => side.x - across > 30 && side.x + across < width + 8
+      && taken.every((old) => Math.abs(old.x - side.x) >= old.across + across || Math.abs(old.y - side.y) >= old.up + up);
+    const side = sides.find(isFree);
+    if (!side) return;
+    taken.push(side);
+    draw(svg, "text", { class: "stops", x: side.x, y: side.y + 3.5, "text-anchor": "middle" }, text);
+  });
 }
 
 /** Where the markers go: on their places, or beside them where near twins would hide each other. */

@@ -1,6 +1,9 @@
 // A lane for each drone: its sorties, with the tank as an area and the battery as a line.
+// Narrower lanes below are the truck's, the crew's and the chargers'.
 
 const LANE_PX = 56;
+const GROUND_LANE_PX = 28;
+const LETTER_PX = 7;
 const LANE_GAP_PX = 8;
 const WIDEST_SORTIE_PX = 400;
 const CLOCK_STEPS_S = [10, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 14400, 43200, 86400];
@@ -19,11 +22,13 @@ function startTimeline() {
     const middle = (scroller.scrollLeft + scroller.clientWidth / 2) / (width ?? Infinity);
     width = shownPx * mostZoom ** (onPaper() ? 0 : state.timelineZoom);
     svg.classList.toggle("dense", width / busiest < 20);
-    const lanesPx = drones.length * LANE_PX;
+    const groundPx = (index) => drones.length * LANE_PX + index * GROUND_LANE_PX;
+    const lanesPx = groundPx(data.lanes.length);
     svg.replaceChildren();
     svg.setAttribute("width", width);
     svg.setAttribute("height", lanesPx + 20);
     for (const drone of drones) drawLane(svg, drone, width, toX);
+    data.lanes.forEach((lane, index) => drawGroundLane(svg, lane, groundPx(index), width, toX));
     const roughS = (spanS * 70) / width;
     const stepS = CLOCK_STEPS_S.find((step) => step >= roughS) ?? 86400 * roundStep(roughS / 86400);
     for (let timeS = Math.ceil(missionStartS / stepS) * stepS; toX(timeS) < width - 46; timeS += stepS) {
@@ -41,11 +46,12 @@ function startTimeline() {
     if (state.timeS !== null) reveal(scroller, x);
   });
 
-  watch(["sortie", "drone", "timelineZoom", "layout"], () => {
+  watch(["sortie", "drone", "stop", "timelineZoom", "layout"], () => {
     for (const group of svg.querySelectorAll("[data-sortie]")) {
       group.classList.toggle("dimmed", !inFocus(sorties[group.dataset.sortie]));
     }
     markPicked("sortie", state.sortie);
+    markPicked("stop", state.stop);
     if (state.sortie !== null) reveal(scroller, toX(sorties[state.sortie].startS));
   });
 
@@ -71,11 +77,31 @@ function drawLane(svg, drone, width, toX) {
     const xs = sortie.time.map(toX);
     const shown = [...xs.keys()].filter((i) => i === 0 || Math.floor(xs[i]) !== Math.floor(xs[i + 1]));
     const trace = (values, full) => shown.map((i) => [xs[i], toY(values[i] / full)]);
-    const tank = [[left, toY(0)], ...trace(sortie.tank, data.tankKg), [right, toY(0)]];
+    const tank = [[left, toY(0)], ...trace(sortie.tank, drone.tankKg), [right, toY(0)]];
     draw(group, "title", {}, `Sortie ${sortie.index + 1}: ${sortie.tank[0].toFixed(2)} kg at ${clock(sortie.startS)}`);
     draw(group, "rect", { class: "slot", x: left, y, width: right - left, height });
     draw(group, "polygon", { class: "tank", points: pointList(tank) });
     draw(group, "polyline", { class: "battery", points: pointList(trace(sortie.battery, 1)) });
+    const number = String(sortie.batteryNumber ?? "");
+    if (number && right - left > LETTER_PX * number.length + 2) {
+      draw(group, "text", { class: "fitted", x: right - 2, y: y + 10, "text-anchor": "end" }, number);
+    }
   }
   draw(lane, "path", { class: "reserve", d: `M0 ${toY(data.reserve)}H${width}` });
+}
+
+function drawGroundLane(svg, lane, top, width, toX) {
+  const [y, height] = [top + LANE_GAP_PX / 2, GROUND_LANE_PX - LANE_GAP_PX];
+  draw(svg, "rect", { class: "lane", y, width, height });
+  for (const { startS, endS, kind, title, texts, subject } of lane.bars) {
+    const group = draw(svg, "g", { class: `bar ${kind}` });
+    if (kind === "stay") group.dataset.stop = subject;
+    if (kind === "refill") group.style.setProperty("--drone", sorties[subject].colour);
+    const [left, barPx] = [toX(startS), toX(endS) - toX(startS)];
+    draw(group, "title", {}, `${title}, ${clock(startS)} to ${clock(endS)}`);
+    // A hairline parts bars that follow without a break.
+    draw(group, "rect", { x: left, y, width: Math.max(barPx - 1, 0.7 * barPx, 0), height });
+    const text = texts.find((one) => LETTER_PX * one.length + 2 < barPx);
+    if (text) draw(group, "text", { x: left + barPx / 2, y: y + height / 2 }, text);
+  }
 }

@@ -16,6 +16,7 @@ function startTradeOff() {
   onPick($("#alternatives"), "alternative", pick);
   $("#copy").addEventListener("click", copyCommand);
   watch(["alternative", "weights", "layout"], showAlternative);
+  if (data.routes.length) watch(["alternative", "layout"], drawRoute);
 }
 
 /** Moving one weight scales the others, so that they always add up to 1. */

@@ -1,0 +1,75 @@
+"""The timeline's lanes for the truck, the crew and the chargers."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from itertools import pairwise
+from typing import NamedTuple
+
+from sprayswarm_planner.report import units
+from sprayswarm_planner.report.day import Day
+
+_TOUCHING_S = 0.01
+
+
+class Bar(NamedTuple):
+    start_s: float
+    end_s: float
+    kind: str
+    """A stay, move, refill or charge."""
+    title: str
+    texts: tuple[str, ...] = ()
+    """The first that fits is written on it."""
+    subject: int | None = None
+    """The index of a stay's stop, or of a refill's sortie."""
+
+
+class Lane(NamedTuple):
+    name: str
+    bars: list[Bar]
+
+
+def ground_lanes(day: Day) -> list[Lane]:
+    """Only those in which something happens."""
+    truck = [Lane("Truck", _stays_and_moves(day))] if day.moves else []
+    crew = _side_by_side("Crew", _refills(day)) if day.plan.settings.crew.size else []
+    return [*truck, *crew, *_side_by_side("Charger", _charges(day))]
+
+
+def _stays_and_moves(day: Day) -> list[Bar]:
+    bars = []
+    for index, view in enumerate(day.stops):
+        stop, number = view.stop, view.number
+        title, texts = f"Stop {number}: {stop.name}", (f"{number} · {stop.name}", str(number))
+        bars.append(Bar(stop.arrive_s, stop.leave_s, "stay", title, texts, index))
+    for last, view in pairwise(day.stops):
+        start_s, end_s = last.stop.leave_s, view.stop.arrive_s
+        title = f"Move to stop {view.number}, {units.distance(view.away_m)} away"
+        bars.append(Bar(start_s, end_s, "move", title, (units.duration(end_s - start_s),)))
+    return sorted(bars, key=lambda bar: bar.start_s)
+
+
+def _refills(day: Day) -> Iterable[Bar]:
+    for index, view in enumerate(day.mission.sorties):
+        if (start_s := view.sortie.service_s) is not None:
+            title = f"Refill {view.drone.name} for sortie {view.number}"
+            end_s = start_s + day.plan.settings.fleet.turnaround_s
+            yield Bar(start_s, end_s, "refill", title, subject=index)
+
+
+def _charges(day: Day) -> Iterable[Bar]:
+    for view in (view for stop in day.stops for view in stop.charges):
+        battery, start_s, end_s = view.charge
+        title = f"Charge battery {battery} to {view.share:.0%}"
+        yield Bar(start_s, end_s, "charge", title, (str(battery),))
+
+
+def _side_by_side(name: str, bars: Iterable[Bar]) -> list[Lane]:
+    """Each bar goes in the first lane that is free, so there are as few as can be."""
+    rows: list[list[Bar]] = []
+    for bar in sorted(bars, key=lambda bar: bar.start_s):
+        if row := next((row for row in rows if row[-1].end_s <= bar.start_s + _TOUCHING_S), None):
+            row.append(bar)
+        else:
+            rows.append([bar])
+    return [Lane(f"{name} {n}" if len(rows) > 1 else name, row) for n, row in enumerate(rows, 1)]
