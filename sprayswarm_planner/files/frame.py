@@ -10,7 +10,7 @@ import shapely
 from pyproj import Proj
 from shapely.geometry.base import BaseGeometry
 
-from sprayswarm_planner.model.job import Origin
+from sprayswarm_planner.model.job import Origin, Point
 from sprayswarm_planner.model.trajectory import Floats
 
 DEGREE_DECIMALS = 10
@@ -26,6 +26,14 @@ def columns(points: Floats) -> tuple[Any, Any]:
 def reprojected(xy: Floats, old: Origin, new: Origin) -> Floats:
     """Rows of metres east and north of one origin, as seen from another."""
     return Frame(new).to_local(Frame(old).to_wgs84(xy))
+
+
+def position_of(place: Point, origin: Origin | None) -> tuple[str, str]:
+    """For a driver: latitude and longitude to a decimetre or, off the Earth, x and y."""
+    if origin is None:
+        return f"{place[0]:.1f}", f"{place[1]:.1f}"
+    longitude, latitude = Frame(origin).to_wgs84(np.array([place]))[0]
+    return f"{latitude:.6f}", f"{longitude:.6f}"
 
 
 @lru_cache(maxsize=8)

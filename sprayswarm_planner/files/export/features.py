@@ -7,9 +7,10 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
-from shapely import LineString, MultiLineString, Point
+from shapely import LineString, MultiLineString, MultiPoint, Point
 from shapely.geometry.base import BaseGeometry
 
+from sprayswarm_planner.files.repair import simple_parts
 from sprayswarm_planner.model.plan import Plan
 from sprayswarm_planner.model.sortie import Sortie
 
@@ -40,8 +41,9 @@ def features_of(plan: Plan) -> Iterator[Feature]:
         rates = job.prescription.rates_kg_per_ha.tolist()
         for shape, rate in zip(job.prescription.shapes, rates, strict=True):
             yield Feature("prescription", f"{rate:g} kg/ha", shape, {"rate_kg_per_ha": rate})
-    for drone in job.drones:
-        yield Feature("pad", drone.name, Point(drone.pad), {"drone": drone.name})
+    for place in job.parking:
+        yield from (Feature("parking", place.name, shape, {}) for shape in _by_kind(place.shape))
+    yield from _stops(plan)
     for number, sortie in enumerate(plan.sorties, 1):
         yield from _flight(sortie, number)
 
@@ -56,17 +58,41 @@ def left_out(plan: Plan) -> tuple[str, ...]:
     )
 
 
+def _by_kind(shape: BaseGeometry) -> list[BaseGeometry]:
+    """Its points apart from its lines, since a GIS keeps them in different layers."""
+    parts = simple_parts(shape)
+    points = MultiPoint([part for part in parts if isinstance(part, Point)])
+    lines = MultiLineString([part for part in parts if isinstance(part, LineString)])
+    return [kind for kind in (points, lines) if not kind.is_empty]
+
+
+def _stops(plan: Plan) -> Iterator[Feature]:
+    """With no parking, the base stands for the only stop."""
+    for number, (stop, mix_kg) in enumerate(zip(plan.stops, plan.mix_kg, strict=True), 1):
+        if plan.job.parking or plan.job.parked_at:
+            figures = {"arrive_s": stop.arrive_s, "leave_s": stop.leave_s, "mix_kg": mix_kg}
+            name, properties = f"stop {number}: {stop.name}", {"stop": number, **_rounded(figures)}
+            yield Feature("planned_stop", name, Point(stop.place), properties)
+        for drone, pad in stop.pads.items():
+            yield Feature("pad", drone, Point(pad), {"drone": drone, "stop": number})
+
+
+def _rounded(figures: dict[str, float]) -> dict[str, str | float]:
+    return {key: round(value, 2) for key, value in figures.items()}
+
+
 def _flight(sortie: Sortie, number: int) -> Iterator[Feature]:
     whose: dict[str, str | float] = {"drone": sortie.drone, "sortie": number}
     totals = {
         "departure_s": sortie.start_s,
         "landing_s": sortie.end_s,
         "load_kg": sortie.payload_kg,
+        "stop": sortie.stop + 1,
+        **({} if sortie.battery is None else {"battery": sortie.battery}),
     }
     corners = sortie.trajectory.corners().waypoints
     route = LineString([waypoint[:3] for waypoint in corners])
-    rounded = {key: round(value, 2) for key, value in totals.items()}
-    yield Feature("sortie", f"sortie {number}", route, {**whose, **rounded})
+    yield Feature("sortie", f"sortie {number}", route, {**whose, **_rounded(totals)})
 
     # A pass may enter another field where it has no corner.
     points = sortie.waypoints

@@ -1,4 +1,5 @@
-"""Keep-out zones as exclusion polygons, within the few vertices that an autopilot stores.
+"""Keep-out zones as exclusion polygons, within the few vertices that an autopilot stores, and the
+pilot's range as an inclusion circle.
 
 A fence is only ever grown from its zone, never shrunk, and never to where it would stop the sortie.
 """
@@ -14,11 +15,14 @@ import shapely
 from shapely import LineString, Polygon
 from shapely.geometry.base import BaseGeometry
 
-from sprayswarm_planner.model.job import Zone
+from sprayswarm_planner.model.job import Point, Zone
 from sprayswarm_planner.model.sortie import Sortie
 
 USUAL_VERTICES = 63
 """What both autopilots store on a common board."""
+CIRCLE_VERTICES = 2
+"""A circle takes the room of so many."""
+_RANGE_MARGIN_M = 3.0
 _GROWTHS_M = (0.05, 0.15, 0.3, 0.6, 1.2, 2.5, 5.0, 10.0, 20.0, 50.0)
 _REACHES_M = (1e6, 300.0, 100.0, 20.0)
 _KEPT_CLEARANCE = 0.6
@@ -72,6 +76,12 @@ def fence_for(
         else:
             incomplete.add(piece.zone)
     return Fence(fitting, incomplete)
+
+
+def radius_for(sortie: Sortie, stop: Point, range_m: float) -> float:
+    """The range, or a little more for a sortie that flies so near it that it might stray over."""
+    farthest_m = float(np.hypot(*(sortie.trajectory.xy_m - stop).T).max())
+    return max(range_m, farthest_m + _RANGE_MARGIN_M)
 
 
 def _straddles(shape: BaseGeometry, window: Polygon) -> bool:

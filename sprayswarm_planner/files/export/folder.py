@@ -14,7 +14,7 @@ from sprayswarm_planner.files.export.geojson import geojson_text
 from sprayswarm_planner.files.export.kml import kml_text
 from sprayswarm_planner.files.export.missions import MissionOptions, Texts, mission_texts
 from sprayswarm_planner.files.export.names import EXPORTED, SCRIPT_FILE, mark_of
-from sprayswarm_planner.files.export.sheet import sheet_text
+from sprayswarm_planner.files.export.sheet import sheet_texts
 from sprayswarm_planner.files.frame import Frame
 from sprayswarm_planner.model.cautions import ideal_aircraft
 from sprayswarm_planner.model.errors import InputError
@@ -56,7 +56,7 @@ def export(plan: Plan, kind: str, folder: Path, options: MissionOptions | None =
 
 def _texts(plan: Plan, kind: str, mark: str, options: MissionOptions) -> Texts:
     if kind == "csv":
-        return Texts({f"sheet_{mark}.csv": sheet_text(plan)})
+        return Texts(sheet_texts(plan, mark))
     if plan.job.origin is None:
         raise InputError(
             "The plan is in local metres, tied to no place on Earth, so it exports only as csv. "

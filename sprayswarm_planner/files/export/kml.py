@@ -17,6 +17,8 @@ from sprayswarm_planner.model.plan import Plan
 _FOLDERS = {
     "base": "Base",
     "pad": "Base",
+    "planned_stop": "Stops",
+    "parking": "Parking",
     "field": "Fields",
     "keep_out": "Keep-out zones",
     "no_spray": "No-spray zones",
@@ -34,10 +36,11 @@ def kml_text(plan: Plan, frame: Frame) -> str:
     _leaf(document, "name", "Spray plan")
     drones = [drone.name for drone in plan.job.drones] + [sortie.drone for sortie in plan.sorties]
     most_kg_per_ha = plan.job.prescription.rates_kg_per_ha.max(initial=0)
+    titles = _FOLDERS | {"pad": "Stops"} if plan.job.parking or plan.job.parked_at else _FOLDERS
     folders: dict[tuple[bool, str], Element] = {}
     for feature in features_of(plan):
         on_ground = feature.role in _FOLDERS
-        title = _FOLDERS[feature.role] if on_ground else str(feature.properties["drone"])
+        title = titles[feature.role] if on_ground else str(feature.properties["drone"])
         if (on_ground, title) not in folders:
             folders[on_ground, title] = SubElement(document, "Folder")
             _leaf(folders[on_ground, title], "name", title)

@@ -2,18 +2,24 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+import numpy as np
 import shapely
 
 from sprayswarm_planner.files.export.autopilot import ARDUPILOT, AUTOPILOTS, Autopilot
-from sprayswarm_planner.files.export.fence import USUAL_VERTICES, fence_for
+from sprayswarm_planner.files.export.fence import (
+    CIRCLE_VERTICES,
+    USUAL_VERTICES,
+    fence_for,
+    radius_for,
+)
 from sprayswarm_planner.files.export.items import MissionWriter
 from sprayswarm_planner.files.export.legs import legs_of
 from sprayswarm_planner.files.export.names import mark_of, sortie_names
 from sprayswarm_planner.files.export.pump import check_least_flow, pump_for
-from sprayswarm_planner.files.export.qgc import qgc_text
+from sprayswarm_planner.files.export.qgc import GeoFence, qgc_text
 from sprayswarm_planner.files.export.wpl import wpl_text
 from sprayswarm_planner.files.frame import Frame
 from sprayswarm_planner.files.parameters import assumed_parameters, parameter_text
@@ -21,6 +27,8 @@ from sprayswarm_planner.files.repair import some
 from sprayswarm_planner.flight.verify import faults
 from sprayswarm_planner.model.errors import InputError, UnsafePlanError
 from sprayswarm_planner.model.plan import Plan
+from sprayswarm_planner.model.settings import Settings
+from sprayswarm_planner.model.sortie import Sortie
 
 _HEIGHTS = {
     "home": "Heights are above home, the pad, so the ground must be level with it.",
@@ -50,16 +58,16 @@ class Texts(NamedTuple):
 
 def mission_texts(plan: Plan, frame: Frame, kind: str, options: MissionOptions) -> Texts:
     """The missions as `qgc` or `wpl`. The plan is checked again, since a file can be edited."""
-    settings, autopilot = plan.settings, AUTOPILOTS[options.autopilot]
+    settings, autopilot = _flying_settings(plan), AUTOPILOTS[options.autopilot]
+    typed = replace(plan, settings=settings)
     if options.heights == "terrain" and not autopilot.follows_terrain:
         raise InputError(
             f"{autopilot.name} refuses a mission with heights above the terrain. "
             "Use --heights home, on level ground only."
         )
-    pump = pump_for(options.pump, autopilot, plan, options.pump_output, options.pump_curve)
+    pump = pump_for(options.pump, autopilot, typed, options.pump_output, options.pump_curve)
     flights = [legs_of(sortie, settings) for sortie in plan.sorties]
-    for rule, text in faults(plan.job, settings, plan.sorties, live_pads=True):
-        raise UnsafePlanError(f"The plan breaks the rule `{rule}`: {text}. Plan again.")
+    _check(plan)
     every_leg = [leg for legs in flights for leg in legs]
     pump.check(every_leg)
     warnings = check_least_flow(every_leg, settings.drone.min_flow_kg_per_min)
@@ -75,11 +83,9 @@ def mission_texts(plan: Plan, frame: Frame, kind: str, options: MissionOptions) 
         if kind == "wpl":
             files[f"{name}.waypoints"] = wpl_text(items)
             continue
-        clearance_m = settings.safety.clearance_m
-        fence = fence_for(sortie, plan.job.keep_out_zones, clearance_m, options.max_fence_vertices)
-        unfenced |= fence.incomplete
-        rings = [frame.to_wgs84(shapely.get_coordinates(part)[:-1]) for part in fence.polygons]
-        files[f"{name}.plan"] = qgc_text(items, autopilot, rings, settings.drone.transit_speed_mps)
+        fence, incomplete = _fence(plan, sortie, frame, options.max_fence_vertices)
+        unfenced |= incomplete
+        files[f"{name}.plan"] = qgc_text(items, autopilot, fence, settings.drone.transit_speed_mps)
 
     if autopilot is ARDUPILOT:
         values, stem = assumed_parameters(settings) | pump.parameters(), f"aircraft_{mark_of(plan)}"
@@ -101,12 +107,56 @@ def mission_texts(plan: Plan, frame: Frame, kind: str, options: MissionOptions) 
             f"{autopilot.usual_items} on a common board. Unless yours holds more, plan again with "
             "that as drone.max_mission_items."
         )
-    if kind == "wpl" and plan.job.keep_out_zones:
-        warnings.append("A WPL file holds no fence. Use --format qgc to fence the keep-out zones.")
+    if kind == "wpl" and (fenced := _fenced(plan)):
+        warnings.append(f"A WPL file holds no fence. Use --format qgc to fence {fenced}.")
     if unfenced:
         warnings.append(_unfenced_warning(sorted(unfenced), options.max_fence_vertices))
     notes = (f"The missions are for {autopilot.name}.", _HEIGHTS[options.heights], *pump.notes())
-    return Texts(files | pump.files(), (*notes, *_set_up(plan, autopilot, kind)), tuple(warnings))
+    return Texts(files | pump.files(), (*notes, *_set_up(typed, autopilot, kind)), tuple(warnings))
+
+
+def _flying_settings(plan: Plan) -> Settings:
+    """Those of the one type of aircraft that the pump's calibration and the parameters are for."""
+    aircraft = {drone.name: drone.aircraft for drone in plan.job.drones}
+    types = {plan.settings.flying(aircraft.get(sortie.drone)) for sortie in plan.sorties}
+    if len(types) > 1:
+        raise InputError(
+            f"The plan flies {len(types)} types of aircraft, and an export has one pump and one "
+            "parameter file. Plan each type's work on its own."
+        )
+    return next(iter(types), plan.settings)
+
+
+def _check(plan: Plan) -> None:
+    chosen = plan.alternatives[plan.chosen]
+    stops, charges = chosen.stops, chosen.charges
+    for rule, text in faults(
+        plan.job, plan.settings, plan.sorties, stops=stops, charges=charges, live_pads=True
+    ):
+        raise UnsafePlanError(f"The plan breaks the rule `{rule}`: {text}. Plan again.")
+
+
+def _fence(
+    plan: Plan, sortie: Sortie, frame: Frame, most_vertices: int
+) -> tuple[GeoFence, set[str]]:
+    """With the names of the zones that it does not wholly hold."""
+    safety, stop, circles = plan.settings.safety, plan.stops[sortie.stop].place, []
+    if safety.max_range_m:
+        middle = frame.to_wgs84(np.array([stop]))[0]
+        circles.append((middle, radius_for(sortie, stop, safety.max_range_m)))
+    most_vertices = max(most_vertices - CIRCLE_VERTICES * len(circles), 0)
+    fence = fence_for(sortie, plan.job.keep_out_zones, safety.clearance_m, most_vertices)
+    rings = [frame.to_wgs84(shapely.get_coordinates(part)[:-1]) for part in fence.polygons]
+    return GeoFence(rings, circles), fence.incomplete
+
+
+def _fenced(plan: Plan) -> str:
+    """In words; empty if there is nothing to fence."""
+    things = {
+        "the keep-out zones": plan.job.keep_out_zones,
+        "safety.max_range_m": plan.settings.safety.max_range_m,
+    }
+    return " and ".join(words for words, is_there in things.items() if is_there)
 
 
 def _unfenced_warning(names: list[str], most_vertices: int) -> str:
@@ -123,7 +173,7 @@ def _set_up(plan: Plan, autopilot: Autopilot, kind: str) -> list[str]:
         notes = [
             f"Load aircraft_{mark_of(plan)}.param into the autopilot: the plan is timed for it."
         ]
-        if kind == "qgc" and plan.job.keep_out_zones:
+        if kind == "qgc" and _fenced(plan):
             notes.append(
                 "To keep the fence, set FENCE_ENABLE 1 and FENCE_TYPE 4. The default type also "
                 "keeps a 300 m circle round home, whose breach sends the drone straight back."
@@ -136,6 +186,12 @@ def _set_up(plan: Plan, autopilot: Autopilot, kind: str) -> list[str]:
                 f"{drone.jerk_mps3:g} and MPC_LAND_SPEED to {drone.landing_mps:g}. The plan's "
                 "times are fitted to ArduPilot, and PX4 turns otherwise: time a trial sortie."
             )
+    if any(stop.place != plan.job.base for stop in plan.stops):
+        notes.append(
+            "A mission's home is its drone's pad at that sortie's stop. The work sheet "
+            "(--format csv) gives each sortie's stop, and the maps show the pads. Start no mission "
+            "elsewhere: the drone would fly to it across unplanned ground."
+        )
     if len({sortie.drone for sortie in plan.sorties}) > 1:
         notes.append(
             "Start each sortie at its time on the work sheet (--format csv). The drones stay apart "

@@ -8,7 +8,7 @@ import re
 from sprayswarm_planner.model.plan import Plan
 
 EXPORTED = re.compile(
-    r"(?:sortie_\d{3,}_[\w-]+|map|sheet|aircraft)_(?P<mark>[0-9a-f]{8})"
+    r"(?:sortie_\d{3,}_[\w-]+|map|(?:stops_|charges_)?sheet|aircraft)_(?P<mark>[0-9a-f]{8})"
     r"\.(?:plan|waypoints|kml|geojson|csv|params?)"
 )
 SCRIPT_FILE = "sprayswarm_pump.lua"

@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from sprayswarm_planner.files.export.autopilot import FRAMES, Autopilot, Item
 from sprayswarm_planner.model.trajectory import Floats
@@ -13,13 +14,28 @@ _MULTIROTOR = 2
 _ALTITUDE_MODES = {FRAMES["home"]: 1, FRAMES["terrain"]: 4}
 
 
-def qgc_text(
-    items: Sequence[Item], autopilot: Autopilot, fence: Sequence[Floats], speed_mps: float
-) -> str:
-    """A mission that ends on its pad. A fence is open rings of longitude and latitude."""
+class GeoFence(NamedTuple):
+    """In longitude and latitude."""
+
+    rings: Sequence[Floats]
+    """Open, round what is excluded."""
+    circles: Sequence[tuple[Floats, float]]
+    """The middle and the radius in metres of what the drone must stay within."""
+
+
+def qgc_text(items: Sequence[Item], autopilot: Autopilot, fence: GeoFence, speed_mps: float) -> str:
+    """A mission that ends on its pad."""
     polygons = [
         {"inclusion": False, "polygon": ring[:, ::-1].round(7).tolist(), "version": 1}
-        for ring in fence
+        for ring in fence.rings
+    ]
+    circles = [
+        {
+            "inclusion": True,
+            "circle": {"center": middle[::-1].round(7).tolist(), "radius": round(radius_m, 1)},
+            "version": 1,
+        }
+        for middle, radius_m in fence.circles
     ]
     landing = items[-1]
     document = {
@@ -36,7 +52,7 @@ def qgc_text(
             "plannedHomePosition": [*landing.params[4:6], 0],
             "items": [_simple_item(item, number) for number, item in enumerate(items, 1)],
         },
-        "geoFence": {"version": 2, "circles": [], "polygons": polygons},
+        "geoFence": {"version": 2, "circles": circles, "polygons": polygons},
         "rallyPoints": {"version": 2, "points": []},
     }
     return json.dumps(document, indent=2, allow_nan=False) + "\n"

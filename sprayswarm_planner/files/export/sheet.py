@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-import csv
-import io
 import math
-import re
 from collections import defaultdict
+from collections.abc import Iterator
 from itertools import pairwise
 
+from sprayswarm_planner.files.export.cells import as_name, as_text, as_time, table_text
+from sprayswarm_planner.files.export.day_sheets import charges_text, stops_text
 from sprayswarm_planner.files.export.names import sortie_names
 from sprayswarm_planner.model.energy import EnergyModel
+from sprayswarm_planner.model.job import Drone
 from sprayswarm_planner.model.plan import Plan
 from sprayswarm_planner.model.sortie import Sortie
 from sprayswarm_planner.model.trajectory import M2_PER_HA
@@ -20,40 +21,51 @@ _COLUMNS = (
     *("distance_m", "battery_mah", "battery_left_percent", "mission"),
 )
 _DOSE_COLUMNS = ("least_kg_per_ha", "most_kg_per_ha")
-# Where commas are decimal signs, a spreadsheet begins a new cell at each semicolon, quoted or not.
-_FORMULA = re.compile(r"(^|;)(?=[\s\"]*[=+\-@＝＋－＠])")
-_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]")
+_DAY_COLUMNS = ("stop", "stop_name", "refill", "refill_s", "battery", "battery_start_percent")
 
 
-def sheet_text(plan: Plan) -> str:
-    """It begins with a byte-order mark, without which Excel misreads accents."""
-    energy = EnergyModel.of(plan.settings)
-    shares = {drone.name: drone.battery_share for drone in plan.job.drones}
-    charges, text = plan.take_off_charges, io.StringIO()
-    writer = csv.writer(text)
-    is_prescribed = bool(plan.job.prescription)
-    writer.writerow(_COLUMNS + _DOSE_COLUMNS * is_prescribed)
-    for number, (sortie, name) in enumerate(zip(plan.sorties, sortie_names(plan), strict=True), 1):
-        battery_mah = plan.settings.drone.battery_mah * shares.get(sortie.drone, 1.0)
-        expected_mah = energy.mean_mah(sortie.trajectory, sortie.payload_kg)
-        minutes, seconds = divmod(round(sortie.start_s), 60)
-        writer.writerow(
-            (
-                number,
-                _as_text(sortie.drone),
-                f"{minutes // 60}:{minutes % 60:02}:{seconds:02}",
-                f"{sortie.start_s:.1f}",
-                f"{sortie.end_s:.1f}",
-                f"{sortie.payload_kg:.2f}",
-                _as_text(_fields(sortie)),
-                f"{sortie.distance_m:.0f}",
-                f"{expected_mah:.0f}",
-                f"{100 * (charges[number - 1] - expected_mah / battery_mah):.0f}",
-                name,
-                *(_doses(sortie) if is_prescribed else ()),
-            )
+def sheet_texts(plan: Plan, mark: str) -> dict[str, str]:
+    """By file name: the sorties and, where the day has them, its stops and its charges."""
+    job, settings = plan.job, plan.settings
+    is_limited = settings.crew.size or any(sortie.battery is not None for sortie in plan.sorties)
+    has_day = bool(job.parking or job.parked_at or is_limited)
+    header = _COLUMNS + _DOSE_COLUMNS * bool(job.prescription) + _DAY_COLUMNS * has_day
+    rows = ([cells[column] for column in header] for cells in _rows(plan))
+    texts = {f"sheet_{mark}.csv": table_text(header, rows)}
+    if has_day:
+        texts[f"stops_sheet_{mark}.csv"] = stops_text(plan)
+    if plan.charges:
+        texts[f"charges_sheet_{mark}.csv"] = charges_text(plan)
+    return texts
+
+
+def _rows(plan: Plan) -> Iterator[dict[str, object]]:
+    drones, stops = {drone.name: drone for drone in plan.job.drones}, plan.stops
+    flights = zip(plan.sorties, sortie_names(plan), plan.take_off_charges, strict=True)
+    for number, (sortie, name, charge) in enumerate(flights, 1):
+        drone = drones.get(sortie.drone) or Drone(sortie.drone, plan.job.base)
+        settings = plan.settings.flying(drone.aircraft)
+        full_mah = settings.drone.battery_mah * (drone.battery_share or 1)
+        expected_mah = EnergyModel.of(settings).mean_mah(sortie.trajectory, sortie.payload_kg)
+        cells = (
+            number,
+            as_text(sortie.drone),
+            *as_time(sortie.start_s),
+            f"{sortie.end_s:.1f}",
+            f"{sortie.payload_kg:.2f}",
+            as_text(_fields(sortie)),
+            f"{sortie.distance_m:.0f}",
+            f"{expected_mah:.0f}",
+            f"{100 * (charge - expected_mah / full_mah):.0f}",
+            name,
+            *_doses(sortie),
+            sortie.stop + 1,
+            as_name(stops[sortie.stop].name),
+            *as_time(sortie.service_s),
+            sortie.battery,
+            f"{100 * charge:.0f}",
         )
-    return "\ufeff" + text.getvalue()
+        yield dict(zip(_COLUMNS + _DOSE_COLUMNS + _DAY_COLUMNS, cells, strict=True))
 
 
 def _fields(sortie: Sortie) -> str:
@@ -68,7 +80,3 @@ def _fields(sortie: Sortie) -> str:
 def _doses(sortie: Sortie) -> tuple[str, str]:
     rates = [point.rate_kg_per_ha for point in sortie.waypoints if point.swath_m > 0] or [0.0]
     return f"{min(rates):.2f}", f"{max(rates):.2f}"
-
-
-def _as_text(cell: str) -> str:
-    return _FORMULA.sub(r"\1'", _CONTROL.sub(" ", cell))

@@ -6,7 +6,8 @@ from itertools import pairwise
 
 import shapely
 
-from sprayswarm_planner.model.job import Drone, Field, Job, Origin, Zone
+from sprayswarm_planner.model.day import Charge, Stop
+from sprayswarm_planner.model.job import Drone, Field, Job, Origin, Parking, Zone
 from sprayswarm_planner.model.plan import Alternative, Costs, Plan
 from sprayswarm_planner.model.prescription import Prescription
 from sprayswarm_planner.model.settings import Settings
@@ -74,6 +75,34 @@ def sample_plan(
     )
     ideal = Settings().updated({"drone.acceleration_mps2": 0, **(settings or {})})
     return Plan(job, ideal, (Alternative(sorties, Costs(1, 1, 1)),))
+
+
+def moving_plan(*, gate="gate", origin=ORIGIN, settings=None):
+    """The sample's first sortie from the base, and twice more from a gate 500 m away."""
+    limits = {"batteries.count": 3, "batteries.chargers": 2, "crew.size": 1, **(settings or {})}
+    plan = sample_plan(origin=origin, settings=limits)
+    first = plan.sorties[0]
+
+    def again(start_s, **members):
+        points = (w._replace(x_m=w.x_m + 300, y_m=w.y_m + 400) for w in first.waypoints)
+        waypoints = tuple(w._replace(time_s=w.time_s + start_s) for w in points)
+        return dataclasses.replace(first, waypoints=waypoints, stop=1, **members)
+
+    sorties = (
+        dataclasses.replace(first, battery=1),
+        again(800.0, battery=2),
+        again(1000.0, battery=1, service_s=900.0),
+    )
+    stops = (
+        Stop("base", (0.0, 0.0), {"drone_1": (0.0, 0.0), "drone_2": (12.0, 0.0)}, 0.0, 59.0),
+        Stop(gate, (300.0, 390.0), {"drone_1": (300.0, 400.0)}, 800.0, 1059.0),
+    )
+    charges = (Charge(1, 80.0, 94.4), Charge(1, 860.0, 874.4), Charge(2, 870.0, 884.4))
+    lane = shapely.LineString([(300, 390), (400, 390)]) | shapely.Point(0, -50)
+    fields = (*plan.job.fields, Field("far", shapely.box(320, 440, 332, 540)))
+    job = dataclasses.replace(plan.job, fields=fields, parking=(Parking(gate, lane),))
+    day = Alternative(sorties, Costs(1, 1, 1059), stops=stops, charges=charges)
+    return Plan(job, plan.settings, (day,))
 
 
 def prescribed_plan(settings=None):

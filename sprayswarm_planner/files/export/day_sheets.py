@@ -1,0 +1,67 @@
+"""The work sheet's tables for the ground: where to park and what to mix, and what to charge."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+from sprayswarm_planner.files.export.cells import as_name, as_time, table_text
+from sprayswarm_planner.files.frame import position_of
+from sprayswarm_planner.model.day import Charge
+from sprayswarm_planner.model.plan import Plan
+
+_TOUCHING_S = 0.01
+
+
+def stops_text(plan: Plan) -> str:
+    """A row for each stop, in the order of the day."""
+    origin, rows = plan.job.origin, []
+    for index, (stop, mix_kg) in enumerate(zip(plan.stops, plan.mix_kg, strict=True)):
+        numbers = [n for n, sortie in enumerate(plan.sorties, 1) if sortie.stop == index]
+        rows.append(
+            (
+                index + 1,
+                as_name(stop.name),
+                *position_of(stop.place, origin),
+                *as_time(stop.arrive_s),
+                *as_time(stop.leave_s),
+                len(numbers),
+                min(numbers, default=""),
+                max(numbers, default=""),
+                f"{mix_kg:.2f}",
+            )
+        )
+    header = (
+        *("stop", "stop_name", *(("lat", "lon") if origin else ("x_m", "y_m"))),
+        *("arrive", "arrive_s", "leave", "leave_s"),
+        *("sorties", "first_sortie", "last_sortie", "mix_kg"),
+    )
+    return table_text(header, rows)
+
+
+def charges_text(plan: Plan) -> str:
+    """A row for each time that a battery is put on a charger."""
+    rows = []
+    for charge, charger in zip(plan.charges, _chargers(plan.charges), strict=True):
+        later = (
+            number
+            for number, sortie in enumerate(plan.sorties, 1)
+            if sortie.battery == charge.battery and sortie.start_s > charge.start_s
+        )
+        gain = min((charge.end_s - charge.start_s) / plan.settings.batteries.charge_s, 1)
+        times = (*as_time(charge.start_s), *as_time(charge.end_s))
+        rows.append((charge.battery, charger, *times, f"{100 * gain:.0f}", next(later, "")))
+    header = (
+        *("battery", "charger", "plug_in", "plug_in_s", "unplug", "unplug_s"),
+        *("gain_percent", "for_sortie"),
+    )
+    return table_text(header, rows)
+
+
+def _chargers(charges: Sequence[Charge]) -> Iterator[int]:
+    """For each charge in turn, the number of the first charger that is free."""
+    free_s: dict[int, float] = {}
+    for _, start_s, end_s in charges:
+        free = (number for number, time_s in free_s.items() if time_s <= start_s + _TOUCHING_S)
+        number = next(free, len(free_s) + 1)
+        free_s[number] = end_s
+        yield number
