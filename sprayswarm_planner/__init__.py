@@ -17,6 +17,7 @@ from sprayswarm_planner.model.errors import (
 
 if TYPE_CHECKING:
     from sprayswarm_planner.api import (
+        bottleneck,
         pick,
         plan,
         plan_files,
@@ -43,6 +44,7 @@ __all__ = [
     "SprayswarmError",
     "UnsafePlanError",
     "Zone",
+    "bottleneck",
     "pick",
     "plan",
     "plan_files",

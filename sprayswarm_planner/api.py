@@ -10,13 +10,23 @@ from pathlib import Path
 from sprayswarm_planner.files.plan_json import read_plan, write_plan
 from sprayswarm_planner.files.read import Paths, read_job
 from sprayswarm_planner.files.settings_file import read_settings
+from sprayswarm_planner.flight.bottleneck import bottleneck
 from sprayswarm_planner.model.job import Origin
 from sprayswarm_planner.model.plan import Plan, Progress
 from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.planner import pick, plan
 from sprayswarm_planner.report.page import write_report
 
-__all__ = ["pick", "plan", "plan_files", "read_job", "read_plan", "read_settings", "save"]
+__all__ = [
+    "bottleneck",
+    "pick",
+    "plan",
+    "plan_files",
+    "read_job",
+    "read_plan",
+    "read_settings",
+    "save",
+]
 
 PLAN_FILE = "plan.json"
 REPORT_FILE = "report.html"

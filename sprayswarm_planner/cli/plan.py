@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import re
 import shlex
 from dataclasses import replace
@@ -13,6 +14,7 @@ from sprayswarm_planner import api
 from sprayswarm_planner.cli import options
 from sprayswarm_planner.cli.main import PARTLY_SERVED, printable, warn
 from sprayswarm_planner.cli.progress import watched_search
+from sprayswarm_planner.cli.summary import summary_of
 from sprayswarm_planner.cli.tables import print_plan
 from sprayswarm_planner.files.job_json import job_to_dict
 from sprayswarm_planner.files.text import read_start
@@ -48,6 +50,7 @@ _PLAN_START = re.compile(r'\s*\{\s*("format"\s*:\s*\d|"alternatives"\s*:\s*\[)')
 @click.option(
     "--pick", type=click.IntRange(min=0), metavar="K", help="Choose row K of the alternatives."
 )
+@options.as_json
 def command(
     files: tuple[Path, ...],
     out: Path,
@@ -69,6 +72,7 @@ def command(
     time_limit: str | None,
     seed: str | None,
     pick: int | None,
+    as_json: bool,
 ) -> None:
     """Plan the spraying of the fields in boundary files, and write plan.json and report.html.
 
@@ -100,8 +104,12 @@ def command(
         )
         plan = _search(job, settings) if pick is None else _pick(job, settings, pick, out)
     api.save(plan, out)
-    print_plan(plan)
-    _say_what_next(plan, out)
+    if as_json:
+        click.echo(json.dumps(summary_of(plan), indent=2))
+        warn(plan.warnings)
+    else:
+        print_plan(plan)
+        _say_what_next(plan, out)
     if plan.unserved:
         click.get_current_context().exit(PARTLY_SERVED)
 
@@ -165,12 +173,13 @@ def _check_alone(files: tuple[Path, ...]) -> None:
     extra = [
         option.opts[0]
         for option in context.command.params
-        if option.name not in (None, "files", "out", "pick")
+        if option.name not in (None, "files", "out", "pick", "as_json")
         and context.params[str(option.name)] not in (None, ())
     ]
     if extra or len(files) > 1:
         raise InputError(
-            f"A plan file takes only --pick and --out, not {', '.join(extra) or 'other files'}. "
+            "A plan file takes only --pick, --json and --out, "
+            f"not {', '.join(extra) or 'other files'}. "
             "To change anything else, plan again from the boundary files."
         )
 

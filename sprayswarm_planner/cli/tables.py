@@ -8,6 +8,8 @@ import click
 from rich.cells import cell_len, set_cell_size
 
 from sprayswarm_planner.cli.main import printable, warn
+from sprayswarm_planner.files.frame import position_of
+from sprayswarm_planner.flight.bottleneck import bottleneck
 from sprayswarm_planner.model.energy import EnergyModel
 from sprayswarm_planner.model.plan import Plan
 from sprayswarm_planner.model.trajectory import M2_PER_HA
@@ -20,10 +22,12 @@ _FIELDS_WIDTH = 34
 
 
 def print_plan(plan: Plan) -> None:
-    """The alternatives, the load sheet and the coverage; then what the user must not miss."""
+    """The alternatives, the day, the coverage and what binds; then what the user must not miss."""
     _print_alternatives(plan)
+    _print_stops(plan)
     _print_loads(plan)
     _print_coverage(plan)
+    _print_bottleneck(plan)
     _print_unserved(plan)
     warn(plan.warnings)
 
@@ -61,6 +65,11 @@ def _print_alternatives(plan: Plan) -> None:
         ]
         for index, alternative in enumerate(plan.alternatives)
     ]
+    if plan.job.parking:
+        at = header.index("Sorties")
+        header.insert(at, "Stops")
+        for row, alternative in zip(rows, plan.alternatives, strict=True):
+            row.insert(at, str(len(plan.stops_of(alternative))))
     if len(EnergyModel.of(plan.settings).winds(2)) > 1:
         header.append("Confidence")
         for row, alternative in zip(rows, plan.alternatives, strict=True):
@@ -69,27 +78,63 @@ def _print_alternatives(plan: Plan) -> None:
     print_table(header, rows)
 
 
+def _print_stops(plan: Plan) -> None:
+    origin = plan.job.origin
+    if not (plan.job.parking or plan.job.parked_at):
+        return
+    rows = [
+        (
+            str(index + 1),
+            stop.name,
+            ",".join(position_of(stop.place, origin)),
+            clock(stop.arrive_s),
+            clock(stop.leave_s),
+            str(sum(sortie.stop == index for sortie in plan.sorties)),
+            f"{mix_kg:,.1f}",
+        )
+        for index, (stop, mix_kg) in enumerate(zip(plan.stops, plan.mix_kg, strict=True))
+    ]
+    click.secho("\nStops", bold=True)
+    position = "Lat,lon" if origin else "X,Y m"
+    print_table(
+        ("Stop", "Place", position, "Arrive", "Leave", "Sorties", "Mix kg"), rows, left=(1, 2)
+    )
+
+
 def _print_loads(plan: Plan) -> None:
     """Sorties have the numbers that the report and the exported missions give them."""
     mission = Mission(plan)
     total = f"{mission.liquid_kg:,.1f} kg in {counted(len(plan.sorties), 'sortie')}"
     click.secho(f"\nLoad sheet: {total}", bold=True)
     is_short = len(plan.sorties) <= _MOST_SORTIES
+    more = _ground_columns(plan) if is_short else {}
     rows = []
     for drone in mission.drones:
         views = [view for view in mission.sorties if view.drone is drone]
         if not views:
-            rows.append([drone.name, "", "", "", "", "", "stays on its pad"])
+            rows.append([drone.name, *[""] * (5 + len(more)), "stays on its pad"])
         elif is_short:
-            rows += [[drone.name, str(view.number), *_figures([view])] for view in views]
+            for view in views:
+                cells = [column[view.number - 1] for column in more.values()]
+                rows.append([drone.name, str(view.number), *cells, *_figures([view])])
         else:
             rows.append([drone.name, str(len(views)), *_figures(views)])
-    header = ("Drone", "Sortie", "Take-off", "Landing", "Load kg", "Battery left", "Fields")
+    header = ("Drone", "Sortie", *more, "Take-off", "Landing", "Load kg", "Battery left", "Fields")
     if not is_short:
         header = ("Drone", "Sorties", "First off", "Last down", "Total kg", "Battery low", "Fields")
     print_table(header, rows, left=(0, len(header) - 1))
     if not is_short:
         click.echo("The report lists every sortie, and so does `sprayswarm export --format csv`.")
+
+
+def _ground_columns(plan: Plan) -> dict[str, list[str]]:
+    """By heading, a cell for each sortie; only where the day has moves, or batteries to choose."""
+    columns = {}
+    if len(plan.stops) > 1:
+        columns["Stop"] = [str(sortie.stop + 1) for sortie in plan.sorties]
+    if any(sortie.battery is not None for sortie in plan.sorties):
+        columns["Battery"] = [str(sortie.battery) for sortie in plan.sorties]
+    return columns
 
 
 def _figures(views: Sequence[SortieView]) -> list[str]:
@@ -123,6 +168,22 @@ def _print_coverage(plan: Plan) -> None:
         for word, area in areas.items()
     )
     click.echo(f"\nOf {coverage.area_m2 / M2_PER_HA:,.2f} ha: {shares}.")
+
+
+def _print_bottleneck(plan: Plan) -> None:
+    if not plan.sorties:
+        return
+    answer = bottleneck(plan)
+    click.secho(f"\n{answer.verdict}", bold=True)
+    if answer.driving_s:
+        moves = counted(len(plan.stops) - 1, "move")
+        click.echo(
+            f"Of its {clock(plan.totals.makespan_s)}, {clock(answer.driving_s)} go on {moves}."
+        )
+    rows = [
+        (remedy, clock(saved_s) if saved_s else "nothing") for remedy, saved_s in answer.savings
+    ]
+    print_table(("With", "Saves about"), rows, left=(0,))
 
 
 def _print_unserved(plan: Plan) -> None:

@@ -21,7 +21,7 @@ def day_to_dict(plan: Plan, alternative: Alternative, frame: Frame | None) -> di
     """A stop that is only implied is written too, so that every sortie's `stop` leads to one."""
     mark = {} if alternative.stops else {"implied": True}
     return {
-        "stops": [_stop_to_dict(stop, frame) | mark for stop in plan.stops_of(alternative)],
+        "stops": [stop_to_dict(stop, frame) | mark for stop in plan.stops_of(alternative)],
         "charges": [charge._asdict() for charge in alternative.charges],
     }
 
@@ -61,7 +61,7 @@ def check_references(plan: Plan, alternative: Alternative, sorties: Stored, owne
             raise stored.get("battery").wrong(known)
 
 
-def _stop_to_dict(stop: Stop, frame: Frame | None) -> dict[str, Any]:
+def stop_to_dict(stop: Stop, frame: Frame | None) -> dict[str, Any]:
     data: dict[str, Any] = {"name": stop.name}
     if frame is not None:
         lon, lat = frame.to_wgs84(np.array([stop.place]))[0].round(DEGREE_DECIMALS).tolist()
