@@ -17,9 +17,9 @@ def page(open_report, make_day):
 
 
 def test_the_sheet_tells_the_day_stop_by_stop(page):
-    pads = "From the truck to the pad of drone_1: 50 m west; drone_2: 50 m east."
+    pads = "From that position to the pad of drone_1: 50 m west; drone_2: 50 m east."
     assert words(page, "#loads tbody tr") == [
-        "1 Park at base -33.500000, 148.250000 Set up by 0:00:00 Mix 80.0 kg Leave at 0:06:20 "
+        "1 Park at base -33.500000, 148.250000 Set up by 0:00:00 Mix 80.0 kg Pack up at 0:06:20 "
         + pads,
         "1 drone_1 at set-up 20.00 Fit 1 at 100% 0:00:00 0:01:40 71% West",
         "2 drone_2 at set-up 20.00 Fit 2 at 100% 0:00:00 0:01:40 71% East",
@@ -27,7 +27,7 @@ def test_the_sheet_tells_the_day_stop_by_stop(page):
         "4 drone_2 0:03:10 20.00 Fit 3 at 100% 0:04:40 0:06:20 71% East",
         "Charge 0:01:50 to 0:06:40 battery 2 to 100%",
         "Charge during the move 0:06:40 to 0:13:20 battery 1 to 82%",
-        "2 Park at Gate -33.500000, 148.258609 Set up by 0:18:40 Mix 40.0 kg Leave at 0:20:20 "
+        "2 Park at Gate -33.500000, 148.258609 Set up by 0:18:40 Mix 40.0 kg Pack up at 0:20:20 "
         + pads,
         "5 drone_1 at set-up 20.00 Fit 1 at 82% 0:18:40 0:20:20 53% Far",
         "6 drone_2 at set-up 20.00 Fit 2 at 100% 0:18:40 0:20:20 71% Far",
@@ -92,6 +92,15 @@ def test_a_stop_is_picked_out_by_its_pin_its_row_or_its_bar(page):
     page.select_option("#sortie-choice", "5")
     assert picked() == (5, [])
     assert words(page, "#sortie-facts dd")[3:] == ["2, \u2068Gate\u2069", "2", "Far"]
+
+
+def test_a_long_sheet_opens_at_the_stop_that_is_picked_out(open_report, make_day):
+    plan = make_day()
+    long = dataclasses.replace(plan.alternatives[0], sorties=plan.sorties * 10)
+    page = open_report(dataclasses.replace(plan, alternatives=(long,)))
+    page.click("#stops tbody tr >> nth=1")
+    sheet, stop = (page.locator(part).bounding_box() for part in ("#load-sheet", "#loads-2"))
+    assert 0 < stop["y"] - sheet["y"] < 150
 
 
 def test_each_alternative_shows_its_own_stops(page, open_report, make_day):

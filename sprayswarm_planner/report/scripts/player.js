@@ -93,6 +93,11 @@ function startPicking(view) {
   }
   onPick($(".fleet"), "drone", (index) => pickOut({ drone: index === state.drone ? null : index }));
   document.addEventListener("keydown", (event) => event.key === "Escape" && pickOut());
+  watch(["stop"], () => {
+    // A long load sheet scrolls, and should open at the stop that was picked out.
+    if (state.stop === null) return;
+    $("#loads").parentElement.scrollTop = $(`#loads-${state.stop + 1}`).offsetTop - $("#loads thead").offsetHeight;
+  });
   watch(["sortie", "drone"], () => {
     choice.value = state.sortie ?? "";
     $$(".drone").forEach((button, i) => button.setAttribute("aria-pressed", i === state.drone));
