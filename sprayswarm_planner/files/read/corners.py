@@ -58,9 +58,7 @@ def outlines(source: Source, sheet: Sheet, points: Sequence[Point], use: Role | 
         if roles[rows[0]] == "parking":
             # Rows of one name may be gates, and the ground between two gates is no road.
             for row in rows:
-                own = {
-                    title: column[row] for title, column in cells.items() if key(title) != "role"
-                }
+                own = {title: cells[title][row] for title in cells if key(title) != "role"}
                 where = f"{source.name}, line {lines[row]}"
                 layer.add(line([points[row]], where), own | {"role": "parking"}, where)
             continue
@@ -79,8 +77,9 @@ def outlines(source: Source, sheet: Sheet, points: Sequence[Point], use: Role | 
 
 def _roles(cells: list[str], use: Role | None) -> list[Role | None]:
     """The file's use counts only if no row has another, since the rest may then be fields."""
-    is_for_use = all(role_named(cell) == use for cell in cells if cell)
-    return [use if use and is_for_use else role_named(cell) for cell in cells]
+    roles = {cell: role_named(cell) for cell in set(cells) - {""}}
+    unstated = use if set(roles.values()) <= {use} else None
+    return [roles.get(cell, unstated) for cell in cells]
 
 
 def _names(source: Source, columns: dict[str, list[str]], lines: list[int]) -> list[str] | None:

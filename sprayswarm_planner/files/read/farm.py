@@ -73,7 +73,7 @@ def read_farm(
     for (path, use), of_file in zip(uses, layers, strict=True):
         found = [item for layer in of_file for item in _items(layer, next(systems), warnings)]
         if use == "parking":
-            found = as_parking(_with_named_zones(found), path, warnings)
+            found = as_parking(_with_named_zones(found), path, warnings, is_farm=path in files)
         elif use:
             found = _as_zones(found, use, path, warnings)
         elif not found and not maps.is_in(path):

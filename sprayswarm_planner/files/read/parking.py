@@ -21,23 +21,29 @@ def is_named_parking(item: Item) -> bool:
     return bool(parts) and not any(part.area or part.is_closed for part in parts)
 
 
-def as_parking(items: Sequence[Item], path: Path, warnings: list[str]) -> list[Item]:
+def as_parking(
+    items: Sequence[Item], path: Path, warnings: list[str], *, is_farm: bool
+) -> list[Item]:
     """A file of parking adds no field or zone, and moves no base.
 
-    Beside points or lines, an area with no role is more likely a field than a yard.
+    An area with no role is a yard only among its like. In the farm's own file, or beside other
+    shapes, it is more likely a field.
     """
-    usable = [item for item in items if item.role in (None, "parking")]
-    if not all(polygons_of(item.shape) and not item.role for item in usable):
-        usable = [item for item in usable if item.role or not polygons_of(item.shape)]
-    if not usable:
+    are_yards = not is_farm and all(polygons_of(item.shape) and not item.role for item in items)
+    places, others = [], []
+    for item in items:
+        if item.role == "parking" or (not item.role and (are_yards or not polygons_of(item.shape))):
+            places.append(item._replace(role="parking"))
+        else:
+            others.append(item.name or item.where)
+    if not places:
         warnings.append(f"{path} holds no parking place.")
-    kept = set(map(id, usable))
-    if others := [item.name or item.where for item in items if id(item) not in kept]:
+    if others and not is_farm:
         warnings.append(
             f"{path}: only its parking is taken, and not {some(others)}. "
             "To park in an area, give it the role parking."
         )
-    return [item._replace(role="parking") for item in usable]
+    return places
 
 
 def distinct_places(items: Sequence[Item], warnings: list[str]) -> list[Item]:

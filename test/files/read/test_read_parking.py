@@ -159,7 +159,10 @@ def test_a_file_of_parking_adds_nothing_else_and_says_so(read):
 
 def test_a_farm_that_is_given_as_parking_too_has_each_place_once(write):
     path = write(geojson(field(NORTH), feature("Point", GATES["Süd"], role="parking")))
-    assert spans(read_job(path, base=BASE, parking=path)) == SPAN[:1]
+    job = read_job(path, base=BASE, parking=path)
+    assert (spans(job), job.warnings) == (SPAN[:1], ())
+    path = write(geojson())
+    assert read_job(path, base=BASE, parking=path).parking == ()
 
 
 def test_distant_places_of_a_regional_file_are_left_out(read):
