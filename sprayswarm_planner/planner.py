@@ -3,39 +3,38 @@
 from __future__ import annotations
 
 import dataclasses
+import math
 import threading
 import time
 from collections.abc import Callable
+from functools import partial
 from itertools import product
-
-import shapely
 
 from sprayswarm_planner.airspace.airspace import Airspace
 from sprayswarm_planner.coverage.plots import lay_out
 from sprayswarm_planner.coverage.remarks import Remarks
 from sprayswarm_planner.coverage.sweep import Plot
 from sprayswarm_planner.coverage.targets import Ground
+from sprayswarm_planner.flight.batteries import batteries_of
+from sprayswarm_planner.flight.cautions import cautions
 from sprayswarm_planner.flight.choice import alternatives_among, without_near_copies
 from sprayswarm_planner.flight.course import Course
 from sprayswarm_planner.flight.crumbs import without_crumbs
 from sprayswarm_planner.flight.metering import metering_cautions
 from sprayswarm_planner.flight.names import FieldNames
 from sprayswarm_planner.flight.pads import place_drones
-from sprayswarm_planner.flight.schedule import Scheduler
+from sprayswarm_planner.flight.parking import possible_stops
+from sprayswarm_planner.flight.schedule import Schedule, Scheduler
 from sprayswarm_planner.flight.verify import faults, verify
-from sprayswarm_planner.model.cautions import ideal_aircraft
-from sprayswarm_planner.model.drift import buffer_m
 from sprayswarm_planner.model.errors import InfeasibleError, InputError, UnsafePlanError
 from sprayswarm_planner.model.job import Job
 from sprayswarm_planner.model.limits import check_job
 from sprayswarm_planner.model.plan import Plan, Progress, Unserved
-from sprayswarm_planner.model.settings import Settings
-from sprayswarm_planner.model.sortie import Sortie
-from sprayswarm_planner.motion.motion_kernel import Motion
+from sprayswarm_planner.model.settings import Aircraft, Settings
 from sprayswarm_planner.routing.budget import Budget
-from sprayswarm_planner.routing.farm import Farm
+from sprayswarm_planner.routing.farm import Day, Farm
 from sprayswarm_planner.routing.problem import Antibody
-from sprayswarm_planner.routing.reach import check_fleet, within_reach
+from sprayswarm_planner.routing.reach import check_fleet, served
 from sprayswarm_planner.routing.search import judge_for, search
 
 _SLACKS = (0.005, 0.05, 0.15)
@@ -68,17 +67,22 @@ def plan(
     """
     settings = settings or Settings()
     judge = judge_for(settings.decision)
+    settings = settings.flying(_only_aircraft(job, settings))
     check_job(job, settings)
     airspace = Airspace(job, settings)
     live_pads = bool(job.drones)
     job = dataclasses.replace(job, drones=place_drones(job, settings, airspace))
+    job = dataclasses.replace(job, batteries=batteries_of(job, settings))
+    stops, left_out = possible_stops(job, settings, airspace)
+    day = Day(job.drones, stops, live_pads or len(stops) == 1, job.batteries)
 
-    plots, remarks = lay_out(Ground(job, settings, airspace, airspace.walled_off(job.base)))
+    walled_off = airspace.walled_off(*(stop.place for stop in stops))
+    plots, remarks = lay_out(Ground(job, settings, airspace, walled_off))
     # The search prices a real aircraft's routes by a cheap form of the motion model. Should that
     # fall so far short that none of its answers can be flown, it searches again with more to spare.
     slacks = (0.0,) if airspace.motion.is_ideal else _SLACKS
     for slack, shares in product(slacks, _battery_sizes(job)):
-        farm, out_of_reach = _servable(plots, job, settings, airspace, remarks, slack, shares)
+        farm, out_of_reach = _servable(plots, day, settings, airspace, remarks, slack, shares)
         budget = Budget(settings.search, on_progress, stop)
         found = search(farm.problem, judge, budget, settings.search)
         if not found:
@@ -89,6 +93,7 @@ def plan(
         found = [found[i] for i in without_near_copies(judge.costs(found), settings)]
         if schedules := _flown(found, farm, job, settings, airspace):
             break
+        _check_charge(found, farm, job, settings)
     else:
         raise InfeasibleError(
             "The drones whose batteries can fly the last sorties have none left to fly. "
@@ -102,14 +107,17 @@ def plan(
         unserved=(*remarks.unserved, *out_of_reach),
         warnings=(
             *job.warnings,
+            *left_out,
             *remarks.warnings,
-            *_cautions(job, settings),
+            *cautions(job, settings, alternatives[0].stops),
             *metering_cautions(alternatives[0].sorties, settings),
         ),
         convergence=tuple(budget.history),
     )
-    for alternative in alternatives[1:]:
-        for rule, text in faults(job, settings, alternative.sorties, live_pads=live_pads):
+    for one in alternatives[1:]:
+        for rule, text in faults(
+            job, settings, one.sorties, stops=one.stops, charges=one.charges, live_pads=live_pads
+        ):
             raise UnsafePlanError(f"An alternative breaks the rule `{rule}`: {text}.")
     return dataclasses.replace(draft, coverage=verify(draft, live_pads=live_pads))
 
@@ -136,7 +144,7 @@ def _battery_sizes(job: Job) -> list[list[float]]:
 
 def _servable(
     plots: list[Plot],
-    job: Job,
+    day: Day,
     settings: Settings,
     airspace: Airspace,
     remarks: Remarks,
@@ -146,11 +154,18 @@ def _servable(
     """Routes are sized for the first, least share, unless only a larger one reaches a field."""
     unserved: list[Unserved] = []
     for share in shares if plots else ():
-        farm = Farm(plots, job.drones, share, settings, airspace, slack)
-        reachable, unserved = within_reach(farm)
-        if reachable and (not unserved or share == shares[-1]):
-            if reachable is not farm.plots:
-                farm = Farm(reachable, job.drones, share, settings, airspace, slack)
+        farm, unserved = served(
+            plots,
+            partial(
+                Farm,
+                day=day,
+                battery_share=share,
+                settings=settings,
+                airspace=airspace,
+                slack=slack,
+            ),
+        )
+        if farm and (not unserved or share == shares[-1]):
             check_fleet(farm.problem)
             return farm, unserved
     reasons = "".join(
@@ -163,7 +178,7 @@ def _servable(
 
 def _flown(
     found: list[Antibody], farm: Farm, job: Job, settings: Settings, airspace: Airspace
-) -> list[tuple[Sortie, ...]]:
+) -> list[Schedule]:
     """Schedules of the most telling antibodies. Separation costs time, so some will drop out.
 
     An antibody has none if the fleet cannot fly all its routes.
@@ -177,53 +192,38 @@ def _flown(
     search, schedules = settings.search, []
     until_s = time.monotonic() + max(_SCHEDULING_S, search.time_limit_s / 4)
     for antibody in found:
-        courses = [Course(visits, settings, airspace) for visits in farm.visits(antibody)]
+        courses = [Course(*route, settings, airspace) for route in farm.routes(antibody)]
         if settings.spray.split_fields:
             courses = without_crumbs(courses, strongest, settings)
-        if schedule := scheduler.schedule(courses, tries):
-            schedules.append(tuple(s.rerouted(names.named(s.trajectory)) for s in schedule))
+        if schedule := scheduler.schedule(courses, [farm.stops[i] for i in antibody.stops], tries):
+            sorties = tuple(s.rerouted(names.named(s.trajectory)) for s in schedule.sorties)
+            schedules.append(schedule._replace(sorties=sorties))
         if not search.generations and time.monotonic() > until_s:
             break
     return schedules
 
 
-def _cautions(job: Job, settings: Settings) -> list[str]:
-    cautions = [
-        f"Drones cross the farm at {settings.transit.height_m:g} m above the ground, over all that "
-        "is not a keep-out zone. Mark anything taller as one, and water as a no-spray zone."
-        if settings.transit.height_m
-        else "transit.height_m is 0, so this plan is only a model. Do not fly it."
-    ]
-    cautions += filter(
-        None, [ideal_aircraft(settings), _unused_turn_time(settings), _unused_buffer(job, settings)]
-    )
-    shapes = [field.shape for field in job.fields]
-    on_crop = [d.name for d in job.drones if shapely.contains_xy(shapes, *d.pad).any()]
-    if on_crop:
-        cautions.append(
-            f"The pads of {', '.join(on_crop)} are on a field, which will be sprayed. "
-            "Keep the crew clear, or move the base."
+def _only_aircraft(job: Job, settings: Settings) -> Aircraft | None:
+    types = {drone.aircraft or Aircraft(settings.drone, settings.energy) for drone in job.drones}
+    if len(types) > 1:
+        raise InputError(
+            f"The drones are of {len(types)} types of aircraft, which cannot yet share a plan. "
+            "Plan for each type apart."
         )
-    return cautions
+    return next(iter(types), None)
 
 
-def _unused_buffer(job: Job, settings: Settings) -> str:
-    if settings.wind.most_mps or not any(buffer_m(zone, settings) for zone in job.no_spray_zones):
-        return ""
-    return (
-        "No wind is stated, so the no-spray zones have no downwind buffer. Set wind.speed_mps and "
-        "wind.from_deg, or wind.spread_deg 180 for a buffer all round."
-    )
-
-
-def _unused_turn_time(settings: Settings) -> str:
-    """A user who measured slower turns than the dynamics give must hear that these count."""
-    drone = settings.drone
-    turn_s = Motion(settings).u_turn_s(drone.swath_m) / 2
-    if not drone.acceleration_mps2 or drone.turn_s <= max(turn_s, Settings().drone.turn_s):
-        return ""
-    return (
-        f"drone.turn_s ({drone.turn_s:g} s) counts only for the ideal aircraft. This one's "
-        f"dynamics give {turn_s:.1f} s for each right angle of a turn. If it is really slower, "
-        "lower drone.acceleration_mps2 and drone.jerk_mps3."
+def _check_charge(found: list[Antibody], farm: Farm, job: Job, settings: Settings) -> None:
+    """Say what is lacking, if it was for want of a charger that no schedule was found."""
+    if not job.batteries or settings.batteries.chargers:
+        return
+    needed_mah, stored_mah = min(antibody.costs[1] for antibody in found), farm.problem.stored_mah
+    if needed_mah < stored_mah - len(job.batteries) * settings.usable_mah / 2:
+        return
+    more = max(math.ceil((needed_mah - stored_mah) / settings.usable_mah), 1)
+    raise InfeasibleError(
+        f"The job needs about {needed_mah:,.0f} mAh, and the {len(job.batteries)} batteries hold "
+        f"{stored_mah:,.0f} mAh above their reserve, with no charger. A charger is lacking, or "
+        f"at least {more} more {'battery' if more == 1 else 'batteries'}: raise "
+        "batteries.chargers or batteries.count."
     )

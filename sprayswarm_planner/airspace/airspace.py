@@ -41,6 +41,7 @@ class Airspace:
         self.forbidden: BaseGeometry = self._walls.buffer(GAP_M, join_style="mitre")
         """The zones, grown by the clearance."""
         shapely.prepare(self.forbidden)
+        self._slope_grounds: dict[Point, BaseGeometry] = {}
 
     def is_free(self, point: Point) -> bool:
         """Whether a drone may be over this point at transit height."""
@@ -66,24 +67,25 @@ class Airspace:
         inside = shapely.intersects_xy(self._low_ground, *start)
         return bool(inside) and not self.low_fence.crosses(*start, *end)
 
-    def allows_slope(self, low: Point, high: Point) -> bool:
+    def allows_slope(self, low: Point, high: Point, stop: Point) -> bool:
         """Whether the straight leg may climb all the way from a pass to transit height.
 
-        Only its upper half may be over the base, where the crew and its vehicles are.
+        Only its upper half may be over the stop, where the crew and its vehicles are.
         """
         middle = ((low[0] + high[0]) / 2, (low[1] + high[1]) / 2)
         if low == high or not self.allows_low(low, middle):
             return False
-        return bool(self._slope_ground.covers(shapely.LineString([middle, high])))
+        return bool(self._slope_ground(stop).covers(shapely.LineString([middle, high])))
 
-    def walled_off(self, point: Point) -> BaseGeometry:
-        """The free ground that the zones cut off from a free point."""
+    def walled_off(self, *points: Point) -> BaseGeometry:
+        """The free ground that the zones cut off from all of some free points."""
         if self.forbidden.is_empty:
             return shapely.Polygon()
-        shapes = [self.forbidden, shapely.Point(point), *(f.shape for f in self._job.fields)]
+        places = shapely.MultiPoint(points)
+        shapes = [self.forbidden, places, *(f.shape for f in self._job.fields)]
         world = shapely.box(*shapely.total_bounds(shapes)).buffer(1, join_style="mitre")
         rooms = polygons_of(world - self.forbidden)
-        return shapely.MultiPolygon([r for r in rooms if not shapely.intersects_xy(r, *point)])
+        return shapely.MultiPolygon([room for room in rooms if not room.intersects(places)])
 
     @cached_property
     def obstacles(self) -> BaseGeometry:
@@ -146,12 +148,13 @@ class Airspace:
         shapely.prepare(ground)
         return ground
 
-    @cached_property
-    def _slope_ground(self) -> BaseGeometry:
-        base = shapely.Point(self._job.base).buffer(_LOW_SHARE * self._settings.base.radius_m)
-        ground = shapely.union(self._low_ground, base - self._low_walls - self._notches)
-        shapely.prepare(ground)
-        return ground
+    def _slope_ground(self, stop: Point) -> BaseGeometry:
+        if stop not in self._slope_grounds:
+            yard = shapely.Point(stop).buffer(_LOW_SHARE * self._settings.base.radius_m)
+            ground = shapely.union(self._low_ground, yard - self._low_walls - self._notches)
+            shapely.prepare(ground)
+            self._slope_grounds[stop] = ground
+        return self._slope_grounds[stop]
 
     @cached_property
     def _graph(self) -> Graph:

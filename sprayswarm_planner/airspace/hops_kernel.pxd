@@ -16,7 +16,7 @@ cdef class Hops:
     cdef bint rounded, is_plain
 
     cdef Hop hop(self, PoseRef a, PoseRef b) noexcept nogil
-    cdef Walk walk(self, PoseRef a, PoseRef b) noexcept nogil
+    cdef Walk walk(self, PoseRef a, PoseRef b, double centre_x, double centre_y) noexcept nogil
     cdef double turns_s(self, PoseRef a, PoseRef b) noexcept nogil
     cdef double shortened_s(self, PoseRef part, double whole_m, double overlap_s) noexcept nogil
     cdef bint _must_stop(self, double x, double y, double z, MoveRef a, MoveRef b) noexcept nogil

@@ -5,6 +5,7 @@
 from __future__ import annotations
 
 import cython
+import numpy as np
 from cython.cimports.libc.math import INFINITY, floor, sqrt
 from cython.cimports.libc.string import memset
 from cython.cimports.sprayswarm_planner.airspace.low_kernel import LowWays, cuts_into
@@ -27,6 +28,7 @@ from cython.cimports.sprayswarm_planner.motion.types import Move, MoveRef
 
 from sprayswarm_planner.model import trajectory
 from sprayswarm_planner.model.settings import Settings
+from sprayswarm_planner.model.trajectory import Floats
 
 STANDING_M = cython.declare(cython.double, trajectory.STANDING_M)
 
@@ -57,19 +59,20 @@ class Hops:
     def hop(self, a: PoseRef, b: PoseRef) -> Hop:
         """`waypoints` counts the corners between the two passes' own."""
         if not self.is_plain:
-            return self.walk(a, b).hop
+            return self.walk(a, b, 0.0, 0.0).hop
         hop = cython.declare(Hop)
         metres: float = sqrt((b.x - a.x) * (b.x - a.x) + (b.y - a.y) * (b.y - a.y))
         hop.metres = floor(metres + 0.5) if self.rounded else metres
         hop.seconds, hop.waypoints = hop.metres * self.pace_s_per_m, 0
         return hop
 
-    def walk(self, a: PoseRef, b: PoseRef) -> Walk:
+    def walk(self, a: PoseRef, b: PoseRef, centre_x: float, centre_y: float) -> Walk:
         """A hop, flown leg by leg, with the overlaps at its two ends."""
         walk = cython.declare(Walk)
         here: WalkRef = cython.address(walk)
         memset(here, 0, cython.sizeof(Walk))
         walk.x, walk.y, walk.z = a.x, a.y, self.spray_m
+        walk.centre_x, walk.centre_y = centre_x, centre_y
         if is_pad(a):
             move = self.motion.take_off(self.transit_m)
             walk.z, walk.at_rest = self.transit_m, True
@@ -141,6 +144,17 @@ class Hops:
             before.x, before.y = passes[i, 2], passes[i, 3]
         return seconds
 
+    def detours_m(self, starts: cython.double[:, :], ends: cython.double[:, :]) -> Floats:
+        """What the zones add to the way from each start, a row, to each end; infinite if no way."""
+        detours = np.zeros((starts.shape[0], ends.shape[0]))
+        table: cython.double[:, :] = detours
+        for i in range(starts.shape[0] if self.graph.count else 0):
+            for j in range(ends.shape[0]):
+                dx, dy = ends[j, 0] - starts[i, 0], ends[j, 1] - starts[i, 1]
+                way = self.graph.way(starts[i, 0], starts[i, 1], ends[j, 0], ends[j, 1])
+                table[i, j] = max(way.metres - sqrt(dx * dx + dy * dy), 0.0)
+        return detours
+
     def stops(self, places: cython.double[:, :]) -> list[int]:
         """The corners of a path, given as rows of x, y and height, that must not be rounded."""
         found = []
@@ -203,6 +217,8 @@ class Hops:
         move = self.motion.move(x - walk.x, y - walk.y, z - walk.z, top_mps)
         self._turn(walk, cython.address(move))
         walk.x, walk.y, walk.z = x, y, z
+        x, y = x - walk.centre_x, y - walk.centre_y
+        walk.farthest_m2 = max(walk.farthest_m2, x * x + y * y)
         walk.hop.metres += move.metres
         walk.hop.seconds += move.seconds
         walk.hop.waypoints += 1

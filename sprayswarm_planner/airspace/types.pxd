@@ -40,10 +40,11 @@ ctypedef struct Hop:
     int waypoints
 
 # A hop while it is added up. `leaving_s` and `arriving_s` are its overlaps with its two passes.
+# `farthest_m2` is the square of its farthest corner's distance from a centre.
 ctypedef struct Walk:
     Hop hop
     Approach approach
-    double x, y, z, leaving_s, arriving_s
+    double x, y, z, leaving_s, arriving_s, centre_x, centre_y, farthest_m2
     int corners
     bint at_rest
 ctypedef Walk* WalkRef

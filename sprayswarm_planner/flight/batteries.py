@@ -71,6 +71,11 @@ class Batteries:
         times_s = (self._enough_s(*pair, draw) for pair in self._forecast(drone).items())
         return min(times_s, default=math.inf) + self.handling_s
 
+    def most_draw(self, drone: str) -> float:
+        if self._chargers:
+            return math.inf
+        return max((pack.charge for pack in self._forecast(drone)), default=0) - self._reserve
+
     def lend(self, drone: str, draw: float, fitted_s: float, landing_s: float) -> int:
         """The number of a battery for a sortie. `fitted_s` is no earlier than that method says."""
         pack = self._aboard(drone, draw) or self._swap(drone, draw, fitted_s - self.handling_s)

@@ -81,8 +81,8 @@ def bottleneck(plan: Plan) -> Bottleneck:
 
     usual_s = _makespan_s(work, job, settings)
     saves_s = {
-        name: float(max(round(usual_s - _makespan_s(work, *day)), 0))
-        for name, *day in _with_one_more(job, settings, moves=len(stops) > 1)
+        name: float(max(round(usual_s - _makespan_s(work, its_job, its_settings)), 0))
+        for name, its_job, its_settings in _with_one_more(job, settings, moves=len(stops) > 1)
     }
     return Bottleneck(saves_s, sum(b.arrive_s - a.leave_s for a, b in pairwise(stops)))
 

@@ -9,12 +9,14 @@ import numpy as np
 from sprayswarm_planner.decision.loss import worst_loss_percent
 from sprayswarm_planner.decision.pareto import Indices, distinct, non_dominated, thin
 from sprayswarm_planner.decision.smaa import smaa
+from sprayswarm_planner.flight.schedule import Schedule
 from sprayswarm_planner.model.energy import EnergyModel
 from sprayswarm_planner.model.plan import Alternative, Costs
 from sprayswarm_planner.model.settings import CRITERIA, Settings
 from sprayswarm_planner.model.sortie import Sortie
 from sprayswarm_planner.model.trajectory import Floats
 from sprayswarm_planner.routing.immune import Judge
+from sprayswarm_planner.routing.itineraries import are_worth_their_moves
 
 _WIND_STEPS = 5
 _NEAR_COPY_SHARE = 0.0025
@@ -36,23 +38,24 @@ def costs_of(sorties: Sequence[Sortie], energy: EnergyModel) -> Costs:
 
 
 def alternatives_among(
-    schedules: Sequence[tuple[Sortie, ...]], judge: Judge, settings: Settings
+    schedules: Sequence[Schedule], judge: Judge, settings: Settings
 ) -> tuple[Alternative, ...]:
     """Those that span the trade-off, the most acceptable first."""
     energy = EnergyModel.of(settings)
-    costs = np.array([costs_of(sorties, energy) for sorties in schedules])
-    kept = non_dominated(costs[:, judge.columns])
-    ramps = sum(int((~sortie.trajectory.is_corner).sum()) for sortie in schedules[0])
+    costs = np.array([costs_of(schedule.sorties, energy) for schedule in schedules])
+    kept = np.flatnonzero(are_worth_their_moves(costs, [len(s.stops) for s in schedules], judge))
+    kept = kept[non_dominated(costs[kept][:, judge.columns])]
+    ramps = sum(int((~sortie.trajectory.is_corner).sum()) for sortie in schedules[0].sorties)
     most = min(settings.decision.max_alternatives, max(_MOST_ON_RAMPS // max(ramps, 1), 2))
     kept = kept[thin(costs[kept][:, judge.columns], most, judge.space)]
     kept = kept[without_near_copies(costs[kept][:, judge.columns], settings)]
-    schedules, costs = [schedules[i] for i in kept], costs[kept]
+    schedules, costs = [schedules[i] for i in kept.tolist()], costs[kept]
 
     standing = smaa(_by_wind(schedules, costs, energy)[..., judge.columns], judge.space)
     losses = worst_loss_percent(costs[:, judge.columns], judge.space)
     return tuple(
         Alternative(
-            sorties=schedules[i],
+            **schedules[i]._asdict(),
             costs=Costs(*costs[i].tolist()),
             acceptability=float(standing.holistic[i]),
             rank_acceptability=tuple(standing.ranks[i].tolist()),
@@ -64,12 +67,12 @@ def alternatives_among(
     )
 
 
-def _by_wind(schedules: Sequence[tuple[Sortie, ...]], costs: Floats, energy: EnergyModel) -> Floats:
+def _by_wind(schedules: Sequence[Schedule], costs: Floats, energy: EnergyModel) -> Floats:
     """The table of costs in each of a range of equally likely winds."""
     winds = energy.winds(_WIND_STEPS)
     tables = np.repeat(costs[None], len(winds), axis=0)
     if len(winds) > 1:
-        for i, sorties in enumerate(schedules):
+        for i, (sorties, _, _) in enumerate(schedules):
             mah = np.sum(
                 [energy.mah_in(s.trajectory, s.payload_kg, winds) for s in sorties], axis=0
             )

@@ -13,8 +13,10 @@ from sprayswarm_planner.airspace.airspace import Airspace
 from sprayswarm_planner.coverage.lanes import SHORTEST_GAP_M, SHORTEST_PIECE_M, lengths_m
 from sprayswarm_planner.coverage.snakes import backward
 from sprayswarm_planner.coverage.sweep import Plot
+from sprayswarm_planner.model.day import Stop
+from sprayswarm_planner.model.energy import battery_draw
 from sprayswarm_planner.model.errors import UnsafePlanError
-from sprayswarm_planner.model.job import Point
+from sprayswarm_planner.model.job import Drone, Point
 from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.model.trajectory import (
     DECIMALS,
@@ -27,6 +29,7 @@ from sprayswarm_planner.model.trajectory import (
 from sprayswarm_planner.motion.timing import flared, timed
 
 _WORTH_A_SLOPE_S = 1.0
+_SLACK_KG = 0.002
 _JOINED_M = 0.02
 _PUMP_OFF_M = SHORTEST_GAP_M - _JOINED_M
 
@@ -42,8 +45,13 @@ class Course:
     """From the first pass to the last, the corners are the same for every drone."""
 
     def __init__(
-        self, visits: Sequence[tuple[Plot, Floats]], settings: Settings, airspace: Airspace
+        self,
+        visits: Sequence[tuple[Plot, Floats]],
+        stop: Stop,
+        settings: Settings,
+        airspace: Airspace,
     ) -> None:
+        self.stop = stop
         self._visits, self._settings, self._airspace = visits, settings, airspace
         self._ways: dict[tuple[Point, Point], list[Point]] = {}
         low_m, motion = settings.spray.height_m, airspace.motion
@@ -82,12 +90,32 @@ class Course:
         if airspace.motion.is_ideal or not airspace.motion.step_m:
             return []
         before, after = self._way(pad, first)[-2:][0], self._way(last, pad)[:2][-1]
-        down = {False, airspace.allows_slope(first, before)}
-        up = {False, airspace.allows_slope(last, after)}
+        down = {False, airspace.allows_slope(first, before, self.stop.place)}
+        up = {False, airspace.allows_slope(last, after, self.stop.place)}
         choices = [Slopes(*choice) for choice in product(down, up) if any(choice)]
         paths = [self._timed(pad, out_m, back_m, slopes) for slopes in choices]
         most_s = self.trajectory(pad, out_m, back_m).end_s - _WORTH_A_SLOPE_S
         return sorted((path for path in paths if path.end_s < most_s), key=lambda path: path.end_s)
+
+    def lowest(self, drone: Drone) -> Trajectory:
+        """From the drone's pad, out and back in the lowest layer."""
+        height_m = self._settings.transit.height_m
+        return self.trajectory(self.stop.pads[drone.name], height_m, height_m)
+
+    def draw(self, drone: Drone, path: Trajectory) -> float:
+        """The share of a battery that the drone uses on a path of this course, or infinite if it
+        cannot fly it: for its load, its charge, its autopilot's memory or the range."""
+        settings = self._settings.flying(drone.aircraft)
+        payload_kg, range_m = drone.load_kg or self.payload_kg, settings.safety.max_range_m
+        if (
+            self.liquid_kg > payload_kg + _SLACK_KG
+            or path.is_corner.sum() > (settings.max_waypoints or math.inf)
+            or (range_m and np.hypot(*(path.xy_m - self.stop.place).T).max() > range_m)
+        ):
+            return math.inf
+        draw = battery_draw(drone, path, payload_kg, settings)
+        usable = (1 - settings.safety.battery_reserve) * drone.charge_share
+        return draw if draw <= usable and drone.battery_share else math.inf
 
     def cut(self, share: float) -> tuple[Course, Course] | None:
         """Two courses, of which the first has up to this share of the passes' length.
@@ -116,7 +144,7 @@ class Course:
         self._flown.clear()
 
     def _of(self, visits: Sequence[tuple[Plot, Floats]]) -> Course:
-        return Course(visits, self._settings, self._airspace)
+        return Course(visits, self.stop, self._settings, self._airspace)
 
     def _timed(self, pad: Point, out_m: float, back_m: float, slopes: Slopes) -> Trajectory:
         (first, last), low_m = self.ends, self._settings.spray.height_m

@@ -6,7 +6,6 @@ import math
 from itertools import product
 
 from sprayswarm_planner.flight.course import Course
-from sprayswarm_planner.model.energy import EnergyModel
 from sprayswarm_planner.model.job import Drone
 from sprayswarm_planner.model.settings import Settings
 
@@ -22,7 +21,11 @@ def without_crumbs(courses: list[Course], drone: Drone, settings: Settings) -> l
     for index, crumb in enumerate(courses):
         if crumb.liquid_kg >= crumb_kg:
             continue
-        others = (i for i, other in enumerate(courses) if other.liquid_kg > 2 * crumb.liquid_kg)
+        others = (
+            i
+            for i, other in enumerate(courses)
+            if other.stop is crumb.stop and other.liquid_kg > 2 * crumb.liquid_kg
+        )
         joints = [
             (math.dist(courses[i].ends[theirs], crumb.ends[own]), i, theirs, own)
             for i, theirs, own in product(others, (0, 1), (0, 1))
@@ -35,16 +38,6 @@ def without_crumbs(courses: list[Course], drone: Drone, settings: Settings) -> l
         if parts := whole.cut(1 - share):
             kept = parts[0] if theirs else parts[0].backward()
             fuller = parts[1].then(crumb.backward() if own else crumb)
-            if all(_can_fly(course, drone, settings) for course in (kept, fuller)):
+            if all(one.draw(drone, one.lowest(drone)) < math.inf for one in (kept, fuller)):
                 courses[donor], courses[index] = kept, fuller
     return courses
-
-
-def _can_fly(course: Course, drone: Drone, settings: Settings) -> bool:
-    path = course.trajectory(drone.pad, settings.transit.height_m, settings.transit.height_m)
-    needed_mah = EnergyModel.of(settings).worst_mah(path, course.liquid_kg)
-    return bool(
-        course.liquid_kg <= settings.drone.tank_kg
-        and needed_mah <= settings.usable_mah * drone.battery_share * drone.charge_share
-        and path.is_corner.sum() <= (settings.max_waypoints or math.inf)
-    )

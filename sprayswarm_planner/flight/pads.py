@@ -13,7 +13,7 @@ from sprayswarm_planner.airspace.airspace import Airspace
 from sprayswarm_planner.airspace.hazards import walls_round
 from sprayswarm_planner.flight.separation import kept_apart_m
 from sprayswarm_planner.model.errors import InfeasibleError
-from sprayswarm_planner.model.job import Drone, Job
+from sprayswarm_planner.model.job import Drone, Job, Point
 from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.model.shapes import polygons_of
 from sprayswarm_planner.model.trajectory import DECIMALS, Floats
@@ -29,65 +29,87 @@ def place_drones(
 ) -> tuple[Drone, ...]:
     """The job's own drones, checked; or `fleet.size` new ones, close together, off the fields."""
     airspace = airspace or Airspace(job, settings)
-    if not airspace.is_free(job.base):
-        base = shapely.Point(job.base)
-        zone = min(job.keep_out_zones, key=lambda zone: zone.shape.distance(base))
+    place = job.start_place
+    if not airspace.is_free(place):
+        zone = min(job.keep_out_zones, key=lambda zone: zone.shape.distance(job.start.shape))
         raise InfeasibleError(
-            f"The base is inside keep-out zone {zone.name!r}, or within safety.clearance_m of it. "
-            "Move the base, or correct the zone."
+            f"The {_named(job)} is inside keep-out zone {zone.name!r}, or within "
+            f"safety.clearance_m of it. Move the {_named(job)}, or correct the zone."
         )
-    barred = barred_ground(job, settings, airspace)
     if job.drones:
-        _check_pads(job, settings, barred)
+        _check_pads(job, settings, barred_ground(job, settings, airspace))
         return job.drones
+    count = settings.fleet.size
+    if len(pads := pads_round(place, count, job, settings, airspace)) < count:
+        raise InfeasibleError(
+            f"Only {len(pads)} of {count} pads fit within base.radius_m "
+            f"({settings.base.radius_m:g} m), {settings.safety.separation_m:g} m apart and clear "
+            f"of holes and zones. Raise base.radius_m, lower fleet.size, or move the {_named(job)}."
+        )
+    return tuple(Drone(f"drone_{number}", pad) for number, pad in enumerate(pads, start=1))
 
-    count, apart_m = settings.fleet.size, settings.safety.separation_m
-    yard = shapely.Point(job.base).buffer(settings.base.radius_m + 1)
-    crop = shapely.union_all([f.shape for f in job.fields if f.shape.intersects(yard)])
+
+def pads_round(
+    place: Point, count: int, job: Job, settings: Settings, airspace: Airspace
+) -> list[Point]:
+    """So many pads at a stop, or as many as fit."""
+    apart_m, barred = settings.safety.separation_m, _barred_round(place, settings, airspace)
+    yard = shapely.Point(place).buffer(settings.base.radius_m + 1)
+    shapes = np.array([field.shape for field in job.fields], dtype=np.object_)
+    crop = shapely.union_all(shapes[shapely.intersects(yard, shapes)])
+    shapely.prepare([crop, barred])
     radius_m = max(settings.base.radius_m - _SURVEY_M, 0)
     roomy_m = kept_apart_m(settings) + _ELBOW_M * bool(apart_m)
-    layouts = [(_lattice(radius_m, radius_m / _GRID_STEPS or 1), roomy_m)]
+    layouts = [(radius_m / _GRID_STEPS or 1, 0.0, 0.0, roomy_m)]
     # Where room is short, only a honeycomb packs them all in.
     step_m = max(apart_m + 1e-3, radius_m / _GRID_STEPS)
     layouts += [
-        (_lattice(radius_m, step_m, shift, turn), apart_m)
+        (step_m, shift, turn, apart_m)
         for shift in (0, 0.25, 0.5)
         for turn in np.radians([0, 20, 40])
     ]
     choices = []
-    for offsets, spacing_m in layouts:
-        spots = (offsets + job.base).round(DECIMALS)
+    for step_m, shift, turn, spacing_m in layouts:
+        spots = (_lattice(radius_m, step_m, shift, turn) + place).round(DECIMALS)
         spots = spots[~shapely.intersects_xy(barred, spots)]
         pads = _spread(spots, shapely.intersects_xy(crop, spots), count, spacing_m)
         choices.append((-len(pads), int(shapely.intersects_xy(crop, pads).sum()), pads))
-    pads = min(choices, key=lambda choice: choice[:2])[2]
-    if len(pads) < count:
-        raise InfeasibleError(
-            f"Only {len(pads)} of {count} pads fit within base.radius_m "
-            f"({settings.base.radius_m:g} m), {apart_m:g} m apart and clear of holes and zones. "
-            "Raise base.radius_m, lower fleet.size, or move the base."
-        )
-    return tuple(Drone(f"drone_{i + 1}", (x, y)) for i, (x, y) in enumerate(pads.tolist()))
+        if choices[-1][:2] == (-count, 0):
+            break
+    return [(x, y) for x, y in min(choices, key=lambda choice: choice[:2])[2].tolist()]
 
 
 def barred_ground(job: Job, settings: Settings, airspace: Airspace) -> BaseGeometry:
-    """No pad may stand by a zone, behind one, or by a hole other than the base's own yard."""
-    holes = [h for h in polygons_of(airspace.obstacles) if not shapely.intersects_xy(h, *job.base)]
+    """Where no pad may stand, at the stop where the truck is."""
+    return _barred_round(job.start_place, settings, airspace)
+
+
+def _barred_round(place: Point, settings: Settings, airspace: Airspace) -> BaseGeometry:
+    """No pad may stand by a zone, behind one, or by a hole other than the stop's own yard."""
+    holes = [h for h in polygons_of(airspace.obstacles) if not shapely.intersects_xy(h, *place)]
     by_holes = walls_round(shapely.MultiPolygon(holes), settings.safety.clearance_m)
-    return shapely.union_all([airspace.forbidden, airspace.walled_off(job.base), by_holes])
+    return shapely.union_all([airspace.forbidden, airspace.walled_off(place), by_holes])
+
+
+def _named(job: Job) -> str:
+    return f"stop {job.parked_at.name!r}" if job.parked_at else "base"
 
 
 def _check_pads(job: Job, settings: Settings, barred: BaseGeometry) -> None:
     for drone in job.drones:
-        if not (away_m := math.dist(drone.pad, job.base)) <= settings.base.radius_m + _SURVEY_M:
+        if (
+            not (away_m := math.dist(drone.pad, job.start_place))
+            <= settings.base.radius_m + _SURVEY_M
+        ):
             raise InfeasibleError(
-                f"Drone {drone.name} stands {away_m:.1f} m from the base, beyond base.radius_m "
-                f"({settings.base.radius_m:g} m). Move it, or correct the base or its radius."
+                f"Drone {drone.name} stands {away_m:.1f} m from the {_named(job)}, beyond "
+                f"base.radius_m ({settings.base.radius_m:g} m). Move it, or correct the base or "
+                "its radius."
             )
         if shapely.intersects_xy(barred, *drone.pad):
             raise InfeasibleError(
                 f"Drone {drone.name} stands too near a keep-out zone or a hole in a field, or is "
-                "walled off from the base. Move it."
+                f"walled off from the {_named(job)}. Move it."
             )
     for a, b in combinations(job.drones, 2):
         if (gap_m := math.dist(a.pad, b.pad)) < settings.safety.separation_m - _SURVEY_M:
@@ -97,7 +119,7 @@ def _check_pads(job: Job, settings: Settings, barred: BaseGeometry) -> None:
             )
 
 
-def _lattice(radius_m: float, step_m: float, shift: float = 0, turn_rad: float = 0) -> Floats:
+def _lattice(radius_m: float, step_m: float, shift: float, turn_rad: float) -> Floats:
     """The points of a honeycomb within a circle, from the centre outward."""
     reach = int(radius_m / step_m * 1.2) + 2
     i, j = np.mgrid[-reach : reach + 1, -reach : reach + 1].reshape(2, -1)

@@ -4,16 +4,16 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from sprayswarm_planner.flight.course import Course
 from sprayswarm_planner.flight.layers import transit_heights
-from sprayswarm_planner.flight.separation import first_clear_delay, matters_at
 from sprayswarm_planner.flight.sharing import share_out
-from sprayswarm_planner.model.energy import EnergyModel
+from sprayswarm_planner.flight.timeline import Timeline
+from sprayswarm_planner.model.day import Charge, Stop
 from sprayswarm_planner.model.job import Drone, Job
 from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.model.sortie import Sortie
@@ -29,15 +29,23 @@ _LARGEST_PART, _SMALLEST_PART = 0.8, 0.1
 """The shares of a course between which a part of it, and the rest, are each worth a sortie."""
 _COURSES_TO_CUT = 3
 _HALVINGS = 6
-_SLACK_KG = 0.002
+_SWAPS_WORTH = 0.01
+"""Swapping every battery at every landing must save this share of the day."""
+
+
+class Schedule(NamedTuple):
+    """The members are those of `Alternative`."""
+
+    sorties: tuple[Sortie, ...]
+    stops: tuple[Stop, ...]
+    charges: tuple[Charge, ...]
 
 
 class Slot(NamedTuple):
-    drone: str
     course: Course
-    payload_kg: float
     path: Trajectory
     """In mission time."""
+    draw: float
     climbing_s: float
     """Beyond what the lowest layer takes."""
     layers_m: tuple[float, float]
@@ -49,12 +57,33 @@ class _Turn:
     """A drone's place in the queue."""
 
     drone: Drone
-    free_s: float
     quota: float
 
-    def take(self, slot: Slot, turnaround_s: float) -> None:
-        self.drone = replace(self.drone, charge_share=1.0, load_kg=0.0)
-        self.free_s, self.quota = slot.path.end_s + turnaround_s, self.quota - 1
+
+@dataclass
+class _Attempt:
+    """One try at a schedule, as far as it has come."""
+
+    timeline: Timeline
+    turns: list[_Turn]
+    spans_s: dict[Course, float]
+    random: np.random.Generator | None
+    booked: list[tuple[Sortie, Slot]] = field(default_factory=list)
+    """The sorties have no waypoints yet."""
+
+    def free_s(self, turn: _Turn) -> float:
+        return self.timeline.free_s(turn.drone.name)
+
+    def book(self, turn: _Turn, slot: Slot) -> None:
+        drone = turn.drone
+        booking = self.timeline.fly(drone.name, slot.draw, slot.path)
+        payload_kg = drone.load_kg or slot.course.payload_kg
+        self.booked.append((Sortie(drone.name, payload_kg, (), *booking), slot))
+        turn.drone, turn.quota = replace(drone, charge_share=1.0, load_kg=0.0), turn.quota - 1
+
+    def price_s(self) -> float:
+        climbing_s = _CLIMB_PRICE * sum(slot.climbing_s for _, slot in self.booked)
+        return self.timeline.end_s + climbing_s / len(self.turns)
 
 
 class Scheduler:
@@ -65,7 +94,7 @@ class Scheduler:
     """
 
     def __init__(self, job: Job, settings: Settings) -> None:
-        self._job, self._settings, self._energy = job, settings, EnergyModel.of(settings)
+        self._job, self._settings = job, settings
         heights = transit_heights(settings)[:_MOST_LAYER_PAIRS]
         if "makespan" not in settings.decision.criteria:
             heights = heights[:1]
@@ -81,141 +110,159 @@ class Scheduler:
         self._layers = sorted(layers)[:_MOST_LAYER_PAIRS]
         self._cuts: dict[tuple[Drone, Course], tuple[Course, Course] | None] = {}
 
-    def schedule(self, courses: Sequence[Course], tries: int) -> tuple[Sortie, ...]:
-        """The best of a few schedules, in order of take-off; empty if a course finds no drone."""
-        spans_s = {course: self._span_s(course) for course in courses}
+    def schedule(
+        self, courses: Sequence[Course], stops: Sequence[Stop], tries: int
+    ) -> Schedule | None:
+        """The best of a few; None if a course finds no drone, or no battery."""
         random = np.random.default_rng(0)
-        attempts = [self._attempt(dict(spans_s), random if i else None) for i in range(tries)]
-        best = min(filter(None, attempts), key=self._price_s, default=[])
-        slots = sorted(best, key=lambda slot: slot.path.start_s)
+
+        def best_of(*, swap_always: bool) -> _Attempt | None:
+            timelines = (
+                Timeline(self._job, self._settings, stops[0], swap_always=swap_always)
+                for _ in range(tries)
+            )
+            attempts = (
+                self._attempt(timeline, courses, stops, random if i else None)
+                for i, timeline in enumerate(timelines)
+            )
+            return min(filter(None, attempts), key=_Attempt.price_s, default=None)
+
+        best = best_of(swap_always=False)
+        if self._job.batteries and (not best or best.timeline.has_waited_for_charge):
+            other = best_of(swap_always=True)
+            if not best or (other and other.price_s() < (1 - _SWAPS_WORTH) * best.price_s()):
+                best = other
         for course in courses:
             course.forget()
         self._cuts.clear()
-        return tuple(Sortie.along(s.drone, s.payload_kg, s.path.rounded()) for s in slots)
+        if not best:
+            return None
+        booked = sorted(best.booked, key=lambda pair: pair[1].path.start_s)
+        sorties = tuple(sortie.rerouted(slot.path.rounded()) for sortie, slot in booked)
+        return Schedule(sorties, best.timeline.stops, best.timeline.charges)
 
     def _span_s(self, course: Course) -> float:
-        return self._lowest(self._job.drones[0], course).end_s + self._settings.fleet.turnaround_s
-
-    def _lowest(self, drone: Drone, course: Course) -> Trajectory:
-        _, low_m, _ = self._layers[0]
-        return course.trajectory(drone.pad, low_m, low_m)
-
-    def _price_s(self, slots: list[Slot]) -> float:
-        climbing_s = _CLIMB_PRICE * sum(slot.climbing_s for slot in slots) / len(self._job.drones)
-        return max(slot.path.end_s for slot in slots) + climbing_s
+        return course.lowest(self._job.drones[0]).end_s + self._settings.fleet.turnaround_s
 
     def _attempt(
-        self, spans_s: dict[Course, float], random: np.random.Generator | None
-    ) -> list[Slot]:
-        fleet = self._settings.fleet
-        queue = [_Turn(d, d.ready_s, fleet.max_sorties or math.inf) for d in self._job.drones]
+        self,
+        timeline: Timeline,
+        courses: Sequence[Course],
+        stops: Sequence[Stop],
+        random: np.random.Generator | None,
+    ) -> _Attempt | None:
+        turns = [_Turn(d, self._settings.fleet.max_sorties or math.inf) for d in self._job.drones]
         if random:
-            queue = [queue[i] for i in random.permutation(len(queue))]
-        waiting = sorted(spans_s, key=lambda course: -spans_s[course])
-        airborne = [sortie.trajectory for sortie in self._job.reserved]
-        slots = []
-        while waiting:
-            turn, shortlist = self._next_turn(queue, waiting, spans_s)
-            if random:
-                shortlist = [shortlist[i] for i in random.permutation(len(shortlist))]
-            past_s = min(t.free_s for t in queue)
-            airborne = [path for path in airborne if matters_at(path, past_s, self._settings)]
-            slot = self._best_slot(turn, shortlist, airborne)
-            slot = slot or self._best_slot(turn, waiting, airborne)
-            if not slot and self._cut_for(turn.drone, waiting, spans_s):
-                slot = self._best_slot(turn, waiting, airborne)
-            if slot:
-                slots.append(slot := self._sloped(turn, slot, airborne))
+            turns = [turns[i] for i in random.permutation(len(turns))]
+        attempt = _Attempt(timeline, turns, {c: self._span_s(c) for c in courses}, random)
+        for stop in stops:
+            if stop is not stops[0]:
+                timeline.move_to(stop)
+            if not self._stay(attempt, [course for course in courses if course.stop is stop]):
+                return None
+        return attempt
+
+    def _stay(self, attempt: _Attempt, waiting: list[Course]) -> bool:
+        """Book all the courses of the stop where the truck is, if they can be."""
+        waiting.sort(key=lambda course: -attempt.spans_s[course])
+        queue = [turn for turn in attempt.turns if turn.quota]
+        while waiting and queue:
+            turn, shortlist = self._next_turn(attempt, queue, waiting)
+            if attempt.random:
+                shortlist = [shortlist[i] for i in attempt.random.permutation(len(shortlist))]
+            slot = self._best_slot(turn.drone, shortlist, attempt.timeline)
+            if slot := slot or self._last_resort(turn.drone, waiting, attempt):
+                attempt.book(turn, self._sloped(turn.drone, slot, attempt.timeline))
                 waiting.remove(slot.course)
-                airborne.append(slot.path)
-                turn.take(slot, fleet.turnaround_s)
             if not slot or not turn.quota:
                 queue.remove(turn)
-            if waiting and not queue:
-                return []
-        return slots
+        return not waiting
 
-    def _cut_for(self, drone: Drone, waiting: list[Course], spans_s: dict[Course, float]) -> bool:
+    def _last_resort(self, drone: Drone, waiting: list[Course], attempt: _Attempt) -> Slot | None:
+        """Any course; failing that with any battery; failing that a part of one."""
+        timeline = attempt.timeline
+        if slot := self._best_slot(drone, waiting, timeline):
+            return slot
+        if not self._settings.batteries.chargers:
+            timeline.share_batteries()
+            slot = self._best_slot(drone, waiting, timeline)
+        if not slot and self._cut_for(drone, waiting, attempt):
+            slot = self._best_slot(drone, waiting, timeline)
+        return slot
+
+    def _cut_for(self, drone: Drone, waiting: list[Course], attempt: _Attempt) -> bool:
         """Divide one of the shortest waiting courses, if the drone can then fly its first part."""
+        usable = 1 - self._settings.safety.battery_reserve
+        share = min(drone.charge_share, attempt.timeline.most_draw(drone.name) / usable)
+        drone = replace(drone, charge_share=share)
         for course in waiting[: -_COURSES_TO_CUT - 1 : -1]:
             if (drone, course) not in self._cuts:
-                self._cuts[drone, course] = self._largest_cut(drone, course)
+                self._cuts[drone, course] = _largest_cut(drone, course)
             if parts := self._cuts[drone, course]:
-                spans_s.update({part: self._span_s(part) for part in parts})
+                attempt.spans_s.update({part: self._span_s(part) for part in parts})
                 waiting.remove(course)
                 waiting += parts
-                waiting.sort(key=lambda course: -spans_s[course])
+                waiting.sort(key=lambda course: -attempt.spans_s[course])
                 return True
         return False
 
-    def _largest_cut(self, drone: Drone, course: Course) -> tuple[Course, Course] | None:
-        # However small a load is, it must be flown off before the drone can take another.
-        most = min(_LARGEST_PART, (drone.load_kg or math.inf) / course.liquid_kg)
-        best, low, high, share = None, _SMALLEST_PART * most, most, most
-        for _ in range(_HALVINGS):
-            parts = course.cut(share)
-            if parts and not self._can_fly(drone, parts[0], self._lowest(drone, parts[0])):
-                high = share
-            elif share == most:
-                return parts
-            else:
-                best, low = parts or best, share
-            share = (low + high) / 2
-        return best
-
     def _next_turn(
-        self, queue: list[_Turn], waiting: list[Course], spans_s: dict[Course, float]
+        self, attempt: _Attempt, queue: list[_Turn], waiting: list[Course]
     ) -> tuple[_Turn, list[Course]]:
         """A drone, and the courses it may choose from. Short ones are saved to even out the end."""
         if len(waiting) > _LAST_ROUNDS * len(queue):
             stride = max((len(waiting) - 2 * len(queue)) // _SHORTLIST, 1)
-            return min(queue, key=lambda turn: turn.free_s), waiting[::stride][:_SHORTLIST]
-        shares = share_out(
-            [spans_s[course] for course in waiting],
-            [turn.free_s for turn in queue],
-            [turn.quota for turn in queue],
-        )
-        work_s = [sum(spans_s[waiting[i]] for i in share) for share in shares]
+            return min(queue, key=attempt.free_s), waiting[::stride][:_SHORTLIST]
+        spans_s = [attempt.spans_s[course] for course in waiting]
+        frees_s = [attempt.free_s(turn) for turn in queue]
+        shares = share_out(spans_s, frees_s, [turn.quota for turn in queue])
+        work_s = [sum(spans_s[i] for i in share) for share in shares]
         busy = [i for i, share in enumerate(shares) if share]
-        first = min(busy, key=lambda i: (queue[i].free_s, -work_s[i]))
+        first = min(busy, key=lambda i: (frees_s[i], -work_s[i]))
         return queue[first], [waiting[i] for i in shares[first]]
 
-    def _best_slot(
-        self, turn: _Turn, courses: list[Course], airborne: list[Trajectory]
-    ) -> Slot | None:
-        """The least waiting, with climbs priced in; None if the drone can fly none of them."""
+    def _best_slot(self, drone: Drone, courses: list[Course], timeline: Timeline) -> Slot | None:
+        """The least waiting in the air's queue, with climbs priced in; None if it can fly none."""
         best, least_s = None, math.inf
         for climbing_s, out_m, back_m in self._layers:
             for course in courses:
                 if least_s <= _CLIMB_PRICE * climbing_s + 0.5:
                     return best
-                path = course.trajectory(turn.drone.pad, out_m, back_m)
-                latest_s = turn.free_s + least_s - _CLIMB_PRICE * climbing_s
-                delay_s = first_clear_delay(path, airborne, self._settings, turn.free_s, latest_s)
-                price_s = delay_s - turn.free_s + _CLIMB_PRICE * climbing_s
-                if delay_s < latest_s and self._can_fly(turn.drone, course, path):
-                    path, layers_m = path.retimed(delay_s), (out_m, back_m)
-                    payload_kg = turn.drone.load_kg or course.payload_kg
-                    best = Slot(turn.drone.name, course, payload_kg, path, climbing_s, layers_m)
-                    least_s = price_s
+                path = course.trajectory(course.stop.pads[drone.name], out_m, back_m)
+                if (draw := course.draw(drone, path)) == math.inf:
+                    continue
+                if (ready_s := timeline.ready_s(drone.name, draw)) == math.inf:
+                    continue
+                latest_s = ready_s + least_s - _CLIMB_PRICE * climbing_s
+                if (start_s := timeline.clear_s(path, ready_s, latest_s)) < latest_s:
+                    best = Slot(course, path.retimed(start_s), draw, climbing_s, (out_m, back_m))
+                    least_s = start_s - ready_s + _CLIMB_PRICE * climbing_s
             if best is None:
                 break
         return best
 
-    def _sloped(self, turn: _Turn, slot: Slot, airborne: list[Trajectory]) -> Slot:
+    def _sloped(self, drone: Drone, slot: Slot, timeline: Timeline) -> Slot:
         """With slopes in place of climbs, if it then keeps clear of the others and ends sooner."""
-        for path in slot.course.sloped(turn.drone.pad, *slot.layers_m):
-            latest_s = slot.path.end_s - path.end_s
-            delay_s = first_clear_delay(path, airborne, self._settings, turn.free_s, latest_s)
-            if delay_s <= latest_s and self._can_fly(turn.drone, slot.course, path):
-                return slot._replace(path=path.retimed(delay_s))
+        for path in slot.course.sloped(slot.course.stop.pads[drone.name], *slot.layers_m):
+            draw, latest_s = slot.course.draw(drone, path), slot.path.end_s - path.end_s
+            if draw == math.inf or (ready_s := timeline.ready_s(drone.name, draw)) > latest_s:
+                continue
+            if (start_s := timeline.clear_s(path, ready_s, latest_s)) <= latest_s:
+                return slot._replace(path=path.retimed(start_s), draw=draw)
         return slot
 
-    def _can_fly(self, drone: Drone, course: Course, path: Trajectory) -> bool:
-        usable_mah = self._settings.usable_mah * drone.battery_share * drone.charge_share
-        payload_kg = drone.load_kg or course.payload_kg
-        return bool(
-            course.payload_kg <= payload_kg + _SLACK_KG
-            and path.is_corner.sum() <= (self._settings.max_waypoints or math.inf)
-            and self._energy.worst_mah(path, payload_kg) <= usable_mah
-        )
+
+def _largest_cut(drone: Drone, course: Course) -> tuple[Course, Course] | None:
+    # However small a load is, it must be flown off before the drone can take another.
+    most = min(_LARGEST_PART, (drone.load_kg or math.inf) / course.liquid_kg)
+    best, low, high, share = None, _SMALLEST_PART * most, most, most
+    for _ in range(_HALVINGS):
+        parts = course.cut(share)
+        if parts and parts[0].draw(drone, parts[0].lowest(drone)) == math.inf:
+            high = share
+        elif share == most:
+            return parts
+        else:
+            best, low = parts or best, share
+        share = (low + high) / 2
+    return best

@@ -81,6 +81,10 @@ class Timeline:
         fitted_s = self._batteries.fitted_s(drone, draw) if self._batteries else -math.inf
         return max(self._refilled_s(drone), fitted_s)
 
+    def most_draw(self, drone: str) -> float:
+        """The most that any battery will ever hold for it."""
+        return self._batteries.most_draw(drone) if self._batteries else math.inf
+
     def clear_s(self, path: Trajectory, earliest_s: float, latest_s: float) -> float:
         """The first take-off that keeps clear of all booked. Past `latest_s` it need not."""
         return first_clear_delay(path, self._airborne, self._settings, earliest_s, latest_s)

@@ -9,7 +9,7 @@ import shapely
 
 from sprayswarm_planner.model.errors import InfeasibleError, InputError
 from sprayswarm_planner.model.job import Job
-from sprayswarm_planner.model.settings import MAX_DRONES, Settings
+from sprayswarm_planner.model.settings import MAX_BATTERIES, MAX_DRONES, Settings
 from sprayswarm_planner.model.trajectory import M2_PER_HA
 
 MAX_FIELDS = 10_000
@@ -30,6 +30,8 @@ def check_job(job: Job, settings: Settings) -> None:
     _at_most(len(job.fields), MAX_FIELDS, "fields")
     _at_most(len(job.zones), MAX_ZONES, "zones")
     _at_most(len(job.prescription), MAX_PATCHES, "patches in its prescription")
+    _at_most(len(job.parking), MAX_PARKING, "parking places")
+    _at_most(len(job.batteries), MAX_BATTERIES, "batteries")
     _at_most(len(job.drones), MAX_DRONES, "drones")
     for kind, names in (("fields", job.fields), ("drones", job.drones)):
         for name, count in Counter(item.name for item in names).most_common(1):
@@ -37,6 +39,8 @@ def check_job(job: Job, settings: Settings) -> None:
                 raise InputError(f"{count} {kind} are named {name!r}. Give each a name of its own.")
     _check_shapes(job)
     _check_prescription(job)
+    _check_parking(job, settings)
+    _check_batteries(job)
 
     shapes = [field.shape for field in job.fields]
     rates = [field.rate_kg_per_ha or settings.spray.rate_kg_per_ha for field in job.fields]
@@ -74,6 +78,43 @@ def _check_shapes(job: Job) -> None:
                 f"{name} reaches {away_m / 1000:.0f} km from the base, and the limit is "
                 f"{MAX_RANGE_M / 1000:.0f} km. Check the base and the coordinate system."
             )
+
+
+def _check_parking(job: Job, settings: Settings) -> None:
+    if job.parking and settings.search.method == "paper":
+        raise InputError(
+            "Parking places cannot be combined with search.method: paper, which knows one base. "
+            "Use search.method: memetic, or leave the parking out."
+        )
+    if job.parked_at and job.parked_at.shape.geom_type != "Point":
+        raise InputError(f"The truck is parked at {job.parked_at.name!r}, which is not one point.")
+    for one in (*job.parking, job.start):
+        points = shapely.get_coordinates(one.shape)
+        if not len(points) or shapely.get_dimensions(one.shape) > 1:
+            raise InputError(f"Parking {one.name!r} is neither a point nor a line. Give one.")
+        if not np.abs(points - job.base).max() <= MAX_RANGE_M:
+            raise InputError(
+                f"Parking {one.name!r} reaches beyond {MAX_RANGE_M / 1000:.0f} km from the base. "
+                "Check it, and its coordinate system."
+            )
+
+
+def _check_batteries(job: Job) -> None:
+    names = {drone.name for drone in job.drones}
+    for battery in job.batteries:
+        if not (0 <= battery.charge <= 1 and np.isfinite(battery.free_s) and battery.number > 0):
+            raise InputError(
+                f"Battery {battery.number} holds {battery.charge:g} at {battery.free_s:g} s. "
+                "Give a number from 1, a share from 0 to 1, and a finite time."
+            )
+        if battery.drone and battery.drone not in names:
+            raise InputError(
+                f"Battery {battery.number} is aboard {battery.drone!r}, which is not among the "
+                "job's drones. Name one of those, or none."
+            )
+    for number, count in Counter(battery.number for battery in job.batteries).most_common(1):
+        if count > 1:
+            raise InputError(f"{count} batteries have number {number}. Give each one of its own.")
 
 
 def _check_prescription(job: Job) -> None:

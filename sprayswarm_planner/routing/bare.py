@@ -18,7 +18,7 @@ from sprayswarm_planner.model.plan import Progress
 from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.model.trajectory import Floats
 from sprayswarm_planner.routing.budget import Budget
-from sprayswarm_planner.routing.problem import SWEEP, Problem
+from sprayswarm_planner.routing.problem import SWEEP, Problem, Sites
 from sprayswarm_planner.routing.search import judge_for, search
 
 # At a metre a second with no climbs or turns, the draw per second is the paper's rate per metre.
@@ -62,7 +62,7 @@ def solve(
     stops = np.column_stack([coordinates, coordinates, demands, np.zeros(len(demands))])[1:]
     problem = Problem(
         plots=[[row[None]] for row in stops.astype(np.float64)],
-        pad=(float(coordinates[0, 0]), float(coordinates[0, 1])),
+        sites=Sites.only((float(coordinates[0, 0]), float(coordinates[0, 1]))),
         hops=open_plane(_FLAT, rounded=rounded),
         energy=EnergyModel(empty, (loaded - empty) / capacity),
         tank_kg=capacity * (1 + 1e-12),

@@ -16,7 +16,7 @@ from sprayswarm_planner.routing.problem import Antibody, Problem
 
 class Blocks:
     def __init__(self, problem: Problem) -> None:
-        self.clone = Clone(problem, Chains(problem), np.array([1.0, 0.0, 0.0]), 0)
+        self.clone = Clone(problem, Chains(problem), np.array([1.0, 0.0, 0.0]), 0, [0])
 
     def cut(self) -> tuple[Floats, Floats]:
         """Each plot's shortest sweep, in blocks that a sortie can fly.
@@ -34,9 +34,9 @@ class Blocks:
             self.clone.placer.haste = 1.0
             while pool.work.count > 0:
                 if not self.clone.recreate.place_last(NEW_ROUTE, 0.0):
-                    return np.empty((0, 5)), np.empty((0, 4))
+                    return np.empty((0, 6)), np.empty((0, 4))
                 block: Visit = self.clone.placer.best.visit
-                genes.append((0, block.sweep, block.low, block.high, block.backward))
+                genes.append((0, block.sweep, block.low, block.high, block.backward, 0))
                 if block.backward:
                     flip(cython.address(block))
                 ends.append((block.entry.x, block.entry.y, block.exit.x, block.exit.y))
@@ -48,7 +48,8 @@ class Blocks:
         self.clone.load(genes)
         antibody: Antibody = self.clone.fittest()
         for index in range(self.clone.routes.count):
-            if not self.clone.limits.allow(cython.address(self.clone.routes.all[index].tally)):
+            tally = cython.address(self.clone.routes.all[index].tally)
+            if not self.clone.limits.allow(tally) or self.clone.routes.strays(index):
                 return antibody._replace(feasible=False)
         return antibody
 

@@ -8,6 +8,7 @@ import cython
 from cython.cimports.libc.math import INFINITY, ceil, floor, hypot
 from cython.cimports.libc.stdlib import calloc, free
 from cython.cimports.sprayswarm_planner.airspace.types import Pose, PoseRef
+from cython.cimports.sprayswarm_planner.routing.places_kernel import Places
 from cython.cimports.sprayswarm_planner.routing.types import (
     BoxRef,
     Link,
@@ -44,8 +45,7 @@ class Chains:
     """Never changed once built, so threads share it."""
 
     def __init__(self, problem: Problem) -> None:
-        self.hops = problem.hops
-        self.pad = Pose(x=problem.pad[0], y=problem.pad[1], east=0, north=0, pass_m=0, pass_mps=1)
+        self.hops, self.places = problem.hops, Places(problem)
         self.plot_of, self.first_sweep = problem.plot_of, problem.first_sweep
         passes: cython.double[:, ::1] = problem.passes
         first_pass: cython.int[::1] = problem.first_pass
@@ -69,7 +69,7 @@ class Chains:
                 if i > first_pass[sweep]:
                     link.before = self._upto(i - 1, 1.0, cython.address(end))
                     end.x, end.y = passes[i - 1, 2], passes[i - 1, 3]
-                    walk = self.hops.walk(cython.address(end), cython.address(link.start))
+                    walk = self.hops.walk(cython.address(end), cython.address(link.start), 0, 0)
                     self.links[i - 1].leaving_s, link.entering_s = walk.leaving_s, walk.arriving_s
                     hop = walk.hop
                     link.before.metres += hop.metres
@@ -77,10 +77,32 @@ class Chains:
                     link.before.waypoints += hop.waypoints + 2
             self.cut(sweep, first_pass[sweep], first_pass[sweep + 1], self.wholes + sweep)
             self.bound(self.wholes + sweep)
+            for place in range(self.places.count if self.places.range_m < INFINITY else 0):
+                self.places.covers[sweep, place] = self._in_range(sweep, place)
 
     def __dealloc__(self) -> None:
         free(self.links)
         free(self.wholes)
+
+    def _in_range(self, sweep: cython.int, place: cython.int) -> bool:
+        whole: VisitRef = self.wholes + sweep
+        for end in range(2):
+            pose: PoseRef = cython.address(whole.exit) if end else cython.address(whole.entry)
+            if self.places.away_m(place, pose) > self.places.range_m:
+                return False
+        first = cython.cast(cython.int, whole.low)
+        for link in range(first + 1, cython.cast(cython.int, whole.high)):
+            if self.strays(link, place):
+                return False
+        return True
+
+    def strays(self, link: cython.int, place: cython.int) -> bool:
+        """Whether the hop to a pass, from the one before it in its sweep, leaves the range."""
+        end = cython.declare(Pose)
+        before: Tally = self._upto(link - 1, 1.0, cython.address(end))
+        metres: float = self.links[link].before.metres - before.metres
+        start: PoseRef = cython.address(self.links[link].start)
+        return bool(self.places.strays(place, cython.address(end), start, metres))
 
     def _upto(self, link: cython.int, share: float, pose: PoseRef) -> Tally:
         """The tally of a sweep from its start to a point on a pass, and the pose there."""
@@ -92,8 +114,8 @@ class Chains:
         pose.x += metres * pose.east
         pose.y += metres * pose.north
         tally.moment += kg * (tally.seconds + share * at.seconds / 2)
-        tally.east += kg * ((at.start.x + pose.x) / 2 - self.pad.x)
-        tally.north += kg * ((at.start.y + pose.y) / 2 - self.pad.y)
+        tally.east += kg * (at.start.x + pose.x) / 2
+        tally.north += kg * (at.start.y + pose.y) / 2
         tally.metres += metres
         tally.seconds += share * at.seconds
         tally.kg += kg

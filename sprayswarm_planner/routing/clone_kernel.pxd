@@ -25,6 +25,10 @@ cdef class Clone:
     cdef readonly dict finds
 
     cdef void _start(self) noexcept nogil
+    cdef void _price(self) noexcept nogil
+    cdef bint _settle(self, int index) noexcept nogil
+    cdef bint _is_lawful(self, int index) noexcept nogil
+    cdef void _restation(self) noexcept nogil
     cdef double _value(self, ScoreRef score) noexcept nogil
     cdef void _mutate(self, double temperature) noexcept nogil
     cdef bint _tidy(self) noexcept nogil

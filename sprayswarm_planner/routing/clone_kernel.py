@@ -4,32 +4,42 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import cython
 import numpy as np
 from cython.cimports.libc.math import INFINITY, log
 from cython.cimports.sprayswarm_planner.routing.chains_kernel import Chains
 from cython.cimports.sprayswarm_planner.routing.dice_kernel import Dice
 from cython.cimports.sprayswarm_planner.routing.limits_kernel import Limits
+from cython.cimports.sprayswarm_planner.routing.places_kernel import Stops
 from cython.cimports.sprayswarm_planner.routing.placing_kernel import Placer
 from cython.cimports.sprayswarm_planner.routing.pool_kernel import Pool
 from cython.cimports.sprayswarm_planner.routing.recreate_kernel import Recreate
 from cython.cimports.sprayswarm_planner.routing.routes_kernel import Routes
 from cython.cimports.sprayswarm_planner.routing.ruin_kernel import Ruin
 from cython.cimports.sprayswarm_planner.routing.scoring_kernel import Scorer
-from cython.cimports.sprayswarm_planner.routing.types import RouteRef, Score, ScoreRef
+from cython.cimports.sprayswarm_planner.routing.types import RouteRef, Score, ScoreRef, VisitRef
 
 from sprayswarm_planner.model.trajectory import Floats
-from sprayswarm_planner.routing.problem import Antibody, Problem
+from sprayswarm_planner.routing.problem import PLACE, Antibody, Problem
 
 _FRONT_SIZE = 128
+RESTATION_CHANCE = cython.declare(cython.double, 0.03)
 
 
 class Clone:
-    """Minimises the sum of the costs times `prices`, which should make a plan cost about 1."""
+    """Minimises the sum of the costs times `prices`, which should make a plan cost about 1.
 
-    def __init__(self, problem: Problem, chains: Chains, prices: Floats, seed: int) -> None:
-        self.dice, self.routes, self.limits = Dice(seed), Routes(chains), Limits(problem)
-        pool = Pool(chains, self.dice)
+    Its routes start from `stops`, and it may leave some of those unused.
+    """
+
+    def __init__(
+        self, problem: Problem, chains: Chains, prices: Floats, seed: int, stops: Sequence[int]
+    ) -> None:
+        self.routes = Routes(chains, Stops(chains.places, stops))
+        self.dice, self.limits = Dice(seed), Limits(problem)
+        pool = Pool(chains, self.routes.stops, self.dice)
         self.ruin = Ruin(problem, self.routes, pool)
         self.placer = Placer(problem, self.routes, self.limits, self.dice)
         self.recreate = Recreate(pool, self.placer)
@@ -38,12 +48,7 @@ class Clone:
         self.finds, self.front_count = finds, -1
 
         self.weights = Score(distance=prices[0], energy=prices[1], makespan=prices[2], excess=1)
-        per_mah: float = self.weights.energy * self.limits.mean_factor
-        per_drone_s: float = self.weights.makespan / self.scorer.drones
-        self.placer.prices.metre = self.weights.distance
-        self.placer.prices.second = per_mah * self.limits.empty_mah_per_s + per_drone_s
-        self.placer.prices.moment = per_mah * self.limits.mah_per_kg_s
-        self.placer.prices.sortie = per_drone_s * problem.turnaround_s
+        self._price()
 
     def build(self) -> bool:
         """Start from greedy routes; False if some work fits in no sortie."""
@@ -58,6 +63,21 @@ class Clone:
         """Start from an antibody's genes."""
         self.routes.load(genes)
         self._start()
+
+    def adopt(self, genes: Floats) -> bool:
+        """Start from the genes of an antibody with other stops; False if these cannot serve it."""
+        self.routes.load(genes)
+        repaired: cython.bint
+        with cython.nogil:
+            for index in range(self.routes.count):
+                if not self._settle(index):
+                    self.ruin.take(index, 1, self.routes.all[index].count)
+            self.routes.commit()
+            repaired = self.recreate.repair() and self._tidy()
+            if repaired:
+                self.routes.commit()
+                self._start()
+        return bool(repaired)
 
     def watch(self, known: Floats, counted: Floats, grain: float) -> None:
         """Collect in `finds` each mutant, even a rejected one, that no known costs dominate.
@@ -93,8 +113,57 @@ class Clone:
                 hops += 1
         return float(value / hops)
 
+    def _price(self) -> None:
+        """What a route adds to the makespan depends on what binds the day."""
+        charging: float = self.weights.makespan * self.scorer.charging_share
+        refilling: float = (self.weights.makespan - charging) * self.scorer.crew_share
+        per_drone_s: float = (self.weights.makespan - charging - refilling) / self.scorer.drones
+        per_refill_s: float = per_drone_s + refilling / max(self.scorer.crew, 1)
+        per_mah: float = self.weights.energy + charging * self.scorer.charge_s_per_mah
+        per_mah *= self.limits.mean_factor
+        self.placer.prices.metre = self.weights.distance
+        self.placer.prices.second = per_mah * self.limits.empty_mah_per_s + per_drone_s
+        self.placer.prices.moment = per_mah * self.limits.mah_per_kg_s
+        self.placer.prices.sortie = per_refill_s * self.scorer.turnaround_s
+
+    def _settle(self, index: cython.int) -> bool:
+        """Move a route to the best of its own stop and the nearest; False if none can fly it."""
+        route: RouteRef = self.routes.all + index
+        best: cython.int = -1
+        least: float = INFINITY
+        for choice in range(3):
+            place: cython.int = route.place
+            if choice > 0:
+                end: VisitRef = route.visits + (1 if choice == 1 else route.count)
+                pose = cython.address(end.entry) if choice == 1 else cython.address(end.exit)
+                place = self.routes.stops.nearest(end.sweep, pose, -1)
+            if self.routes.stops.has(place):
+                self.routes.station(index, place)
+                cost: float = self.placer.cost(cython.address(route.tally))
+                if cost < least and self._is_lawful(index):
+                    best, least = place, cost
+        if best >= 0:
+            self.routes.station(index, best)
+        return bool(best >= 0)
+
+    def _is_lawful(self, index: cython.int) -> bool:
+        strain: float = self.limits.strain(cython.address(self.routes.all[index].tally))
+        return bool(strain <= 1 + 1e-9 and not self.routes.strays(index))
+
+    def _restation(self) -> None:
+        """Fly some route from the nearest other stop."""
+        index: cython.int = self.dice.below(self.routes.count)
+        route: RouteRef = self.routes.all + index
+        if route.count > 0:
+            visit: VisitRef = route.visits + 1 + self.dice.below(route.count)
+            pose = cython.address(visit.entry)
+            place: cython.int = self.routes.stops.nearest(visit.sweep, pose, route.place)
+            if place >= 0:
+                self.routes.station(index, place)
+
     def _start(self) -> None:
         self.best = self.scorer.score()
+        self._price()
         self.now = self.best
         self.routes.keep()
         visits: float = 0.0
@@ -111,11 +180,15 @@ class Clone:
         )
 
     def _mutate(self, temperature: float) -> None:
-        few: cython.bint = self.scorer.flown <= 4 * self.scorer.drones
+        few: cython.bint = self.scorer.flown <= 4 * self.scorer.drones * self.routes.stops.count
         if few and self.weights.makespan > 0 and self.dice.share() < 0.3:
             self.limits.max_seconds = self.scorer.longest_s * (1.02 - 0.5 * self.dice.share() ** 3)
-        self.ruin.strike()
-        repaired: cython.bint = self.recreate.repair()
+        repaired: cython.bint = True
+        if self.routes.stops.count > 1 and self.dice.share() < RESTATION_CHANCE:
+            self._restation()
+        else:
+            self.ruin.strike()
+            repaired = self.recreate.repair()
         self.limits.max_seconds = INFINITY
         if not repaired or not self._tidy():
             self.routes.undo()
@@ -143,7 +216,7 @@ class Clone:
             backward_moment: float = route.tally.kg * route.tally.seconds - route.tally.moment
             if self.weights.energy > 0 and backward_moment < route.tally.moment:
                 self.routes.reverse(index)
-            if self.limits.strain(cython.address(route.tally)) > 1 + 1e-9:
+            if not self._is_lawful(index):
                 return False
         return True
 
@@ -176,4 +249,7 @@ class Clone:
 
     def _antibody(self, score: ScoreRef, genes: Floats) -> Antibody:
         costs = np.array([score.distance, score.energy, score.makespan])
-        return Antibody(genes, costs, score.excess == 0)
+        order = np.asarray(self.routes.stops.order)
+        is_used = np.isin(order, genes[:, PLACE])
+        is_used[0] |= self.scorer.starts_at_first
+        return Antibody(genes, costs, score.excess == 0, tuple(order[is_used].tolist()))

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from itertools import accumulate, pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,12 +13,13 @@ from sprayswarm_planner.airspace.airspace import Airspace
 from sprayswarm_planner.coverage.lanes import lengths_m
 from sprayswarm_planner.coverage.snakes import backward
 from sprayswarm_planner.coverage.sweep import Plot
+from sprayswarm_planner.model.day import Stop, move_s
 from sprayswarm_planner.model.energy import EnergyModel
-from sprayswarm_planner.model.job import Drone
+from sprayswarm_planner.model.job import Battery, Drone, Point
 from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.model.trajectory import DECIMALS, M2_PER_HA, Floats
 from sprayswarm_planner.motion.motion_kernel import Motion
-from sprayswarm_planner.routing.problem import Antibody, Problem
+from sprayswarm_planner.routing.problem import PLACE, SWEEP, Antibody, Problem, Sites
 
 TANK_SLACK_KG = 0.001
 """A field that fills the tank exactly must not spill into a second sortie by rounding."""
@@ -26,10 +28,22 @@ _ROUNDING_SLACK = 2e-4
 _SPARE_WAYPOINTS = 2
 _UNNOTICED_S = 3.0
 """A real aircraft can be this late before its lag stands out from the swing of its ramps."""
+_OVERSHOOT_M = 1.5
+"""How far a real aircraft may run past a corner, which must be within range too."""
+
+
+class Day(NamedTuple):
+    """What there is to work with."""
+
+    drones: Sequence[Drone]
+    stops: Sequence[Stop]
+    """Where the truck may stop."""
+    starts_at_first: bool = True
+    batteries: Sequence[Battery] = ()
 
 
 class Farm:
-    """Routes are priced from the most central pad, with battery to spare for the others.
+    """Routes are priced from each stop's most central pad, with battery to spare for the others.
 
     `slack` is the share of the battery and of the autopilot's memory that routes leave unused.
     """
@@ -37,25 +51,32 @@ class Farm:
     def __init__(
         self,
         plots: Sequence[Plot],
-        drones: Sequence[Drone],
+        day: Day,
         battery_share: float,
         settings: Settings,
         airspace: Airspace,
         slack: float = 0.0,
     ) -> None:
-        self.plots = plots
+        self.plots, self.stops, drones = plots, day.stops, day.drones
         self._passes = np.concatenate([s.passes for p in plots for s in p.sweeps]).round(DECIMALS)
-        able = [drone.pad for drone in drones if drone.battery_share >= battery_share]
-        pad = min(able, key=lambda pad: max(math.dist(pad, other) for other in able))
+        able = [drone.name for drone in drones if drone.battery_share >= battery_share]
+        pads, offsets_m = zip(
+            *(_central([s.pads[n] for n in able]) for s in day.stops), strict=True
+        )
         energy = EnergyModel.of(settings)
-        offset_s = max(math.dist(pad, other) for other in able) / airspace.motion.transit_mps
+        offset_s = max(offsets_m) / airspace.motion.transit_mps
         there_and_back = energy.mah_per_s(settings.drone.tank_kg) + energy.mah_per_s(0.0)
         usable_mah = settings.usable_mah * battery_share * (1 - _ROUNDING_SLACK - slack)
         if not airspace.motion.is_ideal:
             usable_mah -= min(_UNNOTICED_S * there_and_back / 2, usable_mah / 10)
+        full_mah, reserve = (
+            settings.drone.battery_mah * battery_share,
+            settings.safety.battery_reserve,
+        )
+        chargers = min(settings.batteries.chargers, len(day.batteries))
         self.problem = Problem(
             plots=self._priced(airspace.motion),
-            pad=pad,
+            sites=_sites(day, pads, settings),
             hops=airspace.hops,
             energy=energy,
             tank_kg=settings.drone.tank_kg + TANK_SLACK_KG,
@@ -65,11 +86,23 @@ class Farm:
             splittable=settings.spray.split_fields,
             ready_s=[drone.ready_s for drone in drones],
             turnaround_s=settings.fleet.turnaround_s,
+            crew=settings.crew.size,
+            stored_mah=sum(max(b.charge - reserve, 0) for b in day.batteries) * full_mah,
+            charge_s_per_mah=settings.batteries.charge_s / (chargers * full_mah) if chargers else 0,
         )
 
-    def visits(self, antibody: Antibody) -> list[list[tuple[Plot, Floats]]]:
-        """Per route and visit, its plot and its passes as flown: x0, y0, x1, y1, width and rate."""
-        return [[self._visit(*gene[1:]) for gene in route.tolist()] for route in antibody.routes()]
+    def routes(self, antibody: Antibody) -> list[tuple[list[tuple[Plot, Floats]], Stop]]:
+        """Each route's visits and its stop.
+
+        A visit is a plot, and its passes as flown: x0, y0, x1, y1, width and rate.
+        """
+        return [
+            (
+                [self._visit(*gene) for gene in route[:, SWEEP:PLACE].tolist()],
+                self.stops[int(route[0, PLACE])],
+            )
+            for route in antibody.routes()
+        ]
 
     def _visit(self, sweep: float, low: float, high: float, back: float) -> tuple[Plot, Floats]:
         whole = self._passes[math.floor(low) : math.ceil(high)]
@@ -96,3 +129,21 @@ class Farm:
         table = np.ascontiguousarray(np.c_[self._passes[:, :4], metres * kg_per_m, seconds])
         parts = (table[start:end] for start, end in pairwise(accumulate(counts, initial=0)))
         return [[next(parts) for _ in plot.sweeps] for plot in self.plots]
+
+
+def _central(pads: Sequence[Point]) -> tuple[Point, float]:
+    """The pad whose farthest neighbour is nearest, and how far that is."""
+    spreads = [(pad, max(math.dist(pad, other) for other in pads)) for pad in pads]
+    return min(spreads, key=lambda spread: spread[1])
+
+
+def _sites(day: Day, pads: Sequence[Point], settings: Settings) -> Sites:
+    centres = [stop.place for stop in day.stops]
+    slack_m = _OVERSHOOT_M if settings.drone.acceleration_mps2 else 0.01
+    return Sites(
+        centres=np.array(centres, dtype=np.float64),
+        pads=np.array(pads, dtype=np.float64),
+        moves_s=np.array([[move_s(a, b, settings.truck) for b in centres] for a in centres]),
+        starts_at_first=day.starts_at_first,
+        range_m=(settings.safety.max_range_m or math.inf) - slack_m,
+    )

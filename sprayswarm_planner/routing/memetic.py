@@ -16,11 +16,16 @@ from sprayswarm_planner.routing.budget import Budget
 from sprayswarm_planner.routing.chains_kernel import Chains
 from sprayswarm_planner.routing.clone_kernel import Clone
 from sprayswarm_planner.routing.immune import POPULATION, Judge
+from sprayswarm_planner.routing.itineraries import Itineraries
 from sprayswarm_planner.routing.prices import Pricer
 from sprayswarm_planner.routing.problem import Antibody, Problem
+from sprayswarm_planner.routing.siting import Stops
 
 _FIRST_SHARE = 0.7
-"""Of the time, for the first generation."""
+"""The share of the time limit by which the first generation ends."""
+_FIRST_SHARE_WITH_STOPS = 0.4
+"""The same, where the stops are to be chosen: later generations try other sets."""
+_LATER_CLONES_WITH_STOPS = 12
 _STEPS = 200
 """Temperatures in one maturation."""
 _BATCH_S = 0.02
@@ -44,6 +49,7 @@ class Brood(NamedTuple):
     """How one clone is to mature."""
 
     parent: Antibody
+    stops: Stops
     prices: Floats
     heat: float
     """The first temperature, in average hops."""
@@ -60,6 +66,8 @@ class Memetic:
         self._chains = Chains(problem)
         self._random = np.random.default_rng(search.seed)
         self._pricer = Pricer(problem, judge, self._random)
+        covers = np.asarray(self._chains.places.covers, dtype=np.bool_)
+        self._itineraries = Itineraries(problem, covers, judge, self._random)
         self._threads = search.threads or _cores()
         # A repeatable search must not depend on the machine's cores.
         self._clones = 2 if search.generations else self._threads
@@ -68,13 +76,12 @@ class Memetic:
         self._climate = _CUT_WORK if problem.splittable else _WHOLE_WORK
 
     def founders(self) -> list[Antibody]:
-        clone = Clone(self._problem, self._chains, self._pricer.central(), self._seed())
-        if not clone.build():
-            return []
-        founder = clone.fittest()
-        self._pricer.scale_to(founder)
-        self._visits = len(founder.genes)
-        return [founder]
+        founders = self._itineraries.founders(self._built, self._budget)
+        if founders:
+            prices = self._pricer.central()
+            self._pricer.scale_to(min(founders, key=lambda founder: founder.costs @ prices))
+            self._visits = len(founders[-1].genes)
+        return founders
 
     def next_generation(
         self, elites: list[Antibody], population: list[Antibody], odds: Floats
@@ -88,7 +95,10 @@ class Memetic:
             rivals = drawn if self._visits <= _SMALL_VISITS else drawn + self._memory
             parent = min(rivals, key=lambda antibody: antibody.costs @ prices)
             heat = self._climate.hot if first else self._reheat()
-            broods.append(Brood(parent, prices, heat, self._seed()))
+            stops = parent.stops if first else self._itineraries.varied(parent.stops)
+            if (first or not self._pricer.is_fixed) and (one := self._itineraries.untried(prices)):
+                parent, stops = one if first else parent, one.stops
+            broods.append(Brood(parent, stops, prices, heat, self._seed()))
 
         until_s = self._deadline_s()
         with ThreadPoolExecutor(self._threads) as pool:
@@ -107,10 +117,15 @@ class Memetic:
 
     def memory(self, memory: list[Antibody], population: list[Antibody]) -> list[Antibody]:
         self._memory = memory
-        return memory + population
+        return self._itineraries.worthy(memory + population)
 
     def has_converged(self, stale_generations: int) -> bool:
-        return stale_generations * self._clones >= 20 + self._visits
+        patience = 4 if self._itineraries.has_choice else 1
+        return stale_generations * self._clones >= patience * (20 + self._visits)
+
+    def _built(self, stops: Stops) -> Antibody | None:
+        clone = Clone(self._problem, self._chains, self._pricer.central(), self._seed(), stops)
+        return clone.fittest() if clone.build() else None
 
     def _mutations(self) -> int:
         """Enough for one maturation to settle."""
@@ -124,11 +139,14 @@ class Memetic:
     def _deadline_s(self) -> float:
         """When this generation must end, in the search's own time."""
         budget = self._budget
-        if budget.generations or self._pricer.is_fixed:
+        first_share, clones = _FIRST_SHARE, self._pricer.round
+        if self._itineraries.has_choice:
+            first_share, clones = _FIRST_SHARE_WITH_STOPS, _LATER_CLONES_WITH_STOPS
+        elif self._pricer.is_fixed:
             return budget.limit_s
-        if budget.generation == 0:
-            return _FIRST_SHARE * budget.limit_s
-        share = (1 - _FIRST_SHARE) / math.ceil(self._pricer.round / self._clones)
+        if budget.generations or budget.generation == 0:
+            return first_share * budget.limit_s
+        share = (1 - first_share) / math.ceil(clones / self._clones)
         return min(budget.elapsed_s + share * budget.limit_s, budget.limit_s)
 
     def _reheat(self) -> float:
@@ -140,8 +158,11 @@ class Memetic:
 
     def _mature(self, brood: Brood, until_s: float) -> list[Antibody]:
         """Cool over a number of mutations or, if that comes first, by the deadline."""
-        clone = Clone(self._problem, self._chains, brood.prices, brood.seed)
-        clone.load(brood.parent.genes)
+        clone = Clone(self._problem, self._chains, brood.prices, brood.seed, brood.stops)
+        if brood.stops == brood.parent.stops:
+            clone.load(brood.parent.genes)
+        elif not (clone.adopt(brood.parent.genes) or clone.build()):
+            return []
         if self._visits <= _SMALL_VISITS:
             counted = np.isin(np.arange(3), self._judge.columns).astype(np.float64)
             known = np.array([antibody.costs for antibody in self._memory]).reshape(-1, 3)

@@ -36,7 +36,7 @@ class Paper:
         turned = self._blocks.copy()
         turned[:, BACKWARD] = 1 - turned[:, BACKWARD]
         self._fits_both_ways = [self._kernel.price(gene[None]).feasible for gene in turned]
-        self._index = {(low, high): i for i, (_, _, low, high, _) in enumerate(self._blocks)}
+        self._index = {(low, high): i for i, (_, _, low, high, *_) in enumerate(self._blocks)}
 
     def founders(self) -> list[Antibody]:
         return [self._random_antibody() for _ in range(POPULATION)] if len(self._blocks) else []
@@ -67,7 +67,7 @@ class Paper:
         return stale_generations >= _PATIENCE * len(self._blocks)
 
     def _order(self, antibody: Antibody) -> list[int]:
-        return [self._index[low, high] for _, _, low, high, _ in antibody.genes.tolist()]
+        return [self._index[low, high] for _, _, low, high, *_ in antibody.genes.tolist()]
 
     def _random_antibody(self) -> Antibody:
         """A random order, broken where it must be and, if there are drones to spare, at random."""
@@ -88,7 +88,7 @@ class Paper:
         backward, route, x, y = [], None, 0.0, 0.0
         for block, its_route in zip(order, routes.tolist(), strict=True):
             if its_route != route:
-                route, (x, y) = its_route, self._problem.pad
+                route, (x, y) = its_route, self._problem.sites.pads[0].tolist()
             x0, y0, x1, y1 = self._ends[block]
             if self._fits_both_ways[block]:
                 backward.append((x1 - x) ** 2 + (y1 - y) ** 2 < (x0 - x) ** 2 + (y0 - y) ** 2)

@@ -5,7 +5,7 @@
 from __future__ import annotations
 
 import cython
-from cython.cimports.libc.math import sqrt
+from cython.cimports.libc.math import INFINITY, sqrt
 from cython.cimports.libc.string import memset
 from cython.cimports.sprayswarm_planner.airspace.types import Hop
 from cython.cimports.sprayswarm_planner.routing.chains_kernel import flip
@@ -65,6 +65,8 @@ class Placer:
     def offer(self, index: cython.int, fee: float) -> None:
         """Try the work in a route, which charges a fee for it."""
         source: VisitRef = cython.address(self.trial.source)
+        if not self.chains.places.covers[source.sweep, self.routes.all[index].place]:
+            return
         room_kg: float = self.limits.tank_kg - self.routes.all[index].tally.kg
         if source.tally.kg <= room_kg:
             self.trial.from_high = self.splittable and self.dice.share() < 0.5
@@ -131,7 +133,7 @@ class Placer:
         tally: Tally = self.joined(route, at, part)
         score: float = fee + self.cost(cython.address(tally))
         score -= self.cost(cython.address(route.tally))
-        if score >= self.best.score or (route.count > 0 and self.dice.share() < self.blink):
+        if not score < self.best.score or (route.count > 0 and self.dice.share() < self.blink):
             return
         strain: float = self.limits.strain(cython.address(tally))
         if strain > 1:
@@ -151,16 +153,26 @@ class Placer:
             if score >= self.best.score:
                 return
         self.best.score, self.best.route, self.best.index = score, index, at
-        self.best.visit, self.best.from_high = part[0], self.trial.from_high
+        self.best.place, self.best.visit = route.place, part[0]
+        self.best.from_high = self.trial.from_high
         if self.splittable:
             self.best.source = self.trial.source
 
     def joined(self, route: RouteRef, at: cython.int, part: VisitRef) -> Tally:
-        """The route's tally with a visit put in before another. Sets the hop into that visit."""
+        """The route's tally with a visit put in before another. Sets the hop into that visit.
+
+        It takes for ever if it leaves the range.
+        """
         before: VisitRef = route.visits + at - 1
         after: VisitRef = before + 1
-        part.hop = self.routes.hops.hop(cython.address(before.exit), cython.address(part.entry))
-        onward: Hop = self.routes.hops.hop(cython.address(part.exit), cython.address(after.entry))
+        start, entry = cython.address(before.exit), cython.address(part.entry)
+        leaving, end = cython.address(part.exit), cython.address(after.entry)
+        part.hop = self.routes.hops.hop(start, entry)
+        onward: Hop = self.routes.hops.hop(leaving, end)
+        if self.chains.places.strays(
+            route.place, start, entry, part.hop.metres
+        ) or self.chains.places.strays(route.place, leaving, end, onward.metres):
+            onward.seconds = INFINITY
         longer_s: float = part.hop.seconds + part.tally.seconds + onward.seconds - after.hop.seconds
         tally: Tally = route.tally
         tally.metres += part.hop.metres + part.tally.metres + onward.metres - after.hop.metres
@@ -168,8 +180,8 @@ class Placer:
         tally.kg += part.tally.kg
         tally.moment += part.tally.kg * (before.end_s + part.hop.seconds) + part.tally.moment
         tally.moment += longer_s * after.aboard_kg
-        tally.east += part.tally.east
-        tally.north += part.tally.north
+        tally.east += part.tally.east - part.tally.kg * route.visits[0].exit.x
+        tally.north += part.tally.north - part.tally.kg * route.visits[0].exit.y
         tally.waypoints += part.hop.waypoints + part.tally.waypoints + onward.waypoints
         tally.waypoints -= after.hop.waypoints
         return tally
@@ -200,8 +212,8 @@ class Placer:
                 flip(cython.address(part))
             tally = self.joined(route, self.best.index, cython.address(part))
             strain: float = self.limits.strain(cython.address(tally))
-            if strain > 1:
-                over, over_kg = strain, kg
+            if not strain <= 1:
+                over, over_kg = strain if strain < INFINITY else over, kg
             else:
                 under, under_kg, found = strain, kg, True
                 visit[0] = part

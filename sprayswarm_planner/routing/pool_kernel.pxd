@@ -1,12 +1,14 @@
 cimport cython
 from sprayswarm_planner.routing.chains_kernel cimport Chains
 from sprayswarm_planner.routing.dice_kernel cimport Dice
+from sprayswarm_planner.routing.places_kernel cimport Stops
 from sprayswarm_planner.routing.types cimport Route, VisitRef
 
 @cython.final
 cdef class Pool:
     cdef Chains chains
     cdef Dice dice
+    cdef Stops stops
     cdef Route work
 
     cdef void add(self, VisitRef visit) noexcept nogil
@@ -14,4 +16,3 @@ cdef class Pool:
     cdef void fuse(self) noexcept nogil
     cdef void chop(self) noexcept nogil
     cdef void shuffle(self) noexcept nogil
-    cdef double from_pad_m(self, VisitRef visit) noexcept nogil

@@ -5,11 +5,12 @@
 from __future__ import annotations
 
 import cython
-from cython.cimports.libc.math import ceil, floor, sqrt
+from cython.cimports.libc.math import ceil, floor
 from cython.cimports.libc.stdlib import free
 from cython.cimports.libc.string import memset
 from cython.cimports.sprayswarm_planner.routing.chains_kernel import Chains, flip
 from cython.cimports.sprayswarm_planner.routing.dice_kernel import Dice
+from cython.cimports.sprayswarm_planner.routing.places_kernel import Stops
 from cython.cimports.sprayswarm_planner.routing.routes_kernel import make_room
 from cython.cimports.sprayswarm_planner.routing.types import Route, Visit, VisitRef
 
@@ -17,8 +18,8 @@ from cython.cimports.sprayswarm_planner.routing.types import Route, Visit, Visit
 class Pool:
     """Forward visits, from index 0. The last is the next to be placed."""
 
-    def __init__(self, chains: Chains, dice: Dice) -> None:
-        self.chains, self.dice = chains, dice
+    def __init__(self, chains: Chains, stops: Stops, dice: Dice) -> None:
+        self.chains, self.stops, self.dice = chains, stops, dice
         work = cython.declare(Route)
         memset(cython.address(work), 0, cython.sizeof(Route))
         self.work = work
@@ -78,15 +79,10 @@ class Pool:
             elif draw < 8:
                 visits[i].end_s = visits[i].tally.kg + 1e-6 * self.dice.share()
             else:
-                visits[i].end_s = self.from_pad_m(visits + i) * (1 if draw < 10 else -1)
+                visits[i].end_s = self.stops.from_pad_m(visits + i) * (1 if draw < 10 else -1)
         for last in range(self.work.count - 1, 0, -1):
             top: cython.int = last
             for i in range(last):
                 if visits[i].end_s > visits[top].end_s:
                     top = i
             visits[top], visits[last] = visits[last], visits[top]
-
-    def from_pad_m(self, visit: VisitRef) -> float:
-        dx: float = (visit.entry.x + visit.exit.x) / 2 - self.chains.pad.x
-        dy: float = (visit.entry.y + visit.exit.y) / 2 - self.chains.pad.y
-        return float(sqrt(dx * dx + dy * dy))

@@ -28,7 +28,8 @@ class Pricer:
         """The number of prices it takes to walk from the centre to each corner of the space."""
         # Until there is a plan to go by, only the sizes' rough proportions matter.
         _, _, x, y, _, seconds = problem.passes.T
-        metres = float(np.hypot(x - problem.pad[0], y - problem.pad[1]).sum()) + 1
+        pad_x, pad_y = problem.sites.pads[0]
+        metres = float(np.hypot(x - pad_x, y - pad_y).sum()) + 1
         flight_s = metres / problem.hops.motion.transit_mps + float(seconds.sum())
         mah = flight_s * problem.energy.mah_per_s(1.0)
         self._sizes = np.array([metres, mah, flight_s / len(problem.ready_s)])

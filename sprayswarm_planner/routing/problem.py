@@ -18,17 +18,36 @@ from sprayswarm_planner.model.trajectory import Floats
 
 Indices = NDArray[np.intc]
 
-ROUTE, SWEEP, LOW, HIGH, BACKWARD = range(5)
+ROUTE, SWEEP, LOW, HIGH, BACKWARD, PLACE = range(6)
 """The columns of an antibody's genes: a row per visit, in flying order."""
 
 
 @dataclass(frozen=True)
+class Sites:
+    """The places where the truck may stop. Each array has a row for each."""
+
+    centres: Floats
+    pads: Floats
+    """The pad that routes are priced from."""
+    moves_s: Floats
+    """To each other place."""
+    starts_at_first: bool = True
+    """Whether the truck stands at the first already. Otherwise the day may start at any."""
+    range_m: float = math.inf
+    """How far from its centre a route may go."""
+
+    @classmethod
+    def only(cls, pad: Point) -> Sites:
+        return cls(np.array([pad]), np.array([pad]), np.zeros((1, 1)))
+
+
+@dataclass(frozen=True)
 class Problem:
-    """Spray each plot by one of its sweeps, in sorties from one pad."""
+    """Spray each plot by one of its sweeps, in sorties from some of the sites."""
 
     plots: Sequence[Sequence[Floats]]
     """Per plot its sweeps; per sweep a row for each pass: x0, y0, x1, y1, kg and seconds."""
-    pad: Point
+    sites: Sites
     hops: Hops
     energy: EnergyModel
     tank_kg: float
@@ -39,6 +58,12 @@ class Problem:
     ready_s: Sequence[float] = (0.0,)
     """Per drone, its earliest take-off."""
     turnaround_s: float = 0.0
+    crew: int = 0
+    """Drones that can be refilled at once; 0 for no limit."""
+    stored_mah: float = 0.0
+    """What the batteries can give before any is charged."""
+    charge_s_per_mah: float = 0.0
+    """The time in which all chargers together make up for a mAh beyond that."""
 
     @cached_property
     def sweeps(self) -> list[Floats]:
@@ -71,6 +96,8 @@ class Antibody(NamedTuple):
     costs: Floats
     """Distance, energy and makespan, as estimated before pads and separation are settled."""
     feasible: bool
+    stops: tuple[int, ...] = (0,)
+    """The places that the truck stops at, in order."""
 
     def routes(self) -> list[Floats]:
         return np.split(self.genes, np.flatnonzero(np.diff(self.genes[:, ROUTE])) + 1)

@@ -56,7 +56,7 @@ class Recreate:
             least: float = INFINITY
             for i in range(last + 1):
                 if index == NEW_ROUTE:
-                    key: float = -self.pool.from_pad_m(visits + i)
+                    key: float = -self.routes.stops.from_pad_m(visits + i)
                 else:
                     key = square_to_box(cython.address(visits[i].box), x, y)
                 if key < least:
@@ -93,7 +93,7 @@ class Recreate:
                     share = max(share, self.placer.limits.strain(cython.address(route.tally)) ** 4)
                 own: float = self.placer.cost(cython.address(route.visits[1].tally))
                 trip: float = self.placer.cost(cython.address(route.tally)) - own
-                trip -= self._cost_of_far_ends(route.visits + 1)
+                trip -= self._cost_of_far_ends(route)
                 cost += own + share * (trip + self.placer.prices.sortie)
                 self.routes.undo()
             self.pool.work.count = others
@@ -101,14 +101,15 @@ class Recreate:
                 cheapest, least = sweep, cost
         return cheapest
 
-    def _cost_of_far_ends(self, visit: VisitRef) -> float:
+    def _cost_of_far_ends(self, route: RouteRef) -> float:
         """What a part of a sweep pays for not starting and ending where its passes near the pad.
 
-        The search will move the cuts there, so this favours passes that point at the base.
+        The search will move the cuts there, so this favours passes that point at the stop.
         """
+        visit: VisitRef = route.visits + 1
         if self.chains.is_whole(visit):
             return 0.0
-        pad, prices = self.chains.pad, self.placer.prices
+        pad, prices = route.visits[0].exit, self.placer.prices
         metres: float = hypot(visit.entry.x - pad.x, visit.entry.y - pad.y)
         metres += hypot(visit.exit.x - pad.x, visit.exit.y - pad.y)
         first = cython.cast(cython.int, floor(visit.low))
@@ -141,6 +142,8 @@ class Recreate:
                     self._offer(self.chains.wholes + sweep, only, vacant, fee)
         if best.score == INFINITY or (only >= 0 and best.route != only):
             return False
+        if best.route == vacant:
+            self.routes.station(vacant, best.place)
         if not self.placer.splittable:
             self.routes.insert(best.route, best.index, cython.address(best.visit))
             self.pool.drop_last()
@@ -161,7 +164,7 @@ class Recreate:
         return True
 
     def _offer(self, source: VisitRef, only: cython.int, vacant: cython.int, fee: float) -> None:
-        self.placer.consider(source, self.pool.from_pad_m(source))
+        self.placer.consider(source, self.routes.stops.from_pad_m(source))
         if only >= 0:
             self.placer.offer(only, 0.0)
         elif only == ANY_ROUTE:
@@ -174,4 +177,21 @@ class Recreate:
                 route: RouteRef = self.routes.all + index
                 if route.tally.kg <= most_kg and route.count > 0 and not route.touched:
                     self.placer.offer(index, 0.0)
-        self.placer.offer(vacant, fee)
+        self._offer_new(source, vacant, fee)
+
+    def _offer_new(self, source: VisitRef, vacant: cython.int, fee: float) -> None:
+        """A new route, from the stop nearest to either end of the work, or failing that any."""
+        if self.routes.stops.count == 1:
+            self._offer_at(self.routes.stops.order[0], vacant, fee)
+            return
+        entry, leaving = cython.address(source.entry), cython.address(source.exit)
+        first: cython.int = self.routes.stops.nearest(source.sweep, entry, -1)
+        self._offer_at(first, vacant, fee)
+        self._offer_at(self.routes.stops.nearest(source.sweep, leaving, first), vacant, fee)
+        for i in range(self.routes.stops.count if self.placer.best.score == INFINITY else 0):
+            self._offer_at(self.routes.stops.order[i], vacant, fee)
+
+    def _offer_at(self, place: cython.int, vacant: cython.int, fee: float) -> None:
+        if place >= 0:
+            self.routes.station(vacant, place)
+            self.placer.offer(vacant, fee)

@@ -2,6 +2,7 @@ cimport cython
 from sprayswarm_planner.airspace.types cimport Ints
 from sprayswarm_planner.routing.chains_kernel cimport Chains
 from sprayswarm_planner.routing.memo_kernel cimport HopMemo
+from sprayswarm_planner.routing.places_kernel cimport Stops
 from sprayswarm_planner.routing.types cimport RouteRef, VisitRef
 
 cdef void make_room(RouteRef route, int count) noexcept nogil
@@ -11,6 +12,7 @@ cdef void tally_up(RouteRef route) noexcept nogil
 @cython.final
 cdef class Routes:
     cdef Chains chains
+    cdef Stops stops
     cdef HopMemo hops
     cdef RouteRef all, saved, kept
     cdef Ints touched
@@ -18,6 +20,8 @@ cdef class Routes:
     cdef long long stamp
 
     cdef int vacant(self) noexcept nogil
+    cdef void station(self, int index, int place) noexcept nogil
+    cdef bint strays(self, int index) noexcept nogil
     cdef RouteRef touch(self, int index) noexcept nogil
     cdef void commit(self) noexcept nogil
     cdef void undo(self) noexcept nogil

@@ -12,6 +12,7 @@ from cython.cimports.libc.string import memcpy, memmove, memset
 from cython.cimports.sprayswarm_planner.airspace.types import Ints
 from cython.cimports.sprayswarm_planner.routing.chains_kernel import Chains, flip
 from cython.cimports.sprayswarm_planner.routing.memo_kernel import HopMemo
+from cython.cimports.sprayswarm_planner.routing.places_kernel import Stops
 from cython.cimports.sprayswarm_planner.routing.types import (
     BoxRef,
     Route,
@@ -37,7 +38,7 @@ def copy_route(source: RouteRef, target: RouteRef) -> None:
     if source.stamp != target.stamp:
         make_room(target, source.count)
         memcpy(target.visits, source.visits, (source.count + 2) * cython.sizeof(Visit))
-        target.count, target.stamp = source.count, source.stamp
+        target.count, target.stamp, target.place = source.count, source.stamp, source.place
         target.tally, target.box = source.tally, source.box
 
 
@@ -58,14 +59,16 @@ def tally_up(route: RouteRef) -> None:
     for i in range(route.count, 0, -1):
         total.kg += route.visits[i].tally.kg
         route.visits[i].aboard_kg = total.kg
+    total.east -= total.kg * route.visits[0].exit.x
+    total.north -= total.kg * route.visits[0].exit.y
     route.tally = total
 
 
 class Routes:
     """Slots for routes, some of them empty. Changes stand only once they are committed."""
 
-    def __init__(self, chains: Chains) -> None:
-        self.chains, self.hops = chains, HopMemo(chains.hops)
+    def __init__(self, chains: Chains, stops: Stops) -> None:
+        self.chains, self.stops, self.hops = chains, stops, HopMemo(chains.hops)
         self.all = self.saved = self.kept = cython.NULL
         self.touched = cython.NULL
         self.count = self.room = self.touched_count = self.kept_count = self.stamp = 0
@@ -88,6 +91,7 @@ class Routes:
         for i in range(genes.shape[0]):
             if i == 0 or genes[i, 0] != genes[i - 1, 0]:
                 index = self.vacant()
+                self.station(index, cython.cast(cython.int, genes[i, 5]))
             sweep = cython.cast(cython.int, genes[i, 1])
             self.chains.cut(sweep, genes[i, 2], genes[i, 3], cython.address(visit))
             if genes[i, 4]:
@@ -100,7 +104,8 @@ class Routes:
         for index in range(count):
             for i in range(1, routes[index].count + 1):
                 visit: VisitRef = routes[index].visits + i
-                rows.append((index, visit.sweep, visit.low, visit.high, visit.backward))
+                place: cython.int = routes[index].place
+                rows.append((index, visit.sweep, visit.low, visit.high, visit.backward, place))
         return np.array(rows, dtype=np.float64)
 
     def vacant(self) -> cython.int:
@@ -124,12 +129,38 @@ class Routes:
         route: RouteRef = self.all + self.count
         make_room(route, 0)
         memset(route.visits, 0, 2 * cython.sizeof(Visit))
-        route.visits[0].exit = route.visits[1].entry = self.chains.pad
         self.stamp += 1
         route.count, route.stamp = 0, self.stamp
+        self.station(self.count, self.stops.order[0])
         tally_up(route)
         self.count += 1
         return self.count - 1
+
+    def station(self, index: cython.int, place: cython.int) -> None:
+        """Have a route start and end at a place."""
+        route: RouteRef = self.all + index
+        if route.count > 0:
+            self.touch(index)
+        route.place = place
+        route.visits[0].exit = route.visits[route.count + 1].entry = self.chains.places.pads[place]
+        if route.count > 0:
+            self._link(route, 1)
+            self._link(route, route.count + 1)
+            tally_up(route)
+
+    def strays(self, index: cython.int) -> bool:
+        """Whether a route leaves the range of its stop."""
+        route: RouteRef = self.all + index
+        if self.chains.places.range_m == INFINITY or route.count == 0:
+            return False
+        for at in range(1, route.count + 2):
+            visit: VisitRef = route.visits + at
+            if at <= route.count and not self.chains.places.covers[visit.sweep, route.place]:
+                return True
+            start, end = cython.address(route.visits[at - 1].exit), cython.address(visit.entry)
+            if self.chains.places.strays(route.place, start, end, visit.hop.metres):
+                return True
+        return False
 
     def touch(self, index: cython.int) -> RouteRef:
         """A route that is about to change."""

@@ -23,5 +23,5 @@ cdef class Ruin:
     cdef void _take_visits(self, Nearest near, double longest) noexcept nogil
     cdef void _take_passes(self, Nearest near, int longest) noexcept nogil
     cdef int _split_beside(self, int index, int at, int link, int passes, int step) noexcept nogil
-    cdef void _take(self, int index, int at, int count) noexcept nogil
+    cdef void take(self, int index, int at, int count) noexcept nogil
     cdef void _gather(self, double heaviest_kg) noexcept nogil

@@ -125,8 +125,8 @@ class Ruin:
         latest: cython.int = min(near.index, count - taken - spared + 1)
         start: cython.int = earliest + self.dice.below(latest - earliest + 1)
         ahead: cython.int = 1 + self.dice.below(taken - 1) if spared else taken
-        self._take(near.route, start + ahead + spared, taken - ahead)
-        self._take(near.route, start, ahead)
+        self.take(near.route, start + ahead + spared, taken - ahead)
+        self.take(near.route, start, ahead)
 
     def _take_passes(self, near: Nearest, longest: cython.int) -> None:
         """Take a string of passes round the nearest, cutting the visits at its ends."""
@@ -138,7 +138,7 @@ class Ruin:
             near.route, near.index, near.link, others - after, -1
         )
         last += self.routes.all[near.route].count - count
-        self._take(near.route, first, last - first + 1)
+        self.take(near.route, first, last - first + 1)
 
     def _split_beside(
         self,
@@ -167,7 +167,7 @@ class Ruin:
                 return at
             at, passes, inside = at + step, cython.cast(cython.int, beyond) - 1, False
 
-    def _take(self, index: cython.int, at: cython.int, count: cython.int) -> None:
+    def take(self, index: cython.int, at: cython.int, count: cython.int) -> None:
         if count > 0:
             for i in range(at, at + count):
                 self.pool.add(self.routes.all[index].visits + i)
@@ -185,4 +185,4 @@ class Ruin:
                 continue
             for at in range(route.count, 0, -1):
                 if route.visits[at].sweep == sweep:
-                    self._take(index, at, 1)
+                    self.take(index, at, 1)

@@ -7,7 +7,8 @@ cdef enum:
 
 # A stretch of flight, summed up so that two can be joined in constant time. `moment` is the
 # integral over time of the liquid still to be sprayed in it. `east` and `north` are that liquid
-# times its offset from the pad, which is all that wind adds to the energy.
+# times its offset, which is all that wind adds to the energy: in a route from the pad, and else
+# from the origin.
 ctypedef struct Tally:
     double metres, seconds, kg, moment, east, north
     int waypoints
@@ -37,10 +38,11 @@ ctypedef struct Visit:
     Box box
 ctypedef Visit* VisitRef
 
-# Visits 1 to `count` lie between two that stand for the pad. Equal stamps mean equal contents.
+# Visits 1 to `count` lie between two that stand for the pad at its `place`. Equal stamps mean
+# equal contents.
 ctypedef struct Route:
     VisitRef visits
-    int count, room
+    int count, room, place
     long long stamp
     bint touched
     Tally tally
@@ -59,7 +61,7 @@ ctypedef struct Prices:
 # A way to put a visit into a route. `source` is the work that it is all or a part of.
 ctypedef struct Placing:
     double score
-    int route, index
+    int route, index, place
     bint from_high
     Visit visit, source
 ctypedef Placing* PlacingRef
@@ -69,6 +71,13 @@ ctypedef struct Nearest:
     double square_m2
     int route, index, link
 ctypedef Nearest* NearestRef
+
+# The sorties of one stop. While `mark`, a checksum of their times, is `dealt_mark`, they take
+# `dealt_s` to fly.
+ctypedef struct Stay:
+    int flown
+    double air_s, longest_s, mark, dealt_mark, dealt_s
+ctypedef Stay* StayRef
 
 ctypedef struct Score:
     double distance, energy, makespan, excess

@@ -120,7 +120,7 @@ def test_a_corner_is_a_stop_only_if_cutting_it_would_enter_a_clearance(barn, sto
     ids=["over the field and the base", "over a road between", "low over what is no field"],
 )
 def test_a_slope_keeps_to_the_fields_and_its_upper_half_to_the_base(field, allowed):
-    assert airspace(field).allows_slope((150, 0), (0, 0)) == allowed
+    assert airspace(field).allows_slope((150, 0), (0, 0), (0, 0)) == allowed
 
 
 def test_there_is_no_route_into_a_walled_garden():

@@ -8,12 +8,13 @@ from sprayswarm_planner.airspace.airspace import Airspace
 from sprayswarm_planner.coverage.plots import lay_out
 from sprayswarm_planner.coverage.targets import Ground
 from sprayswarm_planner.flight.course import Course
+from sprayswarm_planner.model.day import Stop
 from sprayswarm_planner.model.energy import EnergyModel
 from sprayswarm_planner.model.job import Drone, Field, Job, Zone
 from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.model.sortie import Sortie
 from sprayswarm_planner.routing.budget import Budget
-from sprayswarm_planner.routing.farm import Farm
+from sprayswarm_planner.routing.farm import Day, Farm
 from sprayswarm_planner.routing.search import judge_for, search
 
 JOB = Job(
@@ -46,10 +47,11 @@ def searched(request, acceleration_mps2):
     airspace = Airspace(JOB, settings)
     ground = Ground(JOB, settings, airspace, airspace.walled_off(JOB.base))
     slack = 0.005 * bool(acceleration_mps2)
-    farm = Farm(lay_out(ground)[0], JOB.drones, 1.0, settings, airspace, slack)
+    day = Day(JOB.drones, [Stop("base", (0, 0), {"solo": (0, 0)})])
+    farm = Farm(lay_out(ground)[0], day, 1.0, settings, airspace, slack)
     judge, budget = judge_for(settings.decision), Budget(settings.search)
     antibody = search(farm.problem, judge, budget, settings.search)[0]
-    courses = [Course(visits, settings, airspace) for visits in farm.visits(antibody)]
+    courses = [Course(*route, settings, airspace) for route in farm.routes(antibody)]
     sorties = [Sortie.along("solo", c.payload_kg, c.trajectory((0, 0), 10, 10)) for c in courses]
     return settings, farm.problem, antibody, sorties
 

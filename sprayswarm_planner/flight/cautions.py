@@ -1,0 +1,64 @@
+"""What the user of a sound plan must still be told."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import shapely
+
+from sprayswarm_planner.model.cautions import ideal_aircraft
+from sprayswarm_planner.model.day import Stop
+from sprayswarm_planner.model.drift import buffer_m
+from sprayswarm_planner.model.job import BASE, Job
+from sprayswarm_planner.model.settings import Settings
+from sprayswarm_planner.motion.motion_kernel import Motion
+
+
+def cautions(job: Job, settings: Settings, stops: Sequence[Stop]) -> list[str]:
+    found = [
+        f"Drones cross the farm at {settings.transit.height_m:g} m above the ground, over all that "
+        "is not a keep-out zone. Mark anything taller as one, and water as a no-spray zone."
+        if settings.transit.height_m
+        else "transit.height_m is 0, so this plan is only a model. Do not fly it."
+    ]
+    found += filter(
+        None, [ideal_aircraft(settings), _unused_turn_time(settings), _unused_buffer(job, settings)]
+    )
+    shapes = [field.shape for field in job.fields]
+    for stop in stops:
+        on_crop = [
+            name for name, pad in stop.pads.items() if shapely.contains_xy(shapes, *pad).any()
+        ]
+        if on_crop:
+            where, cure = (
+                ("", "move the base")
+                if stop.name == BASE
+                else (f" at {stop.name!r}", "park elsewhere")
+            )
+            found.append(
+                f"The pads of {', '.join(on_crop)}{where} are on a field, which will be sprayed. "
+                f"Keep the crew clear, or {cure}."
+            )
+    return found
+
+
+def _unused_buffer(job: Job, settings: Settings) -> str:
+    if settings.wind.most_mps or not any(buffer_m(zone, settings) for zone in job.no_spray_zones):
+        return ""
+    return (
+        "No wind is stated, so the no-spray zones have no downwind buffer. Set wind.speed_mps and "
+        "wind.from_deg, or wind.spread_deg 180 for a buffer all round."
+    )
+
+
+def _unused_turn_time(settings: Settings) -> str:
+    """A user who measured slower turns than the dynamics give must hear that these count."""
+    drone = settings.drone
+    turn_s = Motion(settings).u_turn_s(drone.swath_m) / 2
+    if not drone.acceleration_mps2 or drone.turn_s <= max(turn_s, Settings().drone.turn_s):
+        return ""
+    return (
+        f"drone.turn_s ({drone.turn_s:g} s) counts only for the ideal aircraft. This one's "
+        f"dynamics give {turn_s:.1f} s for each right angle of a turn. If it is really slower, "
+        "lower drone.acceleration_mps2 and drone.jerk_mps3."
+    )

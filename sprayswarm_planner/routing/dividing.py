@@ -1,0 +1,98 @@
+"""Cutting a plot that no one place can serve into parts that one place each can."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import groupby, pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from sprayswarm_planner.coverage.sweep import Plot
+from sprayswarm_planner.model.trajectory import Flags, Floats
+from sprayswarm_planner.routing.problem import Indices, Problem
+from sprayswarm_planner.routing.reach_kernel import Reach
+from sprayswarm_planner.routing.siting import Siting, in_pieces
+
+_TOO_FAR, _OUT_OF_RANGE = -1, -2
+"""In place of the place that serves a piece."""
+
+
+class Sprawl(NamedTuple):
+    """A plot whose first sweep is to be cut."""
+
+    plot: Plot
+    sweep: int
+    """Its number in the problem."""
+    counts: Indices
+    """For each pass, the equal pieces that it may be cut into."""
+
+
+class Parts(NamedTuple):
+    """Rows of passes, as in a sweep."""
+
+    served: list[Floats]
+    too_far: Floats
+    out_of_range: Floats
+
+
+def divided(sprawls: Sequence[Sprawl], problem: Problem, reach: Reach) -> Iterator[Parts]:
+    """The cuts suit one good set of stops. The search may serve a part from any place that can."""
+    if not sprawls:
+        return
+    places = np.arange(len(problem.sites.pads), dtype=np.intc)
+    pieces = [in_pieces(problem.sweeps[sprawl.sweep], sprawl.counts) for sprawl in sprawls]
+    can_fly = [reach.pieces(sprawl.sweep, sprawl.counts, places) for sprawl in sprawls]
+    is_stop = np.isin(places, Siting(problem, np.vstack(pieces), np.vstack(can_fly)).best())
+    for sprawl, own, flyable in zip(sprawls, pieces, can_fly, strict=True):
+        yield _parts(
+            sprawl, _servers(own, flyable, is_stop, sprawl.counts, problem), problem, reach
+        )
+
+
+def _servers(
+    pieces: Floats, can_fly: Flags, is_stop: Flags, counts: Indices, problem: Problem
+) -> list[list[int]]:
+    """For each pass, the place that serves each piece: one stop for all, or else the nearest."""
+    servers = []
+    for start, end in pairwise([0, *counts.cumsum().tolist()]):
+        middles = (pieces[start:end, :2] + pieces[start:end, 2:4]) / 2
+        away_m = np.linalg.norm(middles[:, None] - problem.sites.centres, axis=2)
+        able = can_fly[start:end]
+        able = able & (is_stop | ~(able & is_stop).any(axis=1, keepdims=True))
+        is_served = able.any(axis=1)
+        if (serves_all := able[is_served].all(axis=0)).any():
+            nearest = np.where(serves_all, away_m.sum(axis=0), np.inf).argmin()
+        else:
+            nearest = np.where(able, away_m, np.inf).argmin(axis=1)
+        is_in_range = away_m.min(axis=1) < problem.sites.range_m
+        # Within range and yet unserved, a piece lies on the edge or behind a zone.
+        is_in_range &= problem.sites.range_m >= _battery_reach_m(problem)
+        why_not = np.where(is_in_range, _TOO_FAR, _OUT_OF_RANGE)
+        servers.append(np.where(is_served, nearest, why_not).tolist())
+    return servers
+
+
+def _battery_reach_m(problem: Problem) -> float:
+    """Somewhat less than how far an empty drone gets, and back."""
+    motion, energy = problem.hops.motion, problem.energy
+    seconds = problem.usable_mah / energy.most_mah_per_s(0.0, motion.transit_mps)
+    return float(0.4 * seconds * motion.transit_mps)
+
+
+def _parts(sprawl: Sprawl, servers: list[list[int]], problem: Problem, reach: Reach) -> Parts:
+    """A place gets a further part wherever the hop between two of its passes leaves its range."""
+    chains: dict[int, list[list[Floats]]] = defaultdict(lambda: [[]])
+    for index, (row, own) in enumerate(zip(sprawl.plot.sweeps[0].passes, servers, strict=True)):
+        link, place = problem.first_pass[sprawl.sweep] + index, own[0]
+        if index and place == servers[index - 1][-1] >= 0 and reach.strays(link, place):
+            chains[place].append([])
+        step, done = (row[2:4] - row[:2]) / len(own), 0
+        for place, run in groupby(own):
+            start, done = done, done + len(list(run))
+            ends = (row[:2] + start * step, row[:2] + done * step)
+            chains[place][-1].append(np.concatenate([*ends, row[4:]]))
+    too_far, out_of_range = (chains.pop(why, [[]])[0] for why in (_TOO_FAR, _OUT_OF_RANGE))
+    served = [np.array(rows) for place in chains for rows in chains[place]]
+    return Parts(served, np.array(too_far), np.array(out_of_range))

@@ -1,0 +1,107 @@
+"""Which stops each clone is given, and which moves of the truck are worth offering."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from sprayswarm_planner.model.trajectory import Flags, Floats
+from sprayswarm_planner.routing.budget import Budget
+from sprayswarm_planner.routing.immune import Judge
+from sprayswarm_planner.routing.problem import Antibody, Problem
+from sprayswarm_planner.routing.siting import Siting, Stops
+
+_TIME_WORTH = 1.0
+"""With no preference, each per cent of time that moves cost must save this many of flight."""
+_LEAST_TIME_WORTH = 0.01
+_RUNG_GROWTH = 1.15
+_RUNGS_PAST_THE_BEST = 3
+_FOUNDING_SHARE = 0.25
+"""After this share of the time limit, no more sets of stops get a founder."""
+_CHANGE_CHANCE = 0.5
+
+
+def time_worth(judge: Judge) -> float:
+    """How many per cent of flight a per cent of time is worth, where the truck is to move more.
+
+    It falls where the user's weights put less on the makespan than no preference does.
+    """
+    weights = np.zeros(3)
+    weights[judge.columns] = judge.space.centre
+    share = min(2 * weights[2] / max(weights[:2].sum(), 1e-9), 1.0)
+    return float(max(_TIME_WORTH * share, _LEAST_TIME_WORTH))
+
+
+def are_worth_their_moves(costs: Floats, stop_counts: Sequence[int], judge: Judge) -> Flags:
+    """For each row of the three costs: no plan with fewer stops is quicker for little more flight.
+
+    Distance and energy both fall with every stop, so SMAA alone would outvote the makespan.
+    """
+    counts, values = np.array(stop_counts), _values(costs, time_worth(judge))
+    is_better = (
+        (counts < counts[:, None]) & (costs[:, 2] < costs[:, 2:]) & (values < values[:, None])
+    )
+    return np.asarray(~is_better.any(axis=1))
+
+
+def _values(costs: Floats, worth: float) -> Floats:
+    return np.asarray(np.log(np.maximum(costs, 1e-9)) @ [0.5, 0.5, worth])
+
+
+class Itineraries:
+    """Founders climb from few stops to many. Clones try those sets first, and then changed ones."""
+
+    def __init__(
+        self, problem: Problem, covers: Flags, judge: Judge, random: np.random.Generator
+    ) -> None:
+        self._places, self._judge, self._random = len(problem.sites.pads), judge, random
+        self._siting = Siting.of(problem, covers) if self._places > 1 else None
+        self._untried: list[Antibody] = []
+
+    @property
+    def has_choice(self) -> bool:
+        return self._siting is not None
+
+    def founders(self, build: Callable[[Stops], Antibody | None], budget: Budget) -> list[Antibody]:
+        """One that never leaves the first place, if it can, and one for each rung that may pay."""
+        found = list(filter(None, [build((0,))]))
+        if not self._siting:
+            return found
+        least, past, wanted = math.inf, 0, 1.0
+        for stops in self._siting.ladder():
+            if len(stops) < int(wanted) or stops == (0,):
+                continue
+            if founder := build(stops):
+                found.append(founder)
+                value = float(_values(founder.costs, time_worth(self._judge)))
+                least, past = min(least, value), 0 if value < least else past + 1
+            wanted = len(stops) * _RUNG_GROWTH
+            is_late = budget.stopped or budget.elapsed_s > _FOUNDING_SHARE * budget.limit_s
+            if past >= _RUNGS_PAST_THE_BEST or (found and is_late):
+                break
+        found = found or list(filter(None, [build(self._siting.ordered((*range(self._places),)))]))
+        self._untried = self.worthy(found)
+        return found
+
+    def worthy(self, antibodies: list[Antibody]) -> list[Antibody]:
+        """Less those whose moves do not pay. One that is infeasible outbids no other."""
+        sound = [antibody for antibody in antibodies if antibody.feasible]
+        if not (self._siting and sound):
+            return antibodies
+        costs = np.array([antibody.costs for antibody in sound])
+        kept = are_worth_their_moves(costs, [len(one.stops) for one in sound], self._judge)
+        return [antibody for antibody, is_kept in zip(sound, kept, strict=True) if is_kept]
+
+    def untried(self, prices: Floats) -> Antibody | None:
+        """The best founder under these prices that no clone has started from."""
+        if not self._untried:
+            return None
+        return self._untried.pop(int(np.argmin([one.costs @ prices for one in self._untried])))
+
+    def varied(self, stops: Stops) -> Stops:
+        """The same stops, or by chance a neighbouring set."""
+        while self._siting and self._random.random() < _CHANGE_CHANCE:
+            stops = self._siting.neighbour(stops, self._random)
+        return stops
