@@ -1,6 +1,7 @@
 // What keeps its size on the map however far it is zoomed: names, pads, arrows and drones.
 
 const LONGEST_LABEL = 24;
+const MOST_NAMED_PINS = 16;
 
 function paintMarks(context, view) {
   Object.assign(context, { textAlign: "center", textBaseline: "middle", lineJoin: "round" });
@@ -33,12 +34,16 @@ function paintMarks(context, view) {
   }
 }
 
-/** A stop's name stands under its pads. The base is marked even if the truck never stands there. */
+/**
+ * A stop's name stands under its pads, unless so many are in sight that they would hide the fields.
+ * The base is marked even if the truck never stands there.
+ */
 function paintPlaceNames(context, view, label) {
   const under = (places) => Math.max(...places.map((place) => view.toPixels(...place)[1])) + 16;
   const name = (text, place, stop, colour) =>
     label(text, view.toPixels(...place)[0], under([place, ...(stop?.pads ?? []).map(([, pad]) => pad)]), colour);
-  for (const pin of pins) name(pin.name, pin.place, stops[pin.indices[0]], paint.accent);
+  const seen = pins.filter((pin) => view.sees(boxAround([pin.place])));
+  for (const pin of seen.length > MOST_NAMED_PINS ? [] : seen) name(pin.name, pin.place, stops[pin.indices[0]], paint.accent);
   if (pins.some((pin) => isNear(pin.place, data.base, 1))) return;
   const [left, top] = view.toPixels(...data.base);
   Object.assign(context, { strokeStyle: paint.ink, lineWidth: 1.2 });

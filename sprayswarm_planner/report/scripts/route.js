@@ -2,6 +2,7 @@
 
 const ROUTE_PX = 230;
 const MOST_NAMED = 12;
+const MOST_NUMBERED = 20;
 
 function drawRoute() {
   const svg = $("#route");
@@ -17,9 +18,14 @@ function drawRoute() {
   draw(svg, "polyline", { class: "way", points: pointList(route.map((stop) => toPixels(stop.place))) });
   for (const pin of pinsOf(route)) {
     const [x, y] = toPixels(pin.place);
-    const half = 5 + 3.2 * pin.text.length;
     const group = draw(svg, "g", { class: "pin" });
     draw(group, "title", {}, pin.name);
+    // Of a long day, only the first and the last stop have room for their numbers.
+    if (route.length > MOST_NUMBERED && pin.indices[0] > 0 && pin.indices.at(-1) < route.length - 1) {
+      draw(group, "circle", { cx: x, cy: y, r: 3 });
+      continue;
+    }
+    const half = 5 + 3.2 * pin.text.length;
     draw(group, "rect", { x: x - half, y: y - 8, width: 2 * half, height: 16, rx: 3 });
     draw(group, "text", { x, y }, pin.text);
   }
