@@ -35,10 +35,8 @@ def stop_shape_faults(stops: Sequence[Stop], sorties: Sequence[Sortie]) -> Itera
 
 
 def is_start(job: Job, stop: Stop) -> bool:
-    """Whether the job's drones stand at this stop, each on its pad."""
-    spots = [(job.start_place, stop.place)]
-    spots += [(drone.pad, stop.pads.get(drone.name, drone.pad)) for drone in job.drones]
-    return all(math.dist(*pair) <= SLACK_M for pair in spots)
+    """Whether the job's drones stand at this stop."""
+    return math.dist(job.start_place, stop.place) <= SLACK_M
 
 
 def site_faults(
@@ -48,6 +46,9 @@ def site_faults(
     starts_there = is_start(job, stops[0])
     if job.reserved and not starts_there:
         yield Fault("stops", "the day does not start where the sorties under way will land")
+    for drone in job.drones if starts_there else ():
+        if math.dist(drone.pad, stops[0].pads.get(drone.name, drone.pad)) > SLACK_M / 2:
+            yield Fault("base", f"the first stop has {drone.name} on another pad than its own")
     allowed = shapes([shapely.Point(job.base), job.start.shape, *(p.shape for p in job.parking)])
     zones = shapes(zone.shape for zone in job.keep_out_zones)
     for index, stop in enumerate(stops):

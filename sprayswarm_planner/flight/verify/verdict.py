@@ -69,8 +69,8 @@ def faults(
     """The rules of flight and of the day that these sorties break.
 
     No `stops` stand for one, where the job's drones are. With `live_pads` those drones stand where
-    they stand: their number is a fact, and so is a first stop that has them on their pads. Neither
-    is judged. Every other stop still is, and everything that they do in the air.
+    they stand: their number is a fact, and so are their place and pads, if the day starts there.
+    None is judged. Every other stop still is, and everything that they do in the air.
     """
     found = [
         Fault("waypoints", f"{label(i, sortie)} {text}")

@@ -152,6 +152,10 @@ def test_only_the_pads_on_which_live_drones_stand_are_not_judged(pad):
     assert broken(day, stops, live_pads=True) == {"base"}
 
 
+def test_a_day_that_starts_where_the_drones_stand_has_them_on_their_own_pads():
+    assert broken(drones=(A, replace(B, pad=(0, 25))), live_pads=True) == {"base"}
+
+
 @pytest.mark.parametrize("live_pads", [False, True])
 def test_the_day_may_start_away_from_the_base(live_pads):
     """A stored plan is checked with `live_pads`, whoever placed its drones."""
