@@ -1,4 +1,4 @@
-"""Remake report.png: plan the example farm, and photograph the top of its report.
+"""Remake report.png: plan the example day, and photograph the top of its report.
 
 Needs playwright and pillow, and chromium on the PATH.
 """
@@ -14,7 +14,8 @@ from PIL import Image
 from playwright.sync_api import sync_playwright
 
 HERE = Path(__file__).resolve().parent
-FARM = HERE.parents[1] / "examples" / "farm.geojson"
+FARM = HERE.parents[1] / "examples" / "day.geojson"
+LIMITS = ("--set", "crew.size=1", "--set", "batteries.count=6")
 WINDOW = {"width": 1280, "height": 680}
 
 
@@ -24,7 +25,7 @@ def main() -> None:
         sys.exit("There is no chromium on the PATH. Install it.")
     with tempfile.TemporaryDirectory() as out, sync_playwright() as playwright:
         command = [sys.executable, "-m", "sprayswarm_planner", "plan", str(FARM), "--out", out]
-        subprocess.run(command, check=True)
+        subprocess.run([*command, *LIMITS], check=True)
         browser = playwright.chromium.launch(executable_path=chromium, args=["--disable-gpu"])
         page = browser.new_page(viewport=WINDOW, offline=True)
         page.goto(Path(out, "report.html").as_uri())
