@@ -176,10 +176,7 @@ def _print_bottleneck(plan: Plan) -> None:
     answer = bottleneck(plan)
     click.secho(f"\n{answer.verdict}", bold=True)
     if answer.driving_s:
-        moves = counted(len(plan.stops) - 1, "move")
-        click.echo(
-            f"Of its {clock(plan.totals.makespan_s)}, {clock(answer.driving_s)} go on {moves}."
-        )
+        click.echo(f"Moves take {clock(answer.driving_s)} of its {clock(plan.totals.makespan_s)}.")
     rows = [
         (remedy, clock(saved_s) if saved_s else "nothing") for remedy, saved_s in answer.savings
     ]
