@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import NamedTuple
 
 import click
 from rich.cells import cell_len, set_cell_size
@@ -21,10 +22,20 @@ _MOST_UNSERVED = 10
 _FIELDS_WIDTH = 34
 
 
+class StopRow(NamedTuple):
+    name: str
+    position: tuple[str, str]
+    arrive_s: float
+    leave_s: float
+    sorties: int
+    mix_kg: float
+
+
 def print_plan(plan: Plan) -> None:
     """The alternatives, the day, the coverage and what binds; then what the user must not miss."""
     _print_alternatives(plan)
-    _print_stops(plan)
+    if plan.job.parking or plan.job.parked_at:
+        print_stops(_stop_rows(plan), on_earth=plan.job.origin is not None)
     _print_loads(plan)
     _print_coverage(plan)
     _print_bottleneck(plan)
@@ -78,27 +89,30 @@ def _print_alternatives(plan: Plan) -> None:
     print_table(header, rows)
 
 
-def _print_stops(plan: Plan) -> None:
-    origin = plan.job.origin
-    if not (plan.job.parking or plan.job.parked_at):
-        return
+def print_stops(stops: Iterable[StopRow], *, on_earth: bool) -> None:
     rows = [
         (
-            str(index + 1),
+            str(number),
             stop.name,
-            ",".join(position_of(stop.place, origin)),
+            ",".join(stop.position),
             clock(stop.arrive_s),
             clock(stop.leave_s),
-            str(sum(sortie.stop == index for sortie in plan.sorties)),
-            f"{mix_kg:,.1f}",
+            str(stop.sorties),
+            f"{stop.mix_kg:,.1f}",
         )
-        for index, (stop, mix_kg) in enumerate(zip(plan.stops, plan.mix_kg, strict=True))
+        for number, stop in enumerate(stops, 1)
     ]
     click.secho("\nStops", bold=True)
-    position = "Lat,lon" if origin else "X,Y m"
-    print_table(
-        ("Stop", "Place", position, "Arrive", "Leave", "Sorties", "Mix kg"), rows, left=(1, 2)
-    )
+    position = "Lat,lon" if on_earth else "X,Y m"
+    header = ("Stop", "Place", position, "Arrive", "Leave", "Sorties", "Mix kg")
+    print_table(header, rows, left=(1, 2))
+
+
+def _stop_rows(plan: Plan) -> Iterator[StopRow]:
+    for index, (stop, mix_kg) in enumerate(zip(plan.stops, plan.mix_kg, strict=True)):
+        position = position_of(stop.place, plan.job.origin)
+        sorties = sum(sortie.stop == index for sortie in plan.sorties)
+        yield StopRow(stop.name, position, stop.arrive_s, stop.leave_s, sorties, mix_kg)
 
 
 def _print_loads(plan: Plan) -> None:
