@@ -1,12 +1,20 @@
-"""The file beside the journal that keeps the zones. docs/operations.md describes it."""
+"""The file beside the journal that keeps zones and parking. docs/operations.md describes it."""
 
 from __future__ import annotations
 
 import json
 
-from sprayswarm_planner.files.job_json import origin_to_dict, read_origin, read_zones, zones_to_list
+from sprayswarm_planner.files.job_json import (
+    job_from_dict,
+    job_to_dict,
+    origin_to_dict,
+    read_origin,
+    read_zones,
+    zones_to_list,
+)
 from sprayswarm_planner.files.stored import Stored
 from sprayswarm_planner.model.errors import InputError
+from sprayswarm_planner.model.job import Job, Parking
 from sprayswarm_planner.operations.briefing import Briefing, Postmark
 
 _NAME, _FORMAT = "sprayswarm_zones", 2
@@ -15,12 +23,13 @@ _MARK = ("source", "sent_ns", "stamp_s", "digest")
 
 
 def briefing_to_text(briefing: Briefing) -> str:
-    marks = {"zone_marks": briefing.zone_marks, "field_marks": briefing.field_marks}
+    marks = {key: getattr(briefing, key) for key in ("zone_marks", "field_marks", "parking_marks")}
     document = {
         _NAME: _FORMAT if any(zone.no_spray for zone in briefing.zones) else 1,
         "origin": origin_to_dict(briefing.origin),
         "lists": {source: zones_to_list(zones) for source, zones in briefing.lists.items()},
         "added": zones_to_list(briefing.added),
+        "parking": {source: _parking_to_list(one) for source, one in briefing.parking.items()},
         **{key: [{name: getattr(m, name) for name in _MARK} for m in marks[key]] for key in marks},
     }
     return json.dumps(document, separators=(",", ":")) + "\n"
@@ -34,14 +43,24 @@ def briefing_from_text(text: bytes) -> Briefing:
         raise InputError("it is not JSON") from error
     if root.get(_NAME).value not in range(1, _FORMAT + 1):
         raise InputError(f"its format is newer than {_FORMAT}")
-    lists = root.get("lists")
+    lists, parking = root.get("lists"), root.get("parking", {})
     return Briefing(
         origin=read_origin(root.get("origin")),
         lists={source: read_zones(lists.get(source)) for source in lists.members()},
         added=read_zones(root.get("added")),
         zone_marks=tuple(map(_postmark, root.get("zone_marks").items())),
         field_marks=tuple(map(_postmark, root.get("field_marks").items())),
+        parking={source: _parking(parking.get(source)) for source in parking.members()},
+        parking_marks=tuple(map(_postmark, root.get("parking_marks", []).items())),
     )
+
+
+def _parking_to_list(places: tuple[Parking, ...]) -> object:
+    return job_to_dict(Job((), parking=places)).get("parking", [])
+
+
+def _parking(places: Stored) -> tuple[Parking, ...]:
+    return job_from_dict({**job_to_dict(Job(())), "parking": places.value}).parking
 
 
 def _postmark(mark: Stored) -> Postmark:

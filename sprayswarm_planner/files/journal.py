@@ -21,7 +21,7 @@ from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.operations.briefing import ANYONE, Briefing, Postmark
 from sprayswarm_planner.operations.record import Record
 
-FORMAT = 3
+FORMAT = 4
 """The newest. A mission is written in the oldest whose readers would fly it rightly."""
 _NAME = "sprayswarm_journal"
 _SLACK_BYTES = 1 << 20
@@ -79,7 +79,9 @@ class Journal:
             raise InputError(text) from error
         if record is None:
             return None
-        return Briefing(record.job.origin, {ANYONE: record.job.zones}, zone_marks=(saved,))
+        job = record.job
+        parking = {ANYONE: job.parking} if job.parking else {}
+        return Briefing(job.origin, {ANYONE: job.zones}, zone_marks=(saved,), parking=parking)
 
     def save_briefing(self, briefing: Briefing) -> None:
         self._take_lock()

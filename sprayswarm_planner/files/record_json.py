@@ -7,10 +7,13 @@ from dataclasses import asdict, replace
 from operator import attrgetter
 from typing import Any, NamedTuple
 
+from sprayswarm_planner.files.day_json import read_charges, read_stops, stop_to_dict
 from sprayswarm_planner.files.job_json import job_from_dict, job_to_dict
 from sprayswarm_planner.files.sortie_json import read_columns, sortie_to_columns
 from sprayswarm_planner.files.stored import Stored
-from sprayswarm_planner.model.job import Job, Pass
+from sprayswarm_planner.model.day import Charge, Stop
+from sprayswarm_planner.model.errors import InputError
+from sprayswarm_planner.model.job import Battery, Job, Pass
 from sprayswarm_planner.model.plan import Unserved
 from sprayswarm_planner.model.prescription import Prescription
 from sprayswarm_planner.model.settings import SPECS, Settings
@@ -19,10 +22,17 @@ from sprayswarm_planner.operations.stages import Stage
 
 _MISSION = ("mission_id", "start_s", "revision", "last_number", "aborted", "complete", "owed")
 _PLANNED = ("fleet", "waived", "outdated_until")
+_TRUCK = ("stop", "moving", "staying")
+_OF_THE_JOB = ("prescription", "batteries")
 _BY_FIELD = ("redrawn", "outdated_fields")
 _FLIGHT = ("revision", "pace", "cleared_pace", "boot_id", "claimed_m", "ended_s")
-_SINCE_FORMAT_3 = ("spray.downwind_buffer_m", "spray.unmapped", "drone.min_flow_kg_per_min")
-"""A reader refuses settings that it does not know, so these are written only if they are set."""
+_LATER_SETTINGS = {
+    **dict.fromkeys(("spray.downwind_buffer_m", "spray.unmapped", "drone.min_flow_kg_per_min"), 3),
+    **{name: 4 for name in SPECS if name.startswith(("truck.", "crew.", "batteries."))},
+    "safety.max_range_m": 4,
+}
+"""Each with its first format. A reader refuses settings that it does not know, so these are
+written only if they are set."""
 _NO_PRESCRIPTION = Prescription()
 
 
@@ -36,10 +46,13 @@ def format_of(record: Record) -> int:
     """The oldest format whose readers would fly this mission rightly."""
     every = [record.settings, record.asked, record.launched]
     every += [flight.settings for flight in record.flights.values() if flight.under_way]
-    is_set = any(one and len(_unset(one)) < len(_SINCE_FORMAT_3) for one in every)
-    if is_set or record.job.prescription or record.job.no_spray_zones:
-        return 3
-    return 2 if record.sprayed_before or record.outdated_until else 1
+    job, asked = record.job, [name for one in every if one for name in _set_of_the_later(one)]
+    needs = {
+        2: record.sprayed_before or record.outdated_until,
+        3: job.prescription or job.no_spray_zones,
+        4: job.parking or job.parked_at or record.next_stop,
+    }
+    return max([1, *(n for n in needs if needs[n]), *(_LATER_SETTINGS[name] for name in asked)])
 
 
 def entries_of(record: Record) -> dict[str, Entry]:
@@ -50,7 +63,13 @@ def entries_of(record: Record) -> dict[str, Entry]:
         "settings": Entry(record.settings, _settings_to_dict),
         "handicaps": Entry({name: asdict(one) for name, one in record.handicaps.items()}),
         "unserved": Entry(record.unserved, lambda unserved: list(map(asdict, unserved))),
+        "truck": Entry({key: getattr(record, key) for key in _TRUCK}),
+        "stops": Entry(record.stops, _stops_to_list),
     }
+    if record.batteries:
+        entries["batteries"] = Entry(tuple(record.batteries.values()), _batteries_to_list)
+    if record.charges:
+        entries["charges"] = Entry(record.charges, lambda all_: list(map(Charge._asdict, all_)))
     if record.job.prescription:
         # Apart from the job, since it is large and stays while zones come and go.
         entries["prescription"] = Entry(record.job.prescription, _prescription_to_dict)
@@ -80,12 +99,14 @@ def entries_of(record: Record) -> dict[str, Entry]:
 def record_from(entries: dict[str, Any]) -> Record:
     """The inverse of encoding `entries_of`. Raises InputError."""
     root = Stored(entries)
-    mission = root.get("mission")
+    mission, apart = (
+        root.get("mission"),
+        {key: entries[key] for key in _OF_THE_JOB if key in entries},
+    )
+    job = job_from_dict({**root.get("job").members(), **apart})
     record = Record(
         mission_id=mission.get("mission_id").text(),
-        job=job_from_dict(
-            {**root.get("job").members(), "prescription": entries.get("prescription")}
-        ),
+        job=replace(job, batteries=()),
         settings=root.get("settings").settings(),
         start_s=mission.get("start_s").number(),
         time_s=root.get("time_s").number(),
@@ -103,6 +124,9 @@ def record_from(entries: dict[str, Any]) -> Record:
         outdated_until=mission.get("outdated_until", 0).whole(0),
         asked=_settings(root, "asked"),
         launched=_settings(root, "launched"),
+        stops=read_stops(root, None),
+        batteries={battery.number: battery for battery in job.batteries},
+        charges=read_charges(root),
     )
     record.waived = mission.get("waived", [part.field for part in record.unserved]).texts()
     for key in _BY_FIELD:
@@ -119,19 +143,36 @@ def record_from(entries: dict[str, Any]) -> Record:
             record.layouts[name] = tuple(map(_pass, root.get(key).items()))
         elif kind == "flight" and name.isdecimal():
             record.flights[int(name)] = _flight(root, int(name))
+    _place_truck(record, root.get("truck", {}))
     return record
+
+
+def _place_truck(record: Record, truck: Stored) -> None:
+    record.moving, record.staying = (truck.get(key, False).truth() for key in _TRUCK[1:])
+    record.stop = truck.get("stop", 0).whole(0, len(record.stops) - 1 - record.moving)
+    for flight in record.flights.values():
+        if flight.sortie.stop >= len(record.stops):
+            raise InputError(f"sortie/{flight.number} leaves from a stop that is not listed.")
+
+
+def _stops_to_list(stops: tuple[Stop, ...]) -> object:
+    return [stop_to_dict(stop, None) for stop in stops]
+
+
+def _batteries_to_list(batteries: tuple[Battery, ...]) -> object:
+    return job_to_dict(Job((), batteries=batteries))["batteries"]
 
 
 def _prescription_to_dict(prescription: Prescription) -> object:
     return job_to_dict(Job((), prescription=prescription))["prescription"]
 
 
-def _unset(settings: Settings) -> list[str]:
-    return [name for name in _SINCE_FORMAT_3 if attrgetter(name)(settings) == SPECS[name].default]
+def _set_of_the_later(settings: Settings) -> list[str]:
+    return [name for name in _LATER_SETTINGS if attrgetter(name)(settings) != SPECS[name].default]
 
 
 def _settings_to_dict(settings: Settings) -> object:
-    unset = _unset(settings)
+    unset = _LATER_SETTINGS.keys() - _set_of_the_later(settings)
     return {name: value for name, value in settings.flat().items() if name not in unset}
 
 

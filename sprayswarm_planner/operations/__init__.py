@@ -7,11 +7,12 @@ What a caller uses:
 
 Behind the controller, under its lock:
     state             the settings, drones and mission that it holds
-    ground            the fields, zones and prescription; briefing says which messages are news
+    ground            the fields, zones, doses and parking; briefing says which messages are news
     running_mission   one mission, and its parts:
         fleet/        statuses -> what was sprayed, and which drones can fly
         rerouting/    a sortie in the air that is no longer safe -> a new path, at once
         replanning/   the ground that is left -> new sorties, by a search
+        day/          the truck's stops and moves, and the times of crew, batteries and chargers
         departures    a planned sortie -> its clearance to take off
         areas         the ground of each field, against which progress is told
     stages, fleet/readiness     the state machines of a sortie and of a drone

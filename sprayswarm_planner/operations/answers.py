@@ -45,3 +45,5 @@ class Answer:
     """The plan's, and why any drone was left out."""
     remarks: tuple[str, ...] = ()
     """What else the planner has lately ignored, dropped or changed."""
+    bottleneck: str = ""
+    """What binds the day of the plan that the search chose, in a sentence."""

@@ -1,13 +1,16 @@
-"""The zones in force, who gave each, and which messages are news. It outlives a restart."""
+"""The zones and parking, who gave each, and which messages are news. It outlives a restart."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from enum import Enum, auto
+from typing import TypeVar
 
-from sprayswarm_planner.model.job import Origin, Zone
+from sprayswarm_planner.model.job import Origin, Parking, Zone
 from sprayswarm_planner.operations.clock import OTHER_CLOCK_S
+
+T = TypeVar("T")
 
 ANYONE = ""
 """The source of a message that names none."""
@@ -18,7 +21,7 @@ _CLOCK_SLACK_S = 1.0
 
 @dataclass(frozen=True)
 class Postmark:
-    """What tells one message of fields or zones from another. A time of 0 is not known."""
+    """What tells one message of fields, zones or parking from another. A time of 0 is not known."""
 
     source: str = ANYONE
     sent_ns: int = 0
@@ -60,6 +63,15 @@ class Briefing:
     zone_marks: tuple[Postmark, ...] = ()
     """Of the last messages that were taken, the newest last."""
     field_marks: tuple[Postmark, ...] = ()
+    parking: Mapping[str, tuple[Parking, ...]] = field(default_factory=dict)
+    """By source."""
+    parking_marks: tuple[Postmark, ...] = ()
+
+    @property
+    def places(self) -> tuple[Parking, ...]:
+        return tuple(
+            dict.fromkeys(one for key in sorted(self.parking) for one in self.parking[key])
+        )
 
     @property
     def zones(self) -> tuple[Zone, ...]:
@@ -67,8 +79,10 @@ class Briefing:
         return tuple(dict.fromkeys([*listed, *self.added]))
 
     def age_of_zones(self, mark: Postmark, now_s: float) -> Age:
-        rivals = [old for old in self.zone_marks if old.source in (ANYONE, mark.source)]
-        return _age(mark, rivals, now_s)
+        return _age(mark, _rivals(mark, self.zone_marks), now_s)
+
+    def age_of_parking(self, mark: Postmark, now_s: float) -> Age:
+        return _age(mark, _rivals(mark, self.parking_marks), now_s)
 
     def age_of_fields(self, mark: Postmark, now_s: float, *, in_mission: bool) -> Age:
         """A source that restarts sends its fields anew, which is no wish to go back to them."""
@@ -92,23 +106,21 @@ class Briefing:
             added=(*self.added, *later.added),
             zone_marks=(*self.zone_marks, *later.zone_marks),
             field_marks=(*self.field_marks, *later.field_marks),
+            parking={**self.parking, **later.parking},
+            parking_marks=(*self.parking_marks, *later.parking_marks),
         )
 
     def with_fields(self, mark: Postmark) -> Briefing:
         return replace(self, field_marks=_noted(self.field_marks, mark))
 
     def with_list(self, zones: Sequence[Zone], mark: Postmark, now_s: float) -> Briefing:
-        """A named source replaces its own list. A list of no source replaces every older one."""
-        lists = dict(self.lists)
-        if mark.source == ANYONE:
-            newer = {
-                old.source
-                for old in self.zone_marks
-                if mark.was_sent_before(old) or mark.is_stamped_before(old, now_s)
-            }
-            lists = {source: lists[source] for source in lists if source in newer}
-        lists[mark.source] = tuple(zones)
+        lists = {**_outlasting(mark, self.lists, self.zone_marks, now_s), mark.source: tuple(zones)}
         return replace(self, lists=lists, zone_marks=_noted(self.zone_marks, mark))
+
+    def with_parking(self, places: Sequence[Parking], mark: Postmark, now_s: float) -> Briefing:
+        marks = self.parking_marks
+        lists = {**_outlasting(mark, self.parking, marks, now_s), mark.source: tuple(places)}
+        return replace(self, parking=lists, parking_marks=_noted(marks, mark))
 
     def with_more_listed(self, zones: Sequence[Zone], source: str) -> Briefing:
         listed = dict.fromkeys([*self.lists.get(source, ()), *zones])
@@ -122,11 +134,26 @@ class Briefing:
         return replace(self, lists=lists, added=others(self.added))
 
     def _contents(self) -> tuple[object, ...]:
-        marks = [list(map(_identity, marks)) for marks in (self.zone_marks, self.field_marks)]
-        return self.origin, self.lists, self.added, marks
+        every = (self.zone_marks, self.field_marks, self.parking_marks)
+        marks = [list(map(_identity, marks)) for marks in every]
+        return self.origin, self.lists, self.added, self.parking, marks
 
     def _last_fields_of(self, source: str) -> Postmark | None:
         return next((old for old in reversed(self.field_marks) if old.source == source), None)
+
+
+def _rivals(mark: Postmark, marks: Sequence[Postmark]) -> list[Postmark]:
+    return [old for old in marks if old.source in (ANYONE, mark.source)]
+
+
+def _outlasting(
+    mark: Postmark, lists: Mapping[str, T], marks: Sequence[Postmark], now_s: float
+) -> Mapping[str, T]:
+    """A named source replaces only its own list. A list of no source replaces every older one."""
+    if mark.source != ANYONE:
+        return lists
+    newer = {m.source for m in marks if mark.was_sent_before(m) or mark.is_stamped_before(m, now_s)}
+    return {source: lists[source] for source in lists if source in newer}
 
 
 def _age(mark: Postmark, rivals: Sequence[Postmark], now_s: float) -> Age:

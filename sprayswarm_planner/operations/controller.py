@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from shapely.geometry.base import BaseGeometry
 
-from sprayswarm_planner.model.job import Field, Job, Pass, Zone
+from sprayswarm_planner.model.job import Field, Job, Parking, Pass, Zone
 from sprayswarm_planner.model.plan import Progress
 from sprayswarm_planner.model.prescription import Prescription
 from sprayswarm_planner.model.settings import Settings
@@ -26,7 +26,7 @@ from sprayswarm_planner.operations.health import lasting_diagnostics
 from sprayswarm_planner.operations.persistence import Persistence
 from sprayswarm_planner.operations.policy import Policy
 from sprayswarm_planner.operations.progress import MissionProgress, Phase, idle_progress
-from sprayswarm_planner.operations.protocol import Heartbeat, Mission, Status
+from sprayswarm_planner.operations.protocol import Day, Heartbeat, Mission, Status
 from sprayswarm_planner.operations.record import Store
 from sprayswarm_planner.operations.relocation import Place, Projection, no_projection
 from sprayswarm_planner.operations.replanning.dispatcher import Dispatcher
@@ -83,7 +83,7 @@ class Controller:
 
     @property
     def job(self) -> Job:
-        """The fields, zones and prescription now held."""
+        """The fields, zones, prescription and parking now held, and where the truck stands."""
         return self._state.job
 
     @property
@@ -125,6 +125,10 @@ class Controller:
         with self._now() as state:
             return state.ground.heeds_zones(mark)
 
+    def heeds_parking(self, mark: Postmark) -> bool:
+        with self._now() as state:
+            return state.ground.heeds_parking(mark)
+
     def set_fields(
         self,
         fields: Iterable[Field],
@@ -143,6 +147,11 @@ class Controller:
         """Raises InputError for zones that cannot be flown round, and keeps the last ones."""
         with self._changing_ground() as ground:
             ground.set_zones(zones, mark)
+
+    def set_parking(self, places: Iterable[Parking], mark: Postmark = _UNMARKED) -> None:
+        """Raises InputError for places that cannot be planned with, and keeps the last ones."""
+        with self._changing_ground() as ground:
+            ground.set_parking(places, mark)
 
     def add_zone(self, zone: Zone) -> str:
         """Add a zone that stays until `remove_zone`. Raises InputError."""
@@ -166,6 +175,8 @@ class Controller:
         with self._now() as state:
             fallen = state.roster.mark_silent()
             self._dispatcher.collect()
+            if state.is_at_rest and not self.searching:
+                state.find_truck()
             run, clock = state.run, state.clock
             valid_until_s = clock.clock_s + clock.clearance_s + clock.reaction_s
             if run is None:
@@ -186,16 +197,25 @@ class Controller:
         time_limit_s: float = 0.0,
         preview: bool = False,
         start_over: bool = False,
+        stay: bool = False,
         on_progress: Callable[[Progress], None] | None = None,
     ) -> Future[Answer]:
-        """Plan what is left to spray. A later `tick` resolves the future, or fails it."""
+        """Plan what is left to spray. A later `tick` resolves the future, or fails it.
+
+        With `stay`, the truck does not move again until a request without it.
+        """
         reply: Future[Answer] = Future()
         asked = {"decision.prefer": prefer.strip(), "search.time_limit_s": time_limit_s}
         changes: dict[str, object] = {name: value for name, value in asked.items() if value}
         with self._now():
             try:
                 self._dispatcher.request(
-                    reply, changes, preview=preview, start_over=start_over, on_progress=on_progress
+                    reply,
+                    changes,
+                    preview=preview,
+                    start_over=start_over,
+                    stay=stay,
+                    on_progress=on_progress,
                 )
             except RefusedError as error:
                 reply.set_exception(error)
@@ -244,7 +264,14 @@ class Controller:
     def progress(self) -> MissionProgress:
         with self._now() as state:
             run = state.run
-            return run.progress(self.phase) if run else idle_progress(state.roster.members)
+            if run is None:
+                return idle_progress(state.roster.members)
+            return run.progress(self.phase, self._fleet)
+
+    def day(self) -> Day | None:
+        """The stops and charges of the mission, if there is one."""
+        with self._now() as state:
+            return state.run.itinerary.day() if state.run else None
 
     def sprayed(self) -> list[Pass]:
         with self._now() as state:
@@ -276,11 +303,18 @@ class Controller:
         state, record = self._state, run.record
         self._fleet = fleet = run.availability()
         run.check_flights()
+        run.charge_for_later()
+        state.roster.are_carried = record.moving
         if state.clock.wall_s < state.listening_until_wall_s or record.aborted:
             return
+        if self._has_arrived(run):
+            self._fleet = fleet = run.availability()
         run.note_changes(fleet)
         run.freeze_loads()
-        if too_windy(record.settings):
+        # What a replan finds at this stop is flown before the truck leaves it.
+        will_replan = self.policy.auto_replan and run.table.replan_reason and fleet.free
+        run.send_truck_on(fleet, may_leave=not (will_replan or self._dispatcher.holds_take_offs))
+        if record.moving or too_windy(record.settings):
             return
         self._replan_if_due(run)
         stray = fleet.that_are(Readiness.STRAY)
@@ -289,6 +323,15 @@ class Controller:
             if run.table.replan_reason:
                 self._fleet = run.availability()
                 self._replan_if_due(run)
+
+    def _has_arrived(self, run: RunningMission) -> bool:
+        record = run.record
+        may_move = record.job.parking or record.job.parked_at or record.moving
+        if not may_move or record.complete or self._dispatcher.holds_take_offs:
+            return False
+        if found := run.arrival.watch(run.rerouter.airways):
+            self._state.park(found)
+        return found is not None
 
     def _replan_if_due(self, run: RunningMission) -> None:
         wanted = self.policy.auto_replan and run.table.replan_reason and not run.record.complete

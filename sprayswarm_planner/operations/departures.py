@@ -2,15 +2,12 @@
 
 from __future__ import annotations
 
-import heapq
 import math
-from collections.abc import Mapping, Sequence
 
-from sprayswarm_planner.flight.separation import first_clear_delay, matters_at, meets
+from sprayswarm_planner.flight.separation import meets
 from sprayswarm_planner.model.job import Drone
-from sprayswarm_planner.model.settings import Settings
-from sprayswarm_planner.model.sortie import Sortie
 from sprayswarm_planner.operations.clock import SharedClock
+from sprayswarm_planner.operations.day.rota import Rota
 from sprayswarm_planner.operations.fleet.availability import Availability
 from sprayswarm_planner.operations.fleet.member import Member
 from sprayswarm_planner.operations.fleet.pads import ON_PAD_M
@@ -18,13 +15,10 @@ from sprayswarm_planner.operations.fleet.readiness import PATIENCE_S, Readiness
 from sprayswarm_planner.operations.fleet.roster import Roster
 from sprayswarm_planner.operations.fleet.supplies import charge_of, is_empty, lack_for
 from sprayswarm_planner.operations.flight_table import FlightTable
-from sprayswarm_planner.operations.paths import delayed
 from sprayswarm_planner.operations.record import Flight
 from sprayswarm_planner.operations.rerouting.rerouter import Rerouter
 
 _EARLY_S = 0.05
-_PROMPT_S = 0.02
-"""A sortie that is early by no more than this is left as it is."""
 _FULL = 0.97
 
 
@@ -34,6 +28,7 @@ class Departures:
     ) -> None:
         self._table, self._record, self._rerouter = table, table.record, rerouter
         self._roster, self._clock = roster, clock
+        self._booked_for: object = None
 
     def clear_due(self, fleet: Availability) -> None:
         """Clear each sortie that is about to begin, if it is safe now; else put it off."""
@@ -43,12 +38,17 @@ class Departures:
             table.held_up.add(name)
             if now_s > table.queues[name][0].sortie.start_s + PATIENCE_S:
                 self._stop_waiting(name, fleet)
+        self._follow_delays(fleet)
         for name in fleet.that_are(Readiness.READY):
-            queue, member, drone = table.queues[name], self._roster.members[name], fleet.free[name]
-            if not queue or queue[0].sortie.start_s > now_s + self._clock.clearance_s:
+            flight, member, drone = (
+                table.next_here(name),
+                self._roster.members[name],
+                fleet.free[name],
+            )
+            if not flight or flight.sortie.start_s > now_s + self._clock.clearance_s:
                 continue
-            flight = queue[0]
             if math.dist(flight.pad, drone.pad) > ON_PAD_M:
+                table.pads[name] = drone.pad
                 table.withdraw(name, f"{name} was moved")
             elif math.dist(flight.sortie.waypoints[0][:2], member.place) > ON_PAD_M:
                 airways = self._rerouter.airways
@@ -56,23 +56,37 @@ class Departures:
                 table.order(flight, flight.sortie.rerouted(path))
             elif objection := self._rerouter.objection(flight):
                 table.withdraw(name, objection)
-            elif self._on_time(flight, drone):
-                self._clear(flight, member)
-            else:
+            elif not self._on_time(flight, drone) or self._waits_its_turn(flight, fleet):
                 self.postpone(fleet)
+            elif not table.ledger.covers(flight):
+                table.withdraw(name, f"battery {flight.sortie.battery} holds less than was planned")
+            else:
+                self._clear(flight, member)
 
     def postpone(self, fleet: Availability) -> None:
-        """Delay the planned sorties as far as they must be. A held drone's wait until it is not."""
-        table, record = self._table, self._record
-        soonest_s = record.time_s + self._clock.notice_s
-        names = fleet.that_are(Readiness.FLYING, Readiness.RESTING, Readiness.READY)
-        ready_s = {name: max(fleet.free[name].ready_s, soonest_s) for name in names}
-        queues = {name: table.queues[name] for name in names}
-        for flight, sortie in _rescheduled(queues, table.reserved(), ready_s, record.settings):
-            table.order(flight, sortie)
+        """Delay the planned sorties, and their refills and charges, as far as they must be."""
+        Rota(self._table, fleet, self._record.time_s + self._clock.notice_s).install()
+
+    def _follow_delays(self, fleet: Availability) -> None:
+        """The crew works ahead of the take-offs, so it must hear of a delay before they are due."""
+        if self._record.is_rationed:
+            landings_s = [flight.latest_end_s for flight in self._table.under_way()]
+            now = (landings_s, fleet.that_are(Readiness.HELD))
+            if now != self._booked_for and self._on_the_ground(fleet).changes_anything:
+                self.postpone(fleet)
+            self._booked_for = now
+
+    def _waits_its_turn(self, flight: Flight, fleet: Availability) -> bool:
+        """For the crew or a battery."""
+        latest_s = flight.sortie.start_s + _EARLY_S
+        return self._record.is_rationed and self._on_the_ground(fleet).start_s(flight) > latest_s
+
+    def _on_the_ground(self, fleet: Availability) -> Rota:
+        soonest_s = self._record.time_s + self._clock.reaction_s
+        return Rota(self._table, fleet, soonest_s, in_the_air=False)
 
     def _clear(self, flight: Flight, member: Member) -> None:
-        if flight.drone in self._table.last:
+        if flight.drone in self._table.last and flight.sortie.battery is None:
             # The crew's next battery is taken to be like this one.
             charge = charge_of(member, self._record.settings)
             self._table.set_handicap(flight.drone, charge=max(charge, 0.1) if charge < _FULL else 1)
@@ -81,17 +95,24 @@ class Departures:
     def _stop_waiting(self, name: str, fleet: Availability) -> None:
         """Plan for what a held drone has or, if it cannot fly at all, let an idle one take over."""
         table, member, airways = self._table, self._roster.members[name], self._rerouter.airways
-        why = fleet.reasons[name]
-        lacks = why == lack_for(table.queues[name][0].sortie, member, table.handicap(name), airways)
+        flight, why = table.queues[name][0], fleet.reasons[name]
+        lacks = why == lack_for(flight.sortie, member, table.handicap(name), airways)
         if lacks and not is_empty(member, airways.settings):
+            table.ledger.correct(flight, member.battery.value)
             table.withdraw(name, f"{name} {why}")
             if member.load_kg is None:
                 table.loads.pop(name, None)
             else:
                 table.loads[name] = member.load_kg
-        elif any(not table.queues[other] for other in fleet.that_are(Readiness.READY)):
+        elif self._keeps_others_waiting(fleet):
             table.withdraw(name, f"{name} {why}")
             table.passed_over.add(name)
+
+    def _keeps_others_waiting(self, fleet: Availability) -> bool:
+        """They are idle, or may need its battery."""
+        if self._record.is_rationed:
+            return len(fleet.free) > 1
+        return any(not self._table.next_here(other) for other in fleet.that_are(Readiness.READY))
 
     def _on_time(self, flight: Flight, drone: Drone) -> bool:
         soonest_s = max(self._record.time_s + self._clock.reaction_s, drone.ready_s - _EARLY_S)
@@ -99,34 +120,3 @@ class Departures:
         return flight.sortie.start_s >= soonest_s and not meets(
             flight.sortie.trajectory, others, self._record.settings
         )
-
-
-def _rescheduled(
-    queues: Mapping[str, Sequence[Flight]],
-    reserved: Sequence[Sortie],
-    ready_s: Mapping[str, float],
-    settings: Settings,
-) -> list[tuple[Flight, Sortie]]:
-    """The flights that must be delayed, each as little as it can be. None is advanced.
-
-    Whichever can leave first has the right of way, so a late drone does not hold up the others.
-    """
-    placed, changes = list(reserved), []
-    turns = [(max(q[0].sortie.start_s, ready_s[name]), name, 0) for name, q in queues.items() if q]
-    heapq.heapify(turns)
-    while turns:
-        soonest_s, name, index = heapq.heappop(turns)
-        flight = queues[name][index]
-        sortie, wait_s = flight.sortie, soonest_s - flight.sortie.start_s
-        placed = [other for other in placed if matters_at(other.trajectory, soonest_s, settings)]
-        others = [other.trajectory for other in placed if other.drone != name]
-        if delay_s := first_clear_delay(
-            sortie.trajectory, others, settings, wait_s * (wait_s > _PROMPT_S)
-        ):
-            changes.append((flight, sortie := delayed(sortie, delay_s)))
-        placed.append(sortie)
-        if index + 1 < len(queues[name]):
-            rested_s = sortie.end_s + settings.fleet.turnaround_s
-            next_s = max(queues[name][index + 1].sortie.start_s, rested_s)
-            heapq.heappush(turns, (next_s, name, index + 1))
-    return changes

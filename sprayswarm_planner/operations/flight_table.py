@@ -9,6 +9,7 @@ from dataclasses import asdict, replace
 
 from sprayswarm_planner.model.job import Point
 from sprayswarm_planner.model.sortie import Sortie
+from sprayswarm_planner.operations.day.ledger import Ledger
 from sprayswarm_planner.operations.protocol import Clearance, Mission, Order
 from sprayswarm_planner.operations.record import NO_HANDICAP, TRACE_M, Flight, Handicap, Record
 from sprayswarm_planner.operations.stages import Event, Stage
@@ -19,7 +20,7 @@ _LEAST_GIVE_UP_S = 4.0
 
 class FlightTable:
     def __init__(self, record: Record) -> None:
-        self.record = record
+        self.record, self.ledger = record, Ledger(record)
         self.queues: dict[str, list[Flight]] = defaultdict(list)
         """Each drone's planned flights, in order."""
         self.unsettled: list[Flight] = []
@@ -27,7 +28,7 @@ class FlightTable:
         self.last: dict[str, Flight] = {}
         """The last flight on which each drone was seen to leave."""
         self.pads: dict[str, Point] = {}
-        """Where each drone was last planned to land."""
+        """Where each drone was last planned to land, up to the current stop."""
         self.loads: dict[str, float] = {}
         """For each drone whose crew may have begun to fill it, the load that they were given."""
         self.misses: Counter[str] = Counter()
@@ -45,13 +46,15 @@ class FlightTable:
         self.unsaved = True
         self._untold: set[str] = set()
         for _, flight in sorted(record.flights.items()):
-            self.pads[flight.drone] = flight.pad
+            if flight.sortie.stop <= record.stop:
+                self.pads[flight.drone] = flight.pad
             if flight.stage is Stage.PLANNED:
                 self.queues[flight.drone].append(flight)
             elif flight.under_way or flight.in_doubt:
                 self.unsettled.append(flight)
             if flight.flown_m:
                 self.last[flight.drone] = flight
+        self.pads.update(record.here.pads)
         # A replan that was due when the planner stopped has left one of these signs.
         if record.owed or any(
             flight.drone not in record.fleet or flight.pace != self.handicap(flight.drone).pace
@@ -61,6 +64,11 @@ class FlightTable:
 
     def planned(self) -> Iterator[Flight]:
         return (flight for queue in self.queues.values() for flight in queue)
+
+    def next_here(self, drone: str) -> Flight | None:
+        """Its next sortie, if that leaves from where the truck stands."""
+        queue = self.queues[drone]
+        return queue[0] if queue and queue[0].sortie.stop == self.record.stop else None
 
     def under_way(self) -> list[Flight]:
         return [flight for flight in self.unsettled if flight.under_way]
@@ -94,6 +102,7 @@ class FlightTable:
         """Forget a flight that was never flown."""
         if flight.under_way:
             self.loads[flight.drone] = flight.sortie.payload_kg
+        self.ledger.forget(flight)
         self.move(flight, Event.DROP)
         del self.record.flights[flight.number]
         self.tell([flight.drone])

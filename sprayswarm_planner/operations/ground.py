@@ -1,4 +1,4 @@
-"""The fields, zones and prescription that the controller holds. No stale message changes them."""
+"""The fields, zones, doses and parking that the controller holds. No stale message changes them."""
 
 from __future__ import annotations
 
@@ -9,8 +9,8 @@ from dataclasses import replace
 import shapely
 
 from sprayswarm_planner.model.errors import InfeasibleError, InputError
-from sprayswarm_planner.model.job import Field, Job, Zone
-from sprayswarm_planner.model.limits import MAX_RANGE_M, check_job
+from sprayswarm_planner.model.job import Field, Job, Parking, Zone
+from sprayswarm_planner.model.limits import MAX_PARKING, MAX_RANGE_M, check_job
 from sprayswarm_planner.model.prescription import Prescription
 from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.operations.briefing import Age, Briefing, Postmark
@@ -20,6 +20,7 @@ from sprayswarm_planner.operations.persistence import Persistence
 from sprayswarm_planner.operations.relocation import (
     Place,
     Projection,
+    Shaped,
     Shift,
     like_before,
     map_like_before,
@@ -64,7 +65,7 @@ class Ground:
         stored = Shift(stored.origin, origin, self._projection).briefing(stored, origin)
         self._recalled = {zone.name for zone in stored.zones}
         self._briefing = stored.followed_by(heard)
-        self.job = replace(self.job, zones=self._in_range(self._briefing))
+        self.job = self._briefed(self.job, self._briefing)
 
     def remark(self) -> str:
         recalled = [zone.name for zone in self.job.zones if zone.name in self._recalled]
@@ -85,6 +86,13 @@ class Ground:
             text = "A list of zones is ignored, because a newer one was given."
             self._notices.post("stale_input", "", text)
         return age in (Age.NEW, Age.DOUBTFUL)
+
+    def heeds_parking(self, mark: Postmark) -> bool:
+        age = self._briefing.age_of_parking(mark, self._clock.clock_s)
+        if age in (Age.STALE, Age.DOUBTFUL):
+            text = "A list of parking places is ignored, because a newer one was given."
+            self._notices.post("stale_input", "", text)
+        return age is Age.NEW
 
     def set_fields(
         self,
@@ -111,6 +119,22 @@ class Ground:
             self._take(old.with_list(zones, mark, now_s), self.job)
         self._recalled -= {zone.name for zone in zones}
 
+    def set_parking(self, places: Iterable[Parking], mark: Postmark) -> None:
+        places, now_s = like_before(places, self.job.parking), self._clock.clock_s
+        if not places and self._briefing.origin != self.job.origin:
+            return  # No zone is forgotten for the sake of an empty list.
+        briefing = self._in_this_frame().with_parking(places, mark, now_s)
+        if (count := len(briefing.places)) > MAX_PARKING:
+            raise InputError(
+                f"There would be {count:,} parking places, and the limit is {MAX_PARKING:,}. "
+                "Keep those that are near the fields."
+            )
+        self._take(briefing, self.job)
+
+    def park(self, place: Parking | None) -> None:
+        """The truck stands there; with None, at the base."""
+        self.job = replace(self.job, parked_at=place)
+
     def add_zone(self, zone: Zone) -> None:
         old = self._in_this_frame()
         (zone,) = like_before([zone], old.zones)
@@ -128,7 +152,7 @@ class Ground:
         shift = Shift(self._briefing.origin, place.origin, self._projection)
         self._briefing = shift.briefing(self._briefing, place.origin)
         self.job = Shift(self.job.origin, place.origin, self._projection).job(self.job, place)
-        self.job = replace(self.job, zones=self._in_range(self._briefing))
+        self.job = self._briefed(self.job, self._briefing)
         self._persistence.note(self._briefing)
 
     def take_up(self, job: Job) -> None:
@@ -140,11 +164,16 @@ class Ground:
             self.job = replace(
                 self.job, fields=job.fields, prescription=job.prescription, warnings=job.warnings
             )
-        self.job = replace(self.job, zones=like_before(self.job.zones, job.zones))
+        self.job = replace(
+            self.job,
+            zones=like_before(self.job.zones, job.zones),
+            parking=like_before(self.job.parking, job.parking),
+            parked_at=job.parked_at,
+        )
 
     def _take(self, briefing: Briefing, job: Job) -> None:
         """Refused here, a bad shape cannot fail a later tick, while drones are in the air."""
-        job = replace(job, zones=like_before(self._in_range(briefing), self.job.zones))
+        job = self._briefed(job, briefing)
         if job != self.job:
             if job.fields:
                 # A large map is slow to check, and no new zone must wait for that.
@@ -157,6 +186,9 @@ class Ground:
                     check_job(news, self.settings)
             self._airways = Airways(job, self.settings)
             self._report(self.job.zones, job.zones)
+            if job.parking != self.job.parking:
+                text = f"Parking places: {_listed([one.name for one in job.parking]) or 'none'}."
+                self._notices.record("parking_taken", text, Level.OK)
             self.job = job
         if not briefing.says_the_same(self._briefing):
             self._persistence.note(briefing)
@@ -186,16 +218,21 @@ class Ground:
         old = self._briefing
         if old.origin == self.job.origin:
             return old
-        if names := _listed([zone.name for zone in old.zones]):
+        if names := _listed([z.name for z in old.zones] + [p.name for p in old.places]):
             text = f"The base has no latitude, so these earlier zones cannot be placed: {names}."
             self._notices.record("zones_forgotten", text)
         return Briefing(field_marks=old.field_marks)
 
-    def _in_range(self, briefing: Briefing) -> tuple[Zone, ...]:
-        """The zones of a farm far away wait until the base comes back to it."""
-        zones, base = briefing.zones, shapely.Point(self.job.base)
-        is_near = shapely.dwithin([zone.shape for zone in zones], base, MAX_RANGE_M / 2)
-        return tuple(zone for zone, near in zip(zones, is_near, strict=True) if near)
+    def _briefed(self, job: Job, briefing: Briefing) -> Job:
+        zones = like_before(self._in_range(briefing.zones), self.job.zones)
+        parking = like_before(self._in_range(briefing.places), self.job.parking)
+        return replace(job, zones=zones, parking=parking)
+
+    def _in_range(self, items: tuple[Shaped, ...]) -> tuple[Shaped, ...]:
+        """Those of a farm far away wait until the base comes back to it."""
+        base = shapely.Point(self.job.base)
+        is_near = shapely.dwithin([item.shape for item in items], base, MAX_RANGE_M / 2)
+        return tuple(item for item, near in zip(items, is_near, strict=True) if near)
 
 
 def _like(job: Job, before: Job) -> Job:

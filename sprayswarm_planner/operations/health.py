@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping
 from sprayswarm_planner.operations.diagnostics import Diagnostic, Level
 from sprayswarm_planner.operations.fleet.availability import Availability
 from sprayswarm_planner.operations.fleet.member import Member
-from sprayswarm_planner.operations.fleet.readiness import Readiness
+from sprayswarm_planner.operations.fleet.readiness import PATIENCE_S, Readiness
 from sprayswarm_planner.operations.progress import MissionProgress, Phase
 from sprayswarm_planner.operations.record import NO_HANDICAP
 from sprayswarm_planner.operations.retuning import too_windy, waiting
@@ -44,6 +44,7 @@ def lasting_diagnostics(
         if names := waiting(settings, run.record.asked or settings):
             text = f"These keep their old values until a plan is asked for: {', '.join(names)}."
             yield Diagnostic(Level.WARN, "settings_waiting", "", text)
+        yield from _of_the_truck(run)
     if progress.unserved:
         first, *others = progress.unserved
         text = f"{first.area_m2:.0f} m2 of field {first.field!r} are unserved: {first.reason}."
@@ -80,10 +81,27 @@ def fleet_warnings(fleet: Availability, members: Mapping[str, Member]) -> list[s
     return warnings
 
 
+def _of_the_truck(run: RunningMission) -> Iterator[Diagnostic]:
+    stop, waits_for = run.record.next_stop, run.arrival.waits_for
+    set_up = f" The set-up waits for {waits_for}." * bool(waits_for)
+    if not (run.record.moving and stop):
+        if waits_for:
+            text = f"The drones have left stop {run.record.here.name!r}.{set_up}"
+            yield Diagnostic(Level.WARN, "truck_moving", "", text)
+        return
+    text, late_s = run.move_in_words() + set_up, run.itinerary.late_s
+    if is_late := late_s > PATIENCE_S:
+        text += f" It is {late_s:.0f} s overdue. To go on without moving, ask for a plan with stay."
+    yield Diagnostic(Level.WARN if is_late else Level.OK, "truck_moving", "", text)
+    if flaw := run.itinerary.flaw(stop, run.rerouter.airways):
+        text = f"Stop {stop.name!r} {flaw}. Set up at another parking place, or at the base."
+        yield Diagnostic(Level.ERROR, "stop_lost", "", text)
+
+
 def _unmeasured(member: Member) -> str:
     status = member.status
     lacks = {
-        "its battery, which is taken to be full at each take-off": status.battery_fraction,
+        "its battery, which is taken to be as charged as planned": status.battery_fraction,
         "its tank, which is taken to hold each load": status.payload_kg,
         "its progress, so its ground stays unconfirmed": status.flown_m + status.sprayed_m,
         "its position": 0.0 if member.knows_place else math.nan,
@@ -99,7 +117,7 @@ def _summary(progress: MissionProgress, run: RunningMission | None) -> Diagnosti
         f"Mission {progress.mission_id} is {progress.phase.name.lower()}: "
         f"{progress.sprayed_m2:.0f} of {progress.area_m2:.0f} m2 are sprayed."
     )
-    if due := run.record.owed and not run.record.aborted:
+    if due := run.record.owed and not (run.record.aborted or run.record.moving):
         text += " What is left needs a replan, and a drone to fly it."
     needy = due or progress.phase is Phase.WAITING
     return Diagnostic(Level.WARN if needy else Level.OK, "mission", "", text)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 from itertools import compress, groupby
 from typing import NamedTuple
@@ -103,6 +104,12 @@ class Profile:
 
 def delayed(sortie: Sortie, delay_s: float, stretch: float = 1.0) -> Sortie:
     return sortie.rerouted(sortie.trajectory.retimed(sortie.start_s + delay_s, stretch))
+
+
+def shifted(sortie: Sortie, by_s: float, stretch: float = 1.0) -> Sortie:
+    """As `delayed`, and its refill with it."""
+    service_s = None if sortie.service_s is None else sortie.service_s + by_s
+    return replace(sortie, service_s=service_s).rerouted(delayed(sortie, by_s, stretch).trajectory)
 
 
 def _between(a: Waypoint, b: Waypoint, share: float) -> Point:

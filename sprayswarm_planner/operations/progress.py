@@ -23,6 +23,8 @@ class Phase(IntEnum):
     ABORTING = 4
     ABORTED = 5
     COMPLETE = 6
+    MOVING = 7
+    """The truck is to go to the next stop, and nothing is cleared until it is there."""
 
 
 @dataclass(kw_only=True)
@@ -52,6 +54,8 @@ class DroneProgress(Tally):
     sorties_left: int = 0
     late_s: float = 0.0
     time_to_go_s: float = 0.0
+    carried: bool = False
+    """Whether it is packed for the next stop. It is not called silent then."""
 
 
 @dataclass
@@ -65,6 +69,9 @@ class MissionProgress(Tally):
     fields: list[FieldProgress] = field(default_factory=list)
     drones: list[DroneProgress] = field(default_factory=list)
     unserved: tuple[Unserved, ...] = ()
+    stop: str = ""
+    next_stop: str = ""
+    truck_late_s: float = 0.0
 
 
 def is_unconfirmed(flight: Flight, members: Mapping[str, Member]) -> bool:
@@ -103,6 +110,7 @@ def progress_of(
         whole.fields.append(tally)
     whole.area_m2, whole.unserved = sum(tally.area_m2 for tally in whole.fields), record.unserved
     whole.time_to_go_s = max((drone.time_to_go_s for drone in drones.values()), default=0.0)
+    whole.stop, whole.next_stop = record.here.name, getattr(record.next_stop, "name", "")
     whole.drones = [drones[name] for name in sorted(drones)]
     return whole
 

@@ -1,4 +1,4 @@
-"""What the planner and the drones tell one another.
+"""What the planner, the drones and the crew tell one another.
 
 A drone takes off only on a clearance, which comes moments before the sortie's start. So a sortie
 without one can be replaced freely, and a sortie with one is treated as already in the air.
@@ -13,6 +13,7 @@ from dataclasses import dataclass
 from enum import IntEnum
 from typing import NamedTuple
 
+from sprayswarm_planner.model.day import Charge, Stop
 from sprayswarm_planner.model.sortie import Sortie
 
 TAKE_OFF_WINDOW_S = 1.0
@@ -85,6 +86,25 @@ class Mission:
     orders: tuple[Order, ...]
     give_up_late_s: float = 0.0
     """Out of contact and this far behind its waypoints, the drone lands; 0 for never."""
+
+
+@dataclass(frozen=True)
+class Day:
+    """The crew's part. Times are mission times, and forecasts until they have passed."""
+
+    mission_id: str
+    start_s: float
+    """The clock time of mission time 0."""
+    stops: tuple[Stop, ...]
+    current: int = 0
+    """Where the truck stands or, while it moves, last stood."""
+    moving: bool = False
+    """Whether the truck is to go to the next stop. No drone is cleared until they stand there."""
+    sorties: tuple[int, ...] = ()
+    """How many are flown from each stop."""
+    mix_kg: tuple[float, ...] = ()
+    """The liquid that is loaded at each stop."""
+    charges: tuple[Charge, ...] = ()
 
 
 class Clearance(NamedTuple):

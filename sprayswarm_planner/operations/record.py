@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Protocol
 
-from sprayswarm_planner.model.job import Job, Pass, Point
+from sprayswarm_planner.model.day import Charge, Stop
+from sprayswarm_planner.model.job import Battery, Job, Pass, Point
 from sprayswarm_planner.model.plan import Unserved
 from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.model.sortie import Sortie
@@ -15,6 +18,7 @@ from sprayswarm_planner.operations.stages import Stage
 
 TRACE_M = 0.25
 """A stretch of pass no longer than this is not worth flying, or confirming."""
+ASTRAY_M = 4.0
 
 
 @dataclass(eq=False)
@@ -55,6 +59,16 @@ class Flight:
     def pad(self) -> Point:
         """Where it is meant to land."""
         return self.cleared.waypoints[-1][:2]
+
+    @property
+    def ends_astray(self) -> bool:
+        """Whether it comes down in the field."""
+        return math.dist(self.pad, self.sortie.waypoints[-1][:2]) > ASTRAY_M
+
+    @property
+    def turn(self) -> tuple[int, float]:
+        """Sorts flights into the order of the day."""
+        return self.sortie.stop, self.sortie.start_s
 
     @property
     def profile(self) -> Profile:
@@ -135,6 +149,36 @@ class Record:
     """The planner's own settings, of which some may wait for a request."""
     launched: Settings | None = None
     """Those that the planner was started with."""
+    stops: tuple[Stop, ...] = ()
+    """Past and to come. There is always one, where the truck first stands."""
+    stop: int = 0
+    """The index of that at which the truck stands or, while it moves, last stood."""
+    moving: bool = False
+    staying: bool = False
+    """Whether the operator has ruled out any further move."""
+    batteries: dict[int, Battery] = field(default_factory=dict)
+    """By number, each as it last landed or was read. Empty if there is always a fresh one."""
+    charges: tuple[Charge, ...] = ()
+    """Past and to come, in the order in which they start."""
+
+    def __post_init__(self) -> None:
+        self.stops = self.stops or (Stop(self.job.start.name, self.job.start_place, {}),)
+
+    @property
+    def here(self) -> Stop:
+        return self.stops[self.stop]
+
+    @property
+    def next_stop(self) -> Stop | None:
+        return self.stops[self.stop + 1] if self.stop + 1 < len(self.stops) else None
+
+    @property
+    def is_rationed(self) -> bool:
+        """Whether the drones share a crew or batteries, so that one may wait for another."""
+        return bool(self.settings.crew.size or self.settings.batteries.count)
+
+    def take_charges(self, charges: Iterable[Charge]) -> None:
+        self.charges = tuple(sorted(charges, key=lambda charge: charge.start_s))
 
     def settings_of(self, flight: Flight) -> Settings:
         return flight.settings or self.settings

@@ -9,8 +9,9 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 import shapely
 
+from sprayswarm_planner.model.day import Stop
 from sprayswarm_planner.model.errors import InputError
-from sprayswarm_planner.model.job import Field, Job, Origin, Pass, Point, Zone
+from sprayswarm_planner.model.job import Field, Job, Origin, Parking, Pass, Point, Zone
 from sprayswarm_planner.model.prescription import Prescription
 from sprayswarm_planner.model.sortie import Sortie
 from sprayswarm_planner.model.trajectory import HEIGHT, Floats, Trajectory
@@ -18,7 +19,7 @@ from sprayswarm_planner.operations.briefing import Briefing
 from sprayswarm_planner.operations.record import Record
 from sprayswarm_planner.operations.replanning.remaining import outline_key
 
-Shaped = TypeVar("Shaped", Field, Zone)
+Shaped = TypeVar("Shaped", Field, Zone, Parking)
 Projection = Callable[[Floats, Origin, Origin], Floats]
 """Takes rows of metres east and north of one origin, and gives them from another."""
 
@@ -58,18 +59,26 @@ class Shift:
         table[:, :HEIGHT] = self._rows(path.xy_m)
         return sortie.rerouted(Trajectory(table, path.fields))
 
+    def stop(self, stop: Stop) -> Stop:
+        pads = {drone: self.point(pad) for drone, pad in stop.pads.items()}
+        return replace(stop, place=self.point(stop.place), pads=pads)
+
     def job(self, job: Job, place: Place) -> Job:
+        """With the truck at the new base."""
         fields = tuple(
             replace(one, passes=self._passes(one.passes)) if one.passes else one
             for one in self._shapes(job.fields)
         )
         job = replace(job, fields=fields, prescription=self._prescription(job.prescription))
+        job = replace(job, parking=self._shapes(job.parking), parked_at=None)
         return replace(job, zones=self._shapes(job.zones), base=place.base, origin=place.origin)
 
     def briefing(self, briefing: Briefing, origin: Origin | None) -> Briefing:
         lists = {source: self._shapes(zones) for source, zones in briefing.lists.items()}
         added = self._shapes(briefing.added)
-        return replace(briefing, lists=lists, added=added, origin=origin or briefing.origin)
+        parking = {source: self._shapes(places) for source, places in briefing.parking.items()}
+        origin = origin or briefing.origin
+        return replace(briefing, lists=lists, added=added, parking=parking, origin=origin)
 
     def record(self, record: Record, place: Place) -> None:
         old, record.job = record.job, self.job(record.job, place)
@@ -79,6 +88,7 @@ class Shift:
         keys = {outline_key(before): outline_key(after) for before, after in pairs}
         record.layouts = {keys.get(k, k): self._passes(one) for k, one in record.layouts.items()}
         record.sprayed_before = self._passes(record.sprayed_before)
+        record.stops = tuple(map(self.stop, record.stops))
         for flight in record.flights.values():
             # Those of the three that are one object must stay so.
             sorties = (flight.sortie, flight.held, flight.cleared)

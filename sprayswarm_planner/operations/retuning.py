@@ -12,7 +12,7 @@ from sprayswarm_planner.operations.record import Record
 _AT_ONCE = (
     *("wind.", "drone.max_wind_mps", "safety.", "spray.edge_margin_m", "base."),
     *("spray.downwind_buffer_m", "spray.unmapped"),
-    *("fleet.turnaround_s", "fleet.size", "decision.", "search."),
+    *("fleet.turnaround_s", "fleet.size", "truck.", "decision.", "search."),
 )
 """These count from the next clearance or search. Any other waits for a request."""
 NOT_FLOWN = ("fleet.size", "decision.", "search.")

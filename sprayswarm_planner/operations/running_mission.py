@@ -4,15 +4,25 @@ from __future__ import annotations
 
 from shapely.geometry.base import BaseGeometry
 
-from sprayswarm_planner.model.job import Job
+from sprayswarm_planner.model.job import BASE, Job
 from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.operations.answers import Code, RefusedError
 from sprayswarm_planner.operations.areas import Areas
 from sprayswarm_planner.operations.clock import SharedClock
+from sprayswarm_planner.operations.day.arrival import Arrival
+from sprayswarm_planner.operations.day.itinerary import Itinerary
+from sprayswarm_planner.operations.day.whereabouts import (
+    Gathering,
+    crowded,
+    moved_off,
+    round_about,
+    standing,
+)
 from sprayswarm_planner.operations.departures import Departures
-from sprayswarm_planner.operations.diagnostics import Notices
+from sprayswarm_planner.operations.diagnostics import Level, Notices
 from sprayswarm_planner.operations.fleet.availability import Availability, Muster
 from sprayswarm_planner.operations.fleet.handicaps import Handicaps
+from sprayswarm_planner.operations.fleet.readiness import Readiness
 from sprayswarm_planner.operations.fleet.roster import Roster
 from sprayswarm_planner.operations.fleet.supplies import fits_battery
 from sprayswarm_planner.operations.fleet.tracker import Tracker
@@ -36,6 +46,12 @@ from sprayswarm_planner.operations.stages import Event, Stage
 
 _FILLING_AHEAD_S = 20.0
 """A drone's next load is frozen this long before it lands, since a search takes time."""
+_INPUTS = {
+    "fields": "fields",
+    "zones": "zones",
+    "prescription": "doses",
+    "parking": "parking places",
+}
 
 
 class RunningMission:
@@ -47,14 +63,39 @@ class RunningMission:
         self.tracker = Tracker(self.table, handicaps, notices)
         self.rerouter = Rerouter(self.table, handicaps, clock, notices)
         self.departures = Departures(self.table, self.rerouter, roster, clock)
-        self.handover = Handover(self.table, self.rerouter, roster, clock)
-        self._roster, self._clock = roster, clock
+        self.itinerary = Itinerary(self.table, clock)
+        self.arrival = Arrival(self.table, roster, clock)
+        self.handover = Handover(self.table, self.rerouter, self.itinerary, roster, clock)
+        self._roster, self._clock, self._notices = roster, clock, notices
+        self._is_topped_up = False
         self.areas = Areas(record)
         self.freeze_loads()
 
-    def progress(self, phase: Phase) -> MissionProgress:
+    @property
+    def is_at_rest(self) -> bool:
+        """Whether it is over or aborted, and all are down."""
+        return (self.record.complete or self.record.aborted) and not self.table.under_way()
+
+    @property
+    def is_at_its_stop(self) -> bool:
+        """Whether most of the drones still stand on their pads at the current stop."""
+        record, free = self.record, self.availability().free
+        near = round_about(record.here.place, standing(self._roster.members), record.settings)
+        return 2 * len(free.keys() & near.keys()) > len(record.here.pads)
+
+    def progress(self, phase: Phase, fleet: Availability) -> MissionProgress:
         late_s = {one.status.drone: one.late_s for one in self.tracker.telemetry.values()}
-        return progress_of(self.record, phase, self._roster.members, late_s, self.areas.m2)
+        whole = progress_of(self.record, phase, self._roster.members, late_s, self.areas.m2)
+        whole.truck_late_s = self.itinerary.late_s
+        for drone in whole.drones:
+            drone.carried = fleet.states.get(drone.name) is Readiness.CARRIED
+            drone.silent &= not drone.carried
+        return whole
+
+    def move_in_words(self) -> str:
+        stop = self.record.next_stop or self.record.here
+        where = "the base" if stop.place == self.record.job.base else f"stop {stop.name!r}"
+        return f"The truck is to move to {where}, at ({stop.place[0]:.0f}, {stop.place[1]:.0f})."
 
     def availability(self) -> Availability:
         table = self.table
@@ -79,14 +120,50 @@ class RunningMission:
         self.handover.triggers.watch(fleet)
         if not (record.owed or record.complete or table.unsettled or any(table.queues.values())):
             record.complete = table.unsaved = True
+            self.itinerary.take_plan((), 0.0)
+
+    def send_truck_on(self, fleet: Availability, *, may_leave: bool) -> None:
+        """Say so when the last sortie of a stop is down, and keep the next one's times true."""
+        itinerary = self.itinerary
+        has_drones = fleet.free or fleet.that_are(Readiness.CARRIED)
+        if may_leave and has_drones and not self.record.moving and itinerary.is_done_here:
+            itinerary.leave()
+            self._notices.record("truck_to_move", self.move_in_words(), Level.OK)
+            self.departures.postpone(fleet)
+        elif itinerary.keep_up():
+            self.departures.postpone(fleet)
+
+    def park(self, found: Gathering, job: Job) -> None:
+        """Go on from where the drones now stand, as the job says."""
+        record, planned = self.record, self.record.next_stop
+        is_planned = planned is not None and planned.place == found.place
+        if not is_planned or any(map(self.table.next_here, list(self.table.queues))):
+            self._withdraw_all(f"the truck stands at {found.name!r}")
+        record.job = job
+        self.rerouter.take_job()
+        self.itinerary.reach(found)
+        self.departures.postpone(self.availability())
+
+    def unpack(self) -> None:
+        """Take the drones that stand apart at the current stop to have their pads there."""
+        record = self.record
+        near = round_about(record.here.place, standing(self._roster.members), record.settings)
+        if not crowded(near, record.settings):
+            self.table.pads.update(moved_off(self.table.pads, near, record.settings))
+
+    def charge_for_later(self) -> None:
+        if self.is_at_rest and not self._is_topped_up:
+            self.table.ledger.top_up()
+            self.table.unsaved = True
+        self._is_topped_up = self.is_at_rest
 
     def freeze_loads(self) -> None:
         """Note the next load of each drone that is down, or soon will be."""
         table, soon_s = self.table, self.record.time_s + _FILLING_AHEAD_S
         away = {flight.drone for flight in table.under_way() if flight.sortie.end_s > soon_s}
-        for name, queue in table.queues.items():
-            if queue and name not in away:
-                table.loads.setdefault(name, queue[0].sortie.payload_kg)
+        for name in table.queues:
+            if (flight := table.next_here(name)) and name not in away:
+                table.loads.setdefault(name, flight.sortie.payload_kg)
 
     def phase(self, fleet: Availability, *, replanning: bool) -> Phase:
         flying = bool(self.table.under_way())
@@ -96,15 +173,19 @@ class RunningMission:
             return Phase.REPLANNING
         if self.record.complete:
             return Phase.COMPLETE
+        if self.record.moving and not flying:
+            return Phase.MOVING
         due = any(self.table.queues[name] for name in fleet.free)
         due = due and not too_windy(self.record.settings)
         return Phase.RUNNING if flying or due else Phase.WAITING
 
     def change(self, old: Job, job: Job) -> None:
-        """Take in new fields, zones or doses, and withdraw the sorties that they rule out."""
+        """Take in new fields, zones, doses or parking, and withdraw the sorties they rule out."""
         table, record = self.table, self.record
-        if (old.fields, old.zones, old.prescription) == (job.fields, job.zones, job.prescription):
+        changed = [what for what in _INPUTS if getattr(old, what) != getattr(job, what)]
+        if not changed:
             return
+        self.itinerary.is_open |= "fields" in changed or "parking" in changed
         fields = {field.name: field for field in job.fields}
         redrawn = {field.name for field in old.fields if fields.get(field.name) != field}
         if gone := [field for field in old.fields if field.name in redrawn]:
@@ -119,8 +200,7 @@ class RunningMission:
             self.handover.covered = frozenset()
         self._redose(redosed(old, job))
         self._outdate(self._fields_where_dry_moved(was_dry))
-        what = "zones" if job.zones != old.zones else "doses"
-        self._review(f"the {'fields' if job.fields != old.fields else what} changed")
+        self._review(f"the {_INPUTS[changed[0]]} changed")
 
     def retune(self, settings: Settings, *, is_planned_for: bool = False) -> None:
         """Bring settings into force from the next clearance.
@@ -146,6 +226,8 @@ class RunningMission:
         if names := self._fields_where_dry_moved(was_dry):
             self._outdate(names)
             self._review("the buffer of a no-spray zone moved")
+        if "safety.max_range_m" in changed:
+            self._review("safety.max_range_m changed")
         if voiding := sorted(VOIDING.intersection(changed)):
             self._withdraw_all(f"{voiding[0]} changed")
         for flight in [*table.planned(), *table.under_way()]:
@@ -167,7 +249,9 @@ class RunningMission:
         self._withdraw_all("the base moved")
         shift.record(self.record, place)
         table.pads = {name: shift.point(pad) for name, pad in table.pads.items()}
-        self.handover.covered = frozenset()
+        self.itinerary.take_plan((), 0.0)
+        self.itinerary.reach(Gathering(BASE, place.base, {}))
+        self.itinerary.is_open, self.handover.covered = True, frozenset()
         self.rerouter.take_job()
         self.areas.measure()
         table.tell_all()
@@ -177,6 +261,7 @@ class RunningMission:
             return "The mission is already complete."
         for flight in list(self.table.planned()):
             self.table.drop(flight, "the mission was aborted")
+        self.itinerary.take_plan((), 0.0)
         self.record.aborted = self.table.unsaved = True
         self.tracker.recheck_all()
         away = {flight.drone for flight in self.table.under_way()}
@@ -233,8 +318,13 @@ class RunningMission:
         if not self.record.complete:
             self.table.owe(reason)
         self.areas.measure()
+        record, airways = self.record, self.rerouter.airways
+        coming = range(record.stop + 1, len(record.stops))
+        lost = {index for index in coming if self.itinerary.flaw(record.stops[index], airways)}
         for flight in list(self.table.planned()):
-            if flight.stage is Stage.PLANNED and self.rerouter.objection(flight):
+            if flight.stage is Stage.PLANNED and (
+                flight.sortie.stop in lost or self.rerouter.objection(flight)
+            ):
                 self._withdraw(flight)
         self.tracker.recheck_all()
 

@@ -9,8 +9,15 @@ from sprayswarm_planner.model.job import Job
 from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.operations.answers import Code, RefusedError
 from sprayswarm_planner.operations.clock import SharedClock
+from sprayswarm_planner.operations.day.whereabouts import (
+    Gathering,
+    crowded,
+    gathering,
+    round_about,
+    standing,
+)
 from sprayswarm_planner.operations.diagnostics import Level, Notices
-from sprayswarm_planner.operations.fleet.availability import Availability, Muster
+from sprayswarm_planner.operations.fleet.availability import STILL_S, Availability, Muster
 from sprayswarm_planner.operations.fleet.roster import Roster
 from sprayswarm_planner.operations.fleet.tracker import MOST_LOST
 from sprayswarm_planner.operations.ground import Ground
@@ -74,6 +81,11 @@ class ControllerState:
         record = self.run.record if self.run else self.persistence.stored
         return record is not None and not record.complete
 
+    @property
+    def is_at_rest(self) -> bool:
+        """Whether nothing flies, and nothing will until the operator asks."""
+        return self.run is None or self.run.is_at_rest
+
     def is_running(self, mission_id: str) -> bool:
         return self.run is not None and self.run.record.mission_id == mission_id
 
@@ -124,7 +136,7 @@ class ControllerState:
             self.run.tracker.hear(status, self.run.record.time_s - age_s)
 
     def follow(self, old: Job) -> None:
-        """Have the mission take in the fields, zones and doses, if they are no longer these."""
+        """Have the mission take in the ground and the parking, if they are no longer these."""
         if self.run:
             self.run.change(old, self.job)
 
@@ -151,6 +163,32 @@ class ControllerState:
             self.follow(self.run.record.job)
         self.notices.record("base_moved", "The base has moved.", Level.OK)
 
+    def find_truck(self) -> None:
+        """Take it to be where most drones stand still, if they are put down at a parking place."""
+        job, members, run = self.job, self.roster.members, self.run
+        if not (job.parking or job.parked_at or (run and run.record.moving)):
+            return
+        if any(one.state.airborne and not one.silent for one in members.values()):
+            return
+        spots = standing(members)
+        here = round_about(job.start_place, spots, self.settings)
+        if len(here) == len(spots) or (run and run.table.under_way()):
+            return
+        airways, planned = self.ground.airways, run.record.next_stop if run else None
+        found = gathering(run.arrival.travelled(spots, airways) if run else spots, airways, planned)
+        if found and len(found.drones) > len(here):
+            near = round_about(found.place, spots, self.settings)
+            is_still = all(self.clock.steady_s - members[n].moved_s >= STILL_S for n in near)
+            if is_still and not crowded(near, self.settings):
+                self.park(found)
+
+    def park(self, found: Gathering) -> None:
+        self.ground.park(None if found.place == self.job.base else found.parking)
+        if self.run:
+            self.run.park(found, self.job)
+        names = ", ".join(sorted(found.drones))
+        self.notices.record("truck_arrived", f"Set up at {found.name!r}: {names}.", Level.OK)
+
     def begin(self, proposal: Proposal) -> RunningMission:
         """Start the record of a new mission, whose time 0 is the soonest a drone can leave."""
         snapshot, notice_s = proposal.snapshot, self.clock.notice_s
@@ -158,7 +196,7 @@ class ControllerState:
             text = f"Unfinished mission {stored.mission_id} is set aside, next to the journal."
             self.notices.post("mission_set_aside", "", text)
         self.persistence.stored, self.persistence.loss, self._resumed = None, "", False
-        job, start_s = replace(snapshot.job, drones=()), self.clock.clock_s + notice_s
+        job, start_s = replace(snapshot.job, drones=(), batteries=()), self.clock.clock_s + notice_s
         record = Record(snapshot.mission_id, job, snapshot.mission_settings, start_s, -notice_s)
         record.sprayed_before = snapshot.sprayed_before
         return self._start(record)

@@ -24,6 +24,7 @@ from sprayswarm_planner.simulation.crew import Crew
 from sprayswarm_planner.simulation.faults import Fault, Faults, Kind
 from sprayswarm_planner.simulation.log import Flown
 from sprayswarm_planner.simulation.noise import QUIET, Noise
+from sprayswarm_planner.simulation.yard import Yard
 
 _FLAT_BATTERY = 0.005
 """At this charge it gives up, as an autopilot's failsafe does."""
@@ -44,10 +45,13 @@ class SimulatedDrone:
         *,
         faults: Iterable[Fault] = (),
         noise: Noise = QUIET,
+        yard: Yard | None = None,
     ) -> None:
+        """Whoever gives it a yard steps that. Without one, hands and batteries are endless."""
         self.name = name
         self._pad, self._settings, self._faults = pad, settings, Faults(faults)
-        self._crew = Crew(settings, self._faults)
+        self._yard = yard or Yard(Settings())
+        self._crew = Crew(settings, self._faults, self._yard)
         self._noise, self._random = noise, Random(f"{settings.search.seed} {name}")
         boot_id = secrets.token_hex(8)
         self._status = Status(name, (*pad, 0.0), 1.0, boot_id=boot_id, has_tank_gauge=True)
@@ -145,10 +149,12 @@ class SimulatedDrone:
             self._broken = True
             return until_s
         if self._broken:
-            self._broken, self._crew.work_s = False, 0.0
+            self._broken = False
+            self._crew.finish()
+            self._yard.take_back(self.name, self._status.battery_fraction)
             self._status = replace(self._status, position=(*self._pad, 0.0))
-        crew, ready_s = self._crew, clock_s + self._crew.work_s
-        crew.work(until_s - clock_s, self._next_load_kg(), is_first=self._order is None)
+        crew, is_first = self._crew, self._order is None
+        ready_s = crew.work(clock_s, until_s, self._next_sortie(), self._zero_s, is_first=is_first)
         supplies = (crew.battery_fraction, crew.tank_kg)
         if supplies != (self._status.battery_fraction, self._status.payload_kg):
             self._status = replace(
@@ -166,12 +172,17 @@ class SimulatedDrone:
         noise = Random(f"{self._settings.search.seed} {self.name} {order.number}")
         loaded = replace(order.sortie, payload_kg=crew.tank_kg)
         self._airframe = Airframe(loaded, self._settings, leave_s - self._zero_s, noise)
+        self._airframe.battery_fraction = crew.battery_fraction
+        self._yard.lend(order.sortie)
         self._status = replace(self._status, sortie=order.number, flown_m=0.0, sprayed_m=0.0)
         return leave_s
 
-    def _next_load_kg(self) -> float | None:
-        orders = self._mission.orders if self._mission else ()
-        return next((o.sortie.payload_kg for o in orders if o.number > self._status.sortie), None)
+    def _next_sortie(self) -> Sortie | None:
+        """After a restart it is not the first that is listed, which is long past."""
+        orders, now_s = self._mission.orders if self._mission else (), self._clock_s or 0.0
+        later = [order.sortie for order in orders if order.number > self._status.sortie]
+        coming = (s for s in later if self._order or self._zero_s + s.end_s > now_s)
+        return next(coming, later[0] if later else None)
 
     def _cleared_order(self) -> Order | None:
         mission, heartbeat = self._mission, self._heartbeat
@@ -216,10 +227,13 @@ class SimulatedDrone:
         if len(airframe.trail.points) > 1:
             self._log.append(self._entry(airframe))
         self._airframe = None
-        self._crew.take_over(self._status.payload_kg, airframe.battery_fraction)
+        stop = self._order.sortie.stop if self._order else 0
+        self._crew.take_over(self._status.payload_kg, airframe.battery_fraction, stop)
         x_m, y_m = self._noise.beside((x_m, y_m), self._random)
         self._status = replace(self._status, position=(x_m, y_m, height_m))
-        if math.dist(airframe.here[:2], self._home) > _ON_PAD_M and not self._broken:
+        if math.dist(airframe.here[:2], self._home) <= _ON_PAD_M:
+            self._yard.take_back(self.name, airframe.battery_fraction)
+        elif not self._broken:
             # Ordered down away from its pad, it waits there for the crew.
             faults.add(Fault(Kind.FAILURE))
         return min(self._zero_s + airframe.here.time_s, until_s)
@@ -233,7 +247,9 @@ class SimulatedDrone:
         return heartbeat is None or now_s > heartbeat.valid_until_s
 
     def _entry(self, airframe: Airframe) -> Flown:
-        sortie = Sortie(self.name, airframe.loaded_kg, tuple(airframe.trail.points))
+        ordered = self._order.sortie if self._order else Sortie(self.name, 0.0, ())
+        points = tuple(airframe.trail.points)
+        sortie = replace(ordered, payload_kg=airframe.loaded_kg, waypoints=points)
         span = (self._zero_s + sortie.start_s, self._zero_s + sortie.end_s)
         silent = self._faults.spans({Kind.SILENCE}, *span)
         costly = self._faults.spans({Kind.WEAK_BATTERY, Kind.SLOW}, *span)
@@ -251,7 +267,7 @@ class SimulatedDrone:
         elif self._airframe:
             state = State.SPRAYING if self._airframe.spraying else State.FLYING
         else:
-            state = State.REFILLING if self._crew.work_s > 0 else State.IDLE
+            state = State.REFILLING if self._crew.is_busy else State.IDLE
         mission = self._mission
         held = (mission.mission_id, mission.revision) if mission else ("", 0)
         status = replace(

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import NamedTuple
 
 import shapely
@@ -14,10 +13,11 @@ from sprayswarm_planner.flight.verify import measure
 from sprayswarm_planner.flight.verify.legs import Legs
 from sprayswarm_planner.flight.verify.places import place_faults
 from sprayswarm_planner.flight.verify.separation import separation_faults
+from sprayswarm_planner.model.day import Charge, Stop
 from sprayswarm_planner.model.drift import dry_ground
 from sprayswarm_planner.model.energy import EnergyModel
 from sprayswarm_planner.model.errors import InputError
-from sprayswarm_planner.model.job import Job, Zone
+from sprayswarm_planner.model.job import Job, Point, Zone
 from sprayswarm_planner.model.plan import Alternative, Costs, Plan
 from sprayswarm_planner.model.prescription import Prescription
 from sprayswarm_planner.model.settings import Settings
@@ -36,6 +36,8 @@ _ROUNDING_RADII = 3.0
 _SLACK_M = 0.1
 _TRACKING_M = 0.25
 """How far a real aircraft may stray from where its autopilot wants it."""
+_OVERSHOOT = 5.0
+"""Where it brakes, it may stray this many times as far."""
 _SLACK_BATTERY = 0.005
 _REACTION_S = 3.0
 """After a zone appears or contact returns, a drone has this long to act, and then it must brake."""
@@ -69,12 +71,14 @@ def judge(
     zones_since: Mapping[str, float] | None = None,
     lifted: Iterable[tuple[Zone, float]] = (),
     earlier: Iterable[Spell] = (),
+    stops: Sequence[Stop] = (),
 ) -> Verdict:
     """Compare what was flown with the undisturbed plan.
 
     `job` holds the fields, zones and base at the end, if they changed, and `zones_since` the
     mission time at which each new zone appeared. `lifted` holds the zones that are gone again, and
     since when. The plan has the last prescription and wind, and `earlier` any before, in order.
+    `stops` say where the truck really stood, and when; by default at the plan's, at any time.
     The time margin is there to be used, so separation is judged without it.
     """
     entries = [entry if isinstance(entry, Flown) else Flown(entry) for entry in log]
@@ -100,10 +104,15 @@ def judge(
     lenient = _as_flyable(settings)
     if sorties:
         faults += [fault.text for fault in separation_faults(lenient, sorties, ())]
-    bases = dict.fromkeys([plan.job.base, job.base])
-    for base in bases:
-        own = [s for s in sorties if base == min(bases, key=partial(math.dist, s.waypoints[0][:2]))]
-        faults += _low_flight_faults(replace(plan.job, base=base), lenient, own)
+    places = [stop.place for stop in stops] or [*(stop.place for stop in plan.stops), job.base]
+    homes: dict[Point, list[Sortie]] = {place: [] for place in places}
+    for sortie in sorties:
+        homes[min(homes, key=lambda place: math.dist(place, sortie.waypoints[0][:2]))].append(
+            sortie
+        )
+    for place, own in homes.items():
+        faults += _low_flight_faults(replace(plan.job, base=place, parked_at=None), lenient, own)
+        faults += _stop_faults(own, place, [stop for stop in stops if stop.place == place], lenient)
     zones = [
         (zone, (zones_since or {}).get(zone.name, -math.inf), until_s)
         for zone, until_s in (*((zone, math.inf) for zone in job.zones), *lifted)
@@ -132,8 +141,16 @@ def judge(
     return Verdict(faults, missed, doubled, off_dose)
 
 
-def as_flown(plan: Plan, sorties: Sequence[Sortie]) -> Plan:
-    """What the drones really did, in the form of the plan that they were given."""
+def as_flown(
+    plan: Plan,
+    sorties: Sequence[Sortie],
+    stops: Sequence[Stop] = (),
+    charges: Sequence[Charge] = (),
+) -> Plan:
+    """What the drones really did, in the form of the plan that they were given.
+
+    `stops` and `charges` are the day's as it ended, to which the sorties refer.
+    """
     ordered = tuple(sorted(sorties, key=lambda sortie: sortie.start_s))
     energy = EnergyModel.of(plan.settings)
     costs = Costs(
@@ -142,7 +159,15 @@ def as_flown(plan: Plan, sorties: Sequence[Sortie]) -> Plan:
         makespan_s=max((sortie.end_s for sortie in ordered), default=0.0),
     )
     coverage = measure(plan.job, plan.settings, ordered, plan.unserved)
-    flown = (Alternative(ordered, costs),)
+    # A drone that failed has no pad in the plans that followed.
+    pads = [
+        {s.drone: s.waypoints[0][:2] for s in ordered if s.stop == i} for i in range(len(stops))
+    ]
+    stops = [
+        replace(stop, pads={**own, **stop.pads}) for stop, own in zip(stops, pads, strict=True)
+    ]
+    done = tuple(charge for charge in charges if charge.start_s < costs.makespan_s)
+    flown = (Alternative(ordered, costs, stops=tuple(stops), charges=done),)
     return replace(plan, alternatives=flown, chosen=0, coverage=coverage, convergence=())
 
 
@@ -155,7 +180,25 @@ def _as_flyable(settings: Settings) -> Settings:
     looser = {name: max(float(str(values[name])) - slack_m, 0.0) for name in names}
     # It begins its descent before it is over the pad.
     looser["base.radius_m"] = settings.base.radius_m + 10 * slack_m
+    if range_m := settings.safety.max_range_m:
+        looser["safety.max_range_m"] = range_m + _SLACK_M + _OVERSHOOT * slack_m
     return settings.updated({**looser, "safety.time_margin_s": 0})
+
+
+def _stop_faults(
+    sorties: Sequence[Sortie], place: Point, stays: Sequence[Stop], settings: Settings
+) -> Iterator[str]:
+    """Each sortie keeps within range of its stop, and flies only while the truck is there."""
+    range_m = settings.safety.max_range_m or math.inf
+    for sortie in sorties:
+        name = _name(Flown(sortie))
+        if (far_m := max(math.dist(point[:2], place) for point in sortie.waypoints)) > range_m:
+            yield f"{name} goes {far_m:.0f} m from its stop, beyond safety.max_range_m"
+        is_met = (
+            stay.arrive_s <= sortie.start_s and sortie.end_s <= stay.leave_s for stay in stays
+        )
+        if stays and not any(is_met):
+            yield f"{name} flies while the truck is not set up there"
 
 
 def _low_flight_faults(job: Job, settings: Settings, sorties: Sequence[Sortie]) -> list[str]:

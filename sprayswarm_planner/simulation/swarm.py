@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor, Future
 from dataclasses import replace
 from typing import Any, TypeVar
 
 from sprayswarm_planner.flight.pads import place_drones
-from sprayswarm_planner.model.job import Field, Job, Origin, Point, Zone
+from sprayswarm_planner.model.job import Field, Job, Origin, Parking, Point, Zone
 from sprayswarm_planner.model.prescription import Prescription
 from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.operations.answers import Answer
@@ -16,13 +17,15 @@ from sprayswarm_planner.operations.briefing import Postmark
 from sprayswarm_planner.operations.controller import Controller
 from sprayswarm_planner.operations.policy import Policy
 from sprayswarm_planner.operations.progress import Phase
-from sprayswarm_planner.operations.protocol import Mission, Order
+from sprayswarm_planner.operations.protocol import Day, Mission, Order
 from sprayswarm_planner.operations.record import Store
 from sprayswarm_planner.operations.relocation import Place, Projection, Shift, no_projection
 from sprayswarm_planner.simulation.drone import SimulatedDrone
 from sprayswarm_planner.simulation.faults import Fault
 from sprayswarm_planner.simulation.log import Flown
 from sprayswarm_planner.simulation.noise import QUIET, Noise
+from sprayswarm_planner.simulation.truck import Truck
+from sprayswarm_planner.simulation.yard import Yard
 
 T = TypeVar("T")
 
@@ -80,12 +83,20 @@ class Swarm:
         """A search takes `search_s` on the wall, and the clock runs `speedup` times as fast."""
         self.clock_s, self.wall_s = 1000.0, 0.0
         self.pads = {drone.name: drone.pad for drone in job.drones or place_drones(job, settings)}
+        self.yard = Yard(settings)
         self.drones = {
             name: SimulatedDrone(
-                name, pad, settings, faults=(faults or {}).get(name, ()), noise=noise
+                name,
+                pad,
+                settings,
+                faults=(faults or {}).get(name, ()),
+                noise=noise,
+                yard=self.yard,
             )
             for name, pad in self.pads.items()
         }
+        self.truck = Truck(settings, self.pads, self.drones)
+        self.truck.stand_at(job.start_place, -math.inf)
         self.missions: dict[str, Mission] = {}
         """The last sent to each drone, as a latched topic holds it."""
         self.planner_alive = True
@@ -125,11 +136,13 @@ class Swarm:
         self.planner_alive = True
 
     def send_latched(self) -> None:
-        """Offer the first zones and fields, as their publisher does to each planner that starts."""
+        """Offer the first inputs, as their publisher does to each planner that starts."""
         mark = Postmark(sent_ns=1, digest="first", was_kept=True)
         job = self._outward.job(self._first, self.controller.place)
         if self.controller.heeds_zones(mark):
             self.controller.set_zones(job.zones, mark)
+        if job.parking and self.controller.heeds_parking(mark):
+            self.controller.set_parking(job.parking, mark)
         if self.controller.heeds_fields(mark):
             self.controller.set_fields(job.fields, mark, prescription=job.prescription)
 
@@ -139,18 +152,22 @@ class Swarm:
         fields: Iterable[Field] | None = None,
         zones: Iterable[Zone] | None = None,
         prescription: Prescription | None = None,
+        parking: Iterable[Parking] | None = None,
     ) -> None:
-        """Give the planner other fields, zones or doses, once."""
+        """Give the planner other fields, zones, doses or parking, once."""
         mark = Postmark(sent_ns=2 + round(self.wall_s * 1e9), digest=str(self.wall_s))
         self.job = replace(
             self.job,
             fields=self.job.fields if fields is None else tuple(fields),
             zones=self.job.zones if zones is None else tuple(zones),
             prescription=self.job.prescription if prescription is None else prescription,
+            parking=self.job.parking if parking is None else tuple(parking),
         )
         job = self._outward.job(self.job, self.controller.place)
         if zones is not None:
             self.controller.set_zones(job.zones, mark)
+        if parking is not None:
+            self.controller.set_parking(job.parking, mark)
         if fields is not None or prescription is not None:
             self.controller.set_fields(job.fields, mark, prescription=job.prescription)
 
@@ -166,7 +183,8 @@ class Swarm:
             self.controller.configure(self.controller.settings.updated(values), place)
         else:
             self.settings, self.place = self.settings.updated(values), place
-        self.job = replace(self.job, base=base, drones=())
+        self.job = replace(self.job, base=base, drones=(), parked_at=None)
+        self.truck.stand_at(base, self.time_s)
         fleet = self.settings.updated({"fleet.size": len(self.pads)})
         for name, parked in zip(self.pads, place_drones(self.job, fleet), strict=True):
             self.pads[name] = parked.pad
@@ -183,8 +201,12 @@ class Swarm:
         """Start a drone on its pad, in place of any of that name, and hand it its last mission."""
         if name in self.drones:
             self._retired += self._log_of(name)
+            for entry in self.drones[name].log[-1:]:
+                self.yard.take_back(name, entry.battery_fraction)
         self._retired_counts.pop(name, None)
-        self.drones[name] = SimulatedDrone(name, self.pads[name], self.settings, noise=self._noise)
+        self.drones[name] = SimulatedDrone(
+            name, self.pads[name], self.settings, noise=self._noise, yard=self.yard
+        )
         if name in self.missions:
             self.drones[name].receive(self.missions[name])
 
@@ -194,6 +216,8 @@ class Swarm:
     def step(self) -> None:
         self.clock_s += self.step_s
         self.wall_s += self.step_s / self.speedup
+        self.yard.step(self.clock_s)
+        self.truck.step(self.step_s, self.time_s)
         statuses = [drone.step(self.clock_s) for drone in self.drones.values()]
         post, self._post = self._post, []
         for deliver in post:
@@ -218,7 +242,12 @@ class Swarm:
             self._mission_id = mission.mission_id
             self.missions[mission.drone], self._zero_s = mission, mission.start_s
 
+        day = self._day()
+
         def send() -> None:
+            if day:
+                self.yard.receive(day)
+                self.truck.receive(day)
             for drone in self.drones.values():
                 for mission in missions:
                     drone.receive(mission)
@@ -263,7 +292,15 @@ class Swarm:
     def _outward(self) -> Shift:
         return Shift(self._first.origin, self.controller.place.origin, self._projection)
 
+    @property
+    def _inward(self) -> Shift:
+        return Shift(self.controller.place.origin, self._first.origin, self._projection)
+
+    def _day(self) -> Day | None:
+        day, shift = self.controller.day(), self._inward
+        return replace(day, stops=tuple(map(shift.stop, day.stops))) if day and shift.moves else day
+
     def _in_first_frame(self, mission: Mission) -> Mission:
-        shift = Shift(self.controller.place.origin, self._first.origin, self._projection)
+        shift = self._inward
         orders = (Order(number, shift.sortie(sortie)) for number, sortie in mission.orders)
         return replace(mission, orders=tuple(orders)) if shift.moves else mission

@@ -9,6 +9,7 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 import shapely
@@ -40,12 +41,15 @@ _DRAWN = (
 )
 DOSE_EVENTS = ("no_spray_zone", "veering_wind", "new_prescription")
 """These happen only when they are named, so that each seed keeps its schedule."""
-EVENTS = (*_DRAWN, *DOSE_EVENTS)
+TRUCK_EVENTS = ("early_truck", "late_truck", "off_the_pads", "switched_off", "left_behind")
+"""What a crew does at each move. One more event is drawn from these, if the job has parking."""
+EVENTS = (*_DRAWN, *DOSE_EVENTS, *TRUCK_EVENTS)
 _BREEZE_MPS = 2.0
 _PATCHES_A_FIELD = 3
 _DEGREES_PER_M = 9e-6
 _ZONE_FROM_BASE_M = 45.0
 _MOST_CONFIRMATIONS = 3
+_SETTLED_S = 5.0
 
 
 class Trial:
@@ -94,7 +98,13 @@ class Trial:
             last = replace(plan.job, prescription=job.prescription)
             plan = planner.plan(last, replace(plan.settings, wind=swarm.controller.settings.wind))
         return judge(
-            plan, swarm.log, job=job, zones_since=since_s, lifted=lifted, earlier=self._spells
+            plan,
+            swarm.log,
+            job=job,
+            zones_since=since_s,
+            lifted=lifted,
+            earlier=self._spells,
+            stops=swarm.truck.stops,
         )
 
     def _draw(self) -> list[str]:
@@ -103,7 +113,7 @@ class Trial:
         if "renamed_fields" in kinds:
             # The judge tells the plan's fields from those at the end by their names.
             kinds = [kind for kind in kinds if not kind.endswith("_field")]
-        return kinds
+        return [*kinds, str(rng.choice(TRUCK_EVENTS))] if self.job.parking else kinds
 
     def _begin(self, kinds: Sequence[str]) -> Plan:
         """Set the events' times and dispatch. Returns the undisturbed plan of all the fields."""
@@ -162,6 +172,8 @@ class Trial:
         elif kind == "moved_truck":
             way = str(rng.choice(["after an abort", "in a gale", "with the planner down"]))
             agenda, kind = [(at_s, partial(self._move_truck, way))], f"{kind} {way}"
+        elif kind in TRUCK_EVENTS:
+            kind = self._stray(kind)
         elif kind == "gale":
             agenda = [
                 (at_s, partial(self._set_wind, 20.0)),
@@ -196,6 +208,19 @@ class Trial:
         fault = Fault(kind, at_s, duration_s, float(self._rng.uniform(0.55, 0.9)))
         self.swarm.drones[self._victims.pop()].inject(fault)
         return f"{kind.value} for {duration_s:.0f} s"
+
+    def _stray(self, kind: str) -> str:
+        """Give the crew a habit. Returns it in words."""
+        rng, truck = self._rng, self.swarm.truck
+        habit: dict[str, Any] = {
+            "early_truck": {"time_share": round(rng.uniform(0.5, 0.9), 2)},
+            "late_truck": {"time_share": round(rng.uniform(1.1, 3), 2)},
+            "off_the_pads": {"off_pad_m": round(rng.uniform(1, 4), 1)},
+            "switched_off": {"switches_off": True},
+            "left_behind": {"forgets": self._victims[:1]},
+        }
+        truck.habits = replace(truck.habits, **habit[kind])
+        return f"{kind} {habit[kind]}"
 
     def _restart(self) -> None:
         self.swarm.start_planner()
@@ -268,15 +293,13 @@ class Trial:
         return Prescription(bands, shares * self.swarm.settings.spray.rate_kg_per_ha)
 
     def _zone(self, name: str) -> Zone:
-        fields = self.job.fields
+        fields, bases = self.job.fields, shapely.MultiPoint([self.job.base, self._next_base])
+        places = [bases, *(one.shape for one in self.job.parking)]
         while True:
             west, south, east, north = fields[self._rng.integers(len(fields))].shape.bounds
             centre = shapely.Point(self._rng.uniform((west, south), (east, north)))
             shape = centre.buffer(self._rng.uniform(2, 25), quad_segs=4)
-            if (
-                shape.distance(shapely.MultiPoint([self.job.base, self._next_base]))
-                > _ZONE_FROM_BASE_M
-            ):
+            if not shapely.dwithin(places, shape, _ZONE_FROM_BASE_M).any():
                 return Zone(name, shape)
 
     def _add_zone(self, zone: Zone) -> None:
@@ -300,10 +323,16 @@ class Trial:
         self.swarm.send(fields=renamed)
 
     def _ask(self) -> None:
-        """In a gale the request waits for the end of the schedule."""
+        """In a gale the request waits for the end of the schedule, and on the road for a stop."""
         self._is_asking = bool(too_windy(self.swarm.controller.settings))
+        swarm = self.swarm
+        if swarm.truck.is_loaded or swarm.controller.phase is Phase.MOVING:
+            swarm.run_until(
+                lambda: not swarm.truck.is_loaded and swarm.controller.phase is not Phase.MOVING
+            )
+            swarm.run(_SETTLED_S)
         try:
-            self.swarm.request()
+            swarm.request()
         except RefusedError as error:
             if error.code not in (Code.NOTHING_LEFT, Code.INFEASIBLE):
                 raise

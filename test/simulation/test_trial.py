@@ -6,10 +6,11 @@ import pytest
 import shapely
 
 from sprayswarm_planner.files.journal import Journal
-from sprayswarm_planner.model.job import Field, Job
+from sprayswarm_planner.model.job import Field, Job, Parking
 from sprayswarm_planner.model.settings import Settings
+from sprayswarm_planner.operations.day.arrival import Arrival
 from sprayswarm_planner.operations.flight_table import FlightTable
-from sprayswarm_planner.simulation.trial import DOSE_EVENTS, Trial
+from sprayswarm_planner.simulation.trial import DOSE_EVENTS, TRUCK_EVENTS, Trial
 
 POND = [(110, 0), (118, 0), (118, 8), (110, 8)]
 JOB = Job(
@@ -62,6 +63,28 @@ def test_each_compound_event_ends_well(kind, seed, tmp_path):
 def test_each_change_of_what_is_due_ends_well_with_a_restart(kind, tmp_path):
     one = trial(0, tmp_path)
     assert one.run([kind, "restarted_planner"]).faults == [], one.events
+
+
+DAY = Job(
+    (JOB.fields[0], Field("beyond", shapely.box(640, 60, 790, 144))),
+    parking=(Parking("gate", shapely.Point(700, 0)),),
+)
+FEW = {"safety.max_range_m": 300, "truck.move_s": 150, "crew.size": 1}
+FEW |= {"batteries.count": 5, "batteries.charge_s": 240}
+
+
+@pytest.mark.parametrize(("seed", "kind"), list(enumerate(TRUCK_EVENTS)))
+def test_a_day_with_a_move_and_few_hands_and_batteries_ends_well(seed, kind, tmp_path):
+    other = ["failure", "restarted_planner", "zone", "abort", "slow"][seed]
+    one = Trial(DAY, SETTINGS.updated(FEW), seed, partial(Journal, tmp_path / "journal"))
+    assert one.run([kind, other]).faults == [], one.events
+    assert [stop.place for stop in one.swarm.truck.stops] == [(0, 0), (700, 0)]
+
+
+def test_a_controller_that_clears_drones_on_the_truck_is_found_out(tmp_path, monkeypatch):
+    monkeypatch.setattr(Arrival, "_hindrance", lambda *_: "")
+    one = Trial(DAY, SETTINGS.updated(FEW), 0, partial(Journal, tmp_path / "journal"))
+    assert "truck is not set up" in " ".join(one.run(["late_truck"]).faults)
 
 
 def test_a_controller_that_forgets_a_failed_drones_passes_is_found_out(tmp_path, monkeypatch):

@@ -12,15 +12,19 @@ from sprayswarm_planner.operations.fleet.member import Member
 from sprayswarm_planner.operations.fleet.pads import choose_pads, misplaced
 from sprayswarm_planner.operations.fleet.readiness import Facts, Readiness, readiness
 from sprayswarm_planner.operations.fleet.roster import Roster
-from sprayswarm_planner.operations.fleet.supplies import charge_of, is_empty, lack_for
+from sprayswarm_planner.operations.fleet.supplies import (
+    charge_of,
+    is_empty,
+    lack_for,
+    load_slack_kg,
+)
 from sprayswarm_planner.operations.flight_table import FlightTable
 from sprayswarm_planner.operations.protocol import State
-from sprayswarm_planner.operations.record import NO_HANDICAP, Flight
+from sprayswarm_planner.operations.record import ASTRAY_M, NO_HANDICAP, Flight
 from sprayswarm_planner.operations.rerouting.airways import Airways
 
 _FRESH_S = 1.5
-_STILL_S = 3.0
-_ASTRAY_M = 4.0
+STILL_S = 3.0
 
 
 @dataclass
@@ -54,7 +58,20 @@ class Muster:
     def fleet(self) -> Availability:
         fleet = self._fleet(spare_leaking=True)
         # One that loses liquid overdoses or spills, so it flies only if no other can.
-        return fleet if fleet.free else self._fleet(spare_leaking=False)
+        fleet = fleet if fleet.free else self._fleet(spare_leaking=False)
+        for name in self._without_a_battery(fleet):
+            del fleet.free[name]
+            fleet.states[name] = Readiness.LEFT_OUT
+            fleet.reasons[name] = "has no battery: there are fewer than drones"
+        return fleet
+
+    def _without_a_battery(self, fleet: Availability) -> list[str]:
+        """The drones that came last, where a mission has too few. A first plan says so itself."""
+        table = self.table
+        if not (table and table.record.batteries):
+            return []
+        count = len(table.record.batteries) - len(table.ledger.lost(fleet.free))
+        return sorted(fleet.free, key=lambda name: name not in table.record.fleet)[count:]
 
     def _fleet(self, *, spare_leaking: bool) -> Availability:
         table, members, fleet = self.table, self.roster.members, Availability()
@@ -69,11 +86,13 @@ class Muster:
                 places.setdefault(name, place)
         pads = choose_pads(places, known, self.airways)
         taken: dict[str, Point] = {}
+        batteries = self.airways.settings.batteries.count
         for name in [*pads, *sorted(members.keys() - pads.keys())]:
             member, flight = members[name], flights.get(name)
             handicap = table.handicap(name) if table else NO_HANDICAP
             rest_s = self._rest_s(member, flight)
-            if member.state is State.IDLE and rest_s <= 0:
+            # A shared battery is the ledger's concern, and says nothing of the drone that has it.
+            if member.state is State.IDLE and rest_s <= 0 and not batteries:
                 fleet.charges[name] = charge_of(member, self.airways.settings)
             charge = fleet.charges.get(name, handicap.charge)
             fault = "has not reported its position"
@@ -89,7 +108,11 @@ class Muster:
                 taken[name] = pads[name]
                 share = handicap.battery * handicap.pace * handicap.tank * handicap.charge
                 ready_s, first = max(self._now_s + rest_s, 0.0), min(charge / handicap.charge, 1.0)
-                fleet.free[name] = Drone(name, pads[name], ready_s, share, first)
+                is_served = rest_s <= 0 and member.state is not State.REFILLING
+                needs_refill = self._has_flown_here(name, flight) and not is_served
+                fleet.free[name] = Drone(
+                    name, pads[name], ready_s, share, first, needs_refill=needs_refill
+                )
         return fleet
 
     @property
@@ -110,17 +133,19 @@ class Muster:
         fresh = clock.steady_s - member.heard_s <= _FRESH_S + clock.reaction_s
         passed_over = table is not None and name in table.passed_over
         start_s, lack = None, ""
-        if table and table.queues[name] and not flight:
-            sortie = table.queues[name][0].sortie
+        if table and (due := table.next_here(name)) and not flight:
+            sortie = due.sortie
             if (start_s := sortie.start_s - self._now_s) <= clock.clearance_s:
                 lack = lack_for(sortie, member, table.handicap(name), self.airways)
         elif passed_over and is_empty(member, self.airways.settings):
             lack = "has an empty tank"
+        is_done = self._is_done_here(name)
+        is_picked_up = is_done and self._has_left_its_pad(member)
         return Facts(
             member=member,
             has_twin=self.roster.has_twin(member),
             on_sortie=flight is not None,
-            misplaced=misplaced,
+            misplaced=misplaced or "was picked up" * is_picked_up,
             charge=charge,
             misses=table.misses[name] if table else 0,
             leaks=leaks,
@@ -128,10 +153,41 @@ class Muster:
             start_s=start_s,
             clearance_s=clock.clearance_s,
             listens=not table or (fresh and member.status.mission_id == table.record.mission_id),
-            is_still=clock.steady_s - member.moved_s >= _STILL_S,
+            is_still=clock.steady_s - member.moved_s >= STILL_S,
             lack=lack,
             passed_over=passed_over,
+            may_be_packed=is_picked_up or (is_done and bool(table and name in table.record.fleet)),
         )
+
+    def _is_done_here(self, name: str) -> bool:
+        """Whether it has nothing more to fly before the truck moves on."""
+        table = self.table
+        if table is None or table.record.next_stop is None:
+            return False
+        return not (table.next_here(name) or any(f.drone == name for f in table.unsettled))
+
+    def _has_left_its_pad(self, member: Member) -> bool:
+        """Since it landed there. It may then be on the truck, which no replan must fly it from."""
+        name = member.status.drone
+        last = self.table.last.get(name) if self.table else None
+        if last is None or last.ends_astray or not self._has_flown_here(name, None):
+            return False
+        return math.dist(member.place, self.known_pads.get(name, last.pad)) > ASTRAY_M
+
+    def _has_flown_here(self, name: str, flight: Flight | None) -> bool:
+        trip = flight or (self.table.last.get(name) if self.table else None)
+        return bool(self.table and trip and trip.sortie.stop == self.table.record.stop)
+
+    def _served_s(self, member: Member) -> float:
+        """How long ago its refill began, if it must wait its turn; 0 if that is still to come."""
+        table, name = self.table, member.status.drone
+        if not (table and table.record.is_rationed and self._has_flown_here(name, None)):
+            return math.inf
+        if due := table.next_here(name):
+            service_s = due.sortie.service_s
+            return math.inf if service_s is None else max(self._now_s - service_s, 0.0)
+        held_kg = (member.load_kg or 0.0) + load_slack_kg(member, self.airways.settings)
+        return math.inf if held_kg >= table.loads.get(name, math.inf) else 0.0
 
     def _rest_s(self, member: Member, flight: Flight | None) -> float:
         status = member.status
@@ -146,12 +202,12 @@ class Muster:
             down_s = self.clock.steady_s - member.state_since_s
         else:
             down_s = math.inf
-        return self.airways.settings.fleet.turnaround_s - down_s
+        return self.airways.settings.fleet.turnaround_s - min(down_s, self._served_s(member))
 
     def _in_the_field(self, member: Member, flight: Flight | None) -> str:
         if trip := flight or (self.table.last.get(member.status.drone) if self.table else None):
             end = trip.sortie.waypoints[-1][:2]
-            still_there = flight or math.dist(member.place, end) <= _ASTRAY_M
-            if math.dist(trip.pad, end) > _ASTRAY_M and still_there:
+            still_there = flight or math.dist(member.place, end) <= ASTRAY_M
+            if trip.ends_astray and still_there:
                 return "is down in the field; carry it to its pad"
         return ""

@@ -15,7 +15,7 @@ from sprayswarm_planner.operations.rerouting.airways import Airways
 ON_PAD_M = 0.75
 """A drone that stands no further from the start of a sortie flies it as it is."""
 _MOST_SLACK_M, _SLACK_SHARE = 3.5, 0.35
-_MOST_NUDGE_M = 1.0
+MOST_NUDGE_M = 1.0
 _NUDGES = 40
 _SURVEY_M = 0.005
 
@@ -31,9 +31,9 @@ def choose_pads(
     """A drone keeps a known pad that it stands near, and those that do come first.
 
     Any other gets the place where it stands. No position is exact, so that is moved by up to a
-    metre if it is then far enough from the other pads, and near enough to the base.
+    metre if it is then far enough from the other pads, and near enough to the truck.
     """
-    settings, base = airways.settings, complex(*airways.job.base)
+    settings, base = airways.settings, complex(*airways.job.start_place)
     near = (name for name in places if name in known)
     kept = {n: known[n] for n in near if math.dist(places[n], known[n]) <= slack_m(settings)}
     names = [*kept, *(name for name in places if name not in kept)]
@@ -42,8 +42,8 @@ def choose_pads(
     found = np.array([complex(*kept.get(name, places[name])) for name in names])
     apart_m, radius_m = settings.safety.separation_m, settings.base.radius_m
     movable = np.arange(len(names)) >= len(kept)
-    movable &= abs(found - base) <= radius_m + _MOST_NUDGE_M
-    pairs = abs(found[:, None] - found) > max(apart_m - 2 * _MOST_NUDGE_M, 0)
+    movable &= abs(found - base) <= radius_m + MOST_NUDGE_M
+    pairs = abs(found[:, None] - found) > max(apart_m - 2 * MOST_NUDGE_M, 0)
     pads = found
     for _ in range(_NUDGES):
         gaps, outward = pads[:, None] - pads, pads - base
@@ -53,15 +53,16 @@ def choose_pads(
             break
         push = (short_m / 2 * _heading(gaps)).sum(axis=1) - beyond_m * _heading(outward)
         nudge = pads + push * movable - found
-        pads = found + _heading(nudge) * np.minimum(abs(nudge), _MOST_NUDGE_M)
+        pads = found + _heading(nudge) * np.minimum(abs(nudge), MOST_NUDGE_M)
     return {name: (pad.real, pad.imag) for name, pad in zip(names, pads.tolist(), strict=True)}
 
 
 def misplaced(place: Point, pad: Point, others: Mapping[str, Point], airways: Airways) -> str:
     """Why a drone cannot fly from this place and pad, beside the pads of the others."""
-    settings, base = airways.settings, airways.job.base
+    settings, base = airways.settings, airways.job.start_place
     if math.dist(pad, base) > settings.base.radius_m + _SURVEY_M:
-        return f"stands {math.dist(place, base):.0f} m from the base, beyond base.radius_m"
+        stop = f"stop {airways.job.start.name!r}" if airways.job.parked_at else "the base"
+        return f"stands {math.dist(place, base):.0f} m from {stop}, beyond base.radius_m"
     for name, other in others.items():
         if math.dist(pad, other) < settings.safety.separation_m - _SURVEY_M:
             return f"stands closer than safety.separation_m to {name}"

@@ -25,6 +25,8 @@ class Readiness(Enum):
     STRAY = "stray"
     """In the air on a path that is not known, so that no way is surely clear."""
     LEFT_OUT = "left out"
+    CARRIED = "carried"
+    """Done at this stop, and switched off or taken from its pad. It keeps its later sorties."""
     FLYING = "flying"
     RESTING = "resting"
     HELD = "held"
@@ -64,10 +66,19 @@ class Facts:
     """What it has too little of: for the sortie that is due, or for any if it was passed over."""
     passed_over: bool
     """Whether it was held for so long that its sorties went to other drones."""
+    may_be_packed: bool = False
+    """Whether it has flown its last at this stop, and is to go on with the truck."""
 
 
 def readiness(facts: Facts) -> tuple[Readiness, str]:
     """The state and, if it cannot simply fly, the reason as it follows the drone's name."""
+    state, why = _at_the_stop(facts)
+    if facts.may_be_packed and state in (Readiness.SILENT, Readiness.LEFT_OUT):
+        return Readiness.CARRIED, "is packed for the next stop"
+    return state, why
+
+
+def _at_the_stop(facts: Facts) -> tuple[Readiness, str]:
     member = facts.member
     if member.silent:
         return Readiness.SILENT, "is silent"

@@ -26,6 +26,8 @@ class Roster:
     def __init__(self, clock: SharedClock, notices: Notices, silence_s: float) -> None:
         self.members: dict[str, Member] = {}
         self.silence_s = silence_s
+        self.are_carried = False
+        """Whether the truck is moving, so that drones on the ground may travel fast."""
         self._clock, self._notices = clock, notices
         self._listening_wall_s = self._called_wall_s = clock.wall_s
 
@@ -106,7 +108,8 @@ class Roster:
         else:
             # Without a boot id, only leaping to and fro gives a twin away.
             elapsed_s = max(time.steady_s - member.heard_s, status.stamp_s - last.stamp_s)
-            reach_m = _LEAP_M + _FASTEST_MPS * elapsed_s * (member.state is not State.IDLE)
+            travels = self.are_carried or member.state is not State.IDLE
+            reach_m = _LEAP_M + _FASTEST_MPS * elapsed_s * travels
             leapt = (
                 member.knows_place
                 and not State(status.state).airborne

@@ -83,8 +83,11 @@ class Supply(Drift):
 class Telemetry:
     """One flight, as its drone last reported it."""
 
-    def __init__(self, settings: Settings, status: Status, at_s: float) -> None:
-        self.status, self.at_s = status, at_s
+    def __init__(
+        self, settings: Settings, status: Status, at_s: float, charge: float = 1.0
+    ) -> None:
+        """`charge` is what its battery is taken to have left with, should that not be measured."""
+        self.status, self.at_s, self._charge = status, at_s, charge
         self.late_s = 0.0
         self.battery = Supply(_BATTERY_NOISE, BATTERY_RESOLUTION)
         self.tank = Supply(_TANK_NOISE * settings.drone.tank_kg, TANK_RESOLUTION_KG)
@@ -115,7 +118,7 @@ class Telemetry:
         flying_s = max(at_s - self.at_s, due_s - was_due_s)
         self._expected_share += draw * flying_s / self._drone.battery_mah
         flown_share = draw * (at_s - flight.sortie.start_s) / self._drone.battery_mah
-        self.battery.read(self._expected_share, status.battery_fraction, 1 - flown_share)
+        self.battery.read(self._expected_share, status.battery_fraction, self._charge - flown_share)
         # A tank that has shown no liquid in the air is not measured.
         self._shows_liquid |= status.payload_kg > 0
         reading_kg = status.payload_kg if self._shows_liquid else math.nan

@@ -159,7 +159,8 @@ class Tracker:
             table.move(flight, Event.FLY)
         if flight.number not in self.telemetry:
             settings = self._record.settings_of(flight)
-            self.telemetry[flight.number] = Telemetry(settings, status, at_s)
+            charge = table.ledger.take_off_charge(flight)
+            self.telemetry[flight.number] = Telemetry(settings, status, at_s, charge)
         self.telemetry[flight.number].add(flight, status, at_s)
 
     def _fail(self, flight: Flight, status: Status, at_s: float) -> None:
@@ -185,11 +186,11 @@ class Tracker:
 
     def _presume(self, status: Status, at_s: float) -> None:
         """A drone in the air that names no sortie is taken to fly the one that is due."""
-        table, queue = self._table, self._table.queues[status.drone]
+        table, due = self._table, self._table.next_here(status.drone)
         if not any(flight.drone == status.drone for flight in table.under_way()):
-            if not queue or queue[0].sortie.start_s > at_s + _SLACK_S:
+            if not due or due.sortie.start_s > at_s + _SLACK_S:
                 return
-            table.clear(queue[0], status.boot_id)
+            table.clear(due, status.boot_id)
         for flight in table.under_way():
             if flight.drone == status.drone and flight.stage is not Stage.FLYING:
                 table.move(flight, Event.FLY)
@@ -232,11 +233,14 @@ class Tracker:
         return not _is_due(flight, at_s)
 
     def _end(self, flight: Flight, ended_s: float) -> None:
-        self.telemetry.pop(flight.number, None)
+        telemetry = self.telemetry.pop(flight.number, None)
         if flight.claimed_m - flight.sprayed_m <= TRACE_M:
             flight.claimed_m = flight.sprayed_m
         if flight.stage is not Stage.ENDED:
-            flight.ended_s = ended_s
+            was_booked, flight.ended_s = bool(flight.ended_s), ended_s
+            if not was_booked:
+                left = telemetry.battery.left + telemetry.battery.doubt if telemetry else math.nan
+                self._table.ledger.land(flight, left)
         self._table.move(flight, Event.END)
 
 

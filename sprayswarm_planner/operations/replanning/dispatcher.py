@@ -10,8 +10,11 @@ from dataclasses import replace
 
 from sprayswarm_planner import planner
 from sprayswarm_planner.model.errors import InfeasibleError, InputError
+from sprayswarm_planner.model.job import Battery, Drone
 from sprayswarm_planner.model.plan import Progress
+from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.operations.answers import Answer, Code, RefusedError
+from sprayswarm_planner.operations.day.ledger import stocked
 from sprayswarm_planner.operations.diagnostics import Level
 from sprayswarm_planner.operations.health import fleet_warnings
 from sprayswarm_planner.operations.replanning.search import NoPlanError, Proposal, Search, Snapshot
@@ -49,6 +52,7 @@ class Dispatcher:
         *,
         preview: bool,
         start_over: bool,
+        stay: bool,
         on_progress: Callable[[Progress], None] | None,
     ) -> None:
         state = self._state
@@ -62,11 +66,13 @@ class Dispatcher:
                 raise RefusedError(Code.BUSY, text)
             state.run.table.misses.clear()
             state.run.table.passed_over.clear()
+        self._find_truck(preview=preview)
         run = state.run
         if run and not start_over and run.table.begun() and not run.record.complete:
-            snapshot = run.handover.snapshot(self._blank(changes, run, is_asked_for=True))
+            blank = replace(self._blank(changes, run, is_asked_for=True), stays=stay)
+            snapshot = run.handover.snapshot(blank)
         else:
-            snapshot = self._blank(changes, None, is_asked_for=True)
+            snapshot = replace(self._blank(changes, None, is_asked_for=True), stays=stay)
             snapshot = run.handover.bequeath(snapshot) if run and not start_over else snapshot
         self.give_up("A request took its place.")
         self._failures = 0
@@ -151,12 +157,34 @@ class Dispatcher:
         snapshot, plan = proposal.snapshot, proposal.plan
         warnings = (*plan.warnings, *snapshot.warnings)
         remarks = tuple(self._state.remarks(dispatched=dispatched))
-        return Answer(snapshot.mission_id, plan, dispatched, proposal.planning_s, warnings, remarks)
+        return Answer(
+            snapshot.mission_id,
+            plan,
+            dispatched,
+            proposal.planning_s,
+            warnings,
+            remarks,
+            proposal.bottleneck,
+        )
 
     def _refuse_if_busy(self) -> None:
         if self.search and self.search.reply:
             text = "Another request is being planned. Wait for its answer, or cancel it."
             self._state.notices.post("concurrent_request", "", text)
+            raise RefusedError(Code.BUSY, text)
+
+    def _find_truck(self, *, preview: bool) -> None:
+        """To ask for a plan is to say that the drones are ready where they stand."""
+        state = self._state
+        if not preview or state.is_at_rest:
+            state.find_truck()
+        if state.run and state.run.record.moving and not preview:
+            state.run.unpack()
+        if (run := state.run) and run.record.moving and not run.is_at_its_stop:
+            text = (
+                f"{run.move_in_words()} What is left is planned again once the drones stand "
+                "there, or at another parking place. Ask again then."
+            )
             raise RefusedError(Code.BUSY, text)
 
     def _blank(
@@ -169,6 +197,9 @@ class Dispatcher:
             raise RefusedError(Code.NO_FIELDS, text)
         standing, warnings = run.record.settings if run else state.settings, []
         if run and is_asked_for and (names := waiting(standing, state.settings)):
+            if "batteries.count" in names and run.table.under_way():
+                text = "batteries.count cannot change while a drone is in the air. Abort the "
+                raise RefusedError(Code.BUSY, f"{text}mission and let them land, or set it back.")
             standing = taking(standing, names, state.settings)
             warnings.append(f"From this plan on, these have their new values: {', '.join(names)}.")
         try:
@@ -188,6 +219,8 @@ class Dispatcher:
             )
         job = replace(state.job, drones=tuple(fleet.free[name] for name in sorted(fleet.free)))
         settings = settings.updated({"fleet.size": len(job.drones)})
+        if settings.batteries.count:
+            job = replace(job, batteries=self._batteries(job.drones, settings))
         # A preference outlasts its request, and a time limit does not.
         standing = taking(standing, ["decision.prefer"], settings)
         return Snapshot(
@@ -201,12 +234,25 @@ class Dispatcher:
             is_asked_for=is_asked_for,
         )
 
+    def _batteries(self, drones: tuple[Drone, ...], settings: Settings) -> tuple[Battery, ...]:
+        """For a new mission: as the last has left them or, if they are charged elsewhere, full."""
+        run, members, count = self._state.run, self._state.roster.members, settings.batteries.count
+        gauges = {drone.name: members[drone.name].battery for drone in drones}
+        if run and run.record.batteries and settings.batteries.chargers:
+            stock = run.table.ledger.stock_for(gauges.keys(), count, run.record.time_s)
+            return tuple(replace(battery, free_s=0.0) for battery in stock)
+        return stocked((), count, {name: one.value + one.doubt for name, one in gauges.items()})
+
     def _staleness(self, snapshot: Snapshot) -> str:
         state, job = self._state, snapshot.job
         run = state.run if state.is_running(snapshot.mission_id) else None
         now = state.job
         if (job.base, job.origin) != (now.base, now.origin):
             return "the base has moved"
+        if job.parked_at != now.parked_at:
+            return "the truck has moved"
+        if job.parking != now.parking:
+            return "the parking places have changed"
         if job.fields != now.fields:
             return "the fields have changed"
         if job.zones != now.zones:
@@ -235,6 +281,8 @@ class Dispatcher:
         if state.take_offs != snapshot.take_offs:
             text = "A drone took some of the ground while it was planned for. Ask again."
             raise RefusedError(Code.STALE, text)
+        if snapshot.job.parked_at != state.job.parked_at:
+            raise RefusedError(Code.STALE, "The truck moved while it was planned for. Ask again.")
         given_kg = dict(state.run.table.loads) if state.run else {}
         run = run or state.begin(proposal)
         run.retune(snapshot.mission_settings, is_planned_for=True)
@@ -250,8 +298,8 @@ class Dispatcher:
         """Name each load that has changed all the same, though a crew may have filled it."""
         table = run.table
         for name, old_kg in given_kg.items():
-            if table.queues[name]:
-                table.loads[name] = new_kg = table.queues[name][0].sortie.payload_kg
+            if flight := table.next_here(name):
+                table.loads[name] = new_kg = flight.sortie.payload_kg
                 if abs(new_kg - old_kg) > _SAME_LOAD_KG:
                     text = f"The next load of {name} is now {new_kg:.1f} kg, not {old_kg:.1f} kg."
                     self._state.notices.post("load_changed", name, text)

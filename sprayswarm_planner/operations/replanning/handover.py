@@ -5,34 +5,40 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 
+from sprayswarm_planner.model.day import Charge
 from sprayswarm_planner.model.job import Drone, Pass
 from sprayswarm_planner.model.plan import Unserved
 from sprayswarm_planner.operations.clock import SharedClock
+from sprayswarm_planner.operations.day.itinerary import Itinerary
 from sprayswarm_planner.operations.fleet.pads import ON_PAD_M
 from sprayswarm_planner.operations.fleet.roster import Roster
 from sprayswarm_planner.operations.fleet.supplies import fits_battery, load_slack_kg
 from sprayswarm_planner.operations.flight_table import FlightTable
-from sprayswarm_planner.operations.paths import delayed
+from sprayswarm_planner.operations.paths import delayed, shifted
 from sprayswarm_planner.operations.record import Flight
 from sprayswarm_planner.operations.replanning.remaining import outline_key
-from sprayswarm_planner.operations.replanning.search import Proposal, Snapshot
+from sprayswarm_planner.operations.replanning.search import Proposal, Snapshot, out_of_reach
 from sprayswarm_planner.operations.replanning.triggers import WORTH_REPLANNING_S, Triggers
 from sprayswarm_planner.operations.rerouting.rerouter import Rerouter
 from sprayswarm_planner.operations.retuning import SHAPING, differences
-from sprayswarm_planner.routing.reach import BEYOND_THE_FLEET
 
 _LEAST_LOAD_KG = 0.05
 
 
 class Handover:
     def __init__(
-        self, table: FlightTable, rerouter: Rerouter, roster: Roster, clock: SharedClock
+        self,
+        table: FlightTable,
+        rerouter: Rerouter,
+        itinerary: Itinerary,
+        roster: Roster,
+        clock: SharedClock,
     ) -> None:
         self.triggers = Triggers(table)
         self.covered: frozenset[str] = frozenset()
         """The fields whose layouts are known to have no gaps."""
         self._table, self._record, self._rerouter = table, table.record, rerouter
-        self._roster, self._clock = roster, clock
+        self._itinerary, self._roster, self._clock = itinerary, roster, clock
 
     def snapshot(self, blank: Snapshot) -> Snapshot:
         """A snapshot of the fleet and the job, with what this mission has done added to it.
@@ -51,7 +57,7 @@ class Handover:
                     delayed(flight.sortie, max(drone.ready_s - flight.sortie.start_s, 0))
                 )
                 rested_s = reserved[-1].end_s + record.settings.fleet.turnaround_s
-                drones.append(replace(drone, ready_s=rested_s, charge_share=1.0))
+                drones.append(replace(drone, ready_s=rested_s, charge_share=1.0, needs_refill=True))
             else:
                 load_kg = min(self._fixed_load_kg(drone.name), blank.settings.drone.tank_kg)
                 drones.append(replace(drone, load_kg=load_kg))
@@ -62,15 +68,25 @@ class Handover:
             "energy.loaded_kg": energy.loaded_kg or tank_kg,
         }
         claims = [(flight.ground, flight.claimed_m) for flight in table.begun()]
+        # To a search, the stop at which the truck stands is the first.
+        reserved = [replace(one, stop=0).rerouted(one.trajectory) for one in reserved]
+        job = replace(blank.job, drones=tuple(drones), reserved=tuple(reserved))
+        if record.batteries:
+            names, count = {drone.name for drone in drones}, blank.settings.batteries.count
+            job = replace(job, batteries=table.ledger.stock_for(names, count, soonest_s))
         return replace(
             self._with_layouts(blank),
             mission_id=record.mission_id,
-            job=replace(blank.job, drones=tuple(drones), reserved=tuple(reserved)),
+            job=job,
             settings=blank.settings.updated(smaller) if tank_share < 1 else blank.settings,
             claims=[*claims, *((flight.ground, flight.ground.spray_m) for flight in kept)],
             sprayed_before=record.sprayed_before,
             kept=frozenset(flight.number for flight in kept),
             releases=table.releases,
+            from_s=soonest_s,
+            stays=blank.stays if blank.is_asked_for else record.staying,
+            stops=None if blank.is_asked_for else self._itinerary.to_keep(self._rerouter.airways),
+            waived=record.waived,
         )
 
     def bequeath(self, blank: Snapshot) -> Snapshot:
@@ -89,8 +105,9 @@ class Handover:
         table, record, plan = self._table, self._record, proposal.plan
         snapshot = proposal.snapshot
         if snapshot.is_asked_for:
-            record.waived = tuple(_out_of_reach(plan.unserved))
-        self.settle(snapshot, plan.unserved)
+            record.waived = tuple(out_of_reach(plan.unserved))
+            record.staying = snapshot.stays
+        self._replace(snapshot, plan.unserved)
         record.aborted = record.complete = False
         record.layouts = proposal.layouts
         unserved = {entry.field for entry in plan.unserved}
@@ -105,13 +122,21 @@ class Handover:
         first_s = min(drone.ready_s for drone in snapshot.job.drones)
         delay_s = max(record.time_s + self._clock.notice_s - first_s, 0.0)
         delay_s *= delay_s > 0.01
+        self._itinerary.take_plan(plan.stops, delay_s)
+        charges = (Charge(number, a + delay_s, b + delay_s) for number, a, b in plan.charges)
+        table.ledger.take_plan(plan.job.batteries, charges, max(snapshot.from_s, record.time_s))
         for sortie in plan.sorties:
             handicap = table.handicap(sortie.drone)
             payload_kg = min(sortie.payload_kg / handicap.tank, record.settings.drone.tank_kg)
-            loaded = replace(sortie, payload_kg=payload_kg)
-            table.add(delayed(loaded, delay_s, 1 / handicap.pace), handicap.pace)
+            loaded = replace(sortie, payload_kg=payload_kg, stop=record.stop + sortie.stop)
+            table.add(shifted(loaded, delay_s, 1 / handicap.pace), handicap.pace)
 
     def settle(self, snapshot: Snapshot, unserved: tuple[Unserved, ...]) -> None:
+        """A search has found nothing to fly, so the truck has nowhere to go."""
+        self._replace(snapshot, unserved)
+        self._itinerary.take_plan((), 0.0)
+
+    def _replace(self, snapshot: Snapshot, unserved: tuple[Unserved, ...]) -> None:
         """A search has looked at all that was left, and what it does not serve is given up.
 
         Ground that is only beyond the reach of these drones stays owed, unless the operator
@@ -124,7 +149,7 @@ class Handover:
         self.triggers.planned_for(snapshot.job.drones)
         table.held_up.clear()
         record.unserved, table.unsaved = unserved, True
-        record.owed = not set(_out_of_reach(unserved)) <= set(record.waived)
+        record.owed = not set(out_of_reach(unserved)) <= set(record.waived)
         if table.releases != snapshot.releases:
             table.owe("more ground came free")
 
@@ -139,10 +164,11 @@ class Handover:
         return replace(blank, layouts=dict(record.layouts), outdated=outdated, covered=covered)
 
     def _to_keep(self, drone: Drone) -> Flight | None:
+        """None where its times hang on the others' refills and charges, which are planned anew."""
         table, name = self._table, drone.name
-        if name not in table.loads or not table.queues[name]:
+        flight, handicap = table.next_here(name), table.handicap(name)
+        if name not in table.loads or not flight or self._record.is_rationed:
             return None
-        flight, handicap = table.queues[name][0], table.handicap(name)
         sortie, share = flight.sortie, drone.charge_share * handicap.charge * handicap.battery
         is_fit = (
             flight.pace == handicap.pace
@@ -161,7 +187,3 @@ class Handover:
         given_kg, held_kg = table.loads[name], member.load_kg or 0.0
         is_fuller = held_kg > given_kg + load_slack_kg(member, self._record.settings)
         return max(round(held_kg, 2) if is_fuller else given_kg, _LEAST_LOAD_KG)
-
-
-def _out_of_reach(unserved: tuple[Unserved, ...]) -> list[str]:
-    return sorted({part.field for part in unserved if part.reason in BEYOND_THE_FLEET})

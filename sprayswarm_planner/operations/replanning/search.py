@@ -7,22 +7,30 @@ import threading
 import time
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor, Future
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 
 from sprayswarm_planner import planner
+from sprayswarm_planner.flight.bottleneck import bottleneck
 from sprayswarm_planner.model.errors import InfeasibleError, InputError
-from sprayswarm_planner.model.job import Job, Pass
+from sprayswarm_planner.model.job import Job, Parking, Pass
 from sprayswarm_planner.model.plan import Plan, Progress, Unserved
-from sprayswarm_planner.model.settings import Settings
+from sprayswarm_planner.model.settings import SPECS, Settings
 from sprayswarm_planner.operations.answers import Answer, Code, RefusedError
 from sprayswarm_planner.operations.paths import Profile
+from sprayswarm_planner.operations.replanning.confinement import confined
 from sprayswarm_planner.operations.replanning.remaining import (
     Layouts,
     as_taken,
     layouts_of,
     remaining,
 )
+from sprayswarm_planner.routing.reach import BEYOND_THE_FLEET
+
+_SPARE_CHARGE = 0.02
+"""Kept above the reserve where batteries are charged only as far as needed: readings and flights
+both stray, and a drone would else be held, or turned home, for a hair."""
 
 
 @dataclass(frozen=True)
@@ -52,6 +60,13 @@ class Snapshot:
     covered: frozenset[str] = frozenset()
     """The fields whose layouts are known to have no gaps."""
     releases: int = 0
+    from_s: float = 0.0
+    """The mission time at which the job's batteries are as it lists them."""
+    stays: bool = False
+    """Whether the truck must not move."""
+    stops: tuple[Parking, ...] | None = None
+    """If given, no others are chosen, unless these leave a field out of reach but the `waived`."""
+    waived: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -61,6 +76,7 @@ class Proposal:
     laid: Layouts
     """The layouts from before that still stand, with their gaps filled."""
     planning_s: float
+    bottleneck: str = ""
 
     @property
     def layouts(self) -> Layouts:
@@ -73,6 +89,10 @@ class NoPlanError(RefusedError):
     def __init__(self, code: Code, message: str, unserved: tuple[Unserved, ...] = ()) -> None:
         super().__init__(code, message)
         self.unserved = unserved
+
+
+def out_of_reach(unserved: tuple[Unserved, ...]) -> list[str]:
+    return sorted({part.field for part in unserved if part.reason in BEYOND_THE_FLEET})
 
 
 class Search:
@@ -133,17 +153,38 @@ class Search:
             plan = self._best_plan(job, on_progress)
         except planner.NothingServedError as error:
             raise NoPlanError(Code.INFEASIBLE, str(error), (*error.unserved, *forbidden)) from error
-        plan = replace(plan, unserved=(*plan.unserved, *forbidden))
-        return Proposal(snapshot, plan, {**layouts, **laid}, time.monotonic() - began_s)
+        plan = replace(plan, settings=snapshot.settings, unserved=(*plan.unserved, *forbidden))
+        verdict = bottleneck(plan).verdict if snapshot.is_asked_for else ""
+        return Proposal(snapshot, plan, {**layouts, **laid}, time.monotonic() - began_s, verdict)
 
     def _best_plan(self, job: Job, on_progress: Callable[[Progress], None] | None) -> Plan:
+        """With the stops as they are, if those will do."""
+        snapshot, search = self.snapshot, partial(self._loaded_plan, on_progress=on_progress)
+        if not (job.parking or job.parked_at):
+            return search(job)
+        if snapshot.stays:
+            return confined(search, job, ())
+        if snapshot.stops is not None:
+            with suppress(InfeasibleError):
+                plan = confined(search, job, snapshot.stops)
+                if set(out_of_reach(plan.unserved)) <= set(snapshot.waived):
+                    return plan
+        return search(job)
+
+    def _loaded_plan(self, job: Job, on_progress: Callable[[Progress], None] | None) -> Plan:
         """With the loads that are frozen or, if no drone can get anywhere with its own, without."""
-        search = partial(
-            planner.plan, settings=self.snapshot.settings, on_progress=on_progress, stop=self._stop
-        )
+        settings = _with_spare_charge(self.snapshot.settings)
+        search = partial(planner.plan, settings=settings, on_progress=on_progress, stop=self._stop)
         try:
             return search(job)
         except InfeasibleError:
             if not any(drone.load_kg for drone in job.drones):
                 raise
         return search(replace(job, drones=tuple(replace(d, load_kg=0.0) for d in job.drones)))
+
+
+def _with_spare_charge(settings: Settings) -> Settings:
+    if not settings.batteries.count:
+        return settings
+    name, reserve = "safety.battery_reserve", settings.safety.battery_reserve + _SPARE_CHARGE
+    return settings.updated({name: min(reserve, SPECS[name].high)})

@@ -6,6 +6,7 @@ import math
 
 from sprayswarm_planner.model.job import Drone
 from sprayswarm_planner.operations.fleet.availability import Availability
+from sprayswarm_planner.operations.fleet.readiness import Readiness
 from sprayswarm_planner.operations.flight_table import FlightTable
 
 WORTH_REPLANNING_S = 30.0
@@ -30,10 +31,11 @@ class Triggers:
         table, record = self._table, self._record
         if joined := fleet.free.keys() - record.fleet:
             table.call_for_replan(f"{min(joined)} joined")
+        kept = {*fleet.free, *fleet.that_are(Readiness.CARRIED)}
         for name in record.fleet:
-            if name not in fleet.free and table.queues[name]:
+            if name not in kept and table.queues[name]:
                 table.call_for_replan(f"{name} {fleet.reasons.get(name, 'is silent')}")
-        record.fleet = tuple(name for name in record.fleet if name in fleet.free)
+        record.fleet = tuple(name for name in record.fleet if name in kept)
         if name := self._better_charged(fleet):
             table.call_for_replan(f"{name} has a fuller battery than was planned for")
         if not table.replan_reason and (name := self._lagging(fleet)):
@@ -59,7 +61,8 @@ class Triggers:
         if table.take_offs == self._balanced_take_offs:
             return ""
         # The sorties of a drone that is held are not put off until it is ready.
-        queues = {name: table.queues[name] for name in fleet.free}
+        stop = self._record.stop
+        queues = {n: [f for f in table.queues[n] if f.sortie.stop == stop] for n in fleet.free}
         late_s = {name: max(now_s - q[0].sortie.start_s, 0.0) for name, q in queues.items() if q}
         idle_s = [max(fleet.free[name].ready_s, now_s) for name in queues if not queues[name]]
         rest_s = self._record.settings.fleet.turnaround_s

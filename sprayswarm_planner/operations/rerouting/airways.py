@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 from itertools import groupby
 
 import numpy as np
 import scipy.sparse.csgraph  # noqa: F401  Loaded now, and not while a drone nears its first zone.
 import shapely
+from numpy.typing import ArrayLike
 from shapely.geometry.base import BaseGeometry
 from shapely.ops import nearest_points
 
@@ -17,7 +19,7 @@ from sprayswarm_planner.airspace.airspace import Airspace
 from sprayswarm_planner.flight.names import FieldNames
 from sprayswarm_planner.flight.pads import barred_ground
 from sprayswarm_planner.model.energy import EnergyModel
-from sprayswarm_planner.model.job import Job, Point
+from sprayswarm_planner.model.job import Job, Point, Zone
 from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.model.trajectory import (
     HEIGHT,
@@ -33,6 +35,7 @@ from sprayswarm_planner.operations.rerouting.dryness import WETTED_M2, Dryness
 
 _ROUNDING_M = 0.04
 _STAND_OFF_M = 0.5
+_RANGE_SLACK_M = 0.05
 
 
 class Airways:
@@ -51,6 +54,20 @@ class Airways:
     @cached_property
     def _names(self) -> FieldNames:
         return FieldNames(self.job, self.settings)
+
+    @cached_property
+    def _fenced(self) -> Airspace:
+        """With a wall round the range. Its inner side is a polygon within the circle."""
+        safety, stop = self.settings.safety, shapely.Point(self.job.start_place)
+        inner_m = safety.max_range_m + safety.clearance_m
+        wall = stop.buffer(2 * inner_m) - stop.buffer(inner_m, quad_segs=32)
+        return Airspace(replace(self.job, zones=(*self.job.zones, Zone("", wall))), self.settings)
+
+    def strays(self, places: ArrayLike, stop: Point | None = None) -> bool:
+        """Whether any is beyond `safety.max_range_m` of a stop, by default the current one."""
+        range_m = self.settings.safety.max_range_m
+        offsets = np.subtract(places, stop or self.job.start_place)
+        return bool(range_m and np.hypot(*offsets.T).max() > range_m + _RANGE_SLACK_M)
 
     def blocked(self, path: Trajectory) -> Flags:
         """For each leg, whether it comes too close to a zone, sprays one, or leads to a corner
@@ -87,6 +104,9 @@ class Airways:
         places = [start[:3]]
         if math.dist(start[:2], end[:2]) > SAME_M:
             corners = self.airspace.route(self.free_near(start[:2]), end[:2])
+            if corners and self.strays(corners):
+                # The longer way round a zone may keep within the range.
+                corners = self._fenced.route(corners[0], end[:2]) or corners
             if corners is None:
                 return None
             places += [(x, y, height_m) for x, y in [start[:2], *corners]]

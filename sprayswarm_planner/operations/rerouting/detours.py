@@ -1,7 +1,8 @@
 """Finds a safe rest of its sortie for a drone in the air, at once and without a search.
 
 The candidates are tried in order of what they give up: first passes, then part of the time margin,
-then the battery's reserve. When not even that leads home, the drone lands where it is.
+then the battery's reserve. None leaves the range. When not even that leads home, the drone lands
+where it is.
 """
 
 from __future__ import annotations
@@ -52,6 +53,8 @@ def safest_detour(case: Situation, airways: Airways, settings: Settings) -> Deto
     energy = EnergyModel.of(settings)
     affordable: list[tuple[Trajectory, float]] = []
     for path in _candidates(case, airways, settings):
+        if airways.strays(path.xy_m):
+            continue
         needed_mah = energy.worst_mah(path, case.payload_kg)
         if needed_mah <= case.usable_mah and not may_meet(path, case.others, settings):
             return Detour(path)

@@ -53,6 +53,9 @@ class Rerouter:
             return "a field changed"
         if self.airways.dryness.allowed_m(flight.sortie.trajectory) < math.inf:
             return "a sortie would wet a no-spray zone or its buffer"
+        stop = self._record.stops[flight.sortie.stop].place
+        if self.airways.strays(flight.sortie.trajectory.xy_m, stop):
+            return "a sortie would go beyond safety.max_range_m"
         return "a zone appeared" if self.airways.blocked(flight.sortie.trajectory).any() else ""
 
     def others(self, drone: str) -> list[Trajectory]:
