@@ -21,6 +21,9 @@ from rclpy.signals import SignalHandlerOptions
 
 from sprayswarm_planner.msg import DroneStatus, Heartbeat, Mission
 
+NEAR_M = 2.0
+"""A sortie begins within 0.75 m of where the drone last stood. The rest is for its own error."""
+
 
 class Autopilot:
     def __init__(self, pad):
@@ -82,7 +85,7 @@ class Follower(Node):
             self.sortie = next((s for s in new.sorties if s.number == status.sortie), self.sortie)
 
     def take_off_if_cleared(self, mission_s):
-        """Only with a clearance, and on time. So a restart never flies a latched mission again."""
+        """Only when cleared, on time and in place. So a restart never flies a mission again."""
         status = self.status
         cleared = {
             clearance.sortie
@@ -93,7 +96,10 @@ class Follower(Node):
         }
         for sortie in self.mission.sorties:
             on_time = 0 <= mission_s - sortie.waypoints[0].time_s <= Heartbeat.TAKE_OFF_WINDOW_S
-            if on_time and sortie.number in cleared and sortie.number > status.sortie:
+            in_place = (
+                math.dist(self.autopilot.position[:2], place(sortie.waypoints[0])[:2]) < NEAR_M
+            )
+            if on_time and in_place and sortie.number in cleared and sortie.number > status.sortie:
                 self.sortie, status.sortie = sortie, sortie.number
 
     def fly(self, mission_s):

@@ -8,3 +8,4 @@ float64[] rank_acceptability  # The share of the allowed weights that rank it fi
 float64[] central_weights     # One per decision.criteria; empty if no weights rank it first.
 float64 confidence            # The share of the wind range in which those rank it first.
 float64 worst_loss_percent    # The most it loses to the best, under any allowed weights.
+uint32 stops                  # Where the truck stands counts as one.

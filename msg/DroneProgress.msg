@@ -12,3 +12,4 @@ float64 unconfirmed_m2
 float64 liquid_used_kg
 float64 late_s
 float64 time_to_go_s
+bool carried  # It is packed for the next stop. It is not called silent then, even if it is off.

@@ -6,6 +6,7 @@ uint8 WAITING=3  # Nothing flies, but ground is left or unconfirmed.
 uint8 ABORTING=4
 uint8 ABORTED=5
 uint8 COMPLETE=6
+uint8 MOVING=7  # The truck is to go to the next stop. Only a mission with parking places does.
 
 std_msgs/Header header
 string mission_id
@@ -20,3 +21,7 @@ float64 liquid_used_kg
 FieldProgress[] fields
 DroneProgress[] drones
 Unserved[] unserved
+
+string stop           # The name of the one at which the truck stands, or last stood.
+string next_stop      # Empty at the last.
+float64 truck_late_s  # While MOVING: how long the next stop has been overdue.

@@ -43,6 +43,7 @@ _LINE_S = 3.0
 @options.crs
 @options.keep_out
 @options.no_spray
+@options.parking
 @options.prescription
 @options.rate_from
 @options.rate_unit
@@ -68,6 +69,7 @@ def command(
     crs: str | None,
     keep_out: tuple[Path, ...],
     no_spray: tuple[Path, ...],
+    parking: tuple[Path, ...],
     prescription: tuple[Path, ...],
     rate_from: str | None,
     rate_unit: str | None,
@@ -80,7 +82,7 @@ def command(
     """Start the planner and simulated drones, ask for a plan over ROS 2, and let them fly it.
 
     Writes plan.json, report.html and flown.json, which is what the drones really did. With no
-    FILE it sprays the example farm.
+    FILE it sprays an example farm, on which the truck moves.
     """
     require_ros()
     from sprayswarm_planner.nodes.station.flight import keep_to_this_machine, simulate
@@ -89,19 +91,22 @@ def command(
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, signal.default_int_handler)
     options.check_out(
-        out, [*files, *keep_out, *no_spray, *prescription], (api.PLAN_FILE, FLOWN_FILE)
+        out, [*files, *keep_out, *no_spray, *parking, *prescription], (api.PLAN_FILE, FLOWN_FILE)
     )
     flags = {"decision.prefer": prefer, "search.time_limit_s": time_limit, "search.seed": seed}
     values = (read_values(config) if config else {}) | (read_dynamics(params) if params else {})
     values |= parse_overrides(overrides)
     values |= {name: value for name, value in flags.items() if value is not None}
-    farm = files or [bundled("examples/farm.geojson")]
+    # The other examples, such as the prescription, are drawn on farm.geojson.
+    is_drawn_on = base or keep_out or no_spray or parking or prescription
+    farm = files or [bundled(f"examples/{'farm' if is_drawn_on else 'day'}.geojson")]
     swarm = Swarm.of(
         farm,
         values | {"speedup": speedup},
         base=base,
         keep_out=keep_out,
         no_spray=no_spray,
+        parking=parking,
         prescription=prescription,
         rate_from=rate_from,
         rate_unit=rate_unit,
@@ -122,22 +127,29 @@ def command(
         print_plan(plan)
         click.echo()
         progress = flight.finish(_narrator())
-        log = flight.log()
-    flown = as_flown(plan, [entry.sortie for entry in log])
+        log, day = flight.log(), flight.day()
+    stops = day.stops if len(day.stops) > 1 else ()
+    flown = as_flown(plan, [entry.sortie for entry in log], stops, day.charges)
     write_plan(flown, out / FLOWN_FILE)
     _conclude(plan, flown, progress, max((entry.lag_s for entry in log), default=0.0), out)
 
 
 def _narrator() -> Callable[[Any], None]:
     """Prints a line every few seconds, and whenever the state of affairs changes."""
-    said: tuple[object, float] = (None, 0.0)
+    said: tuple[tuple[int, str], float] = ((Phase.IDLE, ""), 0.0)
+    stop = ""
 
     def narrate(progress: Any) -> None:
-        nonlocal said
+        nonlocal said, stop
         line = describe_progress(progress)
         affairs = (progress.phase, line.partition(";")[2])
         if progress.phase != Phase.IDLE and (affairs != said[0] or time.monotonic() > said[1]):
+            if progress.stop != stop and stop:
+                click.echo(printable(f"The drones report from {progress.stop}."))
+            if progress.phase == Phase.MOVING and affairs[0] != said[0][0]:
+                click.echo(printable(f"All are down. The truck moves to {progress.next_stop}."))
             click.echo(line)
+            stop = progress.stop
             said = (affairs, time.monotonic() + _LINE_S)
 
     return narrate

@@ -21,6 +21,7 @@ OPTIONS: dict[str, dict[str, Spec]] = {
         "files": Spec(("",), "The farm's boundary files."),
         "keep_out": Spec(("",), "Files whose shapes are all keep-out zones."),
         "no_spray": Spec(("",), "Files whose shapes are all no-spray zones."),
+        "parking": Spec(("",), "Files of points and lines where the truck may stop."),
         "prescription": Spec(("",), "Files that hold a map of doses."),
         "rate_from": Spec("", "The column, product or band that holds the map's rates."),
         "rate_unit": Spec("", "The unit of a map that names none, such as L/ha."),

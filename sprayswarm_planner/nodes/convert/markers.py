@@ -14,19 +14,24 @@ from shapely.geometry.base import BaseGeometry
 from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
+from sprayswarm_planner.files.repair import simple_parts
 from sprayswarm_planner.model.job import Job, Pass
 from sprayswarm_planner.nodes.convert.dose_tiles import dose_tiles
 from sprayswarm_planner.nodes.convert.places import point
 from sprayswarm_planner.nodes.convert.stamps import header
 from sprayswarm_planner.operations.progress import DroneProgress, MissionProgress
-from sprayswarm_planner.operations.protocol import Mission, State
+from sprayswarm_planner.operations.protocol import Day, Mission, State
+from sprayswarm_planner.report.units import clock
 
 # Okabe and Ito's colours, which colour-blind eyes can tell apart.
 _DRONE_COLOURS = (0x56B4E9, 0xE69F00, 0xCC79A7, 0xF0E442, 0x0072B2, 0xFFFFFF)
 _FIELD, _ZONE, _SPRAYED, _TROUBLE = 0xDDDDDD, 0xD55E00, 0x009E73, 0xD55E00
 _NO_SPRAY, _NO_DOSE, _LOW_DOSE, _HIGH_DOSE = 0x56B4E9, 0x444444, 0x3B528B, 0xFDE725
+_PARKING, _STOP, _PAST_STOP = 0x999999, 0xF0E442, 0x777777
+_TRUCK_M = (7.0, 3.0, 3.0)
 _TEXT_M, _DRONE_M, _PAD_M = 6.0, 4.0, 5.0
 _MOST_LABELS = 200
+_IDS_A_STOP = 10_000
 
 _Place = Sequence[float]
 _NOWHERE = shapely.Polygon()
@@ -54,13 +59,16 @@ class Scene:
         progress: MissionProgress,
         sprayed: Iterable[Pass],
         dry: BaseGeometry = _NOWHERE,
+        day: Day | None = None,
+        range_m: float = 0.0,
     ) -> Any:
         """`dry` is the no-spray zones with their buffers."""
-        if self._farm[0] != (job.fields, job.zones, dry):
-            self._farm = (job.fields, job.zones, dry), list(_farm(job, dry))
+        if self._farm[0] != (ground := (job.fields, job.zones, job.parking, dry)):
+            self._farm = ground, list(_farm(job, dry))
         if self._doses[0] != (job.fields, job.prescription):
             self._doses = (job.fields, job.prescription), list(_doses(job))
         markers = [*self._farm[1], *self._doses[1], _sprayed(sprayed)]
+        markers += _stops(day, range_m) if day else ()
         for drone in progress.drones:
             markers += _drone(drone, self._number(drone.name))
         for name, mission in self._missions.items():
@@ -88,6 +96,9 @@ def _farm(job: Job, dry: BaseGeometry) -> Iterator[Any]:
     no_spray = [zone.shape for zone in job.no_spray_zones]
     yield _lines("no_spray_zones", 0, _edges(no_spray), _NO_SPRAY, 1.2)
     yield _lines("buffers", 0, _edges([dry]), _NO_SPRAY, 0.4)
+    parts = [part for place in job.parking for part in simple_parts(place.shape)]
+    ways = [part.buffer(_PAD_M / 2, quad_segs=2) for part in parts]
+    yield _lines("parking", 0, _edges(ways), _PARKING, 0.6)
     if len(job.fields) <= _MOST_LABELS:
         for number, field in enumerate(job.fields):
             middle = field.shape.representative_point()
@@ -113,6 +124,25 @@ def _doses(job: Job) -> Iterator[Any]:
     yield _text("dose_scale", 0, f"Dose: {scale}", place, _FIELD)
 
 
+def _stops(day: Day, range_m: float) -> Iterator[Any]:
+    """The truck is drawn where it stands, or is to go. With one stop there is only the range."""
+    truck = day.current + day.moving
+    if range_m:
+        circle = shapely.Point(day.stops[truck].place).buffer(range_m)
+        yield _lines("range", 0, _edges([circle]), _STOP, 0.6)
+    if len(day.stops) == 1:
+        return
+    places = [stop.place for stop in day.stops]
+    yield _lines("moves", 0, itertools.pairwise(places[day.current :]), _STOP, 1.2)
+    yield _marker("truck", 0, Marker.CUBE, _STOP, _TRUCK_M, places[truck])
+    for index, stop in enumerate(day.stops):
+        note = f"{clock(max(stop.arrive_s, 0))} to {clock(max(stop.leave_s, 0))}"
+        note = "move here now" if day.moving and index == truck else note
+        text = f"{index + 1}. {stop.name}: {note}, mix {day.mix_kg[index]:.0f} kg"
+        colour = _PAST_STOP if index < truck else _STOP
+        yield _text("stops", index, text, (*stop.place, 3 * _TEXT_M), colour)
+
+
 def _edges(shapes: Iterable[BaseGeometry]) -> Iterator[tuple[_Place, _Place]]:
     for ring in shapely.get_rings(shapely.get_parts(list(shapes))):
         yield from itertools.pairwise(shapely.get_coordinates(ring).tolist())
@@ -125,9 +155,10 @@ def _route(mission: Mission, number: int) -> Iterator[Any]:
     yield _lines(
         "transit", number, ((a[:3], b[:3]) for a, b in legs if not a.swath_m), colour, 0.15
     )
-    if legs:
-        pad = legs[0][0][:2]
-        yield _marker("pads", number, Marker.CYLINDER, colour, (_PAD_M, _PAD_M, 0.1), pad)
+    pads = {sortie.stop: sortie.waypoints[0][:2] for _, sortie in reversed(mission.orders)}
+    for stop, pad in pads.items():
+        key = number + stop * _IDS_A_STOP
+        yield _marker("pads", key, Marker.CYLINDER, colour, (_PAD_M, _PAD_M, 0.1), pad)
 
 
 def _drone(drone: DroneProgress, number: int) -> Iterator[Any]:

@@ -66,11 +66,21 @@ def sortie_to_message(sortie: Sortie, number: int) -> Any:
             path.waypoints, speeds_mps, flows_kg_per_min, strict=True
         )
     ]
-    return msg.Sortie(number=number, payload_kg=float(sortie.payload_kg), waypoints=waypoints)
+    return msg.Sortie(
+        number=number,
+        payload_kg=float(sortie.payload_kg),
+        waypoints=waypoints,
+        stop=sortie.stop,
+        battery=sortie.battery or 0,
+        has_service=sortie.service_s is not None,
+        service_s=float(sortie.service_s or 0),
+    )
 
 
 def sortie_from_message(message: Any, drone: str) -> Sortie:
-    return Sortie(drone, message.payload_kg, tuple(map(_waypoint, message.waypoints)))
+    waypoints, battery = tuple(map(_waypoint, message.waypoints)), message.battery or None
+    service_s = message.service_s if message.has_service else None
+    return Sortie(drone, message.payload_kg, waypoints, message.stop, battery, service_s)
 
 
 def _waypoint(w: Any) -> Waypoint:
@@ -81,8 +91,11 @@ def _waypoint(w: Any) -> Waypoint:
     return Waypoint(*place, *spray, kind, w.top_speed_mps, w.on_ramp, w.cut_m, w.doubt_s)
 
 
-def path_message(mission: Mission, time_s: float) -> Any:
-    """Every sortie's waypoints, stamped with the clock time at which the drone is due there."""
+def path_message(mission: Mission, time_s: float, stop: int = 0) -> Any:
+    """The sorties' waypoints, stamped with the clock time at which the drone is due there.
+
+    A path knows no clearance, so it lacks the sorties of the stops after this one.
+    """
     poses = [
         PoseStamped(
             header=header(mission.start_s + waypoint.time_s),
@@ -92,6 +105,7 @@ def path_message(mission: Mission, time_s: float) -> Any:
             ),
         )
         for _, sortie in sorted(mission.orders, key=lambda order: order.sortie.start_s)
+        if sortie.stop <= stop
         for waypoint, yaw in zip(sortie.waypoints, _yaws(sortie), strict=True)
     ]
     return Path(header=header(time_s), poses=poses)

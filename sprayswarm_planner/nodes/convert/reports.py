@@ -9,6 +9,7 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 
 import sprayswarm_planner.msg as msg
 from sprayswarm_planner.model.plan import Alternative, Unserved
+from sprayswarm_planner.nodes.convert.days import stops_of_plan
 from sprayswarm_planner.nodes.convert.places import point
 from sprayswarm_planner.nodes.convert.stamps import header
 from sprayswarm_planner.operations.answers import Answer
@@ -30,13 +31,16 @@ def fill_answer(response: Any, answer: Answer, warnings: Iterable[str] = ()) -> 
     response.unserved = [_unserved(part) for part in plan.unserved]
     response.warnings = list(dict.fromkeys([*warnings, *answer.warnings, *answer.remarks]))
     response.planning_time_s = float(answer.planning_s)
+    response.stops = stops_of_plan(plan)
+    response.bottleneck = answer.bottleneck
 
 
 def summary(answer: Answer) -> str:
     plan = answer.plan
     sorties = counted(len(plan.sorties), "sortie")
     drones = counted(len({sortie.drone for sortie in plan.sorties}), "drone")
-    text = f"{'Dispatched' if answer.dispatched else 'Previewed'} {sorties} for {drones}."
+    stops = f", from {len(plan.stops)} stops" * (len(plan.stops) > 1)
+    text = f"{'Dispatched' if answer.dispatched else 'Previewed'} {sorties} for {drones}{stops}."
     unserved_m2 = sum(part.area_m2 for part in plan.unserved)
     return f"{text} {unserved_m2:,.0f} m2 is unserved." if plan.unserved else text
 
@@ -57,6 +61,7 @@ def progress_to_message(progress: MissionProgress, time_s: float) -> Any:
                 drone_id=drone.name,
                 state=int(drone.state),
                 silent=bool(drone.silent),
+                carried=drone.carried,
                 position=point(*drone.position),
                 sorties_flown=drone.sorties_flown,
                 sorties_left=drone.sorties_left,
@@ -66,6 +71,9 @@ def progress_to_message(progress: MissionProgress, time_s: float) -> Any:
             for drone in progress.drones
         ],
         unserved=[_unserved(part) for part in progress.unserved],
+        stop=progress.stop,
+        next_stop=progress.next_stop,
+        truck_late_s=float(progress.truck_late_s),
     )
 
 
@@ -86,6 +94,7 @@ def diagnostics_to_message(diagnostics: Iterable[Diagnostic], node: str, time_s:
 def _alternative(alternative: Alternative) -> Any:
     return msg.Alternative(
         sorties=len(alternative.sorties),
+        stops=len(alternative.stops) or 1,
         rank_acceptability=[float(share) for share in alternative.rank_acceptability],
         central_weights=[float(weight) for weight in alternative.central_weights],
         **_floats(alternative.costs, *alternative.costs._fields),

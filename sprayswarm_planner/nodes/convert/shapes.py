@@ -1,4 +1,4 @@
-"""Fields and zones."""
+"""Fields, zones and parking places."""
 
 from __future__ import annotations
 
@@ -15,7 +15,8 @@ import sprayswarm_planner.msg as msg
 from sprayswarm_planner.files import repair
 from sprayswarm_planner.files.frame import Frame
 from sprayswarm_planner.model.errors import InputError
-from sprayswarm_planner.model.job import Field, Job, Zone
+from sprayswarm_planner.model.job import BASE, Field, Job, Parking, Zone
+from sprayswarm_planner.model.trajectory import Floats
 from sprayswarm_planner.nodes.convert.places import Site, point
 from sprayswarm_planner.nodes.convert.prescriptions import contents_of, prescription_to_message
 from sprayswarm_planner.nodes.convert.stamps import MAP, WGS84, from_stamp, header
@@ -58,11 +59,7 @@ def zones_from_message(message: Any, site: Site, warnings: list[str]) -> tuple[Z
 def zone_from_message(zone: Any, name: str, frame_id: str, site: Site, warnings: list[str]) -> Zone:
     label = f"Zone {name!r}"
     outline = site.to_local(zone.boundary.points, frame_id, label)
-    if len(outline) and 0 < np.ptp(outline, axis=0).max() < repair.MIN_SPAN_M:
-        raise InputError(
-            f"{label} is so small that its coordinates look like degrees where metres belong. "
-            f"Give frame {WGS84}, or one point for a pole."
-        )
+    _check_span(outline, label, "a pole")
     if len(outline) and (zone.is_line or len(outline) < 3):
         shape = repair.line(outline, label)
     else:
@@ -79,11 +76,33 @@ def zone_from_message(zone: Any, name: str, frame_id: str, site: Site, warnings:
     )
 
 
+def parking_from_message(message: Any, site: Site, warnings: list[str]) -> tuple[Parking, ...]:
+    frame_id = message.header.frame_id
+    site.is_geographic(frame_id)
+    groups: dict[object, list[Any]] = {}
+    for index, part in enumerate(message.places):
+        groups.setdefault(part.name or index, []).append(part)
+    given = [parts[0].name for parts in groups.values()]
+    names, places = repair.unique_names(given, "parking", warnings, reserved=[BASE]), []
+    for name, parts in zip(names, groups.values(), strict=True):
+        label = f"Parking place {name!r}"
+        if not all(part.points for part in parts):
+            raise InputError(f"{label} has no points. Give one for a spot, or more for a line.")
+        lines = [site.to_local(part.points, frame_id, label) for part in parts]
+        for line in lines:
+            _check_span(line, label, "a spot")
+        shape = shapely.GeometryCollection([repair.line(line, label) for line in lines])
+        places.append(repair.make_parking(name, shape, warnings))
+    return tuple(places)
+
+
 def postmark_of(message: Any, sent_ns: int, *, was_kept: bool) -> Postmark:
-    """Of a FieldArray or a ZoneArray. The digest leaves the stamp out."""
+    """Of a FieldArray, a ZoneArray or a ParkingArray. The digest leaves the stamp out."""
     is_fields = isinstance(message, msg.FieldArray)
     digest = hashlib.blake2b(message.header.frame_id.encode(), digest_size=8)
-    for item in message.fields if is_fields else message.zones:
+    for place in getattr(message, "places", ()):
+        digest.update(repr([place.name, [(p.x, p.y) for p in place.points]]).encode())
+    for item in message.fields if is_fields else getattr(message, "zones", ()):
         rings = [[(p.x, p.y) for p in ring.points] for ring in (item.boundary, *item.holes)]
         others = item.get_fields_and_field_types().keys() - {"boundary", "holes"}
         if not any(getattr(item, key) for key in others & _LATER_MEMBERS):
@@ -132,6 +151,23 @@ def zones_to_message(job: Job, time_s: float = 0.0) -> Any:
     return msg.ZoneArray(header=header(time_s, WGS84 if job.origin else MAP), zones=zones)
 
 
+def parking_to_message(job: Job, time_s: float = 0.0) -> Any:
+    places = [
+        msg.Parking(name=place.name, points=[point(*xy) for xy in shapely.get_coordinates(part)])
+        for place, shape in zip(job.parking, _placed(job.parking, job), strict=True)
+        for part in repair.simple_parts(shape)
+    ]
+    return msg.ParkingArray(header=header(time_s, WGS84 if job.origin else MAP), places=places)
+
+
+def _check_span(corners: Floats, label: str, single: str) -> None:
+    if len(corners) and 0 < np.ptp(corners, axis=0).max() < repair.MIN_SPAN_M:
+        raise InputError(
+            f"{label} is so small that its coordinates look like degrees where metres belong. "
+            f"Give frame {WGS84}, or one point for {single}."
+        )
+
+
 def _angle(field: Any) -> float | None:
     """An angle other than 0 is meant, even if its flag was forgotten. NaN without it means none."""
     angle = float(field.sweep_angle_deg)
@@ -145,7 +181,7 @@ def _polygon(item: Any, site: Site, frame_id: str, label: str) -> BaseGeometry:
     return repair.polygon(rings, label)
 
 
-def _placed(items: Iterable[Field | Zone], job: Job) -> list[BaseGeometry]:
+def _placed(items: Iterable[Field | Zone | Parking], job: Job) -> list[BaseGeometry]:
     frame = Frame(job.origin) if job.origin else None
     return [frame.shape_to_wgs84(item.shape) if frame else item.shape for item in items]
 

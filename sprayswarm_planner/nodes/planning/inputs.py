@@ -1,4 +1,4 @@
-"""What the planner hears: fields with their prescription, zones, and the drones' statuses."""
+"""What the planner hears: fields with their doses, zones, parking, and the drones' statuses."""
 
 from __future__ import annotations
 
@@ -10,11 +10,12 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from sprayswarm_planner.model.errors import InputError
-from sprayswarm_planner.msg import DroneStatus, FieldArray, ZoneArray
+from sprayswarm_planner.msg import DroneStatus, FieldArray, ParkingArray, ZoneArray
 from sprayswarm_planner.nodes.convert.places import Site
 from sprayswarm_planner.nodes.convert.prescriptions import prescription_from_message
 from sprayswarm_planner.nodes.convert.shapes import (
     fields_from_message,
+    parking_from_message,
     postmark_of,
     zone_from_message,
     zones_from_message,
@@ -28,6 +29,7 @@ from sprayswarm_planner.operations.controller import Controller
 from sprayswarm_planner.operations.progress import Phase
 
 FIELDS, ZONES, FLEET = "field_boundaries", "keep_out_zones", "fleet_status"
+PARKING = "parking_places"
 DISCOVERY_S = 2.0
 """How long an input may trail another that was sent after it."""
 _CLOCK_LAG_S = 1.0
@@ -46,11 +48,12 @@ class Inputs:
         self._refused: dict[str, _Refusal] = {}
         self._in_map: dict[tuple[str, str], tuple[str, Callable[[], None]]] = {}
         """How to read again each input in frame map, and the mission that was over when it came."""
-        self._has_heard_zones = False
+        self._unheard = {ZONES, PARKING}
         self._fields_wall_s = -DISCOVERY_S
         self._early: list[tuple[Any, float]] = []
         self._copies: deque[tuple[str, int]] = deque(maxlen=_COPIES_KEPT)
         Listener(node, ZoneArray, ZONES, partial(self._receive, ZONES))
+        Listener(node, ParkingArray, PARKING, partial(self._receive, PARKING))
         Listener(node, FieldArray, FIELDS, partial(self._receive, FIELDS))
         self._statuses = Mailbox(node, DroneStatus, FLEET, STATUSES)
 
@@ -64,14 +67,13 @@ class Inputs:
         return {topic: refusal.text for topic, refusal in self._refused.items()}
 
     def complete(self) -> bool:
-        """Whether there are fields and drones, and no zone or position seems to be on its way."""
-        zones_due = (
-            not self._has_heard_zones
-            and time.monotonic() - self._fields_wall_s < DISCOVERY_S
-            and self._node.count_publishers(self._node.resolve_topic_name(ZONES)) > 0
+        """Whether there are fields and drones, and no other input seems to be on its way."""
+        node = self._node
+        is_due = time.monotonic() - self._fields_wall_s < DISCOVERY_S and any(
+            node.count_publishers(node.resolve_topic_name(topic)) for topic in self._unheard
         )
         has_fields = bool(self._controller.job.fields)
-        return has_fields and self._controller.knows_fleet() and not zones_due
+        return has_fields and self._controller.knows_fleet() and not is_due
 
     def follow_base(self) -> None:
         """After a move, read again what was refused, and what was given in metres from the base.
@@ -123,14 +125,15 @@ class Inputs:
                 self._controller.notices.post("bad_frame", "", text)
 
     def _receive(self, topic: str, message: Any, sent_ns: int, was_kept: bool) -> None:
-        self._has_heard_zones |= topic == ZONES
+        self._unheard.discard(topic)
         if sent_ns and (topic, sent_ns) in self._copies:
             return
         mark, controller = postmark_of(message, sent_ns, was_kept=was_kept), self._controller
         refusal = self._refused.get(topic)
         if refusal and refusal.mark.source == mark.source and mark.was_sent_before(refusal.mark):
             return
-        if controller.heeds_fields(mark) if topic == FIELDS else controller.heeds_zones(mark):
+        heeds = {FIELDS: controller.heeds_fields, ZONES: controller.heeds_zones}
+        if heeds.get(topic, controller.heeds_parking)(mark):
             self._copies.append((topic, sent_ns))
             self._read(topic, message, mark)
 
@@ -142,15 +145,18 @@ class Inputs:
                 fields = fields_from_message(message, self.site, warnings)
                 doses = prescription_from_message(message, self.site, warnings)
                 self._controller.set_fields(fields, mark, warnings, doses)
+            elif topic == PARKING:
+                places = parking_from_message(message, self.site, warnings)
+                self._controller.set_parking(places, mark)
             else:
                 self._controller.set_zones(zones_from_message(message, self.site, warnings), mark)
         except InputError as error:
             text = f"The last message on {topic} was refused. {error}"
             self._refused[topic] = _Refusal(text, message, mark)
             return
-        key = (topic, mark.source if topic == ZONES else ANYONE)
+        key = (topic, ANYONE if topic == FIELDS else mark.source)
         self._remember(key, message.header.frame_id, partial(self._read, topic, message, mark))
-        # One source's zones do not make up for those of another.
+        # One source's list does not make up for that of another.
         refusal = self._refused.get(topic)
         if refusal and (topic == FIELDS or mark.source in (ANYONE, refusal.mark.source)):
             del self._refused[topic]

@@ -51,7 +51,9 @@ class Monitor:
         if wall_s - self._drawn_wall_s > _PERIOD_S and self._markers.get_subscription_count():
             controller = self._controller
             sprayed, dry = controller.sprayed(), controller.dry_ground()
-            self._markers.publish(self._scene.draw(controller.job, progress, sprayed, dry))
+            day, range_m = controller.day(), controller.settings.safety.max_range_m
+            scene = self._scene.draw(controller.job, progress, sprayed, dry, day, range_m)
+            self._markers.publish(scene)
             # A large farm is drawn less often, so that drawing takes a tenth of the time at most.
             self._drawn_wall_s = wall_s + 10 * (time.monotonic() - wall_s)
 

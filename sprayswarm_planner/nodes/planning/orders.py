@@ -1,4 +1,4 @@
-"""What the planner sends to the drones."""
+"""What the planner sends to the drones and their crew."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ from typing import Any
 from nav_msgs.msg import Path
 
 import sprayswarm_planner.msg as msg
+from sprayswarm_planner.nodes.convert.days import day_to_message
 from sprayswarm_planner.nodes.convert.missions import (
     heartbeat_to_message,
     mission_to_message,
@@ -27,6 +28,8 @@ class Orders:
     def __init__(self, node: ConfiguredNode, controller: Controller) -> None:
         self._node, self._controller = node, controller
         self._heartbeats = node.create_publisher(msg.Heartbeat, "heartbeat", 1)
+        self._days = node.create_publisher(msg.Day, "day", LATCHED)
+        self._told: object = None
         self._beaten = Heartbeat("", -_HEARTBEAT_S)
         self._publishers: dict[str, tuple[Any, Any]] = {}
         self._paths_due: dict[str, Mission] = {}
@@ -35,8 +38,12 @@ class Orders:
         # A drone's topics are made when it is first heard, so that discovery precedes dispatch.
         for drone in self._controller.drones():
             self._topics(drone)
+        day, origin = self._controller.day(), self._controller.job.origin
+        if day and (day, origin) != self._told:
+            self._days.publish(day_to_message(day, origin, now_s))
+            self._told = (day, origin)
         for mission in missions:
-            message = mission_to_message(mission, self._controller.job.origin, now_s)
+            message = mission_to_message(mission, origin, now_s)
             self._topics(mission.drone)[0].publish(message)
             self._paths_due[mission.drone] = mission
         last = self._beaten
@@ -48,7 +55,8 @@ class Orders:
         deadline_s = time.monotonic() + _PATHS_S
         while self._paths_due and time.monotonic() < deadline_s:
             mission = self._paths_due.pop(next(iter(self._paths_due)))
-            self._topics(mission.drone)[1].publish(path_message(mission, now_s))
+            path = path_message(mission, now_s, day.current if day else 0)
+            self._topics(mission.drone)[1].publish(path)
 
     def all_sent(self) -> bool:
         return not self._paths_due

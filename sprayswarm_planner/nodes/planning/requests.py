@@ -83,6 +83,7 @@ class Requests:
                 time_limit_s=request.time_limit_s,
                 preview=request.preview,
                 start_over=request.start_over,
+                stay=request.stay,
                 on_progress=steps.append,
             )
 

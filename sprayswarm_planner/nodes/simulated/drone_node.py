@@ -6,7 +6,8 @@ import math
 from typing import Any
 
 from sprayswarm_planner.model.errors import InputError
-from sprayswarm_planner.msg import DroneStatus, Heartbeat, Mission
+from sprayswarm_planner.msg import Day, DroneStatus, Heartbeat, Mission
+from sprayswarm_planner.nodes.convert.days import day_from_message
 from sprayswarm_planner.nodes.convert.missions import heartbeat_from_message, mission_from_message
 from sprayswarm_planner.nodes.convert.statuses import flown_to_message, status_to_message
 from sprayswarm_planner.nodes.parameters import ConfiguredNode
@@ -17,21 +18,31 @@ from sprayswarm_planner.operations import protocol
 from sprayswarm_planner.simulation.drone import SimulatedDrone
 from sprayswarm_planner.simulation.faults import Fault, Kind
 from sprayswarm_planner.simulation.noise import QUIET, ROUGH
+from sprayswarm_planner.simulation.truck import Truck
+from sprayswarm_planner.simulation.yard import Yard
 from sprayswarm_planner.srv import GetFlightLog, InjectFault
 
 
 class DroneNode(ConfiguredNode):
-    """One drone, or several, so that a large fleet needs few processes."""
+    """One drone, or several, so that a large fleet needs few processes.
+
+    Those of one node share a truck, a crew and the batteries.
+    """
 
     def __init__(self) -> None:
         super().__init__("drone")
         pads = parse_drones(self.options["drones"])
         faults = [parse_fault(word, pads) for word in self.options["faults"].split()]
         self._radios, noise = [], ROUGH if self.options["noise"] else QUIET
+        self._yard, drones = Yard(self.settings), {}
         for name, pad in pads.items():
             own = [fault for drone, fault in faults if drone == name]
-            simulated = SimulatedDrone(name, pad, self.settings, faults=own, noise=noise)
-            self._radios.append(_Radio(self, simulated))
+            drones[name] = SimulatedDrone(
+                name, pad, self.settings, faults=own, noise=noise, yard=self._yard
+            )
+            self._radios.append(_Radio(self, drones[name]))
+        self._truck, self._stepped_s = Truck(self.settings, pads, drones), math.inf
+        self._days = Mailbox(self, Day, "day", LATCHED)
         self._pace = Pace(self)
         self._heard_planner = False
         self._heartbeats = Mailbox(self, Heartbeat, "heartbeat", 1)
@@ -40,6 +51,13 @@ class DroneNode(ConfiguredNode):
     def _step(self) -> None:
         now_s = self.now_s()
         heartbeats = [heartbeat_from_message(message) for message in self._heartbeats.take()]
+        for day in map(day_from_message, self._days.take()):
+            if day.current + day.moving < len(day.stops):
+                self._yard.receive(day)
+                self._truck.receive(day)
+        self._yard.step(now_s)
+        self._truck.step(max(now_s - self._stepped_s, 0.0), now_s)
+        self._stepped_s = now_s
         for radio in self._radios:
             radio.step(now_s, heartbeats)
         self._heard_planner |= bool(heartbeats)

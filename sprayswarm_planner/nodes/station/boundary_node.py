@@ -4,7 +4,11 @@ from __future__ import annotations
 
 from sprayswarm_planner.files.read import read_job
 from sprayswarm_planner.model.errors import InputError
-from sprayswarm_planner.nodes.convert.shapes import fields_to_message, zones_to_message
+from sprayswarm_planner.nodes.convert.shapes import (
+    fields_to_message,
+    parking_to_message,
+    zones_to_message,
+)
 from sprayswarm_planner.nodes.options import reading_options
 from sprayswarm_planner.nodes.parameters import ConfiguredNode
 from sprayswarm_planner.nodes.topics import LATCHED
@@ -23,6 +27,7 @@ class BoundaryNode(ConfiguredNode):
         # they replace only those of its last run, and never a ground station's.
         messages = {
             "keep_out_zones": zones_to_message(job, self.now_s()),
+            "parking_places": parking_to_message(job, self.now_s()),
             "field_boundaries": fields_to_message(job, self.now_s()),
         }
         for topic, message in messages.items():
@@ -31,4 +36,5 @@ class BoundaryNode(ConfiguredNode):
         self.get_logger().info(
             f"Published {len(job.fields)} fields and {len(job.zones)} zones."
             + f" The prescription has {len(job.prescription)} patches." * bool(job.prescription)
+            + f" Parking places: {len(job.parking)}." * bool(job.parking)
         )

@@ -20,7 +20,7 @@ from std_srvs.srv import Trigger
 from sprayswarm_planner.action import OptimizeMission
 from sprayswarm_planner.model.errors import InputError, SprayswarmError
 from sprayswarm_planner.model.job import Point
-from sprayswarm_planner.msg import MissionProgress, Ring, Zone
+from sprayswarm_planner.msg import Day, MissionProgress, Ring, Zone
 from sprayswarm_planner.nodes.actions import destroy_actions
 from sprayswarm_planner.nodes.convert.places import point
 from sprayswarm_planner.nodes.convert.stamps import header
@@ -63,12 +63,15 @@ class Station:
         self.node = node
         self.progress: Any = None
         """The planner's last MissionProgress."""
+        self.day: Any = None
+        """Its last Day."""
         self.on_poll: Callable[[], None] = lambda: None
         """Called throughout every wait, which it may end by raising."""
         self._executor, self._timeout_s = executor, timeout_s
         self._clients: dict[str, Any] = {}
         self._action: Any = ActionClient(node, OptimizeMission, "optimize_mission")
         node.create_subscription(MissionProgress, _PROGRESS, self._hear, LATCHED)
+        node.create_subscription(Day, "day", self._hear_day, LATCHED)
 
     def wait(
         self,
@@ -166,6 +169,9 @@ class Station:
 
     def _hear(self, progress: Any) -> None:
         self.progress = progress
+
+    def _hear_day(self, day: Any) -> None:
+        self.day = day
 
     def _result(self, future: Any, what: str) -> Any:
         self.wait(future.done, what)

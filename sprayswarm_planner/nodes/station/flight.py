@@ -15,12 +15,14 @@ from typing import Any
 from sprayswarm_planner.files.plan_json import read_plan
 from sprayswarm_planner.model.errors import InfeasibleError, InputError
 from sprayswarm_planner.model.plan import Plan
+from sprayswarm_planner.nodes.convert.days import day_from_message
 from sprayswarm_planner.nodes.simulated.script import parse_fault
 from sprayswarm_planner.nodes.station.client import Station, connect
 from sprayswarm_planner.nodes.station.processes import Processes
 from sprayswarm_planner.nodes.station.swarm import Swarm
 from sprayswarm_planner.operations.answers import Code
 from sprayswarm_planner.operations.progress import Phase
+from sprayswarm_planner.operations.protocol import Day
 from sprayswarm_planner.simulation.faults import Fault
 from sprayswarm_planner.simulation.log import Flown
 
@@ -106,7 +108,7 @@ class Flight:
                 return False
             last = self.station.progress
             on_progress(last)
-            if last.phase != Phase.WAITING:
+            if last.phase != Phase.WAITING and not last.truck_late_s:
                 active_s = max(active_s, last.elapsed_s)
             aloft = any(drone.position.z > 0 and not drone.silent for drone in last.drones)
             done = last.phase in (Phase.COMPLETE, Phase.ABORTED) and not aloft
@@ -114,6 +116,11 @@ class Flight:
 
         self.station.wait(over, "the mission to end", timeout_s)
         return last
+
+    def day(self) -> Day:
+        """The stops and charges, as the planner last told them."""
+        self.station.wait(lambda: self.station.day, "the day's stops")
+        return day_from_message(self.station.day)
 
     def log(self) -> list[Flown]:
         return [flown for drone in self.drones for flown in self.station.flight_log(drone)]

@@ -58,6 +58,7 @@ class Swarm:
         base: str | None = None,
         keep_out: Sequence[str | Path] = (),
         no_spray: Sequence[str | Path] = (),
+        parking: Sequence[str | Path] = (),
         prescription: Sequence[str | Path] = (),
         rate_from: str | None = None,
         rate_unit: str | None = None,
@@ -71,12 +72,14 @@ class Swarm:
         options = {k: specs[k].coerce(k, v) for k, v in values.items() if k in specs}
         settings = Settings().updated({k: v for k, v in values.items() if k not in specs})
         lists = {"keep_out": keep_out, "no_spray": no_spray, "prescription": prescription}
+        lists["parking"] = parking
         words = {"rate_from": rate_from, "rate_unit": rate_unit}
         if not files:
             if given := [key for key, value in {**lists, **words}.items() if value]:
                 raise InputError(
                     f"{given[0]} is published only with a farm. Give the farm too, or publish "
-                    "zones on keep_out_zones, and a prescription with its fields."
+                    "zones on keep_out_zones, parking on parking_places, and a prescription "
+                    "with its fields."
                 )
             return cls(Job(()), settings, options)
         for key, paths in {"files": files, **lists}.items():
@@ -97,9 +100,12 @@ class Swarm:
         """Those, and drones on their pads. A simulation keeps no journal unasked.
 
         The drones share at most `drone_nodes` nodes; each one more slows the simulated clock.
+        Those that share a truck that moves, a crew or batteries are all in one.
         At a speed-up of 1 it has no clock but the wall's, so that any other node can join in.
         """
-        fleet = self.fleet()
+        fleet, settings = self.fleet(), self.settings
+        if self.job.parking or settings.crew.size or settings.batteries.count:
+            drone_nodes = 1
         owners = {fault: parse_fault(fault, [drone.name for drone in fleet])[0] for fault in faults}
         journal = self.options.get("journal", "none")
         clocked = self.options.get("speedup") != 1

@@ -1,0 +1,4 @@
+# A list of parking places. The base is always one, and need not be listed.
+std_msgs/Header header  # frame_id: "map" or "wgs84".
+Parking[] places
+string source  # If empty, this replaces every earlier list. If not, only that source's last.
