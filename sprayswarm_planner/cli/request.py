@@ -14,9 +14,9 @@ from rich.console import Console
 
 from sprayswarm_planner.cli import options
 from sprayswarm_planner.cli.main import BAD_INPUT, NO_PLAN, PARTLY_SERVED, printable, warn
-from sprayswarm_planner.cli.tables import print_table
+from sprayswarm_planner.cli.tables import StopRow, print_stops, print_table
 from sprayswarm_planner.model.errors import InputError
-from sprayswarm_planner.model.job import Point
+from sprayswarm_planner.model.job import BASE, Point
 from sprayswarm_planner.model.settings import MAX_BUFFER_M, SPECS
 from sprayswarm_planner.nodes.process import require_ros
 from sprayswarm_planner.operations.answers import Code
@@ -80,6 +80,7 @@ def _station(namespace: str, timeout: float) -> Iterator[Station]:
 @options.time_limit
 @click.option("--preview", is_flag=True, help="List the alternatives, and send nothing to drones.")
 @click.option("--start-over", is_flag=True, help="Forget what has been sprayed.")
+@click.option("--stay", is_flag=True, help="Keep the truck where it stands.")
 def plan(
     prefer: str | None,
     time_limit: str | None,
@@ -99,6 +100,7 @@ def plan(
         )
     if result.success and not as_json:
         _print_alternatives(result)
+        _print_day(result)
         warn(result.warnings)
     _report(result, as_json)
     if result.unserved:
@@ -225,10 +227,12 @@ def status(as_json: bool, namespace: str, timeout: float) -> None:
         _print_json(progress)
         return
     click.echo(describe_progress(progress))
+    if progress.next_stop or progress.stop not in ("", BASE):
+        click.echo(printable(_describe_truck(progress)))
     rows = [
         (
             drone.drone_id,
-            "silent" if drone.silent else State(drone.state).name.lower(),
+            _state(drone),
             _measured(drone.battery_fraction, ".0%"),
             _measured(drone.payload_kg, ".1f"),
             str(drone.sorties_flown),
@@ -258,6 +262,22 @@ def describe_progress(progress: Any) -> str:
     return printable(f"{line}; {', '.join(troubles)}" if troubles else line)
 
 
+def _describe_truck(progress: Any) -> str:
+    if progress.phase == Phase.MOVING:
+        late = f", and is {clock(progress.truck_late_s)} late" if progress.truck_late_s else ""
+        return f"The truck moves from {progress.stop} to {progress.next_stop}{late}."
+    onward = (
+        f"The next stop is {progress.next_stop}." if progress.next_stop else "That is the last."
+    )
+    return f"The truck stands at {progress.stop}. {onward}"
+
+
+def _state(drone: Any) -> str:
+    if drone.carried:
+        return "carried"
+    return "silent" if drone.silent else State(drone.state).name.lower()
+
+
 def _measured(value: float, form: str) -> str:
     return "-" if math.isnan(value) else format(value, form)
 
@@ -273,6 +293,7 @@ def _point(text: str, *, in_map: bool) -> Point:
 
 
 def _print_alternatives(result: Any) -> None:
+    moves = any(alternative.stops > 1 for alternative in result.alternatives)
     rows = [
         (
             "*" if index == result.chosen else "",
@@ -280,16 +301,33 @@ def _print_alternatives(result: Any) -> None:
             f"{alternative.distance_m:,.0f}",
             f"{alternative.energy_mah:,.0f}",
             clock(alternative.makespan_s),
+            *[str(alternative.stops)] * moves,
             str(alternative.sorties),
             f"{alternative.acceptability:.3f}",
         )
         for index, alternative in enumerate(result.alternatives)
     ]
-    print_table(
-        ("", "Row", "Distance m", "Energy mAh", "Makespan", "Sorties", "Acceptability"), rows
-    )
+    costs = ("Distance m", "Energy mAh", "Makespan")
+    print_table(("", "Row", *costs, *["Stops"] * moves, "Sorties", "Acceptability"), rows)
     for part in result.unserved:
         click.echo(printable(f"Unserved: {part.field} ({part.area_m2:,.0f} m2): {part.reason}"))
+
+
+def _print_day(result: Any) -> None:
+    if any(stop.name != BASE for stop in result.stops):
+        on_earth = not math.isnan(result.stops[0].latitude)
+        print_stops(
+            (_stop_row(stop, on_earth=on_earth) for stop in result.stops), on_earth=on_earth
+        )
+    if result.bottleneck:
+        click.echo(printable(result.bottleneck))
+
+
+def _stop_row(stop: Any, *, on_earth: bool) -> StopRow:
+    position = f"{stop.position.x:.1f}", f"{stop.position.y:.1f}"
+    if on_earth:
+        position = f"{stop.latitude:.6f}", f"{stop.longitude:.6f}"
+    return StopRow(stop.name, position, stop.arrive_s, stop.leave_s, stop.sorties, stop.mix_kg)
 
 
 def _report(response: Any, as_json: bool) -> None:
