@@ -25,6 +25,7 @@ _CLIMB_PRICE = 3.0
 _SHORTLIST = 8
 _MOST_LAYER_PAIRS = 10
 _LAST_ROUNDS = 4
+_SAVED = 2
 _LARGEST_PART, _SMALLEST_PART = 0.8, 0.1
 """The shares of a course between which a part of it, and the rest, are each worth a sortie."""
 _COURSES_TO_CUT = 3
@@ -58,6 +59,8 @@ class _Turn:
 
     drone: Drone
     quota: float
+    share: list[Course] = field(default_factory=list)
+    """The courses that it is to fly at this stop, as things stand; the longest first."""
 
 
 @dataclass
@@ -74,12 +77,32 @@ class _Attempt:
     def free_s(self, turn: _Turn) -> float:
         return self.timeline.free_s(turn.drone.name)
 
+    def work_s(self, turn: _Turn) -> float:
+        return sum(map(self.spans_s.__getitem__, turn.share))
+
+    def share(self, queue: list[_Turn], waiting: list[Course]) -> None:
+        """Share the waiting courses out again, from how they were."""
+        index = {course: i for i, course in enumerate(waiting)}
+        shares = share_out(
+            [self.spans_s[course] for course in waiting],
+            [self.free_s(turn) for turn in queue],
+            [turn.quota for turn in queue],
+            [[index[course] for course in turn.share if course in index] for turn in queue],
+        )
+        for turn, share in zip(queue, shares, strict=True):
+            turn.share = [waiting[i] for i in share]
+
     def book(self, turn: _Turn, slot: Slot) -> None:
         drone = turn.drone
         booking = self.timeline.fly(drone.name, slot.draw, slot.path)
         payload_kg = drone.load_kg or slot.course.payload_kg
         self.booked.append((Sortie(drone.name, payload_kg, (), *booking), slot))
         turn.drone, turn.quota = replace(drone, charge_share=1.0, load_kg=0.0), turn.quota - 1
+        if slot.course in turn.share:
+            turn.share.remove(slot.course)
+        else:
+            for other in self.turns:
+                other.share = []
 
     def price_s(self) -> float:
         climbing_s = _CLIMB_PRICE * sum(slot.climbing_s for _, slot in self.booked)
@@ -210,16 +233,13 @@ class Scheduler:
         self, attempt: _Attempt, queue: list[_Turn], waiting: list[Course]
     ) -> tuple[_Turn, list[Course]]:
         """A drone, and the courses it may choose from. Short ones are saved to even out the end."""
-        if len(waiting) > _LAST_ROUNDS * len(queue):
-            stride = max((len(waiting) - 2 * len(queue)) // _SHORTLIST, 1)
-            return min(queue, key=attempt.free_s), waiting[::stride][:_SHORTLIST]
-        spans_s = [attempt.spans_s[course] for course in waiting]
-        frees_s = [attempt.free_s(turn) for turn in queue]
-        shares = share_out(spans_s, frees_s, [turn.quota for turn in queue])
-        work_s = [sum(spans_s[i] for i in share) for share in shares]
-        busy = [i for i, share in enumerate(shares) if share]
-        first = min(busy, key=lambda i: (frees_s[i], -work_s[i]))
-        return queue[first], [waiting[i] for i in shares[first]]
+        is_late = len(waiting) <= _LAST_ROUNDS * len(queue)
+        if is_late or sum(len(turn.share) for turn in queue) != len(waiting):
+            attempt.share(queue, waiting)
+        busy = (turn for turn in queue if turn.share)
+        turn = min(busy, key=lambda turn: (attempt.free_s(turn), -attempt.work_s(turn)))
+        stride = max((len(turn.share) - _SAVED) // _SHORTLIST, 1)
+        return turn, turn.share if is_late else turn.share[::stride][:_SHORTLIST]
 
     def _best_slot(self, drone: Drone, courses: list[Course], timeline: Timeline) -> Slot | None:
         """The least waiting in the air's queue, with climbs priced in; None if it can fly none."""

@@ -152,6 +152,7 @@ class Memetic:
     def _reheat(self) -> float:
         """Back to a random temperature where there is time to cool again; else only a little."""
         settled = self._budget.generation > self._pricer.round or self._pricer.is_fixed
+        settled &= not self._itineraries.has_choice
         if settled or self._visits <= _SMALL_VISITS:
             return self._climate.hot * float(self._random.uniform(0.3, 2.0))
         return self._climate.hot / 15
