@@ -22,6 +22,7 @@ from sprayswarm_planner.model.trajectory import DECIMALS, Floats
 _ELBOW_M = 0.5
 _SURVEY_M = 0.04
 _GRID_STEPS = 40
+_TRUCK_M = 8.0
 
 
 def place_drones(
@@ -52,13 +53,14 @@ def place_drones(
 def pads_round(
     place: Point, count: int, job: Job, settings: Settings, airspace: Airspace
 ) -> list[Point]:
-    """So many pads at a stop, or as many as fit."""
+    """So many pads at a stop, or as many as fit. Those at a parking place leave the truck room."""
     apart_m, barred = settings.safety.separation_m, _barred_round(place, settings, airspace)
     yard = shapely.Point(place).buffer(settings.base.radius_m + 1)
     shapes = np.array([field.shape for field in job.fields], dtype=np.object_)
     crop = shapely.union_all(shapes[shapely.intersects(yard, shapes)])
     shapely.prepare([crop, barred])
     radius_m = max(settings.base.radius_m - _SURVEY_M, 0)
+    truck_m = 0.0 if place == job.base else min(_TRUCK_M, radius_m / 3)
     roomy_m = kept_apart_m(settings) + _ELBOW_M * bool(apart_m)
     layouts = [(radius_m / _GRID_STEPS or 1, 0.0, 0.0, roomy_m)]
     # Where room is short, only a honeycomb packs them all in.
@@ -71,7 +73,9 @@ def pads_round(
     choices = []
     for step_m, shift, turn, spacing_m in layouts:
         spots = (_lattice(radius_m, step_m, shift, turn) + place).round(DECIMALS)
-        spots = spots[~shapely.intersects_xy(barred, spots)]
+        spots = spots[
+            ~shapely.intersects_xy(barred, spots) & (np.hypot(*(spots - place).T) >= truck_m)
+        ]
         pads = _spread(spots, shapely.intersects_xy(crop, spots), count, spacing_m)
         choices.append((-len(pads), int(shapely.intersects_xy(crop, pads).sum()), pads))
         if choices[-1][:2] == (-count, 0):

@@ -36,11 +36,16 @@ class Timeline:
         self._free_s = {drone.name: drone.ready_s for drone in job.drones}
         self._empty = {drone.name for drone in job.drones if drone.needs_refill}
         """The drones that the crew must refill before they fly."""
+        for sortie in job.reserved:
+            if (name := sortie.drone) in self._free_s:
+                self._free_s[name] = max(self._free_s[name], sortie.end_s + self._turnaround_s)
+                self._empty.add(name)
         self._hands_s = [-math.inf] * settings.crew.size
         self._batteries = Batteries(job.batteries, settings, swap_always) if job.batteries else None
         self._airborne = [sortie.trajectory for sortie in job.reserved]
         self._stops = [first]
-        self.end_s = max([0.0, min(self._free_s.values()), *(s.end_s for s in job.reserved)])
+        now_s = min(d.ready_s - self._turnaround_s * (d.name in self._empty) for d in job.drones)
+        self.end_s = max([0.0, now_s, *(sortie.end_s for sortie in job.reserved)])
         """When all that is booked is down."""
         self.has_waited_for_charge = False
         for service_s in sorted(s.service_s for s in job.reserved if s.service_s is not None):

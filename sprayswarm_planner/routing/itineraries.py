@@ -20,6 +20,7 @@ _RUNG_GROWTH = 1.15
 _RUNGS_PAST_THE_BEST = 3
 _FOUNDING_SHARE = 0.25
 """After this share of the time limit, no more sets of stops get a founder."""
+_CLOSE_SHARE = 0.03
 _CHANGE_CHANCE = 0.5
 
 
@@ -58,7 +59,8 @@ class Itineraries:
     ) -> None:
         self._places, self._judge, self._random = len(problem.sites.pads), judge, random
         self._siting = Siting.of(problem, covers) if self._places > 1 else None
-        self._untried: list[Antibody] = []
+        self._founders: list[Antibody] = []
+        self._tried: set[int] = set()
 
     @property
     def has_choice(self) -> bool:
@@ -82,7 +84,7 @@ class Itineraries:
             if past >= _RUNGS_PAST_THE_BEST or (found and is_late):
                 break
         found = found or list(filter(None, [build(self._siting.ordered((*range(self._places),)))]))
-        self._untried = self.worthy(found)
+        self._founders = self.worthy(found)
         return found
 
     def worthy(self, antibodies: list[Antibody]) -> list[Antibody]:
@@ -95,10 +97,13 @@ class Itineraries:
         return [antibody for antibody, is_kept in zip(sound, kept, strict=True) if is_kept]
 
     def untried(self, prices: Floats) -> Antibody | None:
-        """The best founder under these prices that no clone has started from."""
-        if not self._untried:
-            return None
-        return self._untried.pop(int(np.argmin([one.costs @ prices for one in self._untried])))
+        """A founder that is about the best under these prices, and whose stops no clone has had."""
+        values = [float(founder.costs @ prices) for founder in self._founders]
+        for value, index in sorted(zip(values, range(len(values)), strict=True)):
+            if index not in self._tried and value <= (1 + _CLOSE_SHARE) * min(values):
+                self._tried.add(index)
+                return self._founders[index]
+        return None
 
     def varied(self, stops: Stops) -> Stops:
         """The same stops, or by chance a neighbouring set."""

@@ -96,8 +96,8 @@ class Memetic:
             parent = min(rivals, key=lambda antibody: antibody.costs @ prices)
             heat = self._climate.hot if first else self._reheat()
             stops = parent.stops if first else self._itineraries.varied(parent.stops)
-            if (first or not self._pricer.is_fixed) and (one := self._itineraries.untried(prices)):
-                parent, stops = one if first else parent, one.stops
+            if founder := self._itineraries.untried(prices):
+                parent, stops = founder if first else parent, founder.stops
             broods.append(Brood(parent, stops, prices, heat, self._seed()))
 
         until_s = self._deadline_s()
