@@ -24,8 +24,8 @@ def batteries_of(job: Job, settings: Settings) -> tuple[Battery, ...]:
     count, drones = len(job.batteries) or settings.batteries.count, job.drones
     if 0 < count < len(drones):
         raise InputError(
-            f"There are {count} batteries for {len(drones)} drones, so {len(drones) - count} more "
-            "are lacking. Raise batteries.count, or fly fewer drones."
+            f"There are fewer batteries ({count}) than drones ({len(drones)}), and each drone "
+            f"needs one. Raise batteries.count to at least {len(drones)}, or fly fewer drones."
         )
     if job.batteries or not count:
         return job.batteries

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import shapely
 
@@ -15,6 +15,7 @@ from sprayswarm_planner.motion.motion_kernel import Motion
 
 
 def cautions(job: Job, settings: Settings, stops: Sequence[Stop]) -> list[str]:
+    """The stops are those of all alternatives, since any may be picked."""
     found = [
         f"Drones cross the farm at {settings.transit.height_m:g} m above the ground, over all that "
         "is not a keep-out zone. Mark anything taller as one, and water as a no-spray zone."
@@ -24,22 +25,26 @@ def cautions(job: Job, settings: Settings, stops: Sequence[Stop]) -> list[str]:
     found += filter(
         None, [ideal_aircraft(settings), _unused_turn_time(settings), _unused_buffer(job, settings)]
     )
+    return found + list(_pads_on_crop(job, stops))
+
+
+def _pads_on_crop(job: Job, stops: Sequence[Stop]) -> Iterator[str]:
     shapes = [field.shape for field in job.fields]
-    for stop in stops:
-        on_crop = [
-            name for name, pad in stop.pads.items() if shapely.contains_xy(shapes, *pad).any()
-        ]
-        if on_crop:
-            where, cure = (
-                ("", "move the base")
-                if stop.name == BASE
-                else (f" at {stop.name!r}", "park elsewhere")
-            )
-            found.append(
-                f"The pads of {', '.join(on_crop)}{where} are on a field, which will be sprayed. "
-                f"Keep the crew clear, or {cure}."
-            )
-    return found
+    on_crop = {
+        stop.name: names
+        for stop in {stop.name: stop for stop in stops}.values()
+        if (names := [n for n, pad in stop.pads.items() if shapely.contains_xy(shapes, *pad).any()])
+    }
+    if drones := on_crop.pop(BASE, None):
+        yield (
+            f"The pads of {', '.join(drones)} are on a field, which will be sprayed. "
+            "Keep the crew clear, or move the base."
+        )
+    if on_crop:
+        yield (
+            f"At {', '.join(map(repr, on_crop))} there are pads on a field, which will be sprayed. "
+            "Keep the crew clear, or park elsewhere."
+        )
 
 
 def _unused_buffer(job: Job, settings: Settings) -> str:

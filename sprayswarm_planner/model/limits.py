@@ -9,7 +9,7 @@ import shapely
 
 from sprayswarm_planner.model.errors import InfeasibleError, InputError
 from sprayswarm_planner.model.job import Job
-from sprayswarm_planner.model.settings import MAX_BATTERIES, MAX_DRONES, Settings
+from sprayswarm_planner.model.settings import MAX_BATTERIES, MAX_DRONES, Aircraft, Settings
 from sprayswarm_planner.model.trajectory import M2_PER_HA
 
 MAX_FIELDS = 10_000
@@ -56,6 +56,17 @@ def check_job(job: Job, settings: Settings) -> None:
             f"A wind of {wind_mps:g} m/s is above drone.max_wind_mps "
             f"({settings.drone.max_wind_mps:g} m/s). Wait for calmer weather."
         )
+
+
+def only_aircraft(job: Job, settings: Settings) -> Aircraft | None:
+    """The type of all the job's drones; None if it has none."""
+    types = {drone.aircraft or Aircraft(settings.drone, settings.energy) for drone in job.drones}
+    if len(types) > 1:
+        raise InputError(
+            f"The drones are of {len(types)} types of aircraft, which cannot yet share a plan. "
+            "Plan for each type apart."
+        )
+    return next(iter(types), None)
 
 
 def _check_shapes(job: Job) -> None:

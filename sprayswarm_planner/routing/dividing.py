@@ -9,11 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sprayswarm_planner.coverage.sweep import Plot
+from sprayswarm_planner.coverage.sweep import Plot, Sweep, dosed_m2
 from sprayswarm_planner.model.trajectory import Flags, Floats
 from sprayswarm_planner.routing.problem import Indices, Problem
 from sprayswarm_planner.routing.reach_kernel import Reach
 from sprayswarm_planner.routing.siting import Siting, in_pieces
+from sprayswarm_planner.routing.unserved import OUT_OF_RANGE, TOO_FAR, TOO_FAR_FROM_ALL, Loss
 
 _TOO_FAR, _OUT_OF_RANGE = -1, -2
 """In place of the place that serves a piece."""
@@ -29,16 +30,13 @@ class Sprawl(NamedTuple):
     """For each pass, the equal pieces that it may be cut into."""
 
 
-class Parts(NamedTuple):
-    """Rows of passes, as in a sweep."""
+def divided(
+    sprawls: Sequence[Sprawl], problem: Problem, reach: Reach
+) -> Iterator[tuple[list[Plot], list[Loss]]]:
+    """Each plot's parts, and what no place can serve.
 
-    served: list[Floats]
-    too_far: Floats
-    out_of_range: Floats
-
-
-def divided(sprawls: Sequence[Sprawl], problem: Problem, reach: Reach) -> Iterator[Parts]:
-    """The cuts suit one good set of stops. The search may serve a part from any place that can."""
+    The cuts suit one good set of stops. The search may serve a part from any place that can.
+    """
     if not sprawls:
         return
     places = np.arange(len(problem.sites.pads), dtype=np.intc)
@@ -46,16 +44,16 @@ def divided(sprawls: Sequence[Sprawl], problem: Problem, reach: Reach) -> Iterat
     can_fly = [reach.pieces(sprawl.sweep, sprawl.counts, places) for sprawl in sprawls]
     is_stop = np.isin(places, Siting(problem, np.vstack(pieces), np.vstack(can_fly)).best())
     for sprawl, own, flyable in zip(sprawls, pieces, can_fly, strict=True):
-        yield _parts(
-            sprawl, _servers(own, flyable, is_stop, sprawl.counts, problem), problem, reach
-        )
+        servers = _servers(own, flyable, is_stop, sprawl.counts, problem)
+        yield _parts(sprawl, servers, problem, reach)
 
 
 def _servers(
     pieces: Floats, can_fly: Flags, is_stop: Flags, counts: Indices, problem: Problem
 ) -> list[list[int]]:
     """For each pass, the place that serves each piece: one stop for all, or else the nearest."""
-    servers = []
+    # Short of the battery's reach, an unserved piece lies on the range's edge or behind a zone.
+    servers, range_exceeds_battery = [], problem.sites.range_m > _battery_reach_m(problem)
     for start, end in pairwise([0, *counts.cumsum().tolist()]):
         middles = (pieces[start:end, :2] + pieces[start:end, 2:4]) / 2
         away_m = np.linalg.norm(middles[:, None] - problem.sites.centres, axis=2)
@@ -66,10 +64,8 @@ def _servers(
             nearest = np.where(serves_all, away_m.sum(axis=0), np.inf).argmin()
         else:
             nearest = np.where(able, away_m, np.inf).argmin(axis=1)
-        is_in_range = away_m.min(axis=1) < problem.sites.range_m
-        # Within range and yet unserved, a piece lies on the edge or behind a zone.
-        is_in_range &= problem.sites.range_m >= _battery_reach_m(problem)
-        why_not = np.where(is_in_range, _TOO_FAR, _OUT_OF_RANGE)
+        is_too_far = range_exceeds_battery & (away_m.min(axis=1) < problem.sites.range_m)
+        why_not = np.where(is_too_far, _TOO_FAR, _OUT_OF_RANGE)
         servers.append(np.where(is_served, nearest, why_not).tolist())
     return servers
 
@@ -81,7 +77,9 @@ def _battery_reach_m(problem: Problem) -> float:
     return float(0.4 * seconds * motion.transit_mps)
 
 
-def _parts(sprawl: Sprawl, servers: list[list[int]], problem: Problem, reach: Reach) -> Parts:
+def _parts(
+    sprawl: Sprawl, servers: list[list[int]], problem: Problem, reach: Reach
+) -> tuple[list[Plot], list[Loss]]:
     """A place gets a further part wherever the hop between two of its passes leaves its range."""
     chains: dict[int, list[list[Floats]]] = defaultdict(lambda: [[]])
     for index, (row, own) in enumerate(zip(sprawl.plot.sweeps[0].passes, servers, strict=True)):
@@ -93,6 +91,14 @@ def _parts(sprawl: Sprawl, servers: list[list[int]], problem: Problem, reach: Re
             start, done = done, done + len(list(run))
             ends = (row[:2] + start * step, row[:2] + done * step)
             chains[place][-1].append(np.concatenate([*ends, row[4:]]))
-    too_far, out_of_range = (chains.pop(why, [[]])[0] for why in (_TOO_FAR, _OUT_OF_RANGE))
-    served = [np.array(rows) for place in chains for rows in chains[place]]
-    return Parts(served, np.array(too_far), np.array(out_of_range))
+    whole, too_far = sprawl.plot, TOO_FAR if len(problem.sites.pads) == 1 else TOO_FAR_FROM_ALL
+    reasons = {_TOO_FAR: too_far, _OUT_OF_RANGE: OUT_OF_RANGE}
+    plots, losses = [], []
+    for place, parts in chains.items():
+        for passes in map(np.array, parts):
+            if place in reasons:
+                losses.append(Loss(whole, passes, reasons[place]))
+            else:
+                area_m2 = whole.area_m2 * dosed_m2(passes) / dosed_m2(whole.sweeps[0].passes)
+                plots.append(Plot(whole.fields, area_m2, [Sweep(passes)]))
+    return plots, losses

@@ -28,6 +28,9 @@ _ROUNDING_SLACK = 2e-4
 _SPARE_WAYPOINTS = 2
 _UNNOTICED_S = 3.0
 """A real aircraft can be this late before its lag stands out from the swing of its ramps."""
+_NO_CHARGER_S = 100_000.0
+_DRAINED_SHARE = 0.97
+"""Of their charge, the share that sorties can be packed into, where no battery is charged."""
 _OVERSHOOT_M = 1.5
 """How far a real aircraft may run past a corner, which must be within range too."""
 
@@ -69,11 +72,7 @@ class Farm:
         usable_mah = settings.usable_mah * battery_share * (1 - _ROUNDING_SLACK - slack)
         if not airspace.motion.is_ideal:
             usable_mah -= min(_UNNOTICED_S * there_and_back / 2, usable_mah / 10)
-        full_mah, reserve = (
-            settings.drone.battery_mah * battery_share,
-            settings.safety.battery_reserve,
-        )
-        chargers = min(settings.batteries.chargers, len(day.batteries))
+        stored_mah, charge_s_per_mah = _charging(day.batteries, battery_share, settings)
         self.problem = Problem(
             plots=self._priced(airspace.motion),
             sites=_sites(day, pads, settings),
@@ -87,8 +86,8 @@ class Farm:
             ready_s=[drone.ready_s for drone in drones],
             turnaround_s=settings.fleet.turnaround_s,
             crew=settings.crew.size,
-            stored_mah=sum(max(b.charge - reserve, 0) for b in day.batteries) * full_mah,
-            charge_s_per_mah=settings.batteries.charge_s / (chargers * full_mah) if chargers else 0,
+            stored_mah=stored_mah,
+            charge_s_per_mah=charge_s_per_mah,
         )
 
     def routes(self, antibody: Antibody) -> list[tuple[list[tuple[Plot, Floats]], Stop]]:
@@ -129,6 +128,22 @@ class Farm:
         table = np.ascontiguousarray(np.c_[self._passes[:, :4], metres * kg_per_m, seconds])
         parts = (table[start:end] for start, end in pairwise(accumulate(counts, initial=0)))
         return [[next(parts) for _ in plot.sweeps] for plot in self.plots]
+
+
+def _charging(
+    batteries: Sequence[Battery], share: float, settings: Settings
+) -> tuple[float, float]:
+    """The mAh that the batteries hold to spare, and the seconds that each further one takes.
+
+    No charger counts as a very slow one, so that the search saves energy until the job fits.
+    """
+    if not batteries:
+        return 0.0, 0.0
+    full_mah, reserve = settings.drone.battery_mah * share, settings.safety.battery_reserve
+    stored_mah = sum(max(battery.charge - reserve, 0) for battery in batteries) * full_mah
+    if chargers := min(settings.batteries.chargers, len(batteries)):
+        return stored_mah, settings.batteries.charge_s / (chargers * full_mah)
+    return stored_mah * _DRAINED_SHARE, _NO_CHARGER_S / full_mah
 
 
 def _central(pads: Sequence[Point]) -> tuple[Point, float]:

@@ -78,7 +78,8 @@ class Itineraries:
             if founder := build(stops):
                 found.append(founder)
                 value = float(_values(founder.costs, time_worth(self._judge)))
-                least, past = min(least, value), 0 if value < least else past + 1
+                if founder.feasible:
+                    least, past = min(least, value), 0 if value < least else past + 1
             wanted = len(stops) * _RUNG_GROWTH
             is_late = budget.stopped or budget.elapsed_s > _FOUNDING_SHARE * budget.limit_s
             if past >= _RUNGS_PAST_THE_BEST or (found and is_late):

@@ -3,21 +3,19 @@
 from __future__ import annotations
 
 import dataclasses
-from collections import defaultdict
 from collections.abc import Callable, Sequence
+from itertools import compress
 
 import numpy as np
-import shapely
 
 from sprayswarm_planner.coverage.lanes import SHORTEST_PIECE_M, lengths_m
-from sprayswarm_planner.coverage.sweep import Plot, Sweep, dosed_m2, strips
+from sprayswarm_planner.coverage.sweep import Plot
 from sprayswarm_planner.model.errors import InfeasibleError
-from sprayswarm_planner.model.plan import Unserved
-from sprayswarm_planner.model.trajectory import Floats
 from sprayswarm_planner.routing.dividing import Sprawl, divided
 from sprayswarm_planner.routing.farm import Farm
 from sprayswarm_planner.routing.problem import Indices, Problem
 from sprayswarm_planner.routing.reach_kernel import Reach
+from sprayswarm_planner.routing.unserved import NOT_ALL_IN_RANGE, TOO_MUCH, Loss
 
 _LEAST_LOAD = 0.04
 """Ground to which a drone cannot carry about this share of a tank counts as out of reach."""
@@ -27,69 +25,48 @@ _RANGED_PIECE_M = 8.0
 _RANGE_SLACK_M = 0.05
 _NEAREST_PLACES = 4
 _MOST_CUTS = 4
-_TOO_FAR = "it is out of the battery's reach from the base"
-_TOO_FAR_FROM_ALL = "it is out of the battery's reach from every place where the truck may stop"
-_OUT_OF_RANGE = "it is beyond safety.max_range_m from every place where the truck may stop"
-_TOO_MUCH = (
-    "one sortie cannot spray it whole, for the battery or drone.max_mission_items, "
-    "and spray.split_fields is off"
-)
-_NOT_ALL_IN_RANGE = (
-    "no place where the truck may stop has all of it within safety.max_range_m, "
-    "and spray.split_fields is off"
-)
-BEYOND_THE_FLEET = (_TOO_FAR, _TOO_FAR_FROM_ALL, _OUT_OF_RANGE, _TOO_MUCH, _NOT_ALL_IN_RANGE)
-"""The reasons for unserved ground that other drones, or another base, might not have."""
 
 
 def served(
     plots: Sequence[Plot], farm_of: Callable[[Sequence[Plot]], Farm]
-) -> tuple[Farm | None, list[Unserved]]:
+) -> tuple[Farm | None, list[Loss]]:
     """The farm of all that can be flown, if any can, and what is left out of it.
 
     A cut makes new hops, which may leave the range round a zone. So its parts are looked at again.
     """
-    farm, areas_m2 = farm_of(plots), defaultdict[tuple[str, str], float](float)
+    farm, losses = farm_of(plots), []
     for _ in range(1 if np.isinf(farm.problem.sites.range_m) else _MOST_CUTS):
-        plots, unserved = _within_reach(farm)
-        for part in unserved:
-            areas_m2[part.field, part.reason] += part.area_m2
+        plots, lost = _within_reach(farm)
+        losses += lost
         if not plots or plots is farm.plots:
             break
         farm = farm_of(plots)
-    unserved = [Unserved(*key, round(area_m2, 2)) for key, area_m2 in areas_m2.items()]
-    return farm if plots else None, unserved
+    return farm if plots else None, losses
 
 
-def _within_reach(farm: Farm) -> tuple[Sequence[Plot], list[Unserved]]:
-    """The farm's own plots or, if need be, ones cut to what one stop can serve; and what is not."""
+def _within_reach(farm: Farm) -> tuple[Sequence[Plot], list[Loss]]:
+    """The farm's own plots or, if need be, ones cut to what one stop can serve; and the rest."""
     problem = farm.problem
     reach = Reach(_stricter(problem) if problem.splittable else problem)
-    plots, sprawls, unserved = [], [], []
+    plots, sprawls, losses = [], [], []
     for index, plot in enumerate(farm.plots):
         numbers = range(problem.first_sweep[index], problem.first_sweep[index + 1])
         if not problem.splittable:
             _check_tank(plot, numbers, problem)
         is_served = [_is_served(number, problem, reach) for number in numbers]
         if is_served[0] if problem.splittable else any(is_served):
-            kept = [sweep for sweep, is_kept in zip(plot.sweeps, is_served, strict=True) if is_kept]
-            plots.append(dataclasses.replace(plot, sweeps=kept))
+            plots.append(dataclasses.replace(plot, sweeps=list(compress(plot.sweeps, is_served))))
         elif problem.splittable:
             sprawls.append(Sprawl(plot, numbers[0], _piece_counts(numbers[0], problem)))
         else:
             in_range = np.asarray(reach.places.covers)[numbers].any()
-            reason = _TOO_MUCH if in_range else _NOT_ALL_IN_RANGE
-            unserved += _shared_out(plot, plot.sweeps[0].passes, reason)
-    for sprawl, parts in zip(sprawls, divided(sprawls, problem, reach), strict=True):
-        whole, sweep = sprawl.plot, sprawl.plot.sweeps[0]
-        for passes in parts.served:
-            area_m2 = whole.area_m2 * dosed_m2(passes) / dosed_m2(sweep.passes)
-            plots.append(dataclasses.replace(whole, area_m2=area_m2, sweeps=[Sweep(passes)]))
-        too_far = _TOO_FAR if len(problem.sites.pads) == 1 else _TOO_FAR_FROM_ALL
-        for lost, reason in ((parts.out_of_range, _OUT_OF_RANGE), (parts.too_far, too_far)):
-            unserved += _shared_out(whole, lost, reason) if len(lost) else []
+            losses.append(
+                Loss(plot, plot.sweeps[0].passes, TOO_MUCH if in_range else NOT_ALL_IN_RANGE)
+            )
+    for parts, lost in divided(sprawls, problem, reach):
+        plots, losses = plots + parts, losses + lost
     is_whole = not sprawls and sum(len(plot.sweeps) for plot in plots) == len(problem.sweeps)
-    return farm.plots if is_whole else plots, unserved
+    return farm.plots if is_whole else plots, losses
 
 
 def _stricter(problem: Problem) -> Problem:
@@ -120,18 +97,6 @@ def _piece_counts(sweep: int, problem: Problem) -> Indices:
     counts = np.maximum(passes[:, 4] / (_LEAST_LOAD * problem.tank_kg), metres / piece_m)
     counts = np.ceil(np.minimum(counts, metres // SHORTEST_PIECE_M))
     return np.asarray(np.maximum(counts, 1), dtype=np.intc)
-
-
-def _shared_out(plot: Plot, passes: Floats, reason: str) -> list[Unserved]:
-    """The ground of some of a plot's passes, by the fields that it lies in."""
-    shares = [1.0]
-    area_m2 = plot.area_m2 * dosed_m2(passes) / dosed_m2(plot.sweeps[0].passes)
-    if len(plot.fields) > 1:
-        ground = shapely.union_all(strips(passes))
-        areas_m2 = shapely.area(shapely.intersection(list(plot.fields.values()), ground))
-        shares = (areas_m2 / max(areas_m2.sum(), 1e-9)).tolist()
-    pairs = zip(plot.fields, shares, strict=True)
-    return [Unserved(name, reason, round(part * area_m2, 2)) for name, part in pairs if part]
 
 
 def least_liquid_kg(problem: Problem) -> float:

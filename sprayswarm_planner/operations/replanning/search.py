@@ -26,7 +26,7 @@ from sprayswarm_planner.operations.replanning.remaining import (
     layouts_of,
     remaining,
 )
-from sprayswarm_planner.routing.reach import BEYOND_THE_FLEET
+from sprayswarm_planner.routing.unserved import BEYOND_THE_FLEET
 
 _SPARE_CHARGE = 0.02
 """Kept above the reserve where batteries are charged only as far as needed: readings and flights
