@@ -104,6 +104,10 @@ def real_farms() -> dict[str, tuple[Path, Path]]:
     return {p.stem: (p, SMALLHOLDER if p.stem.startswith(small) else BROADACRE) for p in paths}
 
 
+def parking_of(farm: str) -> Path:
+    return DATA / "parking" / f"{farm}.geojson"
+
+
 @cache
 def _projection(longitude: float, latitude: float) -> Proj:
     return Proj(proj="aeqd", lon_0=longitude, lat_0=latitude, ellps="WGS84")

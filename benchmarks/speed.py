@@ -10,7 +10,7 @@ from pathlib import Path
 
 import large
 import numpy as np
-from farms import BROADACRE, SMALLHOLDER, Farm, made_up, real_farms
+from farms import BROADACRE, SMALLHOLDER, Farm, made_up, parking_of, real_farms
 from harness import chosen, conclude, heading, parser, row, search_flags, sprayswarm
 
 LARGE = {
@@ -23,6 +23,7 @@ BARS = {
     # Seconds beyond the search's time limit, and megabytes.
     "jp_100": (3, math.inf),
     "jp_1000": (15, 1000),
+    "jp_1000_with_parking": (20, 1000),
     "de_25_with_50_zones": (5, math.inf),
     "made_up_5000": (math.inf, math.inf),
     **dict.fromkeys(LARGE, (5, 500)),
@@ -38,7 +39,9 @@ def inputs_and_settings(name: str, folder: Path) -> tuple[list[object], Path]:
         return write(folder, rng), config
     if name == "made_up_5000":
         return [made_up(5000, rng).write(folder / "farm.geojson")], SMALLHOLDER
-    path, config = real_farms()[name.removesuffix("_with_50_zones")]
+    path, config = real_farms()[farm := name.partition("_with_")[0]]
+    if name.endswith("_with_parking"):
+        return [path, "--parking", parking_of(farm)], config
     if name.endswith("_with_50_zones"):
         path = Farm.read(path).with_zones(50, rng).write(folder / "farm.geojson")
     return [path], config

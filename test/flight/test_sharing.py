@@ -18,3 +18,8 @@ def test_trades_mend_what_longest_first_gets_wrong():
 def test_a_late_drone_gets_less_unless_the_other_has_had_its_quota():
     assert loads([100] * 4, [0, 200], [9, 9]) == [[100] * 3, [100]]
     assert loads([100] * 4, [0, 200], [2, 9]) == [[100] * 2, [100] * 2]
+
+
+def test_a_drone_with_one_sortie_more_gets_the_short_ones():
+    shares = loads([120] * 5 + [100] * 6, [0, 0], [math.inf] * 2)
+    assert sorted(shares) == [[100] * 6, [120] * 5]
