@@ -18,8 +18,9 @@ _TIME_WORTH = 1.0
 _LEAST_TIME_WORTH = 0.01
 _RUNG_GROWTH = 1.15
 _RUNGS_PAST_THE_BEST = 3
-_FOUNDING_SHARE = 0.25
-"""After this share of the time limit, no more sets of stops get a founder."""
+_FOUNDING_S = 2.0
+"""After this long, or a quarter of the time limit if that is more, no further founder is built.
+Better stops gain far more than better routes do, so this may overrun a short limit."""
 _CLOSE_SHARE = 0.03
 _CHANGE_CHANCE = 0.5
 
@@ -81,7 +82,7 @@ class Itineraries:
                 if founder.feasible:
                     least, past = min(least, value), 0 if value < least else past + 1
             wanted = len(stops) * _RUNG_GROWTH
-            is_late = budget.stopped or budget.elapsed_s > _FOUNDING_SHARE * budget.limit_s
+            is_late = budget.stopped or budget.elapsed_s > max(_FOUNDING_S, budget.limit_s / 4)
             if past >= _RUNGS_PAST_THE_BEST or (found and is_late):
                 break
         found = found or list(filter(None, [build(self._siting.ordered((*range(self._places),)))]))
