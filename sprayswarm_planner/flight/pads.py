@@ -54,7 +54,7 @@ def pads_round(
     place: Point, count: int, job: Job, settings: Settings, airspace: Airspace
 ) -> list[Point]:
     """So many pads at a stop, or as many as fit. Those at a parking place leave the truck room."""
-    apart_m, barred = settings.safety.separation_m, _barred_round(place, settings, airspace)
+    apart_m, barred = settings.safety.separation_m, _barred_near(place, settings, airspace)
     yard = shapely.Point(place).buffer(settings.base.radius_m + 1)
     shapes = np.array([field.shape for field in job.fields], dtype=np.object_)
     crop = shapely.union_all(shapes[shapely.intersects(yard, shapes)])
@@ -84,15 +84,26 @@ def pads_round(
 
 
 def barred_ground(job: Job, settings: Settings, airspace: Airspace) -> BaseGeometry:
-    """Where no pad may stand, at the stop where the truck is."""
-    return _barred_round(job.start_place, settings, airspace)
-
-
-def _barred_round(place: Point, settings: Settings, airspace: Airspace) -> BaseGeometry:
     """No pad may stand by a zone, behind one, or by a hole other than the stop's own yard."""
-    holes = [h for h in polygons_of(airspace.obstacles) if not shapely.intersects_xy(h, *place)]
-    by_holes = walls_round(shapely.MultiPolygon(holes), settings.safety.clearance_m)
-    return shapely.union_all([airspace.forbidden, airspace.walled_off(place), by_holes])
+    by_holes = _by_holes(airspace.obstacles, job.start_place, settings)
+    return shapely.union_all([airspace.forbidden, airspace.walled_off(job.start_place), by_holes])
+
+
+def _barred_near(place: Point, settings: Settings, airspace: Airspace) -> BaseGeometry:
+    """The same for any stop, but only as far as its pads may be. That is far quicker."""
+    reach_m = settings.base.radius_m + 2 * settings.safety.clearance_m + 1
+    window = shapely.Point(place).buffer(reach_m, cap_style="square")
+    holes = shapely.get_parts(airspace.obstacles)
+    near = shapely.MultiPolygon(list(holes[shapely.intersects(window, holes)]))
+    barred = [airspace.forbidden & window, _by_holes(near, place, settings)]
+    if len(polygons_of(window - barred[0])) > 1:
+        barred.append(airspace.walled_off(place))
+    return shapely.union_all(barred)
+
+
+def _by_holes(holes: BaseGeometry, place: Point, settings: Settings) -> BaseGeometry:
+    others = [hole for hole in polygons_of(holes) if not shapely.intersects_xy(hole, *place)]
+    return walls_round(shapely.MultiPolygon(others), settings.safety.clearance_m)
 
 
 def _named(job: Job) -> str:

@@ -61,6 +61,8 @@ class _Turn:
     quota: float
     share: list[Course] = field(default_factory=list)
     """The courses that it is to fly at this stop, as things stand; the longest first."""
+    work_s: float = 0.0
+    """How long those take."""
 
 
 @dataclass
@@ -77,9 +79,6 @@ class _Attempt:
     def free_s(self, turn: _Turn) -> float:
         return self.timeline.free_s(turn.drone.name)
 
-    def work_s(self, turn: _Turn) -> float:
-        return sum(map(self.spans_s.__getitem__, turn.share))
-
     def share(self, queue: list[_Turn], waiting: list[Course]) -> None:
         """Share the waiting courses out again, from how they were."""
         index = {course: i for i, course in enumerate(waiting)}
@@ -91,6 +90,7 @@ class _Attempt:
         )
         for turn, share in zip(queue, shares, strict=True):
             turn.share = [waiting[i] for i in share]
+            turn.work_s = sum(self.spans_s[course] for course in turn.share)
 
     def book(self, turn: _Turn, slot: Slot) -> None:
         drone = turn.drone
@@ -100,7 +100,8 @@ class _Attempt:
         turn.drone, turn.quota = replace(drone, charge_share=1.0, load_kg=0.0), turn.quota - 1
         if slot.course in turn.share:
             turn.share.remove(slot.course)
-        else:
+            turn.work_s -= self.spans_s[slot.course]
+        else:  # It took another's course, or a part of one, so all must be shared out anew.
             for other in self.turns:
                 other.share = []
 
@@ -237,7 +238,7 @@ class Scheduler:
         if is_late or sum(len(turn.share) for turn in queue) != len(waiting):
             attempt.share(queue, waiting)
         busy = (turn for turn in queue if turn.share)
-        turn = min(busy, key=lambda turn: (attempt.free_s(turn), -attempt.work_s(turn)))
+        turn = min(busy, key=lambda turn: (attempt.free_s(turn), -turn.work_s))
         stride = max((len(turn.share) - _SAVED) // _SHORTLIST, 1)
         return turn, turn.share if is_late else turn.share[::stride][:_SHORTLIST]
 

@@ -30,7 +30,10 @@ def check_job(job: Job, settings: Settings) -> None:
     _at_most(len(job.fields), MAX_FIELDS, "fields")
     _at_most(len(job.zones), MAX_ZONES, "zones")
     _at_most(len(job.prescription), MAX_PATCHES, "patches in its prescription")
-    _at_most(len(job.parking), MAX_PARKING, "parking places")
+    parts = (
+        shapely.get_num_geometries([one.shape for one in job.parking]).sum() if job.parking else 0
+    )
+    _at_most(int(parts), MAX_PARKING, "parking places")
     _at_most(len(job.batteries), MAX_BATTERIES, "batteries")
     _at_most(len(job.drones), MAX_DRONES, "drones")
     for kind, names in (("fields", job.fields), ("drones", job.drones)):

@@ -42,7 +42,9 @@ class Siting:
     """Has `pieces` of passes served, each from one of the places that `can_serve` marks for it."""
 
     def __init__(self, problem: Problem, pieces: Floats, can_serve: Flags) -> None:
-        self._moves_s, self._fixed = problem.sites.moves_s, int(problem.sites.starts_at_first)
+        self._fixed = int(problem.sites.starts_at_first)
+        self._moves_s = np.pad(problem.sites.moves_s, (0, 1))
+        """The last place is no way from any other, and closes a day's path to a ring."""
         points = (pieces[:, :2] + pieces[:, 2:4]) / 2
         side_m = max(np.sqrt(np.ptp(points, axis=0).prod() / _CELLS), _PIECE_M / 2)
         keys = np.c_[np.floor(points / side_m), np.packbits(can_serve, axis=1)].astype(np.int32)
@@ -108,9 +110,8 @@ class Siting:
 
     def ordered(self, stops: Stops) -> Stops:
         """With less driving, until no stretch can be turned round and no stop moved for a gain."""
-        # A place that is no way from any other closes the path to a ring.
         ring = np.array([-1, *stops])
-        moves_s = np.pad(self._moves_s, (0, 1))
+        moves_s = self._moves_s
         while True:
             onward = np.roll(ring, -1)
             legs_s = moves_s[ring, onward]
