@@ -68,6 +68,7 @@ class Course:
         self._body = Trajectory.of(corners)
         self.ends: tuple[Point, Point] = corners[0][:2], corners[-1][:2]
         self._flown: dict[tuple[Point, float, float], Trajectory] = {}
+        self._draws: dict[tuple[Drone, Trajectory], float] = {}
         self.liquid_kg = float(self._body.liquid_kg.sum())
 
     @property
@@ -105,17 +106,9 @@ class Course:
     def draw(self, drone: Drone, path: Trajectory) -> float:
         """The share of a battery that the drone uses on a path of this course, or infinite if it
         cannot fly it: for its load, its charge, its autopilot's memory or the range."""
-        settings = self._settings.flying(drone.aircraft)
-        payload_kg, range_m = drone.load_kg or self.payload_kg, settings.safety.max_range_m
-        if (
-            self.liquid_kg > payload_kg + _SLACK_KG
-            or path.is_corner.sum() > (settings.max_waypoints or math.inf)
-            or (range_m and np.hypot(*(path.xy_m - self.stop.place).T).max() > range_m)
-        ):
-            return math.inf
-        draw = battery_draw(drone, path, payload_kg, settings)
-        usable = (1 - settings.safety.battery_reserve) * drone.charge_share
-        return draw if draw <= usable and drone.battery_share else math.inf
+        if (drone, path) not in self._draws:
+            self._draws[drone, path] = self._draw(drone, path)
+        return self._draws[drone, path]
 
     def cut(self, share: float) -> tuple[Course, Course] | None:
         """Two courses, of which the first has up to this share of the passes' length.
@@ -142,6 +135,20 @@ class Course:
     def forget(self) -> None:
         """Free the trajectories that were tried."""
         self._flown.clear()
+        self._draws.clear()
+
+    def _draw(self, drone: Drone, path: Trajectory) -> float:
+        settings = self._settings.flying(drone.aircraft)
+        payload_kg, range_m = drone.load_kg or self.payload_kg, settings.safety.max_range_m
+        if (
+            self.liquid_kg > payload_kg + _SLACK_KG
+            or path.is_corner.sum() > (settings.max_waypoints or math.inf)
+            or (range_m and np.hypot(*(path.xy_m - self.stop.place).T).max() > range_m)
+        ):
+            return math.inf
+        draw = battery_draw(drone, path, payload_kg, settings)
+        usable = (1 - settings.safety.battery_reserve) * drone.charge_share
+        return draw if draw <= usable and drone.battery_share else math.inf
 
     def _of(self, visits: Sequence[tuple[Plot, Floats]]) -> Course:
         return Course(visits, self.stop, self._settings, self._airspace)
