@@ -29,6 +29,8 @@ class Departures:
         self._table, self._record, self._rerouter = table, table.record, rerouter
         self._roster, self._clock = roster, clock
         self._booked_for: object = None
+        self._first_due_s: dict[str, tuple[Flight | None, float]] = {}
+        """By drone: its last flight, and when it was first held after that."""
 
     def clear_due(self, fleet: Availability) -> None:
         """Clear each sortie that is about to begin, if it is safe now; else put it off."""
@@ -36,15 +38,13 @@ class Departures:
         table.passed_over -= fleet.free.keys()
         for name in fleet.that_are(Readiness.HELD):
             table.held_up.add(name)
-            if now_s > table.queues[name][0].sortie.start_s + PATIENCE_S:
+            if now_s > self._held_since_s(name) + PATIENCE_S:
+                self._first_due_s.pop(name, None)
                 self._stop_waiting(name, fleet)
         self._follow_delays(fleet)
         for name in fleet.that_are(Readiness.READY):
-            flight, member, drone = (
-                table.next_here(name),
-                self._roster.members[name],
-                fleet.free[name],
-            )
+            flight, drone = table.next_here(name), fleet.free[name]
+            member = self._roster.members[name]
             if not flight or flight.sortie.start_s > now_s + self._clock.clearance_s:
                 continue
             if math.dist(flight.pad, drone.pad) > ON_PAD_M:
@@ -66,6 +66,14 @@ class Departures:
     def postpone(self, fleet: Availability) -> None:
         """Delay the planned sorties, and their refills and charges, as far as they must be."""
         Rota(self._table, fleet, self._record.time_s + self._clock.notice_s).install()
+
+    def _held_since_s(self, name: str) -> float:
+        """Where others wait for it, neither a replan nor the crew's queue gives it more time."""
+        last, due_s = self._table.last.get(name), self._table.queues[name][0].sortie.start_s
+        known = self._first_due_s.get(name)
+        if not (self._record.is_rationed and known and known[0] is last):
+            known = self._first_due_s[name] = (last, due_s)
+        return known[1]
 
     def _follow_delays(self, fleet: Availability) -> None:
         """The crew works ahead of the take-offs, so it must hear of a delay before they are due."""

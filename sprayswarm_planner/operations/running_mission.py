@@ -81,7 +81,7 @@ class RunningMission:
         """Whether most of the drones still stand on their pads at the current stop."""
         record, free = self.record, self.availability().free
         near = round_about(record.here.place, standing(self._roster.members), record.settings)
-        return 2 * len(free.keys() & near.keys()) > len(record.here.pads)
+        return 2 * len(free.keys() & near.keys()) > len(record.fleet)
 
     def progress(self, phase: Phase, fleet: Availability) -> MissionProgress:
         late_s = {one.status.drone: one.late_s for one in self.tracker.telemetry.values()}

@@ -9,12 +9,14 @@ import shapely
 from small_farm import (
     EAST,
     JOB,
+    NORTH,
     PADS,
     add_zone,
     altered,
     change,
     flown_by,
     last_number,
+    progress_of,
     restart,
     said,
     spraying,
@@ -198,18 +200,19 @@ def test_a_drone_that_is_packed_while_others_still_fly_calls_for_no_replan():
 
 
 def test_no_replan_flies_a_drone_that_is_on_the_truck_already():
-    swarm, plan = day_begun({"drone.tank_kg": 4})
+    swarm, plan = day_begun()
     ends_s = {sortie.drone: sortie.end_s for sortie in plan.sorties if sortie.stop == 0}
-    done, *_, last = sorted(ends_s, key=ends_s.get)
-    swarm.drones[last].inject(Fault(Kind.FAILURE, ends_s[last] - 35))
-    swarm.run(ends_s[done] + 2 - swarm.time_s)
+    done = min(ends_s, key=ends_s.get)
+    swarm.run(ends_s[done] + 1 - swarm.time_s)
     swarm.drones[done].carry_to((-15.0, -20.0))
-    flown = len(flown_by(swarm, done))
+    swarm.run(1)
+    assert progress_of(swarm, done).carried
+    flown = {name: len(flown_by(swarm, name)) for name in PADS}
+    swarm.send(fields=[EAST, FAR, NORTH])
     until_moving(swarm)
-    assert last_number(swarm) > len(plan.sorties)
-    assert len(flown_by(swarm, done)) == flown
-    check_day(swarm, plan)
-    assert len(flown_by(swarm, done)) > flown
+    assert [name for name in PADS if len(flown_by(swarm, name)) == flown[name]] == [done]
+    assert swarm.finish() is Phase.COMPLETE
+    assert done in {sortie.drone for sortie in flown_from(swarm, GATE)}
 
 
 def test_a_crew_that_unloads_again_may_stay():

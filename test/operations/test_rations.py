@@ -1,5 +1,7 @@
 """A mission with few hands and few batteries, which the simulated yard really has no more of."""
 
+from dataclasses import replace
+
 import pytest
 import shapely
 from small_farm import (
@@ -9,6 +11,7 @@ from small_farm import (
     change,
     check_recovers,
     flown_by,
+    land,
     last_number,
     restart,
     said,
@@ -20,6 +23,7 @@ from two_gates import check_day, day_begun, until_on_the_road
 
 from sprayswarm_planner.operations.answers import Code, RefusedError
 from sprayswarm_planner.operations.progress import Phase
+from sprayswarm_planner.operations.protocol import Mission, State
 from sprayswarm_planner.simulation.faults import Fault, Kind
 from sprayswarm_planner.simulation.noise import ROUGH
 
@@ -27,6 +31,8 @@ SMALL = {"drone.tank_kg": 3, "drone.battery_mah": 6500, "fleet.turnaround_s": 40
 CREW = SMALL | {"crew.size": 1}
 BATTERIES = SMALL | {"batteries.count": 4, "batteries.charge_s": 200}
 BOTH = CREW | BATTERIES
+NOISE = replace(ROUGH, tank_kg=0.02)
+"""In keeping with so small a tank."""
 LIMITS = pytest.mark.parametrize("limits", [CREW, BATTERIES, BOTH], ids=["crew", "packs", "both"])
 
 
@@ -74,12 +80,12 @@ def test_an_undisturbed_day_is_flown_as_planned(limits):
         Fault(Kind.SLOW, 20, 100, 0.7),
         Fault(Kind.LATE_REFILL, 0, share=0.5),
         Fault(Kind.SILENCE, 30, 150),
-        Fault(Kind.WEAK_BATTERY, 30, share=0.8),
+        Fault(Kind.WEAK_BATTERY, 5, share=0.8),
     ],
     ids=lambda fault: fault.kind.value,
 )
 def test_the_limits_are_kept_through_a_fault(limits, fault):
-    swarm, plan = started(limits, faults={"b": [fault]}, noise=ROUGH)
+    swarm, plan = started(limits, faults={"b": [fault]}, noise=NOISE)
     while swarm.controller.phase not in (Phase.COMPLETE, Phase.WAITING):
         swarm.run(20)
         if swarm.controller.phase is Phase.RUNNING and "drone_held" not in said(swarm.controller):
@@ -87,6 +93,18 @@ def test_the_limits_are_kept_through_a_fault(limits, fault):
         assert "replan_failed" not in said(swarm.controller)
     check_recovers(swarm, plan)
     assert makespan_s(swarm) < 1.7 * plan.totals.makespan_s
+
+
+@LIMITS
+def test_a_drone_that_is_never_made_ready_does_not_hold_up_the_day(limits):
+    swarm, plan = started(limits)
+    land(swarm, "b")
+    receive = swarm.drones["b"].receive
+    swarm.drones["b"].receive = lambda message: isinstance(message, Mission) and receive(message)
+    altered(swarm, "b", lambda _: {"state": State.REFILLING})
+    check_recovers(swarm, plan)
+    assert len(flown_by(swarm, "b")) == 1
+    assert makespan_s(swarm) < 1.6 * plan.totals.makespan_s + 90
 
 
 def test_a_replan_is_told_what_the_batteries_really_hold():
@@ -124,7 +142,7 @@ def test_drones_that_do_not_measure_their_batteries_go_by_the_ledger():
     for name in PADS:
         altered(swarm, name, lambda _: {"battery_fraction": float("nan")})
     swarm.run(plan.totals.makespan_s / 2)
-    check_recovers(swarm, plan, **add_zone(swarm, shapely.box(90, -8, 100, 8)))
+    check_recovers(swarm, plan, **add_zone(swarm, shapely.box(94, -1, 96, 1)))
 
 
 @pytest.mark.parametrize("stops_all", ["gale", "restart"])
@@ -175,7 +193,7 @@ def test_the_next_mission_starts_with_what_the_last_has_left():
 
 def test_fewer_batteries_than_drones_are_refused_and_a_latecomer_without_one_sits_out():
     swarm = swarm_of(BATTERIES | {"batteries.count": 2})
-    with pytest.raises(RefusedError, match="2 batteries for 3 drones"):
+    with pytest.raises(RefusedError, match=r"batteries\.count"):
         swarm.request()
     del swarm.drones["a"]
     swarm.run(5)

@@ -183,11 +183,17 @@ class Muster:
         table, name = self.table, member.status.drone
         if not (table and table.record.is_rationed and self._has_flown_here(name, None)):
             return math.inf
-        if due := table.next_here(name):
-            service_s = due.sortie.service_s
-            return math.inf if service_s is None else max(self._now_s - service_s, 0.0)
-        held_kg = (member.load_kg or 0.0) + load_slack_kg(member, self.airways.settings)
-        return math.inf if held_kg >= table.loads.get(name, math.inf) else 0.0
+        if name in table.passed_over:
+            return math.inf  # It has had its turn.
+        due, settings = table.next_here(name), self.airways.settings
+        load_kg = due.sortie.payload_kg if due else table.loads.get(name, math.inf)
+        is_filled = (member.load_kg or 0.0) + load_slack_kg(member, settings) >= load_kg
+        if is_filled and (member.state is State.IDLE or not due):
+            return math.inf
+        if due is None:
+            return 0.0
+        service_s = due.sortie.service_s
+        return math.inf if service_s is None else max(self._now_s - service_s, 0.0)
 
     def _rest_s(self, member: Member, flight: Flight | None) -> float:
         status = member.status
