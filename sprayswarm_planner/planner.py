@@ -20,6 +20,7 @@ from sprayswarm_planner.flight.choice import alternatives_among, without_near_co
 from sprayswarm_planner.flight.metering import metering_cautions
 from sprayswarm_planner.flight.pads import place_drones
 from sprayswarm_planner.flight.parking import possible_stops
+from sprayswarm_planner.flight.timeline import Timeline
 from sprayswarm_planner.flight.verify import faults, verify
 from sprayswarm_planner.model.errors import InfeasibleError, InputError, UnsafePlanError
 from sprayswarm_planner.model.job import Job
@@ -65,7 +66,8 @@ def plan(
     job = dataclasses.replace(job, drones=place_drones(job, settings, airspace))
     job = dataclasses.replace(job, batteries=batteries_of(job, settings))
     stops, left_out = possible_stops(job, settings, airspace)
-    day = Day(job.drones, stops, live_pads or len(stops) == 1, job.batteries)
+    leaving_s = Timeline(job, settings, stops[0]).end_s
+    day = Day(job.drones, stops, live_pads or len(stops) == 1, job.batteries, leaving_s)
 
     walled_off = airspace.walled_off(*(stop.place for stop in stops))
     plots, remarks = lay_out(Ground(job, settings, airspace, walled_off))
@@ -90,7 +92,8 @@ def plan(
             "The drones whose batteries can fly the last sorties have none left to fly. "
             "Raise fleet.max_sorties, or plan fewer fields."
         )
-    alternatives = alternatives_among(schedules, judge, settings)
+    now_s = min(drone.ready_s for drone in job.drones)
+    alternatives = alternatives_among(schedules, judge, settings, now_s)
     draft = Plan(
         job,
         settings,

@@ -262,3 +262,11 @@ def test_the_drones_own_aircraft_replaces_that_of_the_settings():
 def test_bad_input_is_refused_by_name(job, values, text):
     with pytest.raises(InputError, match=text):
         planned(job, values)
+
+
+@pytest.mark.parametrize("prefer", ["", "makespan=1"])
+def test_the_time_already_past_makes_no_move_look_cheap(prefer):
+    fleet = tuple(replace(drone, ready_s=20_000) for drone in FLEET)
+    job = Job((Field("plot", box(300, 0, 400, 100)),), drones=fleet)
+    job = replace(job, parking=(Parking("nearer", Point(260, 50)),))
+    assert names(planned(job, {"decision.prefer": prefer}).stops) == ["base"]

@@ -38,12 +38,13 @@ def costs_of(sorties: Sequence[Sortie], energy: EnergyModel) -> Costs:
 
 
 def alternatives_among(
-    schedules: Sequence[Schedule], judge: Judge, settings: Settings
+    schedules: Sequence[Schedule], judge: Judge, settings: Settings, now_s: float
 ) -> tuple[Alternative, ...]:
     """Those that span the trade-off, the most acceptable first."""
     energy = EnergyModel.of(settings)
     costs = np.array([costs_of(schedule.sorties, energy) for schedule in schedules])
-    kept = np.flatnonzero(are_worth_their_moves(costs, [len(s.stops) for s in schedules], judge))
+    stop_counts = [len(schedule.stops) for schedule in schedules]
+    kept = np.flatnonzero(are_worth_their_moves(costs, stop_counts, judge, now_s))
     kept = kept[non_dominated(costs[kept][:, judge.columns])]
     ramps = sum(int((~sortie.trajectory.is_corner).sum()) for sortie in schedules[0].sorties)
     most = min(settings.decision.max_alternatives, max(_MOST_ON_RAMPS // max(ramps, 1), 2))

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from itertools import cycle
 from typing import NamedTuple
 
 import numpy as np
@@ -73,6 +74,8 @@ class _Attempt:
     turns: list[_Turn]
     spans_s: dict[Course, float]
     random: np.random.Generator | None
+    opens_short: bool
+    """Whether each stay begins with a short sortie, so that the crew or a charger starts soon."""
     booked: list[tuple[Sortie, Slot]] = field(default_factory=list)
     """The sorties have no waypoints yet."""
 
@@ -84,7 +87,7 @@ class _Attempt:
         index = {course: i for i, course in enumerate(waiting)}
         shares = share_out(
             [self.spans_s[course] for course in waiting],
-            [self.free_s(turn) for turn in queue],
+            self.timeline.queued_s([turn.drone.name for turn in queue]),
             [turn.quota for turn in queue],
             [[index[course] for course in turn.share if course in index] for turn in queue],
         )
@@ -139,16 +142,18 @@ class Scheduler:
     ) -> Schedule | None:
         """The best of a few; None if a course finds no drone, or no battery."""
         random = np.random.default_rng(0)
+        spans_s = {course: self._span_s(course) for course in courses}
+        openings = (False, True) if self._settings.crew.size or self._job.batteries else (False,)
 
         def best_of(*, swap_always: bool) -> _Attempt | None:
-            timelines = (
-                Timeline(self._job, self._settings, stops[0], swap_always=swap_always)
-                for _ in range(tries)
-            )
-            attempts = (
-                self._attempt(timeline, courses, stops, random if i else None)
-                for i, timeline in enumerate(timelines)
-            )
+            attempts = []
+            for index, opens_short in zip(range(tries), cycle(openings)):
+                timeline = Timeline(self._job, self._settings, stops[0], swap_always=swap_always)
+                shuffle = random if index >= len(openings) else None
+                attempt = _Attempt(
+                    timeline, self._turns(shuffle), dict(spans_s), shuffle, opens_short
+                )
+                attempts.append(attempt if self._day(attempt, courses, stops) else None)
             return min(filter(None, attempts), key=_Attempt.price_s, default=None)
 
         best = best_of(swap_always=False)
@@ -168,30 +173,27 @@ class Scheduler:
     def _span_s(self, course: Course) -> float:
         return course.lowest(self._job.drones[0]).end_s + self._settings.fleet.turnaround_s
 
-    def _attempt(
-        self,
-        timeline: Timeline,
-        courses: Sequence[Course],
-        stops: Sequence[Stop],
-        random: np.random.Generator | None,
-    ) -> _Attempt | None:
+    def _turns(self, random: np.random.Generator | None) -> list[_Turn]:
         turns = [_Turn(d, self._settings.fleet.max_sorties or math.inf) for d in self._job.drones]
-        if random:
-            turns = [turns[i] for i in random.permutation(len(turns))]
-        attempt = _Attempt(timeline, turns, {c: self._span_s(c) for c in courses}, random)
+        return [turns[i] for i in random.permutation(len(turns))] if random else turns
+
+    def _day(self, attempt: _Attempt, courses: Sequence[Course], stops: Sequence[Stop]) -> bool:
         for stop in stops:
             if stop is not stops[0]:
-                timeline.move_to(stop)
+                attempt.timeline.move_to(stop)
             if not self._stay(attempt, [course for course in courses if course.stop is stop]):
-                return None
-        return attempt
+                return False
+        return True
 
     def _stay(self, attempt: _Attempt, waiting: list[Course]) -> bool:
         """Book all the courses of the stop where the truck is, if they can be."""
         waiting.sort(key=lambda course: -attempt.spans_s[course])
         queue = [turn for turn in attempt.turns if turn.quota]
+        # The very shortest is kept for the end.
+        opener = waiting[-2:-1] if attempt.opens_short else []
         while waiting and queue:
             turn, shortlist = self._next_turn(attempt, queue, waiting)
+            shortlist, opener = opener or shortlist, []
             if attempt.random:
                 shortlist = [shortlist[i] for i in attempt.random.permutation(len(shortlist))]
             slot = self._best_slot(turn.drone, shortlist, attempt.timeline)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import heapq
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -80,6 +81,15 @@ class Timeline:
     def free_s(self, drone: str) -> float:
         """A drone's earliest take-off, were it to wait for nothing."""
         return self._free_s[drone]
+
+    def queued_s(self, drones: Sequence[str]) -> list[float]:
+        """The same for several, as they queue for the crew."""
+        hands_s, times_s = list(self._hands_s), dict(self._free_s)
+        for drone in sorted(drones, key=self._free_s.__getitem__):
+            if hands_s and drone in self._empty:
+                times_s[drone] = max(times_s[drone], hands_s[0] + self._turnaround_s)
+                heapq.heapreplace(hands_s, times_s[drone])
+        return [times_s[drone] for drone in drones]
 
     def ready_s(self, drone: str, draw: float) -> float:
         """Its earliest take-off, refilled and with charge enough; infinite if it gets none."""

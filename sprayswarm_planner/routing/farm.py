@@ -43,6 +43,8 @@ class Day(NamedTuple):
     """Where the truck may stop."""
     starts_at_first: bool = True
     batteries: Sequence[Battery] = ()
+    leaving_s: float = 0.0
+    """When the truck can first move."""
 
 
 class Farm:
@@ -85,6 +87,7 @@ class Farm:
             splittable=settings.spray.split_fields,
             ready_s=[drone.ready_s for drone in drones],
             turnaround_s=settings.fleet.turnaround_s,
+            leaving_s=day.leaving_s,
             crew=settings.crew.size,
             stored_mah=stored_mah,
             charge_s_per_mah=charge_s_per_mah,

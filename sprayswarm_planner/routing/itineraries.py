@@ -13,7 +13,7 @@ from sprayswarm_planner.routing.immune import Judge
 from sprayswarm_planner.routing.problem import Antibody, Problem
 from sprayswarm_planner.routing.siting import Siting, Stops
 
-_TIME_WORTH = 1.0
+_TIME_WORTH = 0.8
 """With no preference, each per cent of time that moves cost must save this many of flight."""
 _LEAST_TIME_WORTH = 0.01
 _RUNG_GROWTH = 1.15
@@ -25,7 +25,7 @@ _CLOSE_SHARE = 0.03
 _CHANGE_CHANCE = 0.5
 
 
-def time_worth(judge: Judge) -> float:
+def _time_worth(judge: Judge) -> float:
     """How many per cent of flight a per cent of time is worth, where the truck is to move more.
 
     It falls where the user's weights put less on the makespan than no preference does.
@@ -36,20 +36,23 @@ def time_worth(judge: Judge) -> float:
     return float(max(_TIME_WORTH * share, _LEAST_TIME_WORTH))
 
 
-def are_worth_their_moves(costs: Floats, stop_counts: Sequence[int], judge: Judge) -> Flags:
+def are_worth_their_moves(
+    costs: Floats, stop_counts: Sequence[int], judge: Judge, now_s: float = 0.0
+) -> Flags:
     """For each row of the three costs: no plan with fewer stops is quicker for little more flight.
 
     Distance and energy both fall with every stop, so SMAA alone would outvote the makespan.
     """
-    counts, values = np.array(stop_counts), _values(costs, time_worth(judge))
-    is_better = (
-        (counts < counts[:, None]) & (costs[:, 2] < costs[:, 2:]) & (values < values[:, None])
-    )
+    counts, values = np.array(stop_counts), _values(costs, judge, now_s)
+    is_quicker = costs[:, 2] < costs[:, 2:]
+    is_better = (counts < counts[:, None]) & is_quicker & (values < values[:, None])
     return np.asarray(~is_better.any(axis=1))
 
 
-def _values(costs: Floats, worth: float) -> Floats:
-    return np.asarray(np.log(np.maximum(costs, 1e-9)) @ [0.5, 0.5, worth])
+def _values(costs: Floats, judge: Judge, now_s: float) -> Floats:
+    """Per cents of time are of what is still to come."""
+    to_come = np.maximum(costs - [0, 0, now_s], 1e-9)
+    return np.asarray(np.log(to_come) @ [0.5, 0.5, _time_worth(judge)])
 
 
 class Itineraries:
@@ -60,6 +63,7 @@ class Itineraries:
     ) -> None:
         self._places, self._judge, self._random = len(problem.sites.pads), judge, random
         self._siting = Siting.of(problem, covers) if self._places > 1 else None
+        self._now_s = min(problem.ready_s)
         self._founders: list[Antibody] = []
         self._tried: set[int] = set()
 
@@ -78,7 +82,7 @@ class Itineraries:
                 continue
             if founder := build(stops):
                 found.append(founder)
-                value = float(_values(founder.costs, time_worth(self._judge)))
+                value = float(_values(founder.costs, self._judge, self._now_s))
                 if founder.feasible:
                     least, past = min(least, value), 0 if value < least else past + 1
             wanted = len(stops) * _RUNG_GROWTH
@@ -95,7 +99,9 @@ class Itineraries:
         if not (self._siting and sound):
             return antibodies
         costs = np.array([antibody.costs for antibody in sound])
-        kept = are_worth_their_moves(costs, [len(one.stops) for one in sound], self._judge)
+        kept = are_worth_their_moves(
+            costs, [len(one.stops) for one in sound], self._judge, self._now_s
+        )
         return [antibody for antibody, is_kept in zip(sound, kept, strict=True) if is_kept]
 
     def untried(self, prices: Floats) -> Antibody | None:

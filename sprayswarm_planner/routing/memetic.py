@@ -23,9 +23,8 @@ from sprayswarm_planner.routing.siting import Stops
 
 _FIRST_SHARE = 0.7
 """The share of the time limit by which the first generation ends."""
-_FIRST_SHARE_WITH_STOPS = 0.4
-"""The same, where the stops are to be chosen: later generations try other sets."""
-_LATER_CLONES_WITH_STOPS = 12
+_SETS_TO_TRY = 12
+"""Clones after the first generation, where there are stops to choose."""
 _STEPS = 200
 """Temperatures in one maturation."""
 _BATCH_S = 0.02
@@ -68,6 +67,7 @@ class Memetic:
         self._pricer = Pricer(problem, judge, self._random)
         covers = np.asarray(self._chains.places.covers, dtype=np.bool_)
         self._itineraries = Itineraries(problem, covers, judge, self._random)
+        self._has_one_aim = self._pricer.is_fixed and not self._itineraries.has_choice
         self._threads = search.threads or _cores()
         # A repeatable search must not depend on the machine's cores.
         self._clones = 2 if search.generations else self._threads
@@ -139,20 +139,18 @@ class Memetic:
     def _deadline_s(self) -> float:
         """When this generation must end, in the search's own time."""
         budget = self._budget
-        first_share, clones = _FIRST_SHARE, self._pricer.round
-        if self._itineraries.has_choice:
-            first_share, clones = _FIRST_SHARE_WITH_STOPS, _LATER_CLONES_WITH_STOPS
-        elif self._pricer.is_fixed:
+        if budget.generations or self._has_one_aim:
             return budget.limit_s
-        if budget.generations or budget.generation == 0:
-            return first_share * budget.limit_s
-        share = (1 - first_share) / math.ceil(clones / self._clones)
+        if budget.generation == 0:
+            return _FIRST_SHARE * budget.limit_s
+        clones = _SETS_TO_TRY if self._itineraries.has_choice else self._pricer.round
+        share = (1 - _FIRST_SHARE) / math.ceil(clones / self._clones)
         return min(budget.elapsed_s + share * budget.limit_s, budget.limit_s)
 
     def _reheat(self) -> float:
         """Back to a random temperature where there is time to cool again; else only a little."""
-        settled = self._budget.generation > self._pricer.round or self._pricer.is_fixed
-        settled &= not self._itineraries.has_choice
+        is_walked = self._budget.generation > self._pricer.round
+        settled = self._has_one_aim or (is_walked and not self._itineraries.has_choice)
         if settled or self._visits <= _SMALL_VISITS:
             return self._climate.hot * float(self._random.uniform(0.3, 2.0))
         return self._climate.hot / 15

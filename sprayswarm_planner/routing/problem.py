@@ -58,6 +58,8 @@ class Problem:
     ready_s: Sequence[float] = (0.0,)
     """Per drone, its earliest take-off."""
     turnaround_s: float = 0.0
+    leaving_s: float = 0.0
+    """The earliest time at which the truck can leave the first place, if it stands there."""
     crew: int = 0
     """Drones that can be refilled at once; 0 for no limit."""
     stored_mah: float = 0.0

@@ -47,7 +47,7 @@ class Scorer:
         self.routes, self.limits = routes, limits
         self.drones, self.turnaround_s = len(problem.ready_s), problem.turnaround_s
         self.ready_s = np.array(problem.ready_s, dtype=np.float64)
-        self.waiting_s = sum(problem.ready_s)
+        self.waiting_s, self.leaving_s = sum(problem.ready_s), problem.leaving_s
         self.crew = problem.crew if problem.crew < self.drones else 0
         self.stored_mah, self.charge_s_per_mah = problem.stored_mah, problem.charge_s_per_mah
         self.moves_s, self.starts_at_first = problem.sites.moves_s, problem.sites.starts_at_first
@@ -109,12 +109,14 @@ class Scorer:
                 if stay.mark != stay.dealt_mark:
                     stay.dealt_s, stay.dealt_mark = self._dealt_s(place, is_start), stay.mark
                 total_s += stay.dealt_s
+            else:
+                total_s += self.leaving_s
             total_s += self.moves_s[before, place] if before >= 0 else 0.0
             air_s, refilling_s = air_s + stay.air_s, refilling_s + self._refilling_s(stay)
             before, self.longest_s = place, max(self.longest_s, stay.longest_s)
         charging_s: float = (energy_mah - self.stored_mah) * self.charge_s_per_mah
         if charging_s > 0:
-            charging_s += 2 * air_s / self.flown
+            charging_s += self.waiting_s / self.drones + 2 * air_s / self.flown
         flying_s: float = (air_s + self.flown * self.turnaround_s) / self.drones
         self.crew_share = soft_share(flying_s, refilling_s)
         self.charging_share = soft_share(total_s, charging_s)
@@ -145,6 +147,10 @@ class Scorer:
                     slot -= 1
                 self.spans_s[slot] = seconds
                 count += 1
+        if self.crew > 0 and count > self.drones:
+            # The crew starts sooner if the first round has a short one.
+            for i in range(count - 2, self.drones - 1, -1):
+                self.spans_s[i], self.spans_s[i - 1] = self.spans_s[i - 1], self.spans_s[i]
         for drone in range(self.drones):
             self.free_s[drone] = self.ready_s[drone] if is_start else 0.0
             self.hands_s[drone] = 0.0

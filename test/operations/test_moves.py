@@ -384,7 +384,7 @@ def test_the_base_may_still_be_moved_by_hand():
     swarm.move_truck((620.0, 0.0))
     swarm.truck.habits = Habits()
     check_day(swarm, plan)
-    assert [stop.place for stop in swarm.controller.day().stops[:2]] == [(0, 0), (620, 0)]
+    assert [stop.place for stop in swarm.controller.day().stops] == [(0, 0), (620, 0)]
 
 
 @pytest.mark.parametrize("down_s", [5, 300])

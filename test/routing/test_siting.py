@@ -77,7 +77,7 @@ def test_a_truck_that_stands_somewhere_starts_every_proposal_there():
     ("prefer", "offered"),
     [("", [True, True, False]), ("makespan=1", [True, True, False]), ("distance=1", [True] * 3)],
 )
-def test_a_move_must_save_as_much_flight_as_it_costs_time_unless_time_is_nothing(prefer, offered):
+def test_a_move_must_save_flight_for_the_time_it_costs_unless_time_is_nothing(prefer, offered):
     costs = np.array([[100, 100, 100], [80, 85, 110], [76, 82, 125]], dtype=float)
     judge = judge_for(Settings().updated({"decision.prefer": prefer}).decision)
     assert are_worth_their_moves(costs, [1, 2, 3], judge).tolist() == offered
