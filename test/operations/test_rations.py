@@ -109,8 +109,8 @@ def test_a_drone_that_is_never_made_ready_does_not_hold_up_the_day(limits):
 
 def test_a_replan_is_told_what_the_batteries_really_hold():
     swarm, plan = started(BATTERIES)
-    for _ in range(4):
-        swarm.run(90)
+    for _ in range(5):
+        swarm.run(60)
         flying = {e.sortie.battery for e in swarm.log if e.sortie.end_s > swarm.time_s - 5}
         told = swarm.request().plan.job.batteries
         assert len(told) == 4
