@@ -4,25 +4,22 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from itertools import cycle
 from typing import NamedTuple
 
 import numpy as np
 
+from sprayswarm_planner.flight.attempt import CLIMB_PRICE, Attempt, Slot, Turn
 from sprayswarm_planner.flight.course import Course
 from sprayswarm_planner.flight.layers import transit_heights
-from sprayswarm_planner.flight.sharing import share_out
 from sprayswarm_planner.flight.timeline import Timeline
 from sprayswarm_planner.model.day import Charge, Stop
 from sprayswarm_planner.model.job import Drone, Job
 from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.model.sortie import Sortie
-from sprayswarm_planner.model.trajectory import Trajectory
 from sprayswarm_planner.motion.motion_kernel import Motion
 
-_CLIMB_PRICE = 3.0
-"""A second of extra climbing must save this many of waiting on the ground."""
 _SHORTLIST = 8
 _MOST_LAYER_PAIRS = 10
 _LAST_ROUNDS = 4
@@ -41,76 +38,6 @@ class Schedule(NamedTuple):
     sorties: tuple[Sortie, ...]
     stops: tuple[Stop, ...]
     charges: tuple[Charge, ...]
-
-
-class Slot(NamedTuple):
-    course: Course
-    path: Trajectory
-    """In mission time."""
-    draw: float
-    climbing_s: float
-    """Beyond what the lowest layer takes."""
-    layers_m: tuple[float, float]
-    """Out and back."""
-
-
-@dataclass
-class _Turn:
-    """A drone's place in the queue."""
-
-    drone: Drone
-    quota: float
-    share: list[Course] = field(default_factory=list)
-    """The courses that it is to fly at this stop, as things stand; the longest first."""
-    work_s: float = 0.0
-    """How long those take."""
-
-
-@dataclass
-class _Attempt:
-    """One try at a schedule, as far as it has come."""
-
-    timeline: Timeline
-    turns: list[_Turn]
-    spans_s: dict[Course, float]
-    random: np.random.Generator | None
-    opens_short: bool
-    """Whether each stay begins with a short sortie, so that the crew or a charger starts soon."""
-    booked: list[tuple[Sortie, Slot]] = field(default_factory=list)
-    """The sorties have no waypoints yet."""
-
-    def free_s(self, turn: _Turn) -> float:
-        return self.timeline.free_s(turn.drone.name)
-
-    def share(self, queue: list[_Turn], waiting: list[Course]) -> None:
-        """Share the waiting courses out again, from how they were."""
-        index = {course: i for i, course in enumerate(waiting)}
-        shares = share_out(
-            [self.spans_s[course] for course in waiting],
-            self.timeline.queued_s([turn.drone.name for turn in queue]),
-            [turn.quota for turn in queue],
-            [[index[course] for course in turn.share if course in index] for turn in queue],
-        )
-        for turn, share in zip(queue, shares, strict=True):
-            turn.share = [waiting[i] for i in share]
-            turn.work_s = sum(self.spans_s[course] for course in turn.share)
-
-    def book(self, turn: _Turn, slot: Slot) -> None:
-        drone = turn.drone
-        booking = self.timeline.fly(drone.name, slot.draw, slot.path)
-        payload_kg = drone.load_kg or slot.course.payload_kg
-        self.booked.append((Sortie(drone.name, payload_kg, (), *booking), slot))
-        turn.drone, turn.quota = replace(drone, charge_share=1.0, load_kg=0.0), turn.quota - 1
-        if slot.course in turn.share:
-            turn.share.remove(slot.course)
-            turn.work_s -= self.spans_s[slot.course]
-        else:  # It took another's course, or a part of one, so all must be shared out anew.
-            for other in self.turns:
-                other.share = []
-
-    def price_s(self) -> float:
-        climbing_s = _CLIMB_PRICE * sum(slot.climbing_s for _, slot in self.booked)
-        return self.timeline.end_s + climbing_s / len(self.turns)
 
 
 class Scheduler:
@@ -145,16 +72,16 @@ class Scheduler:
         spans_s = {course: self._span_s(course) for course in courses}
         openings = (False, True) if self._settings.crew.size or self._job.batteries else (False,)
 
-        def best_of(*, swap_always: bool) -> _Attempt | None:
+        def best_of(*, swap_always: bool) -> Attempt | None:
             attempts = []
             for index, opens_short in zip(range(tries), cycle(openings)):
                 timeline = Timeline(self._job, self._settings, stops[0], swap_always=swap_always)
                 shuffle = random if index >= len(openings) else None
-                attempt = _Attempt(
+                attempt = Attempt(
                     timeline, self._turns(shuffle), dict(spans_s), shuffle, opens_short
                 )
                 attempts.append(attempt if self._day(attempt, courses, stops) else None)
-            return min(filter(None, attempts), key=_Attempt.price_s, default=None)
+            return min(filter(None, attempts), key=Attempt.price_s, default=None)
 
         best = best_of(swap_always=False)
         if self._job.batteries and (not best or best.timeline.has_waited_for_charge):
@@ -173,11 +100,11 @@ class Scheduler:
     def _span_s(self, course: Course) -> float:
         return course.lowest(self._job.drones[0]).end_s + self._settings.fleet.turnaround_s
 
-    def _turns(self, random: np.random.Generator | None) -> list[_Turn]:
-        turns = [_Turn(d, self._settings.fleet.max_sorties or math.inf) for d in self._job.drones]
+    def _turns(self, random: np.random.Generator | None) -> list[Turn]:
+        turns = [Turn(d, self._settings.fleet.max_sorties or math.inf) for d in self._job.drones]
         return [turns[i] for i in random.permutation(len(turns))] if random else turns
 
-    def _day(self, attempt: _Attempt, courses: Sequence[Course], stops: Sequence[Stop]) -> bool:
+    def _day(self, attempt: Attempt, courses: Sequence[Course], stops: Sequence[Stop]) -> bool:
         for stop in stops:
             if stop is not stops[0]:
                 attempt.timeline.move_to(stop)
@@ -185,7 +112,7 @@ class Scheduler:
                 return False
         return True
 
-    def _stay(self, attempt: _Attempt, waiting: list[Course]) -> bool:
+    def _stay(self, attempt: Attempt, waiting: list[Course]) -> bool:
         """Book all the courses of the stop where the truck is, if they can be."""
         waiting.sort(key=lambda course: -attempt.spans_s[course])
         queue = [turn for turn in attempt.turns if turn.quota]
@@ -204,7 +131,7 @@ class Scheduler:
                 queue.remove(turn)
         return not waiting
 
-    def _last_resort(self, drone: Drone, waiting: list[Course], attempt: _Attempt) -> Slot | None:
+    def _last_resort(self, drone: Drone, waiting: list[Course], attempt: Attempt) -> Slot | None:
         """Any course; failing that with any battery; failing that a part of one."""
         timeline = attempt.timeline
         if slot := self._best_slot(drone, waiting, timeline):
@@ -216,7 +143,7 @@ class Scheduler:
             slot = self._best_slot(drone, waiting, timeline)
         return slot
 
-    def _cut_for(self, drone: Drone, waiting: list[Course], attempt: _Attempt) -> bool:
+    def _cut_for(self, drone: Drone, waiting: list[Course], attempt: Attempt) -> bool:
         """Divide one of the shortest waiting courses, if the drone can then fly its first part."""
         usable = 1 - self._settings.safety.battery_reserve
         share = min(drone.charge_share, attempt.timeline.most_draw(drone.name) / usable)
@@ -233,8 +160,8 @@ class Scheduler:
         return False
 
     def _next_turn(
-        self, attempt: _Attempt, queue: list[_Turn], waiting: list[Course]
-    ) -> tuple[_Turn, list[Course]]:
+        self, attempt: Attempt, queue: list[Turn], waiting: list[Course]
+    ) -> tuple[Turn, list[Course]]:
         """A drone, and the courses it may choose from. Short ones are saved to even out the end."""
         is_late = len(waiting) <= _LAST_ROUNDS * len(queue)
         if is_late or sum(len(turn.share) for turn in queue) != len(waiting):
@@ -249,17 +176,17 @@ class Scheduler:
         best, least_s = None, math.inf
         for climbing_s, out_m, back_m in self._layers:
             for course in courses:
-                if least_s <= _CLIMB_PRICE * climbing_s + 0.5:
+                if least_s <= CLIMB_PRICE * climbing_s + 0.5:
                     return best
                 path = course.trajectory(course.stop.pads[drone.name], out_m, back_m)
                 if (draw := course.draw(drone, path)) == math.inf:
                     continue
                 if (ready_s := timeline.ready_s(drone.name, draw)) == math.inf:
                     continue
-                latest_s = ready_s + least_s - _CLIMB_PRICE * climbing_s
+                latest_s = ready_s + least_s - CLIMB_PRICE * climbing_s
                 if (start_s := timeline.clear_s(path, ready_s, latest_s)) < latest_s:
                     best = Slot(course, path.retimed(start_s), draw, climbing_s, (out_m, back_m))
-                    least_s = start_s - ready_s + _CLIMB_PRICE * climbing_s
+                    least_s = start_s - ready_s + CLIMB_PRICE * climbing_s
             if best is None:
                 break
         return best
