@@ -33,6 +33,8 @@ MOST_OFF_DOSE_POINTS = 3.0
 """How much more of the wetted ground than in the plan, in per cent, may get the wrong dose."""
 _TRACE_M2 = 0.25
 _ROUNDING_RADII = 3.0
+_ROUNDING_S = 1e-3
+"""A drone and the truck each add up their own steps of time."""
 _SLACK_M = 0.1
 _TRACKING_M = 0.25
 """How far a real aircraft may stray from where its autopilot wants it."""
@@ -194,9 +196,8 @@ def _stop_faults(
         name = _name(Flown(sortie))
         if (far_m := max(math.dist(point[:2], place) for point in sortie.waypoints)) > range_m:
             yield f"{name} goes {far_m:.0f} m from its stop, beyond safety.max_range_m"
-        is_met = (
-            stay.arrive_s <= sortie.start_s and sortie.end_s <= stay.leave_s for stay in stays
-        )
+        start_s, end_s = sortie.start_s + _ROUNDING_S, sortie.end_s - _ROUNDING_S
+        is_met = (stay.arrive_s <= start_s and end_s <= stay.leave_s for stay in stays)
         if stays and not any(is_met):
             yield f"{name} flies while the truck is not set up there"
 
