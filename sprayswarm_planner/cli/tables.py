@@ -34,7 +34,7 @@ class StopRow(NamedTuple):
 def print_plan(plan: Plan) -> None:
     """The alternatives, the day, the coverage and what binds; then what the user must not miss."""
     _print_alternatives(plan)
-    if plan.job.parking or plan.job.parked_at:
+    if plan.job.has_parking:
         print_stops(_stop_rows(plan), on_earth=plan.job.origin is not None)
     _print_loads(plan)
     _print_coverage(plan)

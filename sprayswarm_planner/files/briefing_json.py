@@ -5,16 +5,15 @@ from __future__ import annotations
 import json
 
 from sprayswarm_planner.files.job_json import (
-    job_from_dict,
-    job_to_dict,
     origin_to_dict,
+    parking_to_list,
     read_origin,
+    read_parking,
     read_zones,
     zones_to_list,
 )
 from sprayswarm_planner.files.stored import Stored
 from sprayswarm_planner.model.errors import InputError
-from sprayswarm_planner.model.job import Job, Parking
 from sprayswarm_planner.operations.briefing import Briefing, Postmark
 
 _NAME, _FORMAT = "sprayswarm_zones", 2
@@ -29,7 +28,7 @@ def briefing_to_text(briefing: Briefing) -> str:
         "origin": origin_to_dict(briefing.origin),
         "lists": {source: zones_to_list(zones) for source, zones in briefing.lists.items()},
         "added": zones_to_list(briefing.added),
-        "parking": {source: _parking_to_list(one) for source, one in briefing.parking.items()},
+        "parking": {source: parking_to_list(one) for source, one in briefing.parking.items()},
         **{key: [{name: getattr(m, name) for name in _MARK} for m in marks[key]] for key in marks},
     }
     return json.dumps(document, separators=(",", ":")) + "\n"
@@ -50,17 +49,9 @@ def briefing_from_text(text: bytes) -> Briefing:
         added=read_zones(root.get("added")),
         zone_marks=tuple(map(_postmark, root.get("zone_marks").items())),
         field_marks=tuple(map(_postmark, root.get("field_marks").items())),
-        parking={source: _parking(parking.get(source)) for source in parking.members()},
+        parking={source: read_parking(parking.get(source)) for source in parking.members()},
         parking_marks=tuple(map(_postmark, root.get("parking_marks", []).items())),
     )
-
-
-def _parking_to_list(places: tuple[Parking, ...]) -> object:
-    return job_to_dict(Job((), parking=places)).get("parking", [])
-
-
-def _parking(places: Stored) -> tuple[Parking, ...]:
-    return job_from_dict({**job_to_dict(Job(())), "parking": places.value}).parking
 
 
 def _postmark(mark: Stored) -> Postmark:

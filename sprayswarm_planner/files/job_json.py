@@ -29,9 +29,9 @@ def job_to_dict(job: Job) -> dict[str, Any]:
         "reserved": [sortie_to_dict(sortie) for sortie in job.reserved],
         "warnings": list(job.warnings),
         **({"prescription": _prescription_to_dict(job.prescription)} if job.prescription else {}),
-        **({"parking": list(map(_parking_to_dict, job.parking))} if job.parking else {}),
+        **({"parking": parking_to_list(job.parking)} if job.parking else {}),
         **({"parked_at": _parking_to_dict(job.parked_at)} if job.parked_at else {}),
-        **({"batteries": list(map(asdict, job.batteries))} if job.batteries else {}),
+        **({"batteries": batteries_to_list(job.batteries)} if job.batteries else {}),
     }
 
 
@@ -47,7 +47,7 @@ def job_from_dict(data: object) -> Job:
         reserved=tuple(map(read_sortie, job.get("reserved", []).items())),
         warnings=job.get("warnings", []).texts(),
         prescription=_prescription(job.get("prescription", None)),
-        parking=tuple(map(_parking, job.get("parking", []).items())),
+        parking=read_parking(job.get("parking", [])),
         parked_at=_parked_at(job.get("parked_at", None)),
         batteries=_batteries(job.get("batteries", [])),
     )
@@ -69,6 +69,18 @@ def zones_to_list(zones: Iterable[Zone]) -> list[dict[str, Any]]:
 
 def read_zones(zones: Stored) -> tuple[Zone, ...]:
     return tuple(map(_zone, zones.items()))
+
+
+def parking_to_list(places: Iterable[Parking]) -> list[dict[str, Any]]:
+    return list(map(_parking_to_dict, places))
+
+
+def read_parking(places: Stored) -> tuple[Parking, ...]:
+    return tuple(map(_parking, places.items()))
+
+
+def batteries_to_list(batteries: Iterable[Battery]) -> list[dict[str, Any]]:
+    return list(map(asdict, batteries))
 
 
 def _zone_to_dict(zone: Zone) -> dict[str, Any]:

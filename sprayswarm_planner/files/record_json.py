@@ -8,12 +8,12 @@ from operator import attrgetter
 from typing import Any, NamedTuple
 
 from sprayswarm_planner.files.day_json import read_charges, read_stops, stop_to_dict
-from sprayswarm_planner.files.job_json import job_from_dict, job_to_dict
+from sprayswarm_planner.files.job_json import batteries_to_list, job_from_dict, job_to_dict
 from sprayswarm_planner.files.sortie_json import read_columns, sortie_to_columns
 from sprayswarm_planner.files.stored import Stored
 from sprayswarm_planner.model.day import Charge, Stop
 from sprayswarm_planner.model.errors import InputError
-from sprayswarm_planner.model.job import Battery, Job, Pass
+from sprayswarm_planner.model.job import Job, Pass
 from sprayswarm_planner.model.plan import Unserved
 from sprayswarm_planner.model.prescription import Prescription
 from sprayswarm_planner.model.settings import SPECS, Settings
@@ -50,7 +50,7 @@ def format_of(record: Record) -> int:
     needs = {
         2: record.sprayed_before or record.outdated_until,
         3: job.prescription or job.no_spray_zones,
-        4: job.parking or job.parked_at or record.next_stop,
+        4: job.has_parking or record.next_stop,
     }
     return max([1, *(n for n in needs if needs[n]), *(_LATER_SETTINGS[name] for name in asked)])
 
@@ -67,7 +67,7 @@ def entries_of(record: Record) -> dict[str, Entry]:
         "stops": Entry(record.stops, _stops_to_list),
     }
     if record.batteries:
-        entries["batteries"] = Entry(tuple(record.batteries.values()), _batteries_to_list)
+        entries["batteries"] = Entry(tuple(record.batteries.values()), batteries_to_list)
     if record.charges:
         entries["charges"] = Entry(record.charges, lambda all_: list(map(Charge._asdict, all_)))
     if record.job.prescription:
@@ -157,10 +157,6 @@ def _place_truck(record: Record, truck: Stored) -> None:
 
 def _stops_to_list(stops: tuple[Stop, ...]) -> object:
     return [stop_to_dict(stop, None) for stop in stops]
-
-
-def _batteries_to_list(batteries: tuple[Battery, ...]) -> object:
-    return job_to_dict(Job((), batteries=batteries))["batteries"]
 
 
 def _prescription_to_dict(prescription: Prescription) -> object:

@@ -13,10 +13,14 @@ from sprayswarm_planner.model.job import Battery, Job
 from sprayswarm_planner.model.settings import Settings
 
 _HANDLING_S = 15.0
-"""To carry a battery from a drone to a charger, or back. At most a quarter of the turnaround."""
 _SHORTEST_CHARGE_S = 30.0
 """Nobody is asked to plug a battery in for less."""
 _ROUNDING = 1e-9
+
+
+def handling_s(settings: Settings) -> float:
+    """To carry a battery from a drone to a charger, or back."""
+    return min(_HANDLING_S, settings.fleet.turnaround_s / 4)
 
 
 def batteries_of(job: Job, settings: Settings) -> tuple[Battery, ...]:
@@ -58,7 +62,7 @@ class Batteries:
         self._packs = [_Pack(b.number, b.charge, b.free_s, b.drone) for b in batteries]
         self._chargers, self._charge_s = settings.batteries.chargers, settings.batteries.charge_s
         self._reserve, self._swap_always = settings.safety.battery_reserve, swap_always
-        self.handling_s = min(_HANDLING_S, settings.fleet.turnaround_s / 4)
+        self._handling_s = handling_s(settings)
         self.charges: list[Charge] = []
         self._settled_s = -math.inf
         """Until then, what the chargers do is fixed."""
@@ -69,7 +73,7 @@ class Batteries:
         if pack := self._aboard(drone, draw):
             return pack.free_s
         times_s = (self._enough_s(*pair, draw) for pair in self._forecast(drone).items())
-        return min(times_s, default=math.inf) + self.handling_s
+        return min(times_s, default=math.inf) + self._handling_s
 
     def most_draw(self, drone: str) -> float:
         if self._chargers:
@@ -78,7 +82,7 @@ class Batteries:
 
     def lend(self, drone: str, draw: float, fitted_s: float, landing_s: float) -> int:
         """The number of a battery for a sortie. `fitted_s` is no earlier than that method says."""
-        pack = self._aboard(drone, draw) or self._swap(drone, draw, fitted_s - self.handling_s)
+        pack = self._aboard(drone, draw) or self._swap(drone, draw, fitted_s - self._handling_s)
         pack.charge, pack.free_s, pack.drone = pack.charge - draw, landing_s, drone
         self._forecasts.clear()
         if self._swap_always:
@@ -90,7 +94,7 @@ class Batteries:
         names = set(drones)
         for pack in self._packs:
             if pack.drone in names:
-                pack.drone, pack.free_s = "", pack.free_s + self.handling_s
+                pack.drone, pack.free_s = "", pack.free_s + self._handling_s
         self._forecasts.clear()
 
     def _aboard(self, drone: str, draw: float) -> _Pack | None:
@@ -140,7 +144,7 @@ class Batteries:
         chargers_s += [self._settled_s] * (self._chargers - len(chargers_s))
         heapq.heapify(chargers_s)
         coming = [
-            (pack.free_s + self.handling_s * bool(pack.drone), pack.number, pack)
+            (pack.free_s + self._handling_s * bool(pack.drone), pack.number, pack)
             for pack in plugged
             if pack.charge < 1 and pack.plugged_s == math.inf
         ]

@@ -82,32 +82,32 @@ def bottleneck(plan: Plan) -> Bottleneck:
         draw = min(draw, 1 - settings.safety.battery_reserve)
         work[sortie.stop][1].append(_Flight(sortie.end_s - sortie.start_s, draw))
 
-    saves_s = {
-        name: float(max(round(_makespan_s(work, *less) - _makespan_s(work, *more)), 0))
-        for name, less, more in _comparisons(job, settings, moves=len(stops) > 1)
-    }
+    usual_s, saves_s = _makespan_s(work, job, settings), {}
+    for name, before, more in _comparisons(job, settings, moves=len(stops) > 1):
+        before_s = usual_s if before is job else _makespan_s(work, before, settings)
+        saves_s[name] = float(max(round(before_s - _makespan_s(work, *more)), 0))
     return Bottleneck(saves_s, sum(b.arrive_s - a.leave_s for a, b in pairwise(stops)))
 
 
-def _comparisons(job: Job, settings: Settings, *, moves: bool) -> Iterator[tuple[str, _Kit, _Kit]]:
-    """For each thing, what there is to work with, without one more and with it."""
-    now, number = (job, settings), max((one.number for one in job.batteries), default=0) + 1
+def _comparisons(job: Job, settings: Settings, *, moves: bool) -> Iterator[tuple[str, Job, _Kit]]:
+    """For each thing, the job without one more, and what there is to work with given that."""
+    number = max((one.number for one in job.batteries), default=0) + 1
     stocked = replace(job, batteries=(*job.batteries, Battery(number)))
     # Where one more drone needs one more battery, what that alone saves is not the drone's doing.
     before = stocked if len(job.batteries) == len(job.drones) else job
     first = min(job.drones, key=lambda drone: drone.ready_s)
     drone = replace(first, name="+".join(drone.name for drone in job.drones) + "+")
-    yield "drones", (before, settings), (replace(before, drones=(*job.drones, drone)), settings)
+    yield "drones", before, (replace(before, drones=(*job.drones, drone)), settings)
     if size := settings.crew.size:
-        yield "crew", now, (job, settings.updated({"crew.size": min(size + 1, len(job.drones))}))
+        yield "crew", job, (job, settings.updated({"crew.size": min(size + 1, len(job.drones))}))
     if job.batteries:
         chargers = min(settings.batteries.chargers + 1, len(job.batteries))
-        yield "chargers", now, (job, settings.updated({"batteries.chargers": chargers}))
-        yield "batteries", now, (stocked, settings)
+        yield "chargers", job, (job, settings.updated({"batteries.chargers": chargers}))
+        yield "batteries", job, (stocked, settings)
     if moves:
         truck = settings.truck
         quick = {"truck.move_s": truck.move_s / 2, "truck.speed_mps": min(truck.speed_mps * 2, 50)}
-        yield "driving", now, (job, settings.updated(quick))
+        yield "driving", job, (job, settings.updated(quick))
 
 
 def _makespan_s(work: list[tuple[Stop, list[_Flight]]], job: Job, settings: Settings) -> float:

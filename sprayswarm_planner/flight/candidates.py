@@ -10,6 +10,7 @@ from sprayswarm_planner.flight.course import Course
 from sprayswarm_planner.flight.crumbs import without_crumbs
 from sprayswarm_planner.flight.names import FieldNames
 from sprayswarm_planner.flight.schedule import Schedule, Scheduler
+from sprayswarm_planner.model.energy import spare_charge
 from sprayswarm_planner.model.errors import InfeasibleError
 from sprayswarm_planner.model.job import Job
 from sprayswarm_planner.model.settings import Settings
@@ -53,8 +54,7 @@ def schedules_of(
 
 def _check_charge(needed_mah: float, job: Job, settings: Settings) -> None:
     """Say what is lacking, unless the batteries hold so much that something else must be."""
-    reserve = settings.safety.battery_reserve
-    stored_mah = sum(max(b.charge - reserve, 0) for b in job.batteries) * settings.drone.battery_mah
+    stored_mah = spare_charge(job.batteries, settings) * settings.drone.battery_mah
     if needed_mah < stored_mah / 2:
         return
     more = max(math.ceil((needed_mah - stored_mah) / settings.usable_mah), 1)

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from sprayswarm_planner.model.job import Point
 from sprayswarm_planner.model.settings import TruckSettings
+
+_TOUCHING_S = 0.01
 
 
 @dataclass(frozen=True)
@@ -36,3 +38,13 @@ class Charge(NamedTuple):
 def move_s(start: Point, end: Point, truck: TruckSettings) -> float:
     """From the last landing at one stop to the first take-off at the next."""
     return truck.move_s + truck.detour * math.dist(start, end) / truck.speed_mps
+
+
+def lane_numbers(spans_s: Iterable[tuple[float, float]]) -> Iterator[int]:
+    """For each span in order of start, the first charger or hand that is free, counted from 1."""
+    free_s: dict[int, float] = {}
+    for start_s, end_s in spans_s:
+        free = (number for number, time_s in free_s.items() if time_s <= start_s + _TOUCHING_S)
+        number = next(free, len(free_s) + 1)
+        free_s[number] = end_s
+        yield number

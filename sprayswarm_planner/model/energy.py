@@ -7,13 +7,14 @@ In calm air the draw is `energy.speed_mps` times the paper's rate per metre. Win
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TypeVar
 
 import numpy as np
 
-from sprayswarm_planner.model.job import Drone
+from sprayswarm_planner.model.job import Battery, Drone
 from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.model.trajectory import HEIGHT, Floats, Trajectory
 
@@ -118,6 +119,11 @@ def battery_draw(drone: Drone, path: Trajectory, payload_kg: float, settings: Se
     settings = settings.flying(drone.aircraft)
     full_mah = settings.drone.battery_mah * (drone.battery_share or 1)
     return EnergyModel.of(settings).worst_mah(path, payload_kg) / full_mah
+
+
+def spare_charge(batteries: Iterable[Battery], settings: Settings) -> float:
+    """What they hold above the reserve, in full batteries."""
+    return sum(max(battery.charge - settings.safety.battery_reserve, 0) for battery in batteries)
 
 
 def _blowing(speed_mps: float, from_rad: float) -> Floats:

@@ -157,6 +157,11 @@ class Job:
     """If empty, there are `batteries.count` full ones, numbered from 1."""
 
     @property
+    def has_parking(self) -> bool:
+        """Whether the truck may stand anywhere but at the base."""
+        return bool(self.parking or self.parked_at)
+
+    @property
     def start(self) -> Parking:
         """Where the truck stands."""
         return self.parked_at or Parking(BASE, shapely.Point(self.base))

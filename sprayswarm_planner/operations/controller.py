@@ -326,7 +326,7 @@ class Controller:
 
     def _has_arrived(self, run: RunningMission) -> bool:
         record = run.record
-        may_move = record.job.parking or record.job.parked_at or record.moving
+        may_move = record.job.has_parking or record.moving
         if not may_move or record.complete or self._dispatcher.holds_take_offs:
             return False
         if found := run.arrival.watch(run.rerouter.airways):

@@ -166,7 +166,7 @@ class ControllerState:
     def find_truck(self) -> None:
         """Take it to be where most drones stand still, if they are put down at a parking place."""
         job, members, run = self.job, self.roster.members, self.run
-        if not (job.parking or job.parked_at or (run and run.record.moving)):
+        if not (job.has_parking or (run and run.record.moving)):
             return
         if any(one.state.airborne and not one.silent for one in members.values()):
             return

@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from sprayswarm_planner.files.frame import Frame
+from sprayswarm_planner.files.frame import position_of
 from sprayswarm_planner.flight.bottleneck import Bottleneck, bottleneck
 from sprayswarm_planner.model.day import Charge, Stop
 from sprayswarm_planner.model.job import Point
@@ -51,8 +51,7 @@ class Day:
     @property
     def has_stops(self) -> bool:
         """Whether there is anything to say of where the truck stands."""
-        job = self.plan.job
-        return bool(self.moves or job.parking or job.parked_at)
+        return self.moves or self.plan.job.has_parking
 
     @property
     def has_batteries(self) -> bool:
@@ -99,8 +98,7 @@ class Day:
         """Latitude and longitude, as a navigation app takes them."""
         if not (origin := self.plan.job.origin):
             return f"{units.offset(*place)} of the origin" if any(place) else "The origin"
-        longitude, latitude = Frame(origin).to_wgs84(np.array([place]))[0]
-        return f"{latitude:.6f}, {longitude:.6f}"
+        return ", ".join(position_of(place, origin))
 
     def _charges(self) -> list[ChargeView]:
         held: dict[int | None, float] = {b.number: b.charge for b in self.plan.job.batteries}

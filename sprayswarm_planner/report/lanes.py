@@ -6,10 +6,9 @@ from collections.abc import Iterable
 from itertools import pairwise
 from typing import NamedTuple
 
+from sprayswarm_planner.model.day import lane_numbers
 from sprayswarm_planner.report import units
 from sprayswarm_planner.report.day import Day
-
-_TOUCHING_S = 0.01
 
 
 class Bar(NamedTuple):
@@ -66,10 +65,8 @@ def _charges(day: Day) -> Iterable[Bar]:
 
 def _side_by_side(name: str, bars: Iterable[Bar]) -> list[Lane]:
     """Each bar goes in the first lane that is free, so there are as few as can be."""
-    rows: list[list[Bar]] = []
-    for bar in sorted(bars, key=lambda bar: bar.start_s):
-        if row := next((row for row in rows if row[-1].end_s <= bar.start_s + _TOUCHING_S), None):
-            row.append(bar)
-        else:
-            rows.append([bar])
-    return [Lane(f"{name} {n}" if len(rows) > 1 else name, row) for n, row in enumerate(rows, 1)]
+    ordered, rows = sorted(bars, key=lambda bar: bar.start_s), dict[int, list[Bar]]()
+    numbers = lane_numbers((bar.start_s, bar.end_s) for bar in ordered)
+    for bar, number in zip(ordered, numbers, strict=True):
+        rows.setdefault(number, []).append(bar)
+    return [Lane(f"{name} {n}" if len(rows) > 1 else name, row) for n, row in rows.items()]

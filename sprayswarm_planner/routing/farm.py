@@ -14,7 +14,7 @@ from sprayswarm_planner.coverage.lanes import lengths_m
 from sprayswarm_planner.coverage.snakes import backward
 from sprayswarm_planner.coverage.sweep import Plot
 from sprayswarm_planner.model.day import Stop, move_s
-from sprayswarm_planner.model.energy import EnergyModel
+from sprayswarm_planner.model.energy import EnergyModel, spare_charge
 from sprayswarm_planner.model.job import Battery, Drone, Point
 from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.model.trajectory import DECIMALS, M2_PER_HA, Floats
@@ -142,8 +142,8 @@ def _charging(
     """
     if not batteries:
         return 0.0, 0.0
-    full_mah, reserve = settings.drone.battery_mah * share, settings.safety.battery_reserve
-    stored_mah = sum(max(battery.charge - reserve, 0) for battery in batteries) * full_mah
+    full_mah = settings.drone.battery_mah * share
+    stored_mah = spare_charge(batteries, settings) * full_mah
     if chargers := min(settings.batteries.chargers, len(batteries)):
         return stored_mah, settings.batteries.charge_s / (chargers * full_mah)
     return stored_mah * _DRAINED_SHARE, _NO_CHARGER_S / full_mah

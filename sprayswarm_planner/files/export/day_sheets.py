@@ -2,14 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-
 from sprayswarm_planner.files.export.cells import as_name, as_time, table_text
 from sprayswarm_planner.files.frame import position_of
-from sprayswarm_planner.model.day import Charge
+from sprayswarm_planner.model.day import lane_numbers
 from sprayswarm_planner.model.plan import Plan
-
-_TOUCHING_S = 0.01
 
 
 def stops_text(plan: Plan) -> str:
@@ -41,7 +37,8 @@ def stops_text(plan: Plan) -> str:
 def charges_text(plan: Plan) -> str:
     """A row for each time that a battery is put on a charger."""
     rows = []
-    for charge, charger in zip(plan.charges, _chargers(plan.charges), strict=True):
+    chargers = lane_numbers((charge.start_s, charge.end_s) for charge in plan.charges)
+    for charge, charger in zip(plan.charges, chargers, strict=True):
         later = (
             number
             for number, sortie in enumerate(plan.sorties, 1)
@@ -55,13 +52,3 @@ def charges_text(plan: Plan) -> str:
         *("gain_percent", "for_sortie"),
     )
     return table_text(header, rows)
-
-
-def _chargers(charges: Sequence[Charge]) -> Iterator[int]:
-    """For each charge in turn, the number of the first charger that is free."""
-    free_s: dict[int, float] = {}
-    for _, start_s, end_s in charges:
-        free = (number for number, time_s in free_s.items() if time_s <= start_s + _TOUCHING_S)
-        number = next(free, len(free_s) + 1)
-        free_s[number] = end_s
-        yield number

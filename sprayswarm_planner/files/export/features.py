@@ -69,7 +69,7 @@ def _by_kind(shape: BaseGeometry) -> list[BaseGeometry]:
 def _stops(plan: Plan) -> Iterator[Feature]:
     """With no parking, the base stands for the only stop."""
     for number, (stop, mix_kg) in enumerate(zip(plan.stops, plan.mix_kg, strict=True), 1):
-        if plan.job.parking or plan.job.parked_at:
+        if plan.job.has_parking:
             figures = {"arrive_s": stop.arrive_s, "leave_s": stop.leave_s, "mix_kg": mix_kg}
             name, properties = f"stop {number}: {stop.name}", {"stop": number, **_rounded(figures)}
             yield Feature("planned_stop", name, Point(stop.place), properties)

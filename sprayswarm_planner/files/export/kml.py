@@ -36,7 +36,7 @@ def kml_text(plan: Plan, frame: Frame) -> str:
     _leaf(document, "name", "Spray plan")
     drones = [drone.name for drone in plan.job.drones] + [sortie.drone for sortie in plan.sorties]
     most_kg_per_ha = plan.job.prescription.rates_kg_per_ha.max(initial=0)
-    titles = _FOLDERS | {"pad": "Stops"} if plan.job.parking or plan.job.parked_at else _FOLDERS
+    titles = _FOLDERS | {"pad": "Stops"} if plan.job.has_parking else _FOLDERS
     folders: dict[tuple[bool, str], Element] = {}
     for feature in features_of(plan):
         on_ground = feature.role in _FOLDERS

@@ -28,7 +28,7 @@ def sheet_texts(plan: Plan, mark: str) -> dict[str, str]:
     """By file name: the sorties and, where the day has them, its stops and its charges."""
     job, settings = plan.job, plan.settings
     is_limited = settings.crew.size or any(sortie.battery is not None for sortie in plan.sorties)
-    has_day = bool(job.parking or job.parked_at or is_limited)
+    has_day = bool(job.has_parking or is_limited)
     header = _COLUMNS + _DOSE_COLUMNS * bool(job.prescription) + _DAY_COLUMNS * has_day
     rows = ([cells[column] for column in header] for cells in _rows(plan))
     texts = {f"sheet_{mark}.csv": table_text(header, rows)}

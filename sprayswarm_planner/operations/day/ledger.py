@@ -11,22 +11,16 @@ import math
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 
-from sprayswarm_planner.flight.batteries import Batteries
+from sprayswarm_planner.flight.batteries import handling_s
 from sprayswarm_planner.model.day import Charge
 from sprayswarm_planner.model.energy import battery_draw
 from sprayswarm_planner.model.job import Battery, Drone
-from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.operations.record import NO_HANDICAP, Flight, Record
 from sprayswarm_planner.operations.stages import Stage
 
 _FULL = 0.99
 _SLACK = 0.005
 _SAME_S = 0.01
-
-
-def handling_s(settings: Settings) -> float:
-    """To carry a battery to or from a charger, as the planner allows for it."""
-    return Batteries((), settings, swap_always=False).handling_s
 
 
 def stocked(

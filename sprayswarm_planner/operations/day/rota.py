@@ -14,10 +14,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import partial
 
+from sprayswarm_planner.flight.batteries import handling_s
 from sprayswarm_planner.flight.separation import first_clear_delay, matters_at, meets
 from sprayswarm_planner.model.day import Charge, move_s
 from sprayswarm_planner.model.sortie import Sortie
-from sprayswarm_planner.operations.day.ledger import handling_s
 from sprayswarm_planner.operations.fleet.availability import Availability
 from sprayswarm_planner.operations.fleet.readiness import Readiness
 from sprayswarm_planner.operations.flight_table import FlightTable

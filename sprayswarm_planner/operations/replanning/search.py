@@ -160,7 +160,7 @@ class Search:
     def _best_plan(self, job: Job, on_progress: Callable[[Progress], None] | None) -> Plan:
         """With the stops as they are, if those will do."""
         snapshot, search = self.snapshot, partial(self._loaded_plan, on_progress=on_progress)
-        if not (job.parking or job.parked_at):
+        if not job.has_parking:
             return search(job)
         if snapshot.stays:
             return confined(search, job, ())
