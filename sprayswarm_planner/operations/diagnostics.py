@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from enum import IntEnum
+from types import MappingProxyType
 from typing import NamedTuple
 
 _SHOWN_S = 30.0
@@ -24,6 +25,8 @@ class Diagnostic(NamedTuple):
     drone: str
     """Empty if it concerns no one drone."""
     message: str
+    values: Mapping[str, object] = MappingProxyType({})
+    """The message's figures and names, for programs. A quantity's key ends in its unit."""
 
 
 class Notices:
@@ -34,15 +37,19 @@ class Notices:
         self._shown: dict[tuple[str, str], tuple[float, Diagnostic]] = {}
         self._unlogged: deque[Diagnostic] = deque(maxlen=_MOST)
 
-    def post(self, name: str, drone: str, message: str, level: Level = Level.WARN) -> None:
+    def post(
+        self, name: str, drone: str, message: str, level: Level = Level.WARN, /, **values: object
+    ) -> None:
         self._shown.pop((name, drone), None)
-        self._shown[name, drone] = (self._wall(), Diagnostic(level, name, drone, message))
+        self._shown[name, drone] = (self._wall(), Diagnostic(level, name, drone, message, values))
         if len(self._shown) > _MOST:
             del self._shown[next(iter(self._shown))]
 
-    def record(self, name: str, message: str, level: Level = Level.WARN) -> None:
+    def record(
+        self, name: str, message: str, level: Level = Level.WARN, /, **values: object
+    ) -> None:
         """Post an event that must be logged each time, however soon it is repeated."""
-        self.post(name, "", message, level)
+        self.post(name, "", message, level, **values)
         self._unlogged.append(self._shown[name, ""][1])
 
     def take_log(self) -> list[Diagnostic]:

@@ -127,7 +127,7 @@ class Diagnostics:
 
         def found():
             statuses = (s for array in self._arrays for s in array.status)
-            said = (s for s in statuses if s.name.startswith(own))
+            said = (s for s in statuses if s.name.startswith(own) and s.message != "Cleared.")
             return next((s for s in said if words in f"{s.name} {s.message}"), None)
 
         self._station.wait(found, f"a diagnostic with {words!r}")

@@ -1,11 +1,9 @@
-"""What the planner tells the operator: answers, progress and diagnostics."""
+"""What the planner tells the operator: answers and progress."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable
 from typing import Any
-
-from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 
 import sprayswarm_planner.msg as msg
 from sprayswarm_planner.model.plan import Alternative, Unserved
@@ -13,7 +11,6 @@ from sprayswarm_planner.nodes.convert.days import stops_of_plan
 from sprayswarm_planner.nodes.convert.places import point
 from sprayswarm_planner.nodes.convert.stamps import header
 from sprayswarm_planner.operations.answers import Answer
-from sprayswarm_planner.operations.diagnostics import Diagnostic
 from sprayswarm_planner.operations.progress import MissionProgress
 from sprayswarm_planner.report.units import counted
 
@@ -75,20 +72,6 @@ def progress_to_message(progress: MissionProgress, time_s: float) -> Any:
         next_stop=progress.next_stop,
         truck_late_s=float(progress.truck_late_s),
     )
-
-
-def diagnostics_to_message(diagnostics: Iterable[Diagnostic], node: str, time_s: float) -> Any:
-    """Named after the node, since every swarm shares `/diagnostics`."""
-    statuses = [
-        DiagnosticStatus(
-            level=bytes([level]),
-            name=f"{node.lstrip('/')}: {name} {drone}".rstrip(),
-            hardware_id=drone,
-            message=message,
-        )
-        for level, name, drone, message in diagnostics
-    ]
-    return DiagnosticArray(header=header(time_s, ""), status=statuses)
 
 
 def _alternative(alternative: Alternative) -> Any:

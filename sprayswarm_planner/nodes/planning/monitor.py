@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import time
 
-from diagnostic_msgs.msg import DiagnosticArray
 from visualization_msgs.msg import MarkerArray
 
 from sprayswarm_planner.msg import MissionProgress
 from sprayswarm_planner.nodes.convert.markers import Scene
-from sprayswarm_planner.nodes.convert.reports import diagnostics_to_message, progress_to_message
+from sprayswarm_planner.nodes.convert.reports import progress_to_message
+from sprayswarm_planner.nodes.diagnostics import DiagnosticsPublisher
 from sprayswarm_planner.nodes.parameters import ConfiguredNode
 from sprayswarm_planner.nodes.planning.inputs import Inputs
 from sprayswarm_planner.nodes.topics import LATCHED
@@ -25,11 +25,10 @@ class Monitor:
     def __init__(self, node: ConfiguredNode, controller: Controller, inputs: Inputs) -> None:
         self._node, self._controller, self._inputs = node, controller, inputs
         self._progress = node.create_publisher(MissionProgress, "mission_progress", LATCHED)
-        self._diagnostics = node.create_publisher(DiagnosticArray, "/diagnostics", 10)
+        self._diagnostics = DiagnosticsPublisher(node)
         self._markers = node.create_publisher(MarkerArray, "markers", LATCHED)
         self._scene = Scene()
         self._phase = controller.phase
-        self._logged: set[tuple[str, str]] = set()
         self._shown_wall_s = self._drawn_wall_s = 0.0
 
     def show(self, missions: tuple[Mission, ...], now_s: float) -> None:
@@ -47,7 +46,7 @@ class Monitor:
             progress.fields = [FieldProgress(field.name, field.shape.area) for field in fields]
             progress.area_m2 = sum(field.area_m2 for field in progress.fields)
         self._progress.publish(progress_to_message(progress, now_s))
-        self._diagnose(now_s)
+        self._diagnose()
         if wall_s - self._drawn_wall_s > _PERIOD_S and self._markers.get_subscription_count():
             controller = self._controller
             sprayed, dry = controller.sprayed(), controller.dry_ground()
@@ -57,20 +56,11 @@ class Monitor:
             # A large farm is drawn less often, so that drawing takes a tenth of the time at most.
             self._drawn_wall_s = wall_s + 10 * (time.monotonic() - wall_s)
 
-    def _diagnose(self, now_s: float) -> None:
-        diagnostics = self._controller.diagnostics() + [
+    def _diagnose(self) -> None:
+        refusals = [
             Diagnostic(Level.ERROR, topic, "", text)
             for topic, text in self._inputs.refusals.items()
         ]
-        name = self._node.get_fully_qualified_name()
-        self._diagnostics.publish(diagnostics_to_message(diagnostics, name, now_s))
-        troubles = {(d.name, d.drone): d.message for d in diagnostics if d.level != Level.OK}
-        events, logger = self._controller.take_log(), self._node.get_logger()
-        for event in events:
-            if event.level is Level.OK:
-                logger.info(event.message)
-            else:
-                logger.warning(event.message)
-        for key in troubles.keys() - self._logged - {(one.name, one.drone) for one in events}:
-            logger.warning(troubles[key])
-        self._logged = set(troubles)
+        for event in self._controller.take_log():
+            self._diagnostics.log(event)
+        self._diagnostics.publish([*self._controller.diagnostics(), *refusals])
