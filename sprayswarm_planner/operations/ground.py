@@ -77,21 +77,21 @@ class Ground:
         age = self._briefing.age_of_fields(mark, self._clock.clock_s, in_mission=in_mission)
         if age is Age.STALE:
             text = "A message of fields is ignored, because newer ones were given."
-            self._notices.post("stale_input", "", text)
+            self._notices.post("stale_input", "", text, input="fields", source=mark.source)
         return age is Age.NEW or (age is Age.SEEN and not self.job.fields)
 
     def heeds_zones(self, mark: Postmark) -> bool:
         age = self._briefing.age_of_zones(mark, self._clock.clock_s)
         if age is Age.STALE:
             text = "A list of zones is ignored, because a newer one was given."
-            self._notices.post("stale_input", "", text)
+            self._notices.post("stale_input", "", text, input="zones", source=mark.source)
         return age in (Age.NEW, Age.DOUBTFUL)
 
     def heeds_parking(self, mark: Postmark) -> bool:
         age = self._briefing.age_of_parking(mark, self._clock.clock_s)
         if age in (Age.STALE, Age.DOUBTFUL):
             text = "A list of parking places is ignored, because a newer one was given."
-            self._notices.post("stale_input", "", text)
+            self._notices.post("stale_input", "", text, input="parking", source=mark.source)
         return age is Age.NEW
 
     def set_fields(
@@ -114,7 +114,7 @@ class Ground:
         if old.age_of_zones(mark, now_s) is Age.DOUBTFUL:
             self._take(old.with_more_listed(zones, mark.source), self.job)
             text = "A list of zones is stamped before the last one, so it adds but lifts none."
-            self._notices.post("stale_input", "", text)
+            self._notices.post("stale_input", "", text, input="zones", source=mark.source)
         else:
             self._take(old.with_list(zones, mark, now_s), self.job)
         self._recalled -= {zone.name for zone in zones}
@@ -188,7 +188,7 @@ class Ground:
             self._report(self.job.zones, job.zones)
             if job.parking != self.job.parking:
                 text = f"Parking places: {_listed([one.name for one in job.parking]) or 'none'}."
-                self._notices.record("parking_taken", text, Level.OK)
+                self._notices.record("parking_taken", text, Level.OK, count=len(job.parking))
             self.job = job
         if not briefing.says_the_same(self._briefing):
             self._persistence.note(briefing)
@@ -197,9 +197,11 @@ class Ground:
     def _report(self, old: tuple[Zone, ...], new: tuple[Zone, ...]) -> None:
         before, after = set(old), set(new)
         if added := [zone.name for zone in new if zone not in before]:
-            self._notices.record("zone_added", f"Zones now in force: {_listed(added)}.", Level.OK)
+            text = f"Zones now in force: {_listed(added)}."
+            self._notices.record("zone_added", text, Level.OK, **_figures(added))
         if lifted := [zone.name for zone in old if zone not in after]:
-            self._notices.record("zone_lifted", f"Zones lifted or redrawn: {_listed(lifted)}.")
+            text = f"Zones lifted or redrawn: {_listed(lifted)}."
+            self._notices.record("zone_lifted", text, **_figures(lifted))
 
     def _report_map(self, old: Prescription) -> None:
         new = self.job.prescription
@@ -208,19 +210,21 @@ class Ground:
             text = (
                 f"A prescription of {low:g} to {high:g} kg/ha is in force. Patches: {len(new):,}."
             )
-            self._notices.record("prescription_taken", text, Level.OK)
+            figures = {"lowest_kg_per_ha": low, "highest_kg_per_ha": high, "patches": len(new)}
+            self._notices.record("prescription_taken", text, Level.OK, **figures)
         elif old and not new:
             text = "The last fields came with no prescription, so each gets its own dose again."
-            self._notices.record("prescription_lifted", text)
+            self._notices.record("prescription_lifted", text, patches=len(old))
 
     def _in_this_frame(self) -> Briefing:
         """Zones that are tied to the Earth cannot share a frame with new ones that are not."""
         old = self._briefing
         if old.origin == self.job.origin:
             return old
-        if names := _listed([z.name for z in old.zones] + [p.name for p in old.places]):
+        if lost := [z.name for z in old.zones] + [p.name for p in old.places]:
+            names = _listed(lost)
             text = f"The base has no latitude, so these earlier zones cannot be placed: {names}."
-            self._notices.record("zones_forgotten", text)
+            self._notices.record("zones_forgotten", text, **_figures(lost))
         return Briefing(field_marks=old.field_marks)
 
     def _briefed(self, job: Job, briefing: Briefing) -> Job:
@@ -238,6 +242,10 @@ class Ground:
 def _like(job: Job, before: Job) -> Job:
     prescription = map_like_before(job.prescription, before.prescription)
     return replace(job, fields=like_before(job.fields, before.fields), prescription=prescription)
+
+
+def _figures(names: list[str]) -> dict[str, object]:
+    return {"count": len(names), "names": names[:_MOST_NAMED]}
 
 
 def _listed(names: list[str]) -> str:

@@ -95,4 +95,6 @@ class Persistence:
             (Level.ERROR, "journal_incomplete", self.loss),
             (Level.WARN, "journal_torn", self._store.damage if self._store else ""),
         ]
-        return [Diagnostic(level, name, "", text) for level, name, text in texts if text]
+        values = {"journal": getattr(self._store, "path", "")}
+        values |= {"mission_id": stored.mission_id} if stored else {}
+        return [Diagnostic(level, name, "", text, values) for level, name, text in texts if text]

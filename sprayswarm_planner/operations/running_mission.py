@@ -128,7 +128,9 @@ class RunningMission:
         has_drones = fleet.free or fleet.that_are(Readiness.CARRIED)
         if may_leave and has_drones and not self.record.moving and itinerary.is_done_here:
             itinerary.leave()
-            self._notices.record("truck_to_move", self.move_in_words(), Level.OK)
+            here, there = self.record.here, self.record.next_stop
+            stops = {"stop": here.name, "next_stop": there.name if there else ""}
+            self._notices.record("truck_to_move", self.move_in_words(), Level.OK, **stops)
             self.departures.postpone(fleet)
         elif itinerary.keep_up():
             self.departures.postpone(fleet)

@@ -105,7 +105,7 @@ class ControllerState:
     def read_clock(self) -> None:
         if jump_s := self.clock.read():
             text = f"The clock jumped back by {jump_s:.1f} s. Mission time runs on unbroken."
-            self.notices.post("clock_jumped_back", "", text)
+            self.notices.post("clock_jumped_back", "", text, jump_s=round(jump_s, 3))
             self.roster.forget_stamps()
             if self.run:
                 self.run.record.start_s -= jump_s
@@ -128,8 +128,9 @@ class ControllerState:
                 return  # Its position is in the frame that has just been left.
         on_its_way = self.run is not None and self.run.record.time_s < 0
         if status.mission_id and not (on_its_way or self.is_running(status.mission_id)):
-            text = f"{status.drone} reports unknown mission {status.mission_id[:40]!r}."
-            self.notices.post("unknown_mission", status.drone, f"{text} It is not counted.")
+            unknown = status.mission_id[:40]
+            text = f"{status.drone} reports unknown mission {unknown!r}. It is not counted."
+            self.notices.post("unknown_mission", status.drone, text, mission_id=unknown)
         if self.run:
             if self._resumed and self.is_running(status.mission_id):
                 self._check_on_record(self.run, status)
@@ -161,7 +162,8 @@ class ControllerState:
         if self.run:
             self.run.move(place, shift)
             self.follow(self.run.record.job)
-        self.notices.record("base_moved", "The base has moved.", Level.OK)
+        x_m, y_m = (round(metres, 2) for metres in place.base)
+        self.notices.record("base_moved", "The base has moved.", Level.OK, x_m=x_m, y_m=y_m)
 
     def find_truck(self) -> None:
         """Take it to be where most drones stand still, if they are put down at a parking place."""
@@ -186,15 +188,16 @@ class ControllerState:
         self.ground.park(None if found.place == self.job.base else found.parking)
         if self.run:
             self.run.park(found, self.job)
-        names = ", ".join(sorted(found.drones))
-        self.notices.record("truck_arrived", f"Set up at {found.name!r}: {names}.", Level.OK)
+        names = sorted(found.drones)
+        text = f"Set up at {found.name!r}: {', '.join(names)}."
+        self.notices.record("truck_arrived", text, Level.OK, stop=found.name, drones=names)
 
     def begin(self, proposal: Proposal) -> RunningMission:
         """Start the record of a new mission, whose time 0 is the soonest a drone can leave."""
         snapshot, notice_s = proposal.snapshot, self.clock.notice_s
         if (stored := self.persistence.stored) and not stored.complete:
             text = f"Unfinished mission {stored.mission_id} is set aside, next to the journal."
-            self.notices.post("mission_set_aside", "", text)
+            self.notices.post("mission_set_aside", "", text, mission_id=stored.mission_id)
         self.persistence.stored, self.persistence.loss, self._resumed = None, "", False
         job, start_s = replace(snapshot.job, drones=(), batteries=()), self.clock.clock_s + notice_s
         record = Record(snapshot.mission_id, job, snapshot.mission_settings, start_s, -notice_s)
@@ -219,7 +222,7 @@ class ControllerState:
         self.follow(record.job)
         run.retune(taking(record.settings, at_once(changed), self.settings))
         text = f"Mission {record.mission_id} is taken up from the journal."
-        self.notices.post("mission_resumed", "", text, Level.OK)
+        self.notices.post("mission_resumed", "", text, Level.OK, mission_id=record.mission_id)
 
     def save(self) -> None:
         self.persistence.save(self.run.table if self.run else None, self.clock.wall_s)
@@ -246,7 +249,7 @@ class ControllerState:
         settings, changed = restored(record, self._launched, self.settings)
         if names := differences(self.settings, settings):
             text = f"These are set as they were before the restart: {', '.join(names)}."
-            self.notices.record("settings_restored", text)
+            self.notices.record("settings_restored", text, settings=names)
         self.ground.settings = settings
         is_base_given = any(name.startswith("base.") for name in changed)
         return self.place if is_base_given else Place(record.job.base, record.job.origin), changed

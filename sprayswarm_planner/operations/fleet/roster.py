@@ -44,7 +44,10 @@ class Roster:
         except _UnusableError as error:
             name, text = error.args
             drone = status.drone if _NAME.fullmatch(status.drone) else ""
-            self._notices.post(name, drone, f"A status of {reprlib.repr(status.drone)} {text}")
+            text, figures = f"A status of {reprlib.repr(status.drone)} {text}", figures_of(status)
+            if status.stamp_s:
+                figures["age_s"] = round(time.clock_s - status.stamp_s, 3)
+            self._notices.post(name, drone, text, **figures)
             return None
         if member is None:
             member = self.members[status.drone] = Member(status, time.steady_s)
@@ -121,7 +124,8 @@ class Roster:
         if twinned:
             member.twin_wall_s = time.wall_s
             text = f"Two drones report as {status.drone}, so neither takes off. Rename one."
-            self._notices.post("duplicate_drone_id", status.drone, text, Level.ERROR)
+            figures = figures_of(status)
+            self._notices.post("duplicate_drone_id", status.drone, text, Level.ERROR, **figures)
 
     def _age_s(self, member: Member | None, status: Status) -> float | None:
         """None for a report with no stamp on the shared clock, which counts from its arrival."""
@@ -141,11 +145,22 @@ class Roster:
                 f"The stamps of {status.drone} are {abs(age_s):.0f} s off, so they are stale or on "
                 "another clock, and are not used. Give all nodes the same use_sim_time."
             )
-            self._notices.post("other_clock", status.drone, text)
+            self._notices.post("other_clock", status.drone, text, age_s=round(age_s, 3))
             return None
         if last and last.on_our_clock and status.stamp_s < last.status.stamp_s:
             raise _UnusableError("out_of_order_status", "came out of order, and is ignored.")
         return age_s
+
+
+def figures_of(status: Status) -> dict[str, object]:
+    """What a report holds, for a diagnostic that finds fault with it."""
+    keys = ("boot_id", "battery_fraction", "payload_kg", "revision", "sortie", "flown_m")
+    return {
+        "drone_id": status.drone[:64],
+        "state": int(status.state),
+        **dict(zip(("x_m", "y_m", "z_m"), status.position, strict=True)),
+        **{key: getattr(status, key) for key in (*keys, "sprayed_m")},
+    }
 
 
 def _check_form(status: Status) -> None:

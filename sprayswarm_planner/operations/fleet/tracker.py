@@ -9,7 +9,7 @@ from sprayswarm_planner.motion.motion_kernel import Motion
 from sprayswarm_planner.motion.timing import timed
 from sprayswarm_planner.operations.diagnostics import Notices
 from sprayswarm_planner.operations.fleet.handicaps import Handicaps
-from sprayswarm_planner.operations.fleet.roster import Roster
+from sprayswarm_planner.operations.fleet.roster import Roster, figures_of
 from sprayswarm_planner.operations.fleet.telemetry import Telemetry
 from sprayswarm_planner.operations.flight_table import FlightTable
 from sprayswarm_planner.operations.paths import SAME_M
@@ -37,7 +37,8 @@ class Tracker:
         """Take in a report made at a mission time."""
         table, ours = self._table, status.mission_id == self._record.mission_id
         if ours and (text := self._implausible(status)):
-            self._notices.post("invalid_status", status.drone, f"{status.drone} reports {text}.")
+            text = f"{status.drone} reports {text}."
+            self._notices.post("invalid_status", status.drone, text, **figures_of(status))
             return
         if ours and status.revision > self._record.revision:
             # It was sent a revision that never reached the journal.
@@ -53,7 +54,7 @@ class Tracker:
             self._advance(flight, status, at_s)
         elif number:
             text = f"{status.drone} reports sortie {number}, which is not one of its own."
-            self._notices.post("unknown_sortie", status.drone, text)
+            self._notices.post("unknown_sortie", status.drone, text, sortie=number)
         elif State(status.state).airborne:
             self._presume(status, at_s)
         for other in [f for f in table.unsettled if f.drone == status.drone and f is not flight]:
@@ -95,7 +96,7 @@ class Tracker:
         table, state = self._table, State(status.state)
         if flight.stage is Stage.PLANNED:
             text = f"{flight.drone} left on sortie {flight.number} without a clearance."
-            self._notices.post("uncleared_take_off", flight.drone, text)
+            self._notices.post("uncleared_take_off", flight.drone, text, sortie=flight.number)
             table.clear(flight, status.boot_id)
             self.recheck_all()
         if math.isnan(status.flown_m + status.sprayed_m):
@@ -103,7 +104,8 @@ class Tracker:
             return
         if status.flown_m < flight.flown_m - _SLACK_M:
             text = f"A status of {flight.drone} came out of order: it is behind an earlier one."
-            self._notices.post("out_of_order_status", flight.drone, text)
+            figures = {**figures_of(status), "earlier_flown_m": flight.flown_m}
+            self._notices.post("out_of_order_status", flight.drone, text, **figures)
             return
         if state.airborne and self._is_landed(flight):
             # It has left on the next sortie, and its counters have yet to follow.

@@ -89,7 +89,8 @@ class Dispatcher:
         if run.table.awaits_answers() and clock.steady_s < self._due_since_s + clock.notice_s:
             return
         self._due_since_s = math.inf
-        state.notices.post("replanning", "", f"Replanning, because {run.table.replan_reason}.")
+        reason = run.table.replan_reason
+        state.notices.post("replanning", "", f"Replanning, because {reason}.", reason=reason)
         self._reason_in_hand, run.table.replan_reason = run.table.replan_reason, ""
         if not state.job.fields:
             run.record.owed, run.record.unserved = False, ()
@@ -170,7 +171,8 @@ class Dispatcher:
     def _refuse_if_busy(self) -> None:
         if self.search and self.search.reply:
             text = "Another request is being planned. Wait for its answer, or cancel it."
-            self._state.notices.post("concurrent_request", "", text)
+            busy_with = self.search.snapshot.mission_id
+            self._state.notices.post("concurrent_request", "", text, mission_id=busy_with)
             raise RefusedError(Code.BUSY, text)
 
     def _find_truck(self, *, preview: bool) -> None:
@@ -302,7 +304,8 @@ class Dispatcher:
                 table.loads[name] = new_kg = flight.sortie.payload_kg
                 if abs(new_kg - old_kg) > _SAME_LOAD_KG:
                     text = f"The next load of {name} is now {new_kg:.1f} kg, not {old_kg:.1f} kg."
-                    self._state.notices.post("load_changed", name, text)
+                    loads = {"load_kg": round(new_kg, 2), "old_load_kg": round(old_kg, 2)}
+                    self._state.notices.post("load_changed", name, text, **loads)
         run.freeze_loads()
 
     def _fail(self, search: Search, error: RefusedError) -> None:
@@ -319,7 +322,10 @@ class Dispatcher:
             if self._failures < _MOST_TRIES:
                 self._still_due(search)
         if not search.reply and error.code is not Code.NOTHING_LEFT:
-            state.notices.post("replan_failed", "", f"Cannot replan: {error}", Level.ERROR)
+            values = {"error_code": error.code.name, "failures": self._failures}
+            state.notices.post(
+                "replan_failed", "", f"Cannot replan: {error}", Level.ERROR, **values
+            )
 
     def _still_due(self, search: Search) -> None:
         if self._state.run and not search.preview:

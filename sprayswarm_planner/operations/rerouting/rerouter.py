@@ -124,7 +124,7 @@ class Rerouter:
         self._table.held_up.add(flight.drone)
         telemetry.retimed()
         text = f"{flight.drone} has kept to its slower times, and is timed for full speed again."
-        self._notices.post("rerouted", flight.drone, text)
+        self._notices.post("rerouted", flight.drone, text, sortie=flight.number, pace_fraction=1.0)
 
     def _tank_reach_m(self, flight: Flight, telemetry: Telemetry, caution: float) -> float:
         if telemetry.tank.ratio == 1:
@@ -209,11 +209,12 @@ class Rerouter:
         flight.pace = pace
         self._table.order(flight, flight.sortie.rerouted(path))
         telemetry.retimed()
-        self._notices.post("rerouted", flight.drone, f"{flight.drone} {why}, and has a new path.")
+        drone, values = flight.drone, {"sortie": flight.number, "pace_fraction": round(pace, 3)}
+        text = f"{drone} {why}, and has a new path."
+        self._notices.post("rerouted", drone, text, reason=why, **values)
         if concern:
-            self._notices.post(
-                "risky_path", flight.drone, f"{flight.drone} {concern}.", Level.ERROR
-            )
+            text = f"{drone} {concern}."
+            self._notices.post("risky_path", drone, text, Level.ERROR, reason=concern, **values)
         return bool(concern)
 
     def _airways_of(self, flight: Flight) -> Airways:
