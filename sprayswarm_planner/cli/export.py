@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from sprayswarm_planner.cli.main import printable, warn
-from sprayswarm_planner.cli.options import PATH
+from sprayswarm_planner.cli.options import PATH, pump_curve, pump_output
 from sprayswarm_planner.files.export.autopilot import AUTOPILOTS, FRAMES
 from sprayswarm_planner.files.export.folder import FORMATS, export
 from sprayswarm_planner.files.export.missions import MissionOptions
@@ -45,18 +45,8 @@ from sprayswarm_planner.files.plan_json import read_plan
     help="Set the flow from the mission, meter it by ground speed in a script on ArduPilot "
     "(recommended), or only switch ArduPilot's sprayer.",
 )
-@click.option(
-    "--pump-output",
-    type=int,
-    metavar="N",
-    help="ArduPilot's servo output, 9 by default, or PX4's actuator, 1 by default.",
-)
-@click.option(
-    "--pump-curve",
-    metavar="FLOW:SIGNAL,...",
-    help="Measured kg/min at each signal, such as 0:1000,4:1400,12:2000. By default a straight "
-    "line from 0 to drone.max_flow_kg_per_min, over 1000 to 2000 us, or -1 to 1 on PX4.",
-)
+@pump_output
+@pump_curve
 @click.option(
     "--max-fence-vertices",
     type=click.IntRange(min=0),

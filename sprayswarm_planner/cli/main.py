@@ -21,6 +21,7 @@ COMMANDS = {
     "plan": "Plan the spraying of the fields in boundary files.",
     "fields": "List the fields in boundary files, with their areas.",
     "export": "Write a plan as autopilot missions, maps or a work sheet.",
+    "outfit": "Write what an ArduCopter needs to be flown by the MAVLink node.",
     "report": "Write a plan's report as one HTML page.",
     "route": "Solve the bare routing problem of a VRPLIB file.",
     "request": "Ask a running planner node for a plan, over ROS 2.",

@@ -80,6 +80,18 @@ only = click.option(
 name_by = click.option(
     "--name-by", metavar="PROPERTY", help="The property or column that names the fields."
 )
+pump_output = click.option(
+    "--pump-output",
+    type=int,
+    metavar="N",
+    help="ArduPilot's servo output, 9 by default, or PX4's actuator, 1 by default.",
+)
+pump_curve = click.option(
+    "--pump-curve",
+    metavar="FLOW:SIGNAL,...",
+    help="Measured kg/min at each signal, such as 0:1000,4:1400,12:2000. By default a straight "
+    "line from 0 to drone.max_flow_kg_per_min, over 1000 to 2000 us, or -1 to 1 on PX4.",
+)
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 
 

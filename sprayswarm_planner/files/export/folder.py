@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
@@ -35,8 +35,7 @@ def export(plan: Plan, kind: str, folder: Path, options: MissionOptions | None =
     """Write the chosen alternative in one of FORMATS."""
     mark = mark_of(plan)
     texts = _texts(plan, kind, mark, options or MissionOptions())
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
+    with _writing_to(folder):
         stale = [path for path in sorted(folder.iterdir()) if _is_stale(path, mark)]
         # The script bears no mark, and goes when the missions that it came with do.
         is_replaced = stale or any(
@@ -45,13 +44,27 @@ def export(plan: Plan, kind: str, folder: Path, options: MissionOptions | None =
         if is_replaced and SCRIPT_FILE not in texts.files and (folder / SCRIPT_FILE).is_file():
             stale.append(folder / SCRIPT_FILE)
         _replace(folder, texts.files, stale)
+    warnings = (*filter(None, [ideal_aircraft(plan.settings)]), *texts.warnings)
+    return Export([folder / name for name in texts.files], stale, texts.notes, warnings)
+
+
+def write_files(folder: Path, files: Mapping[str, str]) -> list[Path]:
+    """Write these texts by their names, all or none."""
+    with _writing_to(folder):
+        _replace(folder, files, [])
+    return [folder / name for name in files]
+
+
+@contextlib.contextmanager
+def _writing_to(folder: Path) -> Iterator[None]:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        yield
     except OSError as error:
         raise InputError(
             f"Cannot write to {folder}: {error.strerror or error}. "
             "Give a folder that you may write to, on a disk with free space."
         ) from error
-    warnings = (*filter(None, [ideal_aircraft(plan.settings)]), *texts.warnings)
-    return Export([folder / name for name in texts.files], stale, texts.notes, warnings)
 
 
 def _texts(plan: Plan, kind: str, mark: str, options: MissionOptions) -> Texts:

@@ -1,19 +1,26 @@
--- Meters a sprayer's pump by ground speed. Written by `sprayswarm export --pump script`.
+-- Meters a sprayer's pump by ground speed. Written by `sprayswarm`.
 --
 -- It reads each pass's dose and speed from the mission itself, so it finds them again when the
 -- pilot resumes. It pumps only in AUTO, in the air, with no failsafe, and on the line of a pass.
+--
+-- A mission from the MAVLink node begins with a tag. The script then counts the metres sprayed, and
+-- never opens again once it was interrupted, since the planner gives what is left to another sortie.
 
 local OUTPUT = $output
 local FLOWS_KG_PER_MIN = { $flows }
 local SIGNALS_US = { $signals }
 local MESSAGE = $message
+local TAG_MESSAGE = $tag_message
+local SHUT_SWITCH = $shut_switch -- The auxiliary function by which the node closes the pump.
 local CORNER_RADIUS_M = $radius_m
 
 local PERIOD_MS = 20
 local TIMEOUT_MS = 1000 -- Should this script stop, the pump closes after so long.
+local REPORT_EVERY = 10 -- Periods.
+local GAP_M = 2 * CORNER_RADIUS_M + 4 -- More than a rounded corner skips of its passes.
 local LOOK_BACK = 16 -- Mission items read in one call, to stay within a script's time.
 local STRAIGHT = 0.2 -- The tangent of the sharpest bend that counts as none.
-local AUTO = 3
+local AUTO, HIGH = 3, 2
 local NAV_WAYPOINT, NAV_TAKEOFF, DO_CHANGE_SPEED, DO_SEND_SCRIPT_MESSAGE = 16, 22, 178, 217
 local GROUND_SPEED = 1
 local ABOVE_HOME, ABOVE_TERRAIN = 1, 3
@@ -24,6 +31,9 @@ local UNUSED, FIRST_FOR_SCRIPTS, LAST_FOR_SCRIPTS = 0, 94, 109 -- What an output
 local servo_function -- The one that this script has given its output.
 local leg -- What is known of the leg being flown.
 local interrupted = true -- Whether AUTO was left since the speed was last set.
+local was_armed = false
+local tally = { tag = 0, sprayed_m = 0, is_shut = false } -- Since the last arming.
+local periods = 0
 
 local function signal_for(kg_per_min)
   for i = 2, #FLOWS_KG_PER_MIN do
@@ -58,6 +68,7 @@ local function look_back()
       leg.speed_mps = leg.speed_mps or item:param2()
     elseif command == DO_SEND_SCRIPT_MESSAGE and item:param1() == MESSAGE and not leg.kg_per_m then
       leg.kg_per_m, leg.swath_m = item:param2() * item:param3() / 10000, item:param3()
+      leg.from_m = item:param4()
     end
     leg.unread = leg.unread - 1
   end
@@ -81,6 +92,25 @@ local function follow_mission()
   end
   if not leg.is_read then
     look_back()
+  end
+end
+
+local function read_tag()
+  local item = mission:get_item(1)
+  local is_tag = item and item:command() == DO_SEND_SCRIPT_MESSAGE and item:param1() == TAG_MESSAGE
+  return is_tag and item:param2() or 0
+end
+
+-- From here on a tagged mission stays dry.
+local function shut()
+  tally.is_shut = tally.tag > 0
+end
+
+local function count(sprayed_m)
+  if sprayed_m > tally.sprayed_m + GAP_M then
+    shut()
+  elseif tally.tag > 0 then
+    tally.sprayed_m = math.max(tally.sprayed_m, sprayed_m)
   end
 end
 
@@ -125,7 +155,7 @@ local function leg_beneath(here)
   return is_straight_on and before or leg
 end
 
--- How far along the pass the drone is; nil if it is beside it, above it or beyond its ends.
+-- How far along the pass the drone is, and its length; nil if it is beside, above or beyond it.
 local function along_pass_m(pass, here)
   local along_m, across_m, length_m = measure(pass, here)
   local slack_m = CORNER_RADIUS_M + 0.5
@@ -136,17 +166,28 @@ local function along_pass_m(pass, here)
   if off_height or off_ends or across_m > math.max(pass.swath_m / 2, CORNER_RADIUS_M) then
     return nil
   end
-  return along_m
+  return along_m, length_m
 end
 
 local function flow_kg_per_min()
   if not arming:is_armed() then
-    leg, interrupted = nil, true
+    leg, interrupted, was_armed = nil, true, false
     return 0
+  end
+  if not was_armed then
+    was_armed, tally = true, { tag = 0, sprayed_m = 0, is_shut = false }
   end
   if vehicle:get_mode() ~= AUTO then
     interrupted = true
+    shut()
     return 0
+  end
+  if tally.tag == 0 then
+    tally.tag = read_tag()
+  end
+  local is_failsafe = has_failsafe()
+  if is_failsafe or rc:get_aux_cached(SHUT_SWITCH) == HIGH then
+    shut()
   end
   follow_mission()
   if not leg then
@@ -157,17 +198,33 @@ local function flow_kg_per_min()
     resume()
   end
   local here = leg.start and ahrs:get_location()
-  if not here or interrupted or not vehicle:get_likely_flying() or has_failsafe() then
+  if not here or interrupted or not vehicle:get_likely_flying() or is_failsafe or tally.is_shut then
     return 0
   end
   local pass = leg_beneath(here)
-  local along_m = (pass.kg_per_m or 0) > 0 and along_pass_m(pass, here)
+  count(pass.from_m or 0)
+  if (pass.kg_per_m or 0) == 0 then
+    return 0
+  end
+  local along_m, length_m = along_pass_m(pass, here)
   -- A drone that resumes from further back does not dose the same ground again.
   if not along_m or along_m < (pass.resume_m or along_m) then
     return 0
   end
   pass.sprayed_m = math.max(pass.sprayed_m or along_m, along_m)
-  return 60 * pass.kg_per_m * ahrs:groundspeed_vector():length()
+  count(pass.from_m + math.min(along_m, length_m))
+  return tally.is_shut and 0 or 60 * pass.kg_per_m * ahrs:groundspeed_vector():length()
+end
+
+local function report()
+  if periods % REPORT_EVERY == 0 then
+    gcs:send_named_float("SPRAY_TAG", tally.tag)
+    gcs:send_named_float("SPRAY_M", tally.sprayed_m)
+  end
+  if periods == 0 then
+    gcs:send_named_float("SPRAY_MAX", FLOWS_KG_PER_MIN[#FLOWS_KG_PER_MIN])
+  end
+  periods = (periods + 1) % (5 * REPORT_EVERY)
 end
 
 local function update()
@@ -179,6 +236,7 @@ local function update()
     gcs:send_text(ERROR, "Pump closed: " .. tostring(flow))
     return update, 1000
   end
+  report()
   return update, PERIOD_MS
 end
 

@@ -31,6 +31,10 @@ from sprayswarm_planner.model.trajectory import M2_PER_HA
 MODES = ("metered", "script", "on-off")
 SCRIPT_MESSAGE = 5350
 """The first parameter of the script's mission items, which tells them from another script's."""
+TAG_MESSAGE = 5351
+"""Likewise, of the item by which the MAVLink node names a sortie."""
+SHUT_SWITCH = 307
+"""ArduPilot's auxiliary function Scripting8. Set high, it closes the pump for such a sortie."""
 _DOSE_TOLERANCE = 0.02
 _SWITCHED_TOLERANCE = 0.05
 """It covers the speed that the motion model takes off some sorties."""
@@ -165,6 +169,8 @@ class ScriptPump(Pump):
             flows=", ".join(f"{flow:.10g}" for flow in self._calibration.flows),
             signals=", ".join(f"{signal:.10g}" for signal in self._calibration.signals),
             message=SCRIPT_MESSAGE,
+            tag_message=TAG_MESSAGE,
+            shut_switch=SHUT_SWITCH,
             radius_m=f"{self._radius_m:g}",
         )
         return {SCRIPT_FILE: script}

@@ -4,7 +4,8 @@ local state = {
   armed = false, mode = 3, flying = true, index = 0,
   has_location = true, lat = 0, lng = 0, height_m = 0, speed_mps = 0,
   has_radio = true, station_silent_ms = 0, battery_failsafe = false, ekf_failsafe = false,
-  breaches = 0, errors = {}, parameters = { SERVO9_FUNCTION = 0, SERVO11_FUNCTION = 0 },
+  breaches = 0, errors = {}, switches = {}, reported = {},
+  parameters = { SERVO9_FUNCTION = 0, SERVO11_FUNCTION = 0 },
 }
 local NOW_MS = 60000
 local M_PER_UNIT = 0.011131884502145034 -- A unit is 1e-7 degrees.
@@ -31,10 +32,10 @@ local function milliseconds(count)
   return setmetatable(object({ tofloat = count }), subtracts)
 end
 
-function state.add_item(index, command, frame, param1, param2, param3, x, y, z)
+function state.add_item(index, command, frame, param1, param2, param3, x, y, z, param4)
   items[index] = object({
     command = command, frame = frame, param1 = param1, param2 = param2, param3 = param3,
-    x = x, y = y, z = z,
+    param4 = param4 or 0, x = x, y = y, z = z,
   })
 end
 
@@ -69,6 +70,7 @@ function gcs:last_seen() return milliseconds(NOW_MS - state.station_silent_ms) e
 function gcs:send_text(severity, text)
   if severity <= 3 then table.insert(state.errors, text) end
 end
+function gcs:send_named_float(name, value) state.reported[name] = value end
 function mission:get_current_nav_index() return state.index end
 function mission:get_item(index) return items[index] end
 function mission:set_current_cmd(index) state.index = index end
@@ -83,6 +85,7 @@ end
 function SRV_Channels:set_output_scaled(servo_function, value)
   state.scaled = { servo_function, value }
 end
+function rc:get_aux_cached(number) return state.switches[number] end
 function rc:has_valid_input() return state.has_radio end
 function vehicle:get_likely_flying() return state.flying end
 function vehicle:get_mode() return state.mode end
