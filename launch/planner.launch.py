@@ -4,6 +4,7 @@ from launch.actions import OpaqueFunction
 
 from launch import LaunchContext, LaunchDescription
 from sprayswarm_planner.nodes.station import launching
+from sprayswarm_planner.nodes.station.swarm import restarting
 
 
 def generate_launch_description() -> LaunchDescription:
@@ -23,9 +24,10 @@ def generate_launch_description() -> LaunchDescription:
 
 def start(context: LaunchContext) -> list:
     given = context.launch_configurations
+    swarm = launching.read_swarm(given, {"journal": given["journal"]})
     return launching.nodes(
-        launching.read_swarm(given, {"journal": given["journal"]}).ground(),
-        given,
+        context,
+        swarm,
+        restarting(swarm.ground()) if launching.is_on("respawn", given) else swarm.ground(),
         parameters=[{"use_sim_time": launching.is_on("use_sim_time", given)}],
-        respawn=launching.is_on("respawn", given),
     )

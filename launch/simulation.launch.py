@@ -26,4 +26,4 @@ def generate_launch_description() -> LaunchDescription:
 def start(context: LaunchContext) -> list:
     given = context.launch_configurations
     swarm = read_swarm(given, {"fleet.size": given["drones"], "speedup": given["speedup"]})
-    return nodes(swarm.simulation(given["fail"].split(), drone_nodes=DRONE_NODES), given)
+    return nodes(context, swarm, swarm.simulation(given["fail"].split(), drone_nodes=DRONE_NODES))

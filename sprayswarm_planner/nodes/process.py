@@ -8,8 +8,10 @@ import pkgutil
 import signal
 import sys
 import threading
+import time
 import traceback
 from collections.abc import Callable
+from contextlib import suppress
 from typing import TYPE_CHECKING, NoReturn
 
 from sprayswarm_planner.model.errors import InfeasibleError, InputError, SprayswarmError
@@ -19,8 +21,11 @@ if TYPE_CHECKING:
 
 PARENT_VARIABLE = "SPRAYSWARM_PARENT_PID"
 """A node started with this variable set ends when that process does."""
+STARTED = "The node has started."
+"""Such a node prints this once it has accepted its parameters and joined the graph."""
 
 _WAKE_S = 0.2
+_GRACE_S = 5.0
 
 
 def require_ros() -> None:
@@ -35,6 +40,8 @@ def require_ros() -> None:
 def run(node_class: str) -> NoReturn:
     """Spin a node, named as `module:Class` so that Ctrl-C is heard during its slow import."""
     _on_signal(lambda: _exit(0))
+    if (parent := os.environ.get(PARENT_VARIABLE, "")).isdecimal():
+        threading.Thread(target=_end_with, args=[int(parent)], daemon=True).start()
     try:
         require_ros()
         _start_ros()
@@ -42,6 +49,9 @@ def run(node_class: str) -> NoReturn:
     except SprayswarmError as error:
         print(f"Error: {error}", file=sys.stderr)
         _exit(1 if isinstance(error, InfeasibleError) else 2)
+    except Exception:  # A thread that the node has begun would keep the process from ending.
+        traceback.print_exc()
+        _exit(1)
     _spin(node)
     _exit(0)
 
@@ -65,16 +75,13 @@ def _spin(node: Node) -> None:
 
     ended = threading.Event()
     _on_signal(ended.set)
-    parent = os.environ.get(PARENT_VARIABLE)
-
-    def wake() -> None:
-        if parent and str(os.getppid()) != parent:
-            ended.set()
-
     # Python runs a signal's handler only once the executor's wait returns.
-    node.create_timer(_WAKE_S, wake, clock=Clock())
+    node.create_timer(_WAKE_S, lambda: None, clock=Clock())
     executor = SingleThreadedExecutor()
     executor.add_node(node)
+    if PARENT_VARIABLE in os.environ:
+        with suppress(BrokenPipeError):
+            print(STARTED, flush=True)
     while not ended.is_set():
         try:
             executor.spin_once()
@@ -84,6 +91,25 @@ def _spin(node: Node) -> None:
     rclpy.shutdown()
 
 
+def _end_with(pid: int) -> None:
+    """Ask this process to end when that one has, and insist if a callback holds it up."""
+    # A launch prefix, such as a debugger, may stand between the two.
+    is_parent = os.getppid() == pid
+    while os.getppid() == pid if is_parent else _exists(pid):
+        time.sleep(_WAKE_S)
+    os.kill(os.getpid(), signal.SIGTERM)
+    time.sleep(_GRACE_S)
+    os._exit(1)
+
+
+def _exists(pid: int) -> bool:
+    try:
+        os.kill(pid, 0)
+    except OSError as error:
+        return isinstance(error, PermissionError)
+    return True
+
+
 def _on_signal(action: Callable[[], None]) -> None:
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: action())
@@ -91,6 +117,7 @@ def _on_signal(action: Callable[[], None]) -> None:
 
 def _exit(status: int) -> NoReturn:
     """Leave without waiting for the threads of a search."""
-    sys.stdout.flush()
-    sys.stderr.flush()
+    for stream in (sys.stdout, sys.stderr):
+        with suppress(BrokenPipeError):  # Their reader may be the parent that has gone.
+            stream.flush()
     os._exit(status)

@@ -104,10 +104,11 @@ def test_it_lists_the_parameters_as_they_are_declared():
     ]
 
 
-@pytest.mark.parametrize("file", ["simulation", "planner"])
+@pytest.mark.parametrize("file", ["simulation", "planner", "fleet"])
 def test_it_lists_the_launch_arguments(file):
     """They are read as text, since `launch` may be missing."""
     paths = [f"launch/{file}.launch.py", "sprayswarm_planner/nodes/station/launching.py"]
     source = "".join((ROOT / path).read_text() for path in paths)
     declared = set(re.findall(r'\b(?:argument|switch)\(\s*"(\w+)"', source))
-    assert {row[0] for row in table("Launch files") if row[1] in (file, "both")} == declared
+    listed = {row[0] for row in table("Launch files") if {file, "all"} & set(row[1].split(", "))}
+    assert listed == declared

@@ -1,23 +1,39 @@
-"""What the two launch files share. Only they import this, as only they have `launch`."""
+"""What the launch files share. Only they import this, as only they have `launch`."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+import os
+import re
+import shlex
+from collections.abc import Mapping, Sequence
 from typing import Any
 
+from ament_index_python.packages import PackageNotFoundError
 from launch.actions import DeclareLaunchArgument
 from launch.logging import get_logger
+from launch.substitutions import SubstitutionFailure
 from launch_ros.actions import Node
+from launch_ros.substitutions import ExecutableInPackage
 
 from sprayswarm_planner.files.bundled import bundled
 from sprayswarm_planner.files.settings_file import parse_overrides, read_values
+from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.schema import Spec
 from sprayswarm_planner.nodes.options import is_foreign, naming_foreign
+from sprayswarm_planner.nodes.process import PARENT_VARIABLE
+from sprayswarm_planner.nodes.station.supervision import Response, Watch
+from sprayswarm_planner.nodes.station.supervisor import Supervisor
 from sprayswarm_planner.nodes.station.swarm import Program, Swarm
+from sprayswarm_planner.nodes.station.tether import tether
+
+_PACKAGE = "sprayswarm_planner"
+_RESTART_DELAY_S = 1.0
+_RVIZ_START_S = 10.0
+"""An RViz that fails sooner could not start, as for want of a display."""
 
 
-def switch(name: str, description: str) -> Any:
-    return argument(name, f"{description} Give true or false.", "false")
+def switch(name: str, description: str, default: str = "false") -> Any:
+    return argument(name, f"{description} Give true or false.", default)
 
 
 def is_on(name: str, given: Mapping[str, str]) -> bool:
@@ -42,6 +58,7 @@ def shared_arguments() -> list[Any]:
         argument("rate_unit", "The unit of a map that names none, such as L/ha."),
         argument("crs", "The coordinate system of files that name none; local for metres."),
         argument("namespace", "Of all the swarm's nodes and topics."),
+        argument("frame_id", "The frame of all positions, and RViz's fixed frame; by default map."),
         argument("plan_file", "Where the planner writes each plan asked for, as plan.json."),
         switch("rviz", "Open RViz on the planner's markers."),
     ]
@@ -49,7 +66,7 @@ def shared_arguments() -> list[Any]:
 
 def read_swarm(given: Mapping[str, str], values: Mapping[str, str]) -> Swarm:
     """From the launch's arguments. `values` are settings and options; an empty one is not given."""
-    values = {"plan_file": given["plan_file"], **values}
+    values = {"plan_file": given["plan_file"], "frame_id": given["frame_id"], **values}
     return Swarm.of(
         [given["farm"]] if given["farm"] else [],
         _own_values(given["config"])
@@ -66,27 +83,54 @@ def read_swarm(given: Mapping[str, str], values: Mapping[str, str]) -> Swarm:
     )
 
 
-def nodes(programs: Iterable[Program], given: Mapping[str, str], **more: object) -> list[Any]:
-    """The actions that start these programs, and RViz if it was asked for."""
+def nodes(context: Any, swarm: Swarm, programs: Sequence[Program], **more: object) -> list[Any]:
+    """The actions that start and supervise these programs, and RViz if it was asked for."""
+    given = context.launch_configurations
     namespace = given["namespace"] or None
-    actions = [
-        Node(
-            package="sprayswarm_planner",
-            executable=f"{program.kind}_node",
+    supervisor = Supervisor()
+    for program in programs:
+        executable = f"{program.kind}_node"
+        _require(context, _PACKAGE, executable, "Build the package, and source its workspace.")
+        node = Node(
+            package=_PACKAGE,
+            executable=executable,
             name=program.name,
             namespace=namespace,
             ros_arguments=program.ros_arguments,
             output="screen",
+            # On SIGTERM, as on SIGKILL, launch leaves without ending what it started.
+            additional_env={PARENT_VARIABLE: str(os.getpid())},
+            respawn=program.on_death is Response.RESTART,
+            respawn_delay=_RESTART_DELAY_S,
             **more,
         )
-        for program in programs
-    ]
+        supervisor.add(node, Watch(program.name, program.on_death))
     if is_on("rviz", given):
-        view = ["-d", str(bundled("config/swarm.rviz"))]
-        actions.append(
-            Node(package="rviz2", executable="rviz2", namespace=namespace, arguments=view)
+        _require(context, "rviz2", "rviz2", "Install RViz, or leave out rviz:=true.")
+        frame_id = str(swarm.options.get("frame_id", "map"))
+        rviz = Node(
+            package="rviz2",
+            executable="rviz2",
+            namespace=namespace,
+            arguments=["-d", str(bundled("config/swarm.rviz")), "-f", frame_id],
+            prefix=f"{shlex.join(tether())} {_prefix_for('rviz2', given)}",
         )
-    return actions
+        supervisor.add(rviz, Watch("rviz2", Response.CARRY_ON), starts_in_s=_RVIZ_START_S)
+    return supervisor.actions
+
+
+def _require(context: Any, package: str, executable: str, cure: str) -> None:
+    """launch itself would look for an executable only after it has started those before it."""
+    try:
+        ExecutableInPackage(executable, package).perform(context)
+    except (PackageNotFoundError, SubstitutionFailure) as error:
+        raise InputError(f"Cannot find {executable} in the package {package}. {cure}") from error
+
+
+def _prefix_for(executable: str, given: Mapping[str, str]) -> str:
+    """That of `ros2 launch --launch-prefix`, which a node's own prefix would replace."""
+    applies = re.match(given.get("launch-prefix-filter", ""), executable)
+    return given.get("launch-prefix", "") if applies else ""
 
 
 def _own_values(config: str) -> dict[str, object]:

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
@@ -18,6 +18,8 @@ from sprayswarm_planner.model.schema import Value
 from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.nodes.options import OPTIONS, reading_options
 from sprayswarm_planner.nodes.simulated.script import parse_fault
+from sprayswarm_planner.nodes.station.links import Link
+from sprayswarm_planner.nodes.station.supervision import Response
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,8 @@ class Program:
     """Its module in `nodes`. Its executable is that, with `_node`."""
     name: str
     parameters: Mapping[str, Value]
+    on_death: Response = Response.STOP_OTHERS
+    """What a launch does if it ends after it has started."""
 
     @property
     def ros_arguments(self) -> list[str]:
@@ -90,8 +94,16 @@ class Swarm:
 
     def ground(self) -> list[Program]:
         """The planner and, if there is a farm, the node that publishes it."""
-        kinds = ["planner", "boundary"] if self.job.fields else ["planner"]
-        return [self._program(kind, kind) for kind in kinds]
+        # The planner keeps the fields that it has heard, and drones may be flying.
+        boundary = replace(self._program("boundary", "boundary"), on_death=Response.CARRY_ON)
+        return [self._program("planner", "planner"), *([boundary] if self.job.fields else [])]
+
+    def autopilots(self, links: Iterable[Link]) -> list[Program]:
+        """A MAVLink node for each drone. They need no settings, as the planner tells them all."""
+        own = {key: value for key, value in self.options.items() if key in OPTIONS["mavlink"]}
+        return [
+            Program("mavlink", f"mavlink_{link.drone}", own | link.parameters) for link in links
+        ]
 
     def fleet(self) -> tuple[Drone, ...]:
         return place_drones(self.job, self.settings)
@@ -129,6 +141,11 @@ class Swarm:
         changed = {k: v for k, v in self.settings.flat().items() if v != defaults[k]}
         own = {key: value for key, value in self.options.items() if key in OPTIONS[kind]}
         return Program(kind, name, changed | own | more)
+
+
+def restarting(programs: Iterable[Program]) -> list[Program]:
+    """The same, to be started again whenever they end."""
+    return [replace(program, on_death=Response.RESTART) for program in programs]
 
 
 def _based(settings: Settings, job: Job) -> Settings:
