@@ -5,6 +5,12 @@ PYTHON ?= $(shell for python in python3 python3.13 python3.12 python3.11 python3
 	$$python -c 'import sys; sys.exit(not (3, 10) <= sys.version_info[:2] <= (3, 13))' \
 	2>/dev/null && echo $$python && break; done)
 
+# Jazzy's own Python if it is there, also among pyenv's. numpy 1.26 has no wheels for a later one.
+JAZZY_PYTHON ?= $(shell for python in python3.12 "env PYENV_VERSION=3.12 python3.12" \
+	python3 python3.11 python3.10; do \
+	$$python -c 'import ensurepip, sys; sys.exit(not (3, 10) <= sys.version_info[:2] <= (3, 12))' \
+	2>/dev/null && echo $$python && break; done)
+
 # A sourced ROS distribution must not mix with the wheels, so its traces are taken out.
 SOURCED := $(filter-out $(CURDIR)/.venv /usr,$(subst :, ,$(AMENT_PREFIX_PATH)))
 without_sourced = $(shell printf %s "$$$(1)" | tr : '\n' \
@@ -16,18 +22,26 @@ unexport ROS_DISTRO _ROS_WHEELS_BOOTSTRAP_COMPLETE
 
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+JAZZY := .ci/colcon-on .venv-jazzy .venv-jazzy/workspace
 DECLARATIONS := $(shell find sprayswarm_planner -name '*.pxd')
 BUILD_INPUTS := pyproject.toml setup.py package.xml CMakeLists.txt $(DECLARATIONS) \
 	$(wildcard $(DECLARATIONS:.pxd=.py) cmake/* msg msg/* srv srv/* action action/*) \
 	$(wildcard config/*.* examples/*.* launch/*.*)
 
-.PHONY: demo test lint install clean
+.PHONY: demo test test-jazzy build-jazzy lint install clean
 
 demo: install
 	$(BIN)/sprayswarm demo --out out/demo
 
 test: install .venv/extra-test
 	$(BIN)/python -m pytest $(ARGS)
+
+test-jazzy: build-jazzy
+	PYTEST_ADDOPTS="$$ARGS" $(JAZZY) test --event-handlers console_direct+ \
+		--return-code-on-test-failure --ctest-args -R '^(nodes|test_packaging)$$'
+
+build-jazzy: .venv-jazzy/installed
+	$(JAZZY) build --symlink-install
 
 lint: install .venv/extra-lint
 	$(BIN)/ruff check
@@ -37,7 +51,8 @@ lint: install .venv/extra-lint
 install: .venv/installed
 
 clean:
-	rm -rf .venv build dist install log *.egg-info $(addprefix sprayswarm_planner/,msg srv action)
+	rm -rf .venv .venv-jazzy build dist install log *.egg-info
+	rm -rf $(addprefix sprayswarm_planner/,msg srv action)
 	find sprayswarm_planner -name '*.so' -delete
 
 .venv/builders: requirements/kernels.txt requirements/messages.txt
@@ -55,6 +70,14 @@ clean:
 
 .venv/extra-%: pyproject.toml | .venv/installed
 	$(INSTALL) --no-build-isolation --editable '.[$*]'
+	@touch $@
+
+# Jazzy's wheels bear the names of Kilted's, so they need an environment of their own. It is made
+# anew, as the build in it holds for one set of versions.
+.venv-jazzy/installed: requirements/jazzy.txt
+	$(if $(JAZZY_PYTHON),,$(error Jazzy needs Python 3.10 to 3.12. Give JAZZY_PYTHON=/path/to/one))
+	$(JAZZY_PYTHON) -m venv --clear .venv-jazzy
+	.venv-jazzy/bin/python -m pip install --quiet --disable-pip-version-check -r $<
 	@touch $@
 
 .NOTPARALLEL:
