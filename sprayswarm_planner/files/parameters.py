@@ -37,7 +37,7 @@ _SPEEDS = (
     Parameter("drone.climb_mps", "WPNAV_SPEED_DN", "WP_SPD_DN"),
 )
 """A mission sets these itself, but a resumed one falls back on them."""
-_CORNERING = ("WPNAV_ACCEL_C", "WP_ACC_CNR")
+CORNERING = ("WPNAV_ACCEL_C", "WP_ACC_CNR")
 """At 0, a corner may take twice the acceleration, as the motion model assumes."""
 _OTHER_VEHICLES = {
     "a plane": ("Q_ENABLE", "TECS_CLMB_MAX", "ARSPD_FBW_MIN", "AIRSPEED_MIN", "Q_WP_ACCEL"),
@@ -58,7 +58,7 @@ def assumed_parameters(settings: Settings) -> dict[str, float]:
     """Under both sets of names, since an autopilot passes over a name that it does not know."""
     values, is_real = settings.flat(), settings.drone.acceleration_mps2 > 0
     assumed = [(p, float(str(values[p.setting]))) for p in (*DYNAMICS * is_real, *_SPEEDS)]
-    old, new = (dict.fromkeys([name] * is_real, 0.0) for name in _CORNERING)
+    old, new = (dict.fromkeys([name] * is_real, 0.0) for name in CORNERING)
     old |= {parameter.old_name: value * parameter.old_per_unit for parameter, value in assumed}
     new |= {parameter.new_name: value for parameter, value in assumed}
     return old | new

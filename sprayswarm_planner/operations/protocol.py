@@ -9,15 +9,27 @@ A *clock time* is read from the clock that planner and drones share. A *mission 
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 from enum import IntEnum
 from typing import NamedTuple
 
 from sprayswarm_planner.model.day import Charge, Stop
+from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.sortie import Sortie
 
 TAKE_OFF_WINDOW_S = 1.0
 """A drone that cannot leave within this time of a sortie's start leaves that sortie unflown."""
+DRONE_NAME = re.compile(r"(?!.*__)[A-Za-z_][A-Za-z0-9_]{0,63}")
+"""It is a part of the drone's topics."""
+
+
+def check_drone_name(name: str) -> None:
+    if not DRONE_NAME.fullmatch(name):
+        raise InputError(
+            f"{name!r} cannot name a drone. Use up to 64 letters, digits and single underscores, "
+            "and no digit first."
+        )
 
 
 class State(IntEnum):

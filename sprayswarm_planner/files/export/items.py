@@ -28,7 +28,7 @@ from sprayswarm_planner.files.frame import Frame
 from sprayswarm_planner.model.settings import DroneSettings
 from sprayswarm_planner.model.trajectory import Kind, Waypoint
 
-_GROUND_SPEED, _CLIMB_SPEED, _DESCENT_SPEED = 1, 2, 3
+GROUND_SPEED, CLIMB_SPEED, DESCENT_SPEED = 1, 2, 3
 _SAME_THROTTLE = -1
 _ITEMS_A_STEP = 2
 _BRIEF_S = 0.5
@@ -64,7 +64,9 @@ class MissionWriter:
         pumping = self.pump.item(legs[0].whole)
         items = [pumping] if self.autopilot.pumps_before_take_off else []
         if self.autopilot.takes_climb_speed:
-            items += [_speed(kind, self.drone.climb_mps) for kind in (_CLIMB_SPEED, _DESCENT_SPEED)]
+            items += [
+                speed_item(kind, self.drone.climb_mps) for kind in (CLIMB_SPEED, DESCENT_SPEED)
+            ]
         commands = [NAV_TAKEOFF, *[NAV_WAYPOINT] * (len(legs) - 2), NAV_LAND]
         places, set_mps = self._places([leg.end for leg in legs]), 0.0
 
@@ -75,7 +77,7 @@ class MissionWriter:
             if self.pump.item(steps[0]) != pumping or is_unset:
                 items.append(self.pump.item(steps[0]))
             if (speed_mps := _speed_from(legs, index)) not in (0, set_mps):
-                items.append(_speed(_GROUND_SPEED, speed_mps))
+                items.append(speed_item(GROUND_SPEED, speed_mps))
                 set_mps = speed_mps if leg.whole.seconds > _BRIEF_S else 0.0
             for before, step in pairwise(steps):
                 items += [self._wait(before, step), self.pump.item(step)]
@@ -124,5 +126,5 @@ def _speed_from(legs: Sequence[Leg], index: int) -> float:
     return onward.speed_mps if onward.is_pass or not leg.speed_mps else leg.speed_mps
 
 
-def _speed(kind: int, speed_mps: float) -> Item:
+def speed_item(kind: int, speed_mps: float) -> Item:
     return do(DO_CHANGE_SPEED, kind, speed_mps, _SAME_THROTTLE)

@@ -3,16 +3,14 @@
 from __future__ import annotations
 
 import math
-import re
 import reprlib
 
 from sprayswarm_planner.model.settings import MAX_DRONES
 from sprayswarm_planner.operations.clock import OTHER_CLOCK_S, SharedClock
 from sprayswarm_planner.operations.diagnostics import Level, Notices
 from sprayswarm_planner.operations.fleet.member import Member
-from sprayswarm_planner.operations.protocol import State, Status
+from sprayswarm_planner.operations.protocol import DRONE_NAME, State, Status
 
-_NAME = re.compile(r"(?!.*__)[A-Za-z_][A-Za-z0-9_]{0,63}")
 _STATES = frozenset(State)
 _FARTHEST_M = 1e6
 _LEAP_M, _FASTEST_MPS = 5.0, 60.0
@@ -43,7 +41,7 @@ class Roster:
             age_s = self._age_s(member, status)
         except _UnusableError as error:
             name, text = error.args
-            drone = status.drone if _NAME.fullmatch(status.drone) else ""
+            drone = status.drone if DRONE_NAME.fullmatch(status.drone) else ""
             text, figures = f"A status of {reprlib.repr(status.drone)} {text}", figures_of(status)
             if status.stamp_s:
                 figures["age_s"] = round(time.clock_s - status.stamp_s, 3)
@@ -164,7 +162,7 @@ def figures_of(status: Status) -> dict[str, object]:
 
 
 def _check_form(status: Status) -> None:
-    if not _NAME.fullmatch(status.drone):
+    if not DRONE_NAME.fullmatch(status.drone):
         raise _UnusableError(
             "bad_drone_id",
             "is ignored: its drone_id is no ROS name. Use up to 64 letters, digits and single "

@@ -1,0 +1,1 @@
+"""Flying an autopilot over MAVLink."""

@@ -1,0 +1,58 @@
+"""What the autopilot holds, and the uploads that make it what a sortie needs."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+from sprayswarm_planner.autopilot import transfers
+from sprayswarm_planner.autopilot.fencing import Fencing, fencing_for
+from sprayswarm_planner.autopilot.link import Errand, Link, RefusedError
+from sprayswarm_planner.autopilot.route import Block, Route, frame_of, tag_of
+from sprayswarm_planner.following.aircraft import Limits, Task
+from sprayswarm_planner.model.settings import Settings
+
+
+class Aboard:
+    """Its uploads raise RefusedError, which says what was refused."""
+
+    def __init__(self, link: Link) -> None:
+        self._link = link
+        self.route, self.fencing = Route([]), Fencing()
+
+    def forget(self) -> None:
+        self.route, self.fencing = Route([]), Fencing()
+
+    def read_back(self) -> Errand[None]:
+        self.route = Route((yield from transfers.download(self._link)))
+
+    def load(self, task: Task, blocks: Sequence[Block], settings: Settings) -> Errand[None]:
+        """On the ground."""
+        if self.route.tag == tag_of(task) and self.route.shared_with(blocks) == len(blocks):
+            return
+        route, self.route = Route.of(task, blocks, settings), Route([])
+        try:
+            yield from transfers.upload(self._link, route.items)
+        except RefusedError as error:
+            raise RefusedError(f"a mission of {len(route.items)} items ({error})") from None
+        self.route = route
+
+    def reroute(self, blocks: Sequence[Block]) -> Errand[None]:
+        """In the air."""
+        try:
+            for slot, item in self.route.writes_for(blocks):
+                yield from transfers.write(self._link, slot, item)
+                self.route = self.route.written(slot, item)
+        except RefusedError as error:
+            raise RefusedError(f"the new waypoints ({error})") from None
+
+    def fence(self, task: Task, limits: Limits, from_s: float = -math.inf) -> Errand[None]:
+        """The autopilot keeps its old fence until the new one is whole."""
+        fencing = fencing_for(task.sortie, frame_of(task), limits, from_s)
+        if fencing.items != self.fencing.items:
+            self.fencing = Fencing()
+            try:
+                yield from transfers.upload(self._link, fencing.items, transfers.FENCE)
+            except RefusedError as error:
+                raise RefusedError(f"a fence of {len(fencing.items)} items ({error})") from None
+        self.fencing = fencing

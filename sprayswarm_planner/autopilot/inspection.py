@@ -1,0 +1,118 @@
+"""Get to know the vehicle on a link, and keep watch on whether it is fit to fly."""
+
+from __future__ import annotations
+
+import math
+
+from sprayswarm_planner.autopilot.aboard import Aboard
+from sprayswarm_planner.autopilot.fitness import (
+    OF_A_SIMULATOR,
+    mismatches,
+    read_parameters,
+    unsupported,
+)
+from sprayswarm_planner.autopilot.link import Errand, Errands, Link
+from sprayswarm_planner.autopilot.telemetry import Telemetry
+from sprayswarm_planner.files.export.names import SCRIPT_FILE
+from sprayswarm_planner.files.export.outfit import IDEAL_AIRCRAFT
+from sprayswarm_planner.following.aircraft import Limits
+from sprayswarm_planner.operations.diagnostics import Diagnostic, Level
+
+_SILENT_S = 3.5
+"""A heartbeat comes once a second until more are asked for."""
+_LISTEN_S = 3.0
+"""For other vehicles and for the script, before anything is uploaded."""
+_RECHECK_S = 5.0
+
+
+class Inspection:
+    def __init__(self, link: Link, aboard: Aboard, *, needs_simulator: bool) -> None:
+        self._link, self._aboard, self._needs_simulator = link, aboard, needs_simulator
+        self._copter, self._errands = Telemetry(link), Errands()
+        self._parameters: dict[str, float] | None = None
+        """None until the first inspection is over."""
+        self._boots = link.boots
+        self.may_have_rebooted = False
+
+    def step(self, *, is_busy: bool) -> bool:
+        """Whether the vehicle is known, and its telemetry live."""
+        link = self._link
+        heartbeat = link.latest("HEARTBEAT", _SILENT_S)
+        self.may_have_rebooted = heartbeat is None or link.boots != self._boots
+        if self.may_have_rebooted and not is_busy:
+            self._parameters, self._boots = None, link.boots
+            self._errands.drop()
+            self._aboard.forget()
+            return False
+        if heartbeat is None or unsupported(heartbeat):
+            return False
+        if not self._copter.is_live:
+            self._errands.advance("subscribe")
+            if not (link.rivals() and self._parameters is None):
+                self._errands.begin("subscribe", self._copter.subscribe())
+            return False
+        self._errands.advance()
+        if not is_busy:
+            self._errands.begin("inspect", self._inspect())
+        return self._parameters is not None
+
+    def of_the_link(self) -> list[Diagnostic]:
+        """Why `step` says no; empty if it does not."""
+        link = self._link
+        heartbeat = link.latest("HEARTBEAT", _SILENT_S)
+        if heartbeat is None:
+            why = link.port.trouble or "no vehicle's heartbeat comes through it"
+            text = f"The autopilot at {link.port.url} does not answer: {why}."
+            return [Diagnostic(Level.ERROR, "no_autopilot", "", text, {"url": link.port.url})]
+        if what := unsupported(heartbeat):
+            text = f"The vehicle is {what}. Only multicopters under ArduCopter are flown."
+            return [Diagnostic(Level.ERROR, "unsupported_autopilot", "", text), *self._rivals()]
+        if self._copter.is_live and self._parameters is not None:
+            return []
+        text = "The autopilot is heard, and its telemetry and parameters are asked for."
+        return self._rivals() or [Diagnostic(Level.WARN, "connecting", "", text)]
+
+    def faults(self, limits: Limits | None) -> list[Diagnostic]:
+        """What keeps it down, whatever its next sortie is."""
+        copter, values, found = self._copter, self._parameters or {}, self._rivals()
+        if copter.has_failsafe:
+            text = "A failsafe of the autopilot is active."
+            found.append(Diagnostic(Level.ERROR, "failsafe", "", text))
+        if math.isnan(copter.script_tag + copter.top_flow_kg_per_min):
+            text = (
+                f"The pump script does not report. Copy {SCRIPT_FILE} from `sprayswarm outfit` to "
+                "APM/scripts, load its parameters, and reboot."
+            )
+            found.append(Diagnostic(Level.ERROR, "no_pump_script", "", text))
+        if self._needs_simulator and OF_A_SIMULATOR not in values:
+            text = "This autopilot is no simulator, so a person must arm it. Set arm to pilot."
+            found.append(Diagnostic(Level.ERROR, "not_a_simulator", "", text))
+        if limits and not limits.settings.drone.acceleration_mps2:
+            found.append(Diagnostic(Level.ERROR, "wrong_parameters", "", IDEAL_AIRCRAFT))
+        elif limits:
+            found += self._wrong_parameters(values, limits)
+        return found
+
+    def _wrong_parameters(self, values: dict[str, float], limits: Limits) -> list[Diagnostic]:
+        wrong = dict(mismatches(values, self._copter.top_flow_kg_per_min, limits.settings))
+        text = "; ".join(f"{name} {why}" for name, why in wrong.items())
+        text += ". Load the files of `sprayswarm outfit`, or plan for this aircraft."
+        return [Diagnostic(Level.ERROR, "wrong_parameters", "", text, wrong)] if wrong else []
+
+    def _rivals(self) -> list[Diagnostic]:
+        if not (rivals := self._link.rivals()):
+            return []
+        ids = ", ".join(map(str, [self._link.system_id, *rivals]))
+        text = (
+            f"The link carries several vehicles, with the system ids {ids}. Give each a link of "
+            "its own, or an id of its own and set system_id."
+        )
+        return [Diagnostic(Level.ERROR, "second_vehicle", "", text, {"system_ids": ids})]
+
+    def _inspect(self) -> Errand[None]:
+        link, is_first = self._link, self._parameters is None
+        yield from link.sleep(_LISTEN_S if is_first else _RECHECK_S)
+        parameters = yield from read_parameters(link, *[OF_A_SIMULATOR] * self._needs_simulator)
+        if is_first and self._copter.script_tag > 0 and self._copter.is_airborne:
+            yield from self._aboard.read_back()
+        self._parameters = (self._parameters or {}) | parameters

@@ -1,0 +1,109 @@
+"""MAVLink's mission protocol, over a link that loses packets."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from pymavlink.dialects.v20 import ardupilotmega as mavlink
+
+from sprayswarm_planner.autopilot.link import Errand, Link, RefusedError, name_in
+from sprayswarm_planner.files.export.autopilot import FRAME_MISSION, Item
+
+MISSION, FENCE = mavlink.MAV_MISSION_TYPE_MISSION, mavlink.MAV_MISSION_TYPE_FENCE
+
+_UNITS_PER_DEGREE = 1e7
+_TRIES = 8
+"""A lost last answer looks like a refusal, and so does a transfer that is still open."""
+_GIVES_UP_S = 9.0
+"""The autopilot has ended a transfer that stalled after so long."""
+_READ_AT_ONCE = 5
+
+
+def upload(link: Link, items: Sequence[Item], kind: int = MISSION) -> Errand[None]:
+    """Replace a whole list. Raises RefusedError."""
+    yield from _transfer(link, dict(enumerate(items)), kind, "MISSION_COUNT", len(items))
+
+
+def write(link: Link, slot: int, item: Item) -> Errand[None]:
+    """Replace one item of the mission, or add one at its end. Raises RefusedError."""
+    yield from _transfer(link, {slot: item}, MISSION, "MISSION_WRITE_PARTIAL_LIST", slot, slot)
+
+
+def download(link: Link) -> Errand[list[Item]]:
+    count = yield from link.ask(
+        lambda: link.send("MISSION_REQUEST_LIST", mission_type=MISSION),
+        lambda one: one.get_type() == "MISSION_COUNT" and one.mission_type == MISSION,
+    )
+    items: dict[int, Item] = {}
+
+    def is_last_wanted(message: Any) -> bool:
+        if message.get_type() != "MISSION_ITEM_INT" or message.mission_type != MISSION:
+            return False
+        items[message.seq] = _item(message)
+        return bool(message.seq == wanted[-1])
+
+    while wanted := [slot for slot in range(count.count) if slot not in items][:_READ_AT_ONCE]:
+        for slot in wanted:
+            link.send("MISSION_REQUEST_INT", slot, mission_type=MISSION)
+        yield from link.answer(is_last_wanted)
+    link.send("MISSION_ACK", mavlink.MAV_MISSION_ACCEPTED, mission_type=MISSION)
+    return [items[slot] for slot in range(count.count)]
+
+
+def _transfer(
+    link: Link, items: dict[int, Item], kind: int, opening: str, *values: int
+) -> Errand[None]:
+    """Open a transfer and serve it, anew for as long as a refusal may be due to a lost packet."""
+
+    def is_answer(message: Any) -> bool:
+        if getattr(message, "mission_type", None) != kind:
+            return False
+        if message.get_type() == "MISSION_ACK":
+            return bool(message.type != mavlink.MAV_MISSION_INVALID_SEQUENCE)
+        is_request = message.get_type() in ("MISSION_REQUEST", "MISSION_REQUEST_INT")
+        return is_request and message.seq in items and message.seq > asked
+
+    def send_opening() -> None:
+        link.send(opening, *values, mission_type=kind)
+
+    def send_items(*slots: int) -> None:
+        for slot in filter(items.__contains__, slots):
+            link.send("MISSION_ITEM_INT", *_fields(slot, items[slot]), mission_type=kind)
+
+    tries, denied_until_s = 0, link.now_s + _GIVES_UP_S
+    while True:
+        asked = -1
+        answer = yield from link.ask(send_opening, is_answer)
+        while answer.get_type() != "MISSION_ACK":
+            asked = answer.seq
+            send_items(asked)
+            while (answer := (yield from link.answer(is_answer))) is None:
+                # Either the item was lost, or the request for the next one.
+                send_items(asked, asked + 1)
+        if answer.type == mavlink.MAV_MISSION_ACCEPTED and asked >= max(items) - 1 and asked >= 0:
+            return
+        is_over = answer.type == mavlink.MAV_MISSION_ERROR and asked == max(items)
+        if is_over and kind == MISSION and len(items) > 1:
+            yield from write(link, asked, items[asked])
+            return
+        if answer.type == mavlink.MAV_MISSION_DENIED and link.now_s < denied_until_s:
+            # Our own transfer is open, if its request was lost. Another's will time out.
+            send_items(min(items))
+            yield from link.sleep(2 * link.round_trip_s)
+            continue
+        tries += 1
+        if tries >= _TRIES or answer.type == mavlink.MAV_MISSION_NO_SPACE:
+            raise RefusedError(name_in("MAV_MISSION_RESULT", answer.type))
+
+
+def _fields(slot: int, item: Item) -> tuple[object, ...]:
+    *params, x, y, z = item.params
+    scale = 1 if item.frame == FRAME_MISSION else _UNITS_PER_DEGREE
+    return slot, item.frame, item.command, 0, 1, *params, round(x * scale), round(y * scale), z
+
+
+def _item(message: Any) -> Item:
+    params = (message.param1, message.param2, message.param3, message.param4)
+    place = (message.x / _UNITS_PER_DEGREE, message.y / _UNITS_PER_DEGREE, message.z)
+    return Item(message.command, (*params, *place), message.frame)

@@ -1,0 +1,1 @@
+"""The nodes that fly an aircraft for the planner."""

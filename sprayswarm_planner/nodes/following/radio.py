@@ -1,0 +1,64 @@
+"""A drone's topics."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+from rclpy.clock import Clock as WallClock
+from rclpy.node import Node
+
+import sprayswarm_planner.msg as msg
+from sprayswarm_planner.following.aircraft import Aircraft
+from sprayswarm_planner.following.follower import Follower
+from sprayswarm_planner.model.job import Origin
+from sprayswarm_planner.nodes.convert.limits import limits_from_message
+from sprayswarm_planner.nodes.convert.missions import heartbeat_from_message, mission_from_message
+from sprayswarm_planner.nodes.convert.stamps import WGS84
+from sprayswarm_planner.nodes.convert.statuses import status_to_message
+from sprayswarm_planner.nodes.diagnostics import DiagnosticsPublisher
+from sprayswarm_planner.nodes.topics import LATCHED, Mailbox
+from sprayswarm_planner.operations.protocol import check_drone_name
+
+_DIAGNOSE_S = 0.5
+_SAME_S = 1e-3
+
+
+class Radio:
+    """Has a node fly an aircraft for the planner, by the rules of a `Follower`."""
+
+    def __init__(self, node: Node, drone_id: str, aircraft: Aircraft, step_s: float = 0.1) -> None:
+        """It steps the rules so often, and reports each new position."""
+        check_drone_name(drone_id)
+        self._node, self._follower = node, Follower(drone_id, aircraft)
+        self._missions = Mailbox(node, msg.Mission, f"{drone_id}/mission", LATCHED)
+        self._heartbeats = Mailbox(node, msg.Heartbeat, "heartbeat", 1)
+        self._limits = Mailbox(node, msg.Limits, "limits", LATCHED)
+        self._statuses = node.create_publisher(msg.DroneStatus, "fleet_status", 10)
+        self._frame_id, self._reported_s = "", math.nan
+        diagnostics = DiagnosticsPublisher(node)
+        node.create_timer(step_s, self._step)
+        node.create_timer(
+            _DIAGNOSE_S,
+            lambda: diagnostics.publish(self._follower.diagnostics()),
+            clock=WallClock(),
+        )
+
+    def _step(self) -> None:
+        follower = self._follower
+        for message in self._limits.take():
+            follower.aircraft.limits = limits_from_message(message)
+        for message in self._missions.take():
+            self._frame_id = message.header.frame_id
+            follower.receive_mission(mission_from_message(message), _origin_of(message))
+        for message in self._heartbeats.take():
+            follower.receive_heartbeat(heartbeat_from_message(message))
+        status = follower.step(self._node.get_clock().now().nanoseconds / 1e9)
+        if status and follower.reading and not abs(status.stamp_s - self._reported_s) < _SAME_S:
+            self._reported_s = status.stamp_s
+            frame_id = WGS84 if follower.reading.on_earth else self._frame_id
+            self._statuses.publish(status_to_message(status, frame_id))
+
+
+def _origin_of(mission: Any) -> Origin | None:
+    return Origin(mission.origin_latitude, mission.origin_longitude) if mission.has_origin else None
