@@ -1,0 +1,1 @@
+"""Missions flown through the nodes by ArduCopter simulators, and judged from their tracks."""
