@@ -71,7 +71,8 @@ def _by_key(diagnostics: Iterable[Diagnostic]) -> dict[_Key, Diagnostic]:
     for one in diagnostics:
         key = (one.name, one.drone)
         if first := joined.get(key):
-            message, values = f"{first.message} {one.message}", {**first.values, **one.values}
+            message = first.message + f" {one.message}" * (one.message not in first.message)
+            values = {**first.values, **one.values}
             joined[key] = Diagnostic(max(first.level, one.level), *key, message, values)
         else:
             joined[key] = one

@@ -11,11 +11,21 @@ from sprayswarm_planner.model.schema import Spec
 from sprayswarm_planner.model.settings import SPECS
 from sprayswarm_planner.operations.policy import POLICY_SPECS
 
+_OF_EVERY_NODE = {"frame_id": Spec("map", "The frame of all that is published in metres.")}
+_ORIGIN = {
+    "origin_latitude": Spec(0.0, "Of the frame's origin, which then stays where it is.", -90, 90),
+    "origin_longitude": Spec(0.0, "Of that origin. With both 0, it is not given.", -180, 180),
+}
+
 OPTIONS: dict[str, dict[str, Spec]] = {
     "planner": {
         **POLICY_SPECS,
         "journal": Spec("auto", "The journal's file; auto for one under ROS_HOME, or none."),
         "plan_file": Spec("", "Where to write each plan asked for, as plan.json."),
+        **_ORIGIN,
+        "origin_topic": Spec("", "A topic whose NavSatFix gives the origin instead."),
+        "origin_tolerance_m": Spec(0.5, "A fix this near the origin does not move it.", 0.01, 1e7),
+        "publish_tf": Spec(True, "Publish the drones' poses, where tf2 is installed."),
     },
     "boundary": {
         "files": Spec(("",), "The farm's boundary files."),
@@ -26,12 +36,19 @@ OPTIONS: dict[str, dict[str, Spec]] = {
         "rate_from": Spec("", "The column, product or band that holds the map's rates."),
         "rate_unit": Spec("", "The unit of a map that names none, such as L/ha."),
         "crs": Spec("", "The coordinate system of files that name none; local for metres."),
+        **_ORIGIN,
     },
     "drone": {
         "drones": Spec("drone_1@0,0", "Each drone and its pad, as NAME@X,Y; spaces between."),
         "faults": Spec("", "What goes wrong, as DRONE@SECONDS[:KIND[:VALUE]]; spaces between."),
         "noise": Spec(False, "Report with noisy sensors, and land 1 to 3 m off the pad."),
         "status_rate_hz": Spec(10.0, "Statuses a second.", 1, 100),
+    },
+    "mavlink": {
+        "drone_id": Spec("drone_1", "The drone's name in the swarm."),
+        "url": Spec("", "Its autopilot, in pymavlink's form, such as udpin:127.0.0.1:14550."),
+        "arm": Spec("pilot", "Who arms it; auto is for simulators.", choices=("pilot", "auto")),
+        "system_id": Spec(0, "Its MAVLink id; 0 for the only vehicle on the link.", 0, 255),
     },
     "clock": {
         "speedup": Spec(10.0, "How much faster than the wall time may pass.", 0.01, 10_000),
@@ -40,29 +57,35 @@ OPTIONS: dict[str, dict[str, Spec]] = {
     },
 }
 """By the node's default name."""
+OPTIONS = {node: specs | _OF_EVERY_NODE for node, specs in OPTIONS.items()}
 
 _ALIKE = 0.85
-_WORDS = ("description", "descriptions")
+_WORDS = re.compile(r"descriptions?|.+[._]frame_id|origin[._]altitude|.+[._]publish_tf")
 """Any node may use these, though they are spelt much like one of ours."""
 _UNIT = re.compile(r"_(m|s|kg|mah|deg|mps[23]?|hz|(kg|mah)_per_[a-z]+)$")
 
 
 def reading_options(options: Mapping[str, Any]) -> dict[str, Any]:
     """The boundary node's options that are set, but for `files`, as `read_job` takes them."""
-    given = {key: options.get(key) for key in OPTIONS["boundary"] if key != "files"}
+    others = ("files", *_ORIGIN, *_OF_EVERY_NODE)
+    given = {key: options.get(key) for key in OPTIONS["boundary"] if key not in others}
     given |= {key: list(filter(None, one)) for key, one in given.items() if isinstance(one, tuple)}
     return {key: value for key, value in given.items() if value}
 
 
-def is_foreign(name: str) -> bool:
+def is_foreign(name: str, node: str = "") -> bool:
     """Whether a parameter is another package's, and no near miss of one of ours.
 
     A near miss is misspelt, or lacks its unit, or has another separator. So is a key of ours
     without its group or under a wrong one, unless it is a word that any node may use.
     """
-    ours = [*SPECS, *(option for options in OPTIONS.values() for option in options)]
+    # The MAVLink node's count for it alone: they are so short that farm is a near miss of arm.
+    nodes = [options for kind, options in OPTIONS.items() if kind != "mavlink" or kind == node]
+    ours = [*SPECS, *(option for options in nodes for option in options)]
     plain = re.sub(r"[\s/-]", "_", name.lower())
-    if plain not in _WORDS and difflib.get_close_matches(plain, ours, 1, _ALIKE):
+    if _WORDS.fullmatch(plain):
+        return True
+    if difflib.get_close_matches(plain, ours, 1, _ALIKE):
         return False
     group, _, key = plain.rpartition(".")
     groups = {own.partition(".")[0] for own in SPECS}

@@ -18,6 +18,7 @@ from rclpy.parameter import Parameter
 from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.schema import Spec, Value
 from sprayswarm_planner.model.settings import SPECS, Settings
+from sprayswarm_planner.nodes.frames import check_origin_given_once, frame_name
 from sprayswarm_planner.nodes.options import OPTIONS, is_foreign, naming_foreign
 from sprayswarm_planner.operations.retuning import differences
 
@@ -39,18 +40,20 @@ class ConfiguredNode(Node):
         others = {option for specs in OPTIONS.values() for option in specs} - set(self._specs)
         overrides = self._parameter_overrides
         names = [key for key in overrides if key not in others and not key.startswith(_ROS_OWN)]
-        foreign = [key for key in names if is_foreign(key)]
+        foreign = [key for key in names if is_foreign(key, name)]
         given = {
             key: self._coerce(key, overrides[key].value) for key in names if key not in foreign
         }
-        self.ignored = naming_foreign(foreign) if foreign else ""
-        """Names the parameters of other nodes that it was given; empty if there are none."""
+        self.foreign = sorted(foreign)
+        """The parameters of other nodes that it was given."""
         if foreign:
-            self.get_logger().info(self.ignored)
+            self.get_logger().info(naming_foreign(foreign))
         self.settings = Settings().updated({k: v for k, v in given.items() if k in SPECS})
         self.options: Mapping[str, Any] = {
             key: given.get(key, spec.default) for key, spec in OPTIONS[name].items()
         }
+        check_origin_given_once(given)
+        self.frame_id = frame_name(self.options["frame_id"])
         self.simulated = bool(self.get_parameter("use_sim_time").value)
         self.on_settings: Callable[[Settings], None] = lambda _: None
         """Hears of a change before it is made, and may refuse it with an InputError."""

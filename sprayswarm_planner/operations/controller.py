@@ -11,14 +11,14 @@ from typing import NamedTuple
 
 from shapely.geometry.base import BaseGeometry
 
-from sprayswarm_planner.model.job import Field, Job, Parking, Pass, Zone
+from sprayswarm_planner.model.job import Field, Job, Origin, Parking, Pass, Zone
 from sprayswarm_planner.model.plan import Progress
 from sprayswarm_planner.model.prescription import Prescription
 from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.operations.answers import Answer, Code, RefusedError
 from sprayswarm_planner.operations.briefing import Postmark
 from sprayswarm_planner.operations.clock import SharedClock
-from sprayswarm_planner.operations.diagnostics import Diagnostic
+from sprayswarm_planner.operations.diagnostics import Diagnostic, Level
 from sprayswarm_planner.operations.fleet.availability import Availability
 from sprayswarm_planner.operations.fleet.readiness import Readiness
 from sprayswarm_planner.operations.ground import Ground
@@ -63,6 +63,8 @@ class Controller:
         self.policy = policy or Policy()
         self.lockstep = lockstep
         """Whether the clock is a simulated one that waits for every node at each step."""
+        self.holds_take_offs = False
+        """While it is set, no sortie is cleared. Those in the air fly on."""
         self._state = ControllerState(
             settings, place, projection, self.policy, SharedClock(clock, wall), Persistence(journal)
         )
@@ -78,6 +80,12 @@ class Controller:
         return self._state.settings
 
     @property
+    def settings_in_force(self) -> Settings:
+        """Those that an unfinished mission flies by, since some changes wait for a request."""
+        run = self._state.run
+        return run.record.settings if run and not run.record.complete else self.settings
+
+    @property
     def place(self) -> Place:
         return self._state.place
 
@@ -85,6 +93,12 @@ class Controller:
     def job(self) -> Job:
         """The fields, zones, prescription and parking now held, and where the truck stands."""
         return self._state.job
+
+    @property
+    def dormant_origin(self) -> Origin | None:
+        """That of the unfinished mission that waits in the journal."""
+        stored = self._state.persistence.stored
+        return stored.job.origin if stored and not stored.complete else None
 
     @property
     def searching(self) -> bool:
@@ -101,6 +115,12 @@ class Controller:
         with self._lock:
             return tuple(self._state.roster.members)
 
+    def statuses(self) -> dict[str, Status]:
+        """The last report that was believed, of each drone whose place is known."""
+        with self._lock:
+            members = self._state.roster.members
+            return {name: one.status for name, one in members.items() if one.knows_place}
+
     def knows_fleet(self) -> bool:
         """Whether there are drones, and each live one has said where it is in today's frame."""
         with self._lock:
@@ -113,7 +133,16 @@ class Controller:
             if place and place != state.place:
                 state.move(place)
                 self._dispatcher.give_up("The base moved while it was planned for. Ask again.")
+                x_m, y_m = (round(metres, 2) for metres in place.base)
+                self.notices.record("base_moved", "The base has moved.", Level.OK, x_m=x_m, y_m=y_m)
             state.configure(settings)
+            state.save()
+
+    def move_frame(self, place: Place) -> None:
+        """Count from another origin. Raises InputError unless every drone is down."""
+        with self._now() as state:
+            state.move(place)
+            self._dispatcher.give_up("The frame's origin moved during the search. Ask again.")
             state.save()
 
     def heeds_fields(self, mark: Postmark) -> bool:
@@ -187,7 +216,7 @@ class Controller:
             self._supervise(run)
             missions = run.table.issue()
             state.save()
-            clearances = () if state.persistence.failure else run.table.clearances()
+            clearances = () if self._is_grounded else run.table.clearances()
             return Outbox(missions, Heartbeat(run.record.mission_id, valid_until_s, clearances))
 
     def request(
@@ -299,6 +328,10 @@ class Controller:
             self._state.persistence.close(self._state.run.table if self._state.run else None)
         self._executor.shutdown(wait=False, cancel_futures=True)
 
+    @property
+    def _is_grounded(self) -> bool:
+        return self.holds_take_offs or bool(self._state.persistence.failure)
+
     def _supervise(self, run: RunningMission) -> None:
         state, record = self._state, run.record
         self._fleet = fleet = run.availability()
@@ -318,7 +351,7 @@ class Controller:
             return
         self._replan_if_due(run)
         stray = fleet.that_are(Readiness.STRAY)
-        if not (self._dispatcher.holds_take_offs or state.persistence.failure or stray):
+        if not (self._dispatcher.holds_take_offs or self._is_grounded or stray):
             run.departures.clear_due(fleet)
             if run.table.replan_reason:
                 self._fleet = run.availability()

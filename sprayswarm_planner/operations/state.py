@@ -162,8 +162,6 @@ class ControllerState:
         if self.run:
             self.run.move(place, shift)
             self.follow(self.run.record.job)
-        x_m, y_m = (round(metres, 2) for metres in place.base)
-        self.notices.record("base_moved", "The base has moved.", Level.OK, x_m=x_m, y_m=y_m)
 
     def find_truck(self) -> None:
         """Take it to be where most drones stand still, if they are put down at a parking place."""

@@ -8,10 +8,11 @@ from sprayswarm_planner.nodes.options import is_foreign
 @pytest.mark.parametrize(
     "name",
     [
-        *("robot_name", "camera.frame_rate_hz", "frame_id", "rate", "base_frame", "radius"),
+        *("robot_name", "camera.frame_rate_hz", "gps.frame_id", "rate", "base_frame", "radius"),
         *("base.frame_id", "drone.serial_number", "search.algorithm_plugin", "gps.latitude"),
         *("drone_id", "publish_rate_hz", "lidar.height_m", "wind_sensor.port", "seed"),
         *("description", "robot_description", "subscription"),
+        *("child_frame_id", "tf_frame_id", "origin_altitude", "odom.publish_tf"),
     ],
 )
 def test_another_nodes_parameter_is_let_be(name):
@@ -25,7 +26,7 @@ def test_another_nodes_parameter_is_let_be(name):
         *("tank_kg", "safty.separation_m", "safety.seperation", "safety/clearance_m"),
         *("spray.swath_m", "wind.speed", "wind.speed_kph", "base.lat", "base.lon", "silence"),
         *("autoreplan", "jornal", "safety.reserve", "spray.rate", "spray.margin_m"),
-        *("prescriptions", "perscription", "nospray"),
+        *("prescriptions", "perscription", "nospray", "frameid", "origin.latitude"),
     ],
 )
 def test_a_near_miss_of_ours_is_not(name):

@@ -14,13 +14,13 @@ from sprayswarm_planner.model.day import Charge, Stop
 from sprayswarm_planner.model.job import Origin
 from sprayswarm_planner.model.plan import Plan
 from sprayswarm_planner.nodes.convert.places import point
-from sprayswarm_planner.nodes.convert.stamps import from_stamp, header, to_stamp
+from sprayswarm_planner.nodes.convert.stamps import MAP, from_stamp, header, to_stamp
 from sprayswarm_planner.operations.protocol import Day
 
 
-def day_to_message(day: Day, origin: Origin | None, time_s: float) -> Any:
+def day_to_message(day: Day, origin: Origin | None, time_s: float, frame_id: str = MAP) -> Any:
     return msg.Day(
-        header=header(time_s),
+        header=header(time_s, frame_id),
         mission_id=day.mission_id,
         start=to_stamp(day.start_s),
         stops=_stops(day.stops, day.sorties, day.mix_kg, origin),

@@ -18,7 +18,7 @@ from sprayswarm_planner.files.repair import simple_parts
 from sprayswarm_planner.model.job import Job, Pass
 from sprayswarm_planner.nodes.convert.dose_tiles import dose_tiles
 from sprayswarm_planner.nodes.convert.places import point
-from sprayswarm_planner.nodes.convert.stamps import header
+from sprayswarm_planner.nodes.convert.stamps import MAP, header
 from sprayswarm_planner.operations.progress import DroneProgress, MissionProgress
 from sprayswarm_planner.operations.protocol import Day, Mission, State
 from sprayswarm_planner.report.units import clock
@@ -40,7 +40,8 @@ _NOWHERE = shapely.Polygon()
 class Scene:
     """Every array is whole, for a late subscriber; what has not changed is built only once."""
 
-    def __init__(self) -> None:
+    def __init__(self, frame_id: str = MAP) -> None:
+        self._frame_id = frame_id
         self._missions: dict[str, Mission] = {}
         self._routes: dict[str, list[Any]] = {}
         self._farm: tuple[object, list[Any]] = (None, [])
@@ -84,6 +85,8 @@ class Scene:
             Marker(header=header(0), ns=ns, id=number, action=Marker.DELETE)
             for ns, number in sorted(before - self._drawn)
         ]
+        for marker in (*markers, *gone):
+            marker.header.frame_id = self._frame_id
         return MarkerArray(markers=markers + gone)
 
     def _number(self, drone: str) -> int:

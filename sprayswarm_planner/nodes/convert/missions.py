@@ -14,16 +14,18 @@ from sprayswarm_planner.model.job import Origin
 from sprayswarm_planner.model.sortie import Sortie
 from sprayswarm_planner.model.trajectory import Kind, Waypoint
 from sprayswarm_planner.nodes.convert.places import point
-from sprayswarm_planner.nodes.convert.stamps import from_stamp, header, to_stamp
+from sprayswarm_planner.nodes.convert.stamps import MAP, from_stamp, header, to_stamp
 from sprayswarm_planner.operations.protocol import Clearance, Heartbeat, Mission, Order
 
 _UPRIGHT_M = 1e-6
 
 
-def mission_to_message(mission: Mission, origin: Origin | None, time_s: float) -> Any:
+def mission_to_message(
+    mission: Mission, origin: Origin | None, time_s: float, frame_id: str = MAP
+) -> Any:
     latitude, longitude = origin or (0.0, 0.0)
     return msg.Mission(
-        header=header(time_s),
+        header=header(time_s, frame_id),
         mission_id=mission.mission_id,
         revision=mission.revision,
         drone_id=mission.drone,
@@ -91,14 +93,14 @@ def _waypoint(w: Any) -> Waypoint:
     return Waypoint(*place, *spray, kind, w.top_speed_mps, w.on_ramp, w.cut_m, w.doubt_s)
 
 
-def path_message(mission: Mission, time_s: float, stop: int = 0) -> Any:
+def path_message(mission: Mission, time_s: float, stop: int = 0, frame_id: str = MAP) -> Any:
     """The sorties' waypoints, stamped with the clock time at which the drone is due there.
 
     A path knows no clearance, so it lacks the sorties of the stops after this one.
     """
     poses = [
         PoseStamped(
-            header=header(mission.start_s + waypoint.time_s),
+            header=header(mission.start_s + waypoint.time_s, frame_id),
             pose=Pose(
                 position=point(*waypoint[:3]),
                 orientation=Quaternion(z=math.sin(yaw / 2), w=math.cos(yaw / 2)),
@@ -108,7 +110,7 @@ def path_message(mission: Mission, time_s: float, stop: int = 0) -> Any:
         if sortie.stop <= stop
         for waypoint, yaw in zip(sortie.waypoints, _yaws(sortie), strict=True)
     ]
-    return Path(header=header(time_s), poses=poses)
+    return Path(header=header(time_s, frame_id), poses=poses)
 
 
 def _yaws(sortie: Sortie) -> list[float]:

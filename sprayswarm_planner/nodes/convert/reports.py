@@ -9,7 +9,7 @@ import sprayswarm_planner.msg as msg
 from sprayswarm_planner.model.plan import Alternative, Unserved
 from sprayswarm_planner.nodes.convert.days import stops_of_plan
 from sprayswarm_planner.nodes.convert.places import point
-from sprayswarm_planner.nodes.convert.stamps import header
+from sprayswarm_planner.nodes.convert.stamps import MAP, header
 from sprayswarm_planner.operations.answers import Answer
 from sprayswarm_planner.operations.progress import MissionProgress
 from sprayswarm_planner.report.units import counted
@@ -42,9 +42,9 @@ def summary(answer: Answer) -> str:
     return f"{text} {unserved_m2:,.0f} m2 is unserved." if plan.unserved else text
 
 
-def progress_to_message(progress: MissionProgress, time_s: float) -> Any:
+def progress_to_message(progress: MissionProgress, time_s: float, frame_id: str = MAP) -> Any:
     return msg.MissionProgress(
-        header=header(time_s),
+        header=header(time_s, frame_id),
         mission_id=progress.mission_id,
         revision=progress.revision,
         phase=int(progress.phase),

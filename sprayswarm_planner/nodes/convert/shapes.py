@@ -114,7 +114,7 @@ def postmark_of(message: Any, sent_ns: int, *, was_kept: bool) -> Postmark:
     return Postmark(message.source, sent_ns, stamp_s, digest.hexdigest(), was_kept)
 
 
-def fields_to_message(job: Job, time_s: float = 0.0) -> Any:
+def fields_to_message(job: Job, time_s: float = 0.0, frame_id: str = MAP) -> Any:
     """In degrees if the job lies on Earth, so that a planner with another base is not misled."""
     fields = [
         msg.Field(
@@ -129,13 +129,13 @@ def fields_to_message(job: Job, time_s: float = 0.0) -> Any:
         for boundary, *holes in _rings(shape)
     ]
     return msg.FieldArray(
-        header=header(time_s, WGS84 if job.origin else MAP),
+        header=header(time_s, WGS84 if job.origin else frame_id),
         fields=fields,
         prescription=prescription_to_message(job.prescription, job.origin),
     )
 
 
-def zones_to_message(job: Job, time_s: float = 0.0) -> Any:
+def zones_to_message(job: Job, time_s: float = 0.0, frame_id: str = MAP) -> Any:
     zones = [
         msg.Zone(
             name=zone.name,
@@ -148,16 +148,16 @@ def zones_to_message(job: Job, time_s: float = 0.0) -> Any:
         for zone, shape in zip(job.zones, _placed(job.zones, job), strict=True)
         for boundary, *holes in _rings(shape)
     ]
-    return msg.ZoneArray(header=header(time_s, WGS84 if job.origin else MAP), zones=zones)
+    return msg.ZoneArray(header=header(time_s, WGS84 if job.origin else frame_id), zones=zones)
 
 
-def parking_to_message(job: Job, time_s: float = 0.0) -> Any:
+def parking_to_message(job: Job, time_s: float = 0.0, frame_id: str = MAP) -> Any:
     places = [
         msg.Parking(name=place.name, points=[point(*xy) for xy in shapely.get_coordinates(part)])
         for place, shape in zip(job.parking, _placed(job.parking, job), strict=True)
         for part in repair.simple_parts(shape)
     ]
-    return msg.ParkingArray(header=header(time_s, WGS84 if job.origin else MAP), places=places)
+    return msg.ParkingArray(header=header(time_s, WGS84 if job.origin else frame_id), places=places)
 
 
 def _check_span(corners: Floats, label: str, single: str) -> None:

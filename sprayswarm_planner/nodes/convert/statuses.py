@@ -2,26 +2,21 @@
 
 from __future__ import annotations
 
-import math
 from typing import Any
 
 import sprayswarm_planner.msg as msg
 from sprayswarm_planner.nodes.convert.missions import sortie_from_message, sortie_to_message
 from sprayswarm_planner.nodes.convert.places import Site, point
-from sprayswarm_planner.nodes.convert.stamps import from_stamp, header
+from sprayswarm_planner.nodes.convert.stamps import MAP, from_stamp, header
 from sprayswarm_planner.operations.protocol import Status
 from sprayswarm_planner.simulation.log import Flown
 
 
 def status_from_message(message: Any, site: Site) -> Status:
     """Raises InputError for a frame that cannot be used. The controller checks all else."""
-    position, frame_id = message.position, message.header.frame_id
-    x_m, y_m = position.x, position.y
-    if site.is_geographic(frame_id) and not (math.isnan(x_m) or math.isnan(y_m)):
-        x_m, y_m = site.to_local([position], frame_id, "Its position")[0].tolist()
     return Status(
         drone=message.drone_id,
-        position=(x_m, y_m, position.z),
+        position=site.position(message.position, message.header.frame_id),
         battery_fraction=message.battery_fraction,
         state=message.state,
         stamp_s=from_stamp(message.header.stamp),
@@ -36,9 +31,9 @@ def status_from_message(message: Any, site: Site) -> Status:
     )
 
 
-def status_to_message(status: Status) -> Any:
+def status_to_message(status: Status, frame_id: str = MAP) -> Any:
     return msg.DroneStatus(
-        header=header(status.stamp_s),
+        header=header(status.stamp_s, frame_id),
         drone_id=status.drone,
         state=int(status.state),
         position=point(*status.position),

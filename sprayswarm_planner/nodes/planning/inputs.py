@@ -7,11 +7,11 @@ from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.msg import DroneStatus, FieldArray, ParkingArray, ZoneArray
-from sprayswarm_planner.nodes.convert.places import Site
+from sprayswarm_planner.nodes.convert.places import Lookup, NotYetError, Site
 from sprayswarm_planner.nodes.convert.prescriptions import prescription_from_message
 from sprayswarm_planner.nodes.convert.shapes import (
     fields_from_message,
@@ -23,31 +23,32 @@ from sprayswarm_planner.nodes.convert.shapes import (
 from sprayswarm_planner.nodes.convert.stamps import from_stamp
 from sprayswarm_planner.nodes.convert.statuses import status_from_message
 from sprayswarm_planner.nodes.parameters import ConfiguredNode
+from sprayswarm_planner.nodes.planning.origin import FrameOrigin
+from sprayswarm_planner.nodes.planning.refusals import FIELDS, PARKING, ZONES, Input, Refusals
+from sprayswarm_planner.nodes.planning.tf import Tf
 from sprayswarm_planner.nodes.topics import STATUSES, Listener, Mailbox
-from sprayswarm_planner.operations.briefing import ANYONE, Postmark
+from sprayswarm_planner.operations.briefing import ANYONE
 from sprayswarm_planner.operations.controller import Controller
 from sprayswarm_planner.operations.progress import Phase
+from sprayswarm_planner.operations.protocol import Status
 
-FIELDS, ZONES, FLEET = "field_boundaries", "keep_out_zones", "fleet_status"
-PARKING = "parking_places"
+FLEET = "fleet_status"
 DISCOVERY_S = 2.0
 """How long an input may trail another that was sent after it."""
-_CLOCK_LAG_S = 1.0
+_LAG_S = 1.0
+"""How long a status waits for the clock, or for its transform."""
 _COPIES_KEPT = 32
 
 
-class _Refusal(NamedTuple):
-    text: str
-    message: Any
-    mark: Postmark
-
-
 class Inputs:
-    def __init__(self, node: ConfiguredNode, controller: Controller) -> None:
-        self._node, self._controller = node, controller
-        self._refused: dict[str, _Refusal] = {}
-        self._in_map: dict[tuple[str, str], tuple[str, Callable[[], None]]] = {}
-        """How to read again each input in frame map, and the mission that was over when it came."""
+    def __init__(
+        self, node: ConfiguredNode, controller: Controller, origin: FrameOrigin, tf: Tf
+    ) -> None:
+        self._node, self._controller, self._origin, self._tf = node, controller, origin, tf
+        self.refusals = Refusals()
+        """In place of each, the message before it stays in force."""
+        self._in_metres: dict[tuple[str, str], tuple[str, Callable[[], None]]] = {}
+        """How to read again each input in metres, and the mission that was over when it came."""
         self._unheard = {ZONES, PARKING}
         self._fields_wall_s = -DISCOVERY_S
         self._early: list[tuple[Any, float]] = []
@@ -57,117 +58,142 @@ class Inputs:
         Listener(node, FieldArray, FIELDS, partial(self._receive, FIELDS))
         self._statuses = Mailbox(node, DroneStatus, FLEET, STATUSES)
 
-    @property
-    def site(self) -> Site:
-        return Site(self._controller.place)
-
-    @property
-    def refusals(self) -> dict[str, str]:
-        """By topic: why its last message was not taken. The one before it stays in force."""
-        return {topic: refusal.text for topic, refusal in self._refused.items()}
-
     def complete(self) -> bool:
         """Whether there are fields and drones, and no other input seems to be on its way."""
         node = self._node
         is_due = time.monotonic() - self._fields_wall_s < DISCOVERY_S and any(
             node.count_publishers(node.resolve_topic_name(topic)) for topic in self._unheard
         )
+        is_due = is_due or self._origin.is_awaited or bool(self.refusals.waiting())
         has_fields = bool(self._controller.job.fields)
         return has_fields and self._controller.knows_fleet() and not is_due
 
-    def follow_base(self) -> None:
-        """After a move, read again what was refused, and what was given in metres from the base.
+    def follow_frame(self) -> None:
+        """After the frame has moved, read again what was refused, and what was given in metres.
 
-        Only metres that no mission has used go with the base. All else keeps its place on Earth.
+        Only metres that no mission has used go with the frame. All else keeps its place on Earth.
         """
-        for mission_id, read in list(self._in_map.values()):
+        for mission_id, read in list(self._in_metres.values()):
             if mission_id == self._mission_at_rest():
                 read()
         self.retry()
 
     def retry(self) -> None:
         """Read the refused messages again, as they may have lacked only the right base."""
-        for topic, refusal in list(self._refused.items()):
-            self._read(topic, refusal.message, refusal.mark)
+        for one in self.refusals.inputs():
+            self._read(one)
 
-    def add_zone(self, message: Any, name: str, frame_id: str) -> str:
+    def can_place(self, header: Any) -> bool:
+        """Whether waiting for a transform or an origin would change nothing."""
+        try:
+            self._origin.require()
+            self._site(self._tf.lookup_at(header.stamp)).is_geographic(header.frame_id)
+        except InputError as error:
+            return not isinstance(error, NotYetError)
+        return True
+
+    def add_zone(self, message: Any, name: str, header: Any) -> str:
         """Returns the answer. Raises InputError."""
+        frame_id, lookup = header.frame_id, self._tf.lookup_at(header.stamp)
+
+        def add() -> str:
+            warnings: list[str] = []
+            site = self._site(lookup)
+            zone = zone_from_message(message, name, frame_id, site, warnings)
+            answer = self._controller.add_zone(zone)
+            self._remember(("zone", name), site.is_geographic(frame_id), add_anew)
+            return " ".join([answer, *warnings])
 
         def add_anew() -> None:
             with suppress(InputError):  # A zone that was removed stays so.
                 self._controller.remove_zone(name)
-                self.add_zone(message, name, frame_id)
+                add()
 
-        warnings: list[str] = []
-        zone = zone_from_message(message, name, frame_id, self.site, warnings)
-        answer = self._controller.add_zone(zone)
-        self._remember(("zone", name), frame_id, add_anew)
-        return " ".join([answer, *warnings])
+        self._origin.require()
+        return add()
 
     def skip_statuses(self) -> None:
         """Drop those that came before the clock did, for they would be stale by then."""
         list(self._statuses.take())
 
     def catch_up(self) -> None:
-        """Hear the statuses that have come."""
+        """Read what waited for a transform, and hear the statuses that have come."""
+        for one in self.refusals.waiting():
+            self._read(one)
         wall_s, now_s = time.monotonic(), self._node.now_s()
         waiting, self._early = [*self._early, *((m, wall_s) for m in self._statuses.take())], []
         for message, came_s in waiting:
+            may_wait = wall_s - came_s < _LAG_S
             # One that overtook /clock waits for it, or its drone would seem to fly in no time.
             early = self._node.simulated and from_stamp(message.header.stamp) > now_s + 1e-6
-            if early and wall_s - came_s < _CLOCK_LAG_S:
+            if early and may_wait:
                 self._early.append((message, came_s))
                 continue
             try:
-                self._controller.hear(status_from_message(message, self.site))
+                self._controller.hear(self._status(message))
             except InputError as error:
-                text = f"The status of {message.drone_id[:64]!r} was refused. {error}"
-                self._controller.notices.post("bad_frame", "", text)
+                if may_wait and isinstance(error, NotYetError):
+                    self._early.append((message, came_s))
+                    continue
+                drone, frame_id = message.drone_id[:64], message.header.frame_id[:64]
+                text = f"The status of {drone!r} was refused. {error}"
+                self._controller.notices.post(
+                    "bad_frame", "", text, drone_id=drone, frame_id=frame_id
+                )
+
+    def _status(self, message: Any) -> Status:
+        site = self._site(self._tf.lookup_at(message.header.stamp))
+        try:
+            return status_from_message(message, site)
+        except InputError:
+            self._origin.require()  # If that is missing, it is the cause to name.
+            raise
+
+    def _site(self, lookup: Lookup | None) -> Site:
+        return Site(self._controller.place, self._node.frame_id, lookup)
 
     def _receive(self, topic: str, message: Any, sent_ns: int, was_kept: bool) -> None:
         self._unheard.discard(topic)
         if sent_ns and (topic, sent_ns) in self._copies:
             return
         mark, controller = postmark_of(message, sent_ns, was_kept=was_kept), self._controller
-        refusal = self._refused.get(topic)
-        if refusal and refusal.mark.source == mark.source and mark.was_sent_before(refusal.mark):
+        if self.refusals.has_later(topic, mark):
             return
         heeds = {FIELDS: controller.heeds_fields, ZONES: controller.heeds_zones}
         if heeds.get(topic, controller.heeds_parking)(mark):
             self._copies.append((topic, sent_ns))
-            self._read(topic, message, mark)
+            self._read(Input(topic, message, mark, self._tf.lookup_at(message.header.stamp)))
 
-    def _read(self, topic: str, message: Any, mark: Postmark) -> None:
+    def _read(self, one: Input) -> None:
+        topic, message, mark, site = one.topic, one.message, one.mark, self._site(one.lookup)
         warnings: list[str] = []
         try:
+            self._origin.require()
             if topic == FIELDS:
+                fields = fields_from_message(message, site, warnings)
                 self._fields_wall_s = time.monotonic()
-                fields = fields_from_message(message, self.site, warnings)
-                doses = prescription_from_message(message, self.site, warnings)
+                doses = prescription_from_message(message, site, warnings)
                 self._controller.set_fields(fields, mark, warnings, doses)
             elif topic == PARKING:
-                places = parking_from_message(message, self.site, warnings)
-                self._controller.set_parking(places, mark)
+                self._controller.set_parking(parking_from_message(message, site, warnings), mark)
             else:
-                self._controller.set_zones(zones_from_message(message, self.site, warnings), mark)
+                self._controller.set_zones(zones_from_message(message, site, warnings), mark)
         except InputError as error:
-            text = f"The last message on {topic} was refused. {error}"
-            self._refused[topic] = _Refusal(text, message, mark)
+            self.refusals.note(one, error)
             return
+        self.refusals.note(one, None)
         key = (topic, ANYONE if topic == FIELDS else mark.source)
-        self._remember(key, message.header.frame_id, partial(self._read, topic, message, mark))
-        # One source's list does not make up for that of another.
-        refusal = self._refused.get(topic)
-        if refusal and (topic == FIELDS or mark.source in (ANYONE, refusal.mark.source)):
-            del self._refused[topic]
+        self._remember(key, site.is_geographic(message.header.frame_id), partial(self._read, one))
         for warning in warnings:
-            self._controller.notices.record("input_repaired", warning)
+            self._controller.notices.record(
+                "input_repaired", warning, topic=topic, source=mark.source
+            )
 
-    def _remember(self, key: tuple[str, str], frame_id: str, read: Callable[[], None]) -> None:
-        self._in_map.pop(key, None)
+    def _remember(self, key: tuple[str, str], on_earth: bool, read: Callable[[], None]) -> None:
+        self._in_metres.pop(key, None)
         mission_id = self._mission_at_rest()
-        if mission_id is not None and not self.site.is_geographic(frame_id):
-            self._in_map[key] = (mission_id, read)
+        if mission_id is not None and not on_earth:
+            self._in_metres[key] = (mission_id, read)
 
     def _mission_at_rest(self) -> str | None:
         """The id of the complete mission; empty before the first, and None during one."""

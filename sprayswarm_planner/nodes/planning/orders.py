@@ -10,6 +10,7 @@ from nav_msgs.msg import Path
 
 import sprayswarm_planner.msg as msg
 from sprayswarm_planner.nodes.convert.days import day_to_message
+from sprayswarm_planner.nodes.convert.limits import limits_to_message
 from sprayswarm_planner.nodes.convert.missions import (
     heartbeat_to_message,
     mission_to_message,
@@ -29,7 +30,9 @@ class Orders:
         self._node, self._controller = node, controller
         self._heartbeats = node.create_publisher(msg.Heartbeat, "heartbeat", 1)
         self._days = node.create_publisher(msg.Day, "day", LATCHED)
+        self._limits = node.create_publisher(msg.Limits, "limits", LATCHED)
         self._told: object = None
+        self._limited: object = None
         self._beaten = Heartbeat("", -_HEARTBEAT_S)
         self._publishers: dict[str, tuple[Any, Any]] = {}
         self._paths_due: dict[str, Mission] = {}
@@ -38,12 +41,14 @@ class Orders:
         # A drone's topics are made when it is first heard, so that discovery precedes dispatch.
         for drone in self._controller.drones():
             self._topics(drone)
+        self._send_limits(now_s)
         day, origin = self._controller.day(), self._controller.job.origin
+        frame_id = self._node.frame_id
         if day and (day, origin) != self._told:
-            self._days.publish(day_to_message(day, origin, now_s))
+            self._days.publish(day_to_message(day, origin, now_s, frame_id))
             self._told = (day, origin)
         for mission in missions:
-            message = mission_to_message(mission, origin, now_s)
+            message = mission_to_message(mission, origin, now_s, frame_id)
             self._topics(mission.drone)[0].publish(message)
             self._paths_due[mission.drone] = mission
         last = self._beaten
@@ -55,11 +60,19 @@ class Orders:
         deadline_s = time.monotonic() + _PATHS_S
         while self._paths_due and time.monotonic() < deadline_s:
             mission = self._paths_due.pop(next(iter(self._paths_due)))
-            path = path_message(mission, now_s, day.current if day else 0)
+            path = path_message(mission, now_s, day.current if day else 0, frame_id)
             self._topics(mission.drone)[1].publish(path)
 
     def all_sent(self) -> bool:
         return not self._paths_due
+
+    def _send_limits(self, now_s: float) -> None:
+        """Only to a subscriber, since a map may have thousands of zones."""
+        settings, job = self._controller.settings_in_force, self._controller.job
+        limits = (settings, job.zones, job.origin)
+        if limits != self._limited and self._limits.get_subscription_count():
+            self._limits.publish(limits_to_message(settings, job, now_s))
+            self._limited = limits
 
     def _topics(self, drone: str) -> tuple[Any, Any]:
         if drone not in self._publishers:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import time
+from dataclasses import replace
 from pathlib import Path
 
 from rclpy.clock import Clock as WallClock
@@ -12,12 +13,14 @@ from sprayswarm_planner.files.frame import reprojected
 from sprayswarm_planner.files.journal import Journal
 from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.nodes.actions import destroy_actions
-from sprayswarm_planner.nodes.convert.places import place_of
+from sprayswarm_planner.nodes.options import naming_foreign
 from sprayswarm_planner.nodes.parameters import ConfiguredNode
 from sprayswarm_planner.nodes.planning.inputs import Inputs
 from sprayswarm_planner.nodes.planning.monitor import Monitor
 from sprayswarm_planner.nodes.planning.orders import Orders
+from sprayswarm_planner.nodes.planning.origin import FrameOrigin, first_place
 from sprayswarm_planner.nodes.planning.requests import Requests
+from sprayswarm_planner.nodes.planning.tf import Tf
 from sprayswarm_planner.nodes.simulated.pace import Pace
 from sprayswarm_planner.operations.controller import Controller
 from sprayswarm_planner.operations.diagnostics import Level
@@ -37,40 +40,47 @@ class PlannerNode(ConfiguredNode):
         self._controller = Controller(
             self.settings,
             clock=self.now_s,
-            place=place_of(self.settings.base),
+            place=first_place(self),
             projection=reprojected,
             policy=Policy(**{name: self.options[name] for name in POLICY_SPECS}),
             journal=self._journal(),
         )
-        self._inputs = Inputs(self, self._controller)
+        self._origin, self._tf = FrameOrigin(self, self._controller), Tf(self)
+        self._inputs = Inputs(self, self._controller, self._origin, self._tf)
         self._orders = Orders(self, self._controller)
-        self._monitor = Monitor(self, self._controller, self._inputs)
-        self._requests = Requests(self, self._controller, self._inputs, self._orders)
+        self._monitor = Monitor(self, self._controller, self._inputs, self._origin, self._tf)
+        self._requests = Requests(self, self._controller, self._inputs, self._orders, self._origin)
         self._started_wall_s = time.monotonic()
         self.on_settings = self._take_settings
-        if self.ignored:
-            self._controller.notices.post("foreign_parameters", "", self.ignored, Level.OK)
+        if names := self.foreign:
+            text = naming_foreign(names)
+            self._controller.notices.post("foreign_parameters", "", text, Level.OK, names=names)
         self.create_timer(_TICK_S, self._tick, clock=WallClock())
         if self.simulated:
             self.create_timer(2 * _TICK_S, self._tick)
         self.get_logger().info("Ready for field_boundaries, fleet_status and plan_mission.")
 
     def destroy_node(self) -> None:
-        self._controller.close()
+        if hasattr(self, "_controller"):  # rclpy also destroys a node that refused to start.
+            self._controller.close()
         destroy_actions(self)
         super().destroy_node()
 
     def _tick(self) -> None:
         now_s = self.now_s()
         if self.simulated and not now_s:
-            if time.monotonic() - self._started_wall_s < _CLOCK_DUE_S:
+            waited_s = time.monotonic() - self._started_wall_s
+            if waited_s < _CLOCK_DUE_S:
                 self._inputs.skip_statuses()
                 return
             text = "use_sim_time is set, but nothing is heard on /clock. Publish it, or unset that."
-            self._controller.notices.post("no_clock", "", text)
+            self._controller.notices.post("no_clock", "", text, waited_s=round(waited_s))
         self._controller.lockstep = self._pace.heeded()
+        self._tf.follow_clock(now_s)
         self._inputs.catch_up()
         self._follow_controller()
+        if self._origin.follow():
+            self._inputs.follow_frame()
         missions, heartbeat = self._controller.tick()
         self._orders.send(missions, heartbeat, now_s)
         self._requests.wake()
@@ -83,11 +93,14 @@ class PlannerNode(ConfiguredNode):
         controller = self._controller
         if settings == controller.settings:
             return
-        place = place_of(settings.base)
-        moves = place != place_of(controller.settings.base)
-        controller.configure(settings, place if moves else None)
-        if moves:
-            self._inputs.follow_base()
+        old = controller.settings.base
+        moves = replace(settings.base, radius_m=old.radius_m) != old
+        controller.configure(settings, self._origin.place_for(settings.base) if moves else None)
+        if moves and self._origin.is_the_stacks:
+            self._origin.retry()
+            self._inputs.retry()
+        elif moves:
+            self._inputs.follow_frame()
 
     def _follow_controller(self) -> None:
         """A mission that is taken up brings back the settings that were changed while it ran."""

@@ -20,8 +20,10 @@ from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.plan import Plan, Progress
 from sprayswarm_planner.nodes.convert.reports import fill_answer, summary
 from sprayswarm_planner.nodes.parameters import ConfiguredNode
-from sprayswarm_planner.nodes.planning.inputs import DISCOVERY_S, FIELDS, ZONES, Inputs
+from sprayswarm_planner.nodes.planning.inputs import DISCOVERY_S, Inputs
 from sprayswarm_planner.nodes.planning.orders import Orders
+from sprayswarm_planner.nodes.planning.origin import FrameOrigin
+from sprayswarm_planner.nodes.planning.refusals import FIELDS, ZONES
 from sprayswarm_planner.operations.answers import Code, RefusedError
 from sprayswarm_planner.operations.controller import Controller
 from sprayswarm_planner.report.units import counted
@@ -32,9 +34,15 @@ class Requests:
     """A request that takes time is a coroutine, so the node's one thread goes on hearing."""
 
     def __init__(
-        self, node: ConfiguredNode, controller: Controller, inputs: Inputs, orders: Orders
+        self,
+        node: ConfiguredNode,
+        controller: Controller,
+        inputs: Inputs,
+        orders: Orders,
+        origin: FrameOrigin,
     ) -> None:
         self._node, self._controller, self._inputs, self._orders = node, controller, inputs, orders
+        self._origin = origin
         self._waits: list[tuple[Callable[[], bool], Any]] = []
         self._writer = ThreadPoolExecutor(1)
         group = ReentrantCallbackGroup()
@@ -72,9 +80,13 @@ class Requests:
             self._waits.append((condition, future))
             await future
 
-    async def _plan(self, request: Any, response: Any, goal: Any = None) -> Any:
+    async def _briefly_until(self, condition: Callable[[], bool]) -> None:
+        """For what may have been sent before the request, and is still on its way."""
         deadline_s = time.monotonic() + DISCOVERY_S
-        await self._until(lambda: self._inputs.complete() or time.monotonic() > deadline_s)
+        await self._until(lambda: condition() or time.monotonic() > deadline_s)
+
+    async def _plan(self, request: Any, response: Any, goal: Any = None) -> Any:
+        await self._briefly_until(self._inputs.complete)
         with self._answering(response):
             self._check_inputs()
             steps: deque[Progress] = deque(maxlen=1)
@@ -96,7 +108,7 @@ class Requests:
 
             await self._until(ended)
             answer = search.result()
-            warnings = [*self._inputs.refusals.values(), *await self._save(answer.plan)]
+            warnings = [*self._inputs.refusals.texts().values(), *await self._save(answer.plan)]
             await self._until(self._orders.all_sent)
             fill_answer(response, answer, warnings)
         return response
@@ -137,7 +149,9 @@ class Requests:
             response.message = self._controller.confirm(request.drone_id, request.sprayed_share)
         return response
 
-    def _change_zone(self, request: Any, response: Any) -> Any:
+    async def _change_zone(self, request: Any, response: Any) -> Any:
+        if request.action == request.ADD:
+            await self._briefly_until(lambda: self._inputs.can_place(request.header))
         with self._answering(response):
             try:
                 response.message = self._zone_changed(request)
@@ -158,11 +172,12 @@ class Requests:
             raise InputError("The zone has no name. Give one, by which it can be removed.")
         if request.action == request.REMOVE:
             return self._controller.remove_zone(name)
-        return self._inputs.add_zone(request.zone, name, request.header.frame_id)
+        return self._inputs.add_zone(request.zone, name, request.header)
 
     def _check_inputs(self) -> None:
         """The last good fields will do, but nothing is flown without a zone that somebody sent."""
-        refusals = self._inputs.refusals
+        self._origin.check_request()
+        refusals = self._inputs.refusals.texts()
         if FIELDS in refusals and not self._controller.job.fields:
             raise RefusedError(Code.BAD_INPUT, refusals[FIELDS])
         if ZONES in refusals:

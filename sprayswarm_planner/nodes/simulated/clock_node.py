@@ -19,7 +19,8 @@ _DEPTH = 100
 class ClockNode(ConfiguredNode):
     def __init__(self) -> None:
         super().__init__("clock")
-        self._pacer = Pacer(**self.options, wall_s=time.monotonic())
+        pacing = {key: self.options[key] for key in ("speedup", "step_s", "patience_s")}
+        self._pacer = Pacer(**pacing, wall_s=time.monotonic())
         self._sent_wall_s = 0.0
         self._publisher = self.create_publisher(Clock, "/clock", 1)
         self.create_subscription(ClockPace, "/clock_pace", self._hear, _DEPTH)

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from typing import Any
 
 from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.msg import Day, DroneStatus, Heartbeat, Mission
 from sprayswarm_planner.nodes.convert.days import day_from_message
 from sprayswarm_planner.nodes.convert.missions import heartbeat_from_message, mission_from_message
+from sprayswarm_planner.nodes.convert.places import is_frame
 from sprayswarm_planner.nodes.convert.statuses import flown_to_message, status_to_message
 from sprayswarm_planner.nodes.parameters import ConfiguredNode
 from sprayswarm_planner.nodes.simulated.pace import Pace
@@ -51,7 +53,7 @@ class DroneNode(ConfiguredNode):
     def _step(self) -> None:
         now_s = self.now_s()
         heartbeats = [heartbeat_from_message(message) for message in self._heartbeats.take()]
-        for day in map(day_from_message, self._days.take()):
+        for day in map(day_from_message, _in_own_frame(self, self._days)):
             if day.current + day.moving < len(day.stops):
                 self._yard.receive(day)
                 self._truck.receive(day)
@@ -64,23 +66,35 @@ class DroneNode(ConfiguredNode):
         self._pace.reached(now_s, real_time=not self._heard_planner)
 
 
+def _in_own_frame(node: ConfiguredNode, mailbox: Mailbox) -> Iterator[Any]:
+    """Metres of another frame would be flown in the wrong place."""
+    for message in mailbox.take():
+        if is_frame(message.header.frame_id, node.frame_id):
+            yield message
+        else:
+            node.get_logger().error(
+                f"A {type(message).__name__} in frame {message.header.frame_id!r} is refused. Give "
+                f"this node the planner's frame_id, and not {node.frame_id}."
+            )
+
+
 class _Radio:
     """One drone's topics and services."""
 
     def __init__(self, node: ConfiguredNode, drone: SimulatedDrone) -> None:
-        self._drone, name = drone, drone.name
+        self._node, self._drone, name = node, drone, drone.name
         self._status = node.create_publisher(DroneStatus, "fleet_status", 10)
         self._missions = Mailbox(node, Mission, f"{name}/mission", LATCHED)
         node.create_service(InjectFault, f"{name}/inject_fault", self._inject)
         node.create_service(GetFlightLog, f"{name}/flight_log", self._tell_log)
 
     def step(self, now_s: float, heartbeats: list[protocol.Heartbeat]) -> None:
-        for message in self._missions.take():
+        for message in _in_own_frame(self._node, self._missions):
             self._drone.receive(mission_from_message(message))
         for heartbeat in heartbeats:
             self._drone.receive(heartbeat)
         if status := self._drone.step(now_s):
-            self._status.publish(status_to_message(status))
+            self._status.publish(status_to_message(status, self._node.frame_id))
 
     def _tell_log(self, _: Any, response: Any) -> Any:
         response.sorties = [flown_to_message(f, n) for n, f in enumerate(self._drone.log, 1)]

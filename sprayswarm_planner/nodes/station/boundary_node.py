@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from sprayswarm_planner.files.read import read_job
 from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.nodes.convert.shapes import (
     fields_to_message,
     parking_to_message,
     zones_to_message,
 )
-from sprayswarm_planner.nodes.options import reading_options
+from sprayswarm_planner.nodes.frames import read_farm
 from sprayswarm_planner.nodes.parameters import ConfiguredNode
 from sprayswarm_planner.nodes.topics import LATCHED
 
@@ -20,15 +19,15 @@ class BoundaryNode(ConfiguredNode):
         files = list(filter(None, self.options["files"]))
         if not files:
             raise InputError("There is no file to publish. Give --ros-args -p files:=FARM.geojson.")
-        job = read_job(files, self.settings, **reading_options(self.options))
+        job = read_farm(files, self.settings, self.options)
         for warning in job.warnings:
             self.get_logger().warning(warning)
         # Zones go first, so that no plan is made without them. Under the name of their source
         # they replace only those of its last run, and never a ground station's.
         messages = {
-            "keep_out_zones": zones_to_message(job, self.now_s()),
-            "parking_places": parking_to_message(job, self.now_s()),
-            "field_boundaries": fields_to_message(job, self.now_s()),
+            "keep_out_zones": zones_to_message(job, self.now_s(), self.frame_id),
+            "parking_places": parking_to_message(job, self.now_s(), self.frame_id),
+            "field_boundaries": fields_to_message(job, self.now_s(), self.frame_id),
         }
         for topic, message in messages.items():
             message.source = self.get_fully_qualified_name()

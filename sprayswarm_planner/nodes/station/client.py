@@ -23,7 +23,7 @@ from sprayswarm_planner.model.job import Point
 from sprayswarm_planner.msg import Day, MissionProgress, Ring, Zone
 from sprayswarm_planner.nodes.actions import destroy_actions
 from sprayswarm_planner.nodes.convert.places import point
-from sprayswarm_planner.nodes.convert.stamps import header
+from sprayswarm_planner.nodes.convert.stamps import MAP, header
 from sprayswarm_planner.nodes.convert.statuses import flown_from_message
 from sprayswarm_planner.nodes.signals import interrupts_deferred
 from sprayswarm_planner.nodes.topics import LATCHED
@@ -136,7 +136,11 @@ class Station:
         return self.call(ConfirmSprayed, "confirm_sprayed", drone_id=drone, sprayed_share=share)
 
     def add_zone(self, name: str, points: Iterable[Point], frame_id: str, **shape: object) -> Any:
-        """`shape` holds the other members of a Zone message."""
+        """`shape` holds the other members of a Zone message.
+
+        Frame `map` stands for the planner's own, whatever its `frame_id`.
+        """
+        frame_id = "" if frame_id == MAP else frame_id
         zone = Zone(name=name, boundary=Ring(points=[point(*xy) for xy in points]), **shape)
         return self.call(ChangeZone, _CHANGE_ZONE, header=header(0.0, frame_id), zone=zone)
 

@@ -1,0 +1,189 @@
+"""Keeps the planner's frame at the origin that a stack gives, by parameters or on a topic."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Any
+
+from rclpy.exceptions import NameValidationException
+from rclpy.validate_topic_name import validate_topic_name
+from sensor_msgs.msg import NavSatFix, NavSatStatus
+
+from sprayswarm_planner.model.errors import InputError
+from sprayswarm_planner.model.job import Origin
+from sprayswarm_planner.model.settings import BaseSettings
+from sprayswarm_planner.nodes.convert.places import NotYetError, place_of
+from sprayswarm_planner.nodes.frames import distance_m, origin_of, place_in
+from sprayswarm_planner.nodes.parameters import ConfiguredNode
+from sprayswarm_planner.nodes.topics import Listener
+from sprayswarm_planner.operations.answers import Code, RefusedError
+from sprayswarm_planner.operations.briefing import Postmark
+from sprayswarm_planner.operations.controller import Controller
+from sprayswarm_planner.operations.diagnostics import Diagnostic, Level
+from sprayswarm_planner.operations.progress import Phase
+from sprayswarm_planner.operations.relocation import Place
+
+_SAME_M = 0.01
+_NO_MISSION = (Phase.IDLE, Phase.COMPLETE)
+
+
+def first_place(node: ConfiguredNode) -> Place:
+    """Where the base and the frame are by the node's parameters. Raises InputError."""
+    origin, base = origin_of(node.options), node.settings.base
+    return place_in(origin, base) if origin or node.options["origin_topic"] else place_of(base)
+
+
+class FrameOrigin:
+    """The controller's origin is the one in force. It follows the stack's only between missions."""
+
+    def __init__(self, node: ConfiguredNode, controller: Controller) -> None:
+        self._node, self._controller = node, controller
+        self._given = origin_of(node.options)
+        """The stack's last good word on it."""
+        self._topic = node.options["origin_topic"]
+        self._tolerance_m = node.options["origin_tolerance_m"] if self._topic else _SAME_M
+        self._refusal: Diagnostic | None = None
+        """Of the last fix."""
+        self._last: tuple[Any, Postmark] = (None, Postmark())
+        if self._topic:
+            self._listen()
+
+    @property
+    def is_the_stacks(self) -> bool:
+        """Whether the frame stays where it is when the base moves."""
+        return bool(self._topic or self._given)
+
+    @property
+    def is_awaited(self) -> bool:
+        return bool(self._topic) and self._given is None
+
+    def place_for(self, base: BaseSettings) -> Place:
+        """Raises InputError."""
+        origin = self._controller.place.origin
+        return place_in(origin, base) if self.is_the_stacks else place_of(base)
+
+    def follow(self) -> bool:
+        """Take up the stack's origin, or hold the take-offs until it can be. True if it moved."""
+        controller, given = self._controller, self._given
+        old, is_at_rest = controller.place.origin, controller.phase in (*_NO_MISSION, Phase.ABORTED)
+        if given and (old is None or (self._has_changed() and is_at_rest)):
+            with suppress(InputError):  # A drone is in the air, and `diagnostics` says so.
+                controller.move_frame(place_in(given, controller.settings.base))
+        controller.holds_take_offs = self._has_changed()
+        new = controller.place.origin
+        if old and new and old != new:
+            moved_m = round(distance_m(old, new), 2)
+            text = f"The origin of frame {self._node.frame_id} has moved by {moved_m:.1f} m."
+            controller.notices.record("origin_moved", text, moved_m=moved_m, **_degrees(new))
+        return new != old
+
+    def retry(self) -> None:
+        """Read the last fix again, as it may have lacked only the right base."""
+        if fix := self._last[0]:
+            self._read(fix)
+
+    def require(self) -> None:
+        """Raises NotYetError while nothing can be placed. A running mission waits for nothing."""
+        controller = self._controller
+        if self._topic and controller.place.origin is None and controller.phase in _NO_MISSION:
+            raise NotYetError(self._lack())
+
+    def check_request(self) -> None:
+        """Raises RefusedError unless a plan would be in the stack's frame."""
+        if self._has_changed():
+            raise RefusedError(Code.BUSY, self._change())
+        controller = self._controller
+        is_missing = self._topic and not (self._given and controller.place.origin)
+        if is_missing and controller.phase in _NO_MISSION:
+            raise RefusedError(Code.BUSY if self._given else Code.BAD_INPUT, self._lack())
+
+    def diagnostics(self) -> Iterator[Diagnostic]:
+        if self._refusal:
+            yield self._refusal
+        origin = self._controller.place.origin
+        if self.is_the_stacks and not (self._given and origin):
+            yield Diagnostic(Level.WARN, "no_origin", "", self._lack(), {"topic": self._topic})
+        elif self._given and self._has_changed():
+            values = {"offset_m": round(self.offset_m, 2), **_degrees(self._given)}
+            yield Diagnostic(Level.ERROR, "origin_changed", "", self._change(), values)
+
+    def figures(self) -> dict[str, object]:
+        """The frame as it is in force."""
+        (x_m, y_m), origin = self._controller.place
+        values: dict[str, object] = {"base_x_m": round(x_m, 2), "base_y_m": round(y_m, 2)}
+        if origin:
+            source = self._topic or ("parameters" if self._given else "base")
+            values |= {**_degrees(origin), "origin_from": source}
+        return values | ({"offset_m": round(self.offset_m, 2)} if origin and self._given else {})
+
+    @property
+    def offset_m(self) -> float:
+        """From the origin in force to the stack's."""
+        origin, given = self._controller.place.origin, self._given
+        return distance_m(origin, given) if origin and given and origin != given else 0.0
+
+    def _has_changed(self) -> bool:
+        return self.offset_m > self._tolerance_m
+
+    def _listen(self) -> None:
+        try:
+            validate_topic_name(self._topic)
+            Listener(self._node, NavSatFix, self._topic, self._hear)
+        except (NameValidationException, RuntimeError) as error:
+            text = f"Parameter origin_topic is no topic's name. ROS 2 says: {error}"
+            raise InputError(text) from error
+        self._topic = self._node.resolve_topic_name(self._topic)
+        # Drones may be in the air, and a fix that was not latched may never come again.
+        if stored := self._controller.dormant_origin:
+            with suppress(InputError):  # The base is on another farm, which the fix will show.
+                self._controller.move_frame(place_in(stored, self._controller.settings.base))
+
+    def _hear(self, fix: Any, sent_ns: int, was_kept: bool) -> None:
+        mark = Postmark(sent_ns=sent_ns, was_kept=was_kept)
+        if not mark.was_sent_before(self._last[1]):
+            self._last = (fix, mark)
+            self._read(fix)
+
+    def _read(self, fix: Any) -> None:
+        origin = Origin(fix.latitude, fix.longitude)
+        try:
+            _check(fix)
+            place_in(origin, self._controller.settings.base)
+        except InputError as error:
+            text = f"The last fix on {self._topic} is not taken as the origin. {error}"
+            values = {"topic": self._topic, "status": fix.status.status, **_degrees(origin)}
+            self._refusal = Diagnostic(Level.WARN, "origin_refused", "", text, values)
+        else:
+            self._given, self._refusal = origin, None
+
+    def _lack(self) -> str:
+        frame = f"Frame {self._node.frame_id}"
+        if self._given:
+            return f"{frame} takes its origin once every drone is down."
+        cause = self._refusal.message if self._refusal else "Publish one, latched or repeated."
+        return f"{frame} waits for its origin, as a NavSatFix on {self._topic}. {cause}"
+
+    def _change(self) -> str:
+        return (
+            f"The origin given for frame {self._node.frame_id} is {self.offset_m:.1f} m from the "
+            "one in force, so no drone takes off. Give the old one again, or call abort_mission: "
+            "the new one is taken once all are down, and a plan then sprays what is left."
+        )
+
+
+def _check(fix: Any) -> None:
+    """A status that was never set passes, as a surveyed point that is sent by hand has none."""
+    if fix.status.status == NavSatStatus.STATUS_NO_FIX:
+        raise InputError("Its status says that the receiver has no fix.")
+    if not (math.isfinite(fix.latitude) and math.isfinite(fix.longitude)):
+        raise InputError("Its latitude or longitude is NaN or infinite.")
+    if abs(fix.latitude) > 90 or abs(fix.longitude) > 180:
+        raise InputError("It is not on Earth. Give a latitude up to 90 and a longitude up to 180.")
+    if not (fix.latitude or fix.longitude):
+        raise InputError("Its latitude and longitude are both 0, as if they were never set.")
+
+
+def _degrees(origin: Origin) -> dict[str, object]:
+    return {"latitude_deg": origin.latitude, "longitude_deg": origin.longitude}
