@@ -162,6 +162,7 @@ def test_the_stacks_frame_stays_when_the_base_moves_and_through_a_restart(tmp_pa
         first = mission_from(station, (3000, -2000))
         assert origin_in(first) == ORIGIN
         assert middle_of_passes(first) == (3085, -2000)
+        assert shown.wait_for("mission", first.mission_id)["sprayed_m2"] == "0"
 
         assert "base.x_m" in configure(station, {"base.x_m": 50.0}).reason
         assert "km from the origin" in configure(station, {"base.latitude": 10.0}).reason

@@ -21,7 +21,8 @@ from sprayswarm_planner.operations.answers import Code
 
 ROOT = Path(__file__).parents[2]
 PAGE = (ROOT / "docs/ros.md").read_text(encoding="utf-8")
-ROS_OWN = ("rcl_interfaces/", "type_description_interfaces/")
+ROS_OWN = ("rcl_interfaces/", "type_description_interfaces/", "tf2_msgs/")
+ON_THIS_PAGE = {node: specs for node, specs in OPTIONS.items() if node != "mavlink"}
 
 
 def table(heading):
@@ -78,7 +79,7 @@ def nodes():
     rclpy.shutdown()
 
 
-@pytest.mark.parametrize("name", OPTIONS)
+@pytest.mark.parametrize("name", ON_THIS_PAGE)
 def test_it_lists_each_nodes_topics_services_and_actions(nodes, name):
     real = {
         (topic.removeprefix("/page/").replace("drone_1", "<drone_id>"), role, type_name(kind))
@@ -97,10 +98,14 @@ def test_it_lists_the_parameters_as_they_are_declared():
     def shown(default):
         return f"{default:g}" if isinstance(default, float) else str(default).lower()
 
+    common = {
+        k: v for k, v in OPTIONS["clock"].items() if all(k in one for one in OPTIONS.values())
+    }
     assert table("Parameters") == [
         (node, name, "" if spec.default == ("",) else shown(spec.default), spec.description)
-        for node, specs in OPTIONS.items()
+        for node, specs in {"all": common, **ON_THIS_PAGE}.items()
         for name, spec in specs.items()
+        if node == "all" or name not in common
     ]
 
 

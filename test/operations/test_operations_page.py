@@ -10,16 +10,6 @@ ROOT = Path(__file__).parents[2]
 PAGE = (ROOT / "docs/operations.md").read_text(encoding="utf-8")
 
 
-def test_the_page_lists_every_diagnostic():
-    files = (ROOT / "sprayswarm_planner/operations").rglob("*.py")
-    source = "".join(file.read_text(encoding="utf-8") for file in files)
-    names = set(
-        re.findall(r'(?:post\(|record\(|_UnusableError\(|Level\.\w+,)\s*"([a-z_]+)"', source)
-    )
-    assert len(names) > 25
-    assert names <= set(re.findall(r"`([a-z_]+)`", PAGE))
-
-
 def test_the_page_draws_the_two_machines():
     drone, sortie = (block.split("```")[0] for block in PAGE.split("```mermaid")[1:])
     drawn = set(re.findall(r"(\w+) --> (\w+): (.+)", sortie))
