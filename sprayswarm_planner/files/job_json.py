@@ -102,7 +102,7 @@ def _zone(zone: Stored) -> Zone:
 
 def _prescription_to_dict(prescription: Prescription) -> dict[str, Any]:
     """In flat lists, as a map may have a hundred thousand patches."""
-    shapes = polygons = prescription.shapes
+    shapes = polygons = prescription.shapes.copy()  # shapely 2.0 refuses a read-only array.
     # Taking shapes apart copies them, and most maps need none of it.
     if (shapely.get_type_id(shapes) != shapely.GeometryType.POLYGON).any():
         polygons = shapely.get_parts(shapes)

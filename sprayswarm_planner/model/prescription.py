@@ -122,8 +122,10 @@ class Prescription:
 
 def _united(shapes: np.ndarray) -> BaseGeometry:
     """Cells that share their corners unite many times faster, so that is tried first."""
-    parts = shapely.get_parts(shapes)
+    parts = shapely.get_parts(shapes.copy())  # shapely 2.0 refuses a read-only array.
     parts = parts[shapely.area(parts) > 0]
+    if not len(parts):
+        return shapely.GeometryCollection()  # An old GEOS would warn of it.
     with suppress(shapely.errors.GEOSException):
         whole = shapely.coverage_union_all(parts)
         if whole.is_valid and math.isclose(whole.area, shapely.area(parts).sum()):

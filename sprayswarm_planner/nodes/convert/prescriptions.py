@@ -51,7 +51,8 @@ def prescription_from_message(fields: Any, site: Site, warnings: list[str]) -> P
 
 def prescription_to_message(prescription: Prescription, origin: Origin | None) -> Any:
     """As polygons; in degrees if there is an origin."""
-    polygons, patch = shapely.get_parts(prescription.shapes, return_index=True)
+    # shapely 2.0 refuses a read-only array.
+    polygons, patch = shapely.get_parts(prescription.shapes.copy(), return_index=True)
     rings, polygon = shapely.get_rings(polygons, return_index=True)
     corners = shapely.get_num_coordinates(rings)
     xy = np.delete(shapely.get_coordinates(rings), corners.cumsum() - 1, axis=0)
