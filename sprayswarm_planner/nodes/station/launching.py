@@ -19,7 +19,7 @@ from sprayswarm_planner.files.bundled import bundled
 from sprayswarm_planner.files.settings_file import parse_overrides, read_values
 from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.schema import Spec
-from sprayswarm_planner.nodes.options import is_foreign, naming_foreign
+from sprayswarm_planner.nodes.options import OPTIONS, is_foreign, naming_foreign
 from sprayswarm_planner.nodes.process import PARENT_VARIABLE
 from sprayswarm_planner.nodes.station.supervision import Response, Watch
 from sprayswarm_planner.nodes.station.supervisor import Supervisor
@@ -107,7 +107,7 @@ def nodes(context: Any, swarm: Swarm, programs: Sequence[Program], **more: objec
         supervisor.add(node, Watch(program.name, program.on_death))
     if is_on("rviz", given):
         _require(context, "rviz2", "rviz2", "Install RViz, or leave out rviz:=true.")
-        frame_id = str(swarm.options.get("frame_id", "map"))
+        frame_id = str(swarm.options.get("frame_id", OPTIONS["planner"]["frame_id"].default))
         rviz = Node(
             package="rviz2",
             executable="rviz2",

@@ -10,13 +10,20 @@ from pathlib import Path
 import numpy as np
 
 from sprayswarm_planner.files.frame import Frame
-from sprayswarm_planner.files.read import parse_base, read_job
+from sprayswarm_planner.files.read import parse_base
 from sprayswarm_planner.flight.pads import place_drones
 from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.job import Drone, Job
 from sprayswarm_planner.model.schema import Value
 from sprayswarm_planner.model.settings import Settings
-from sprayswarm_planner.nodes.options import OPTIONS, reading_options
+from sprayswarm_planner.nodes.frames import (
+    check_origin_given_once,
+    frame_name,
+    job_in,
+    origin_of,
+    read_farm,
+)
+from sprayswarm_planner.nodes.options import OPTIONS
 from sprayswarm_planner.nodes.simulated.script import parse_fault
 from sprayswarm_planner.nodes.station.links import Link
 from sprayswarm_planner.nodes.station.supervision import Response
@@ -74,6 +81,9 @@ class Swarm:
             values = {**values, "base.latitude": latitude, "base.longitude": longitude}
         specs = {name: spec for node in OPTIONS.values() for name, spec in node.items()}
         options = {k: specs[k].coerce(k, v) for k, v in values.items() if k in specs}
+        check_origin_given_once(options)
+        if "frame_id" in options:
+            options["frame_id"] = frame_name(str(options["frame_id"]))
         settings = Settings().updated({k: v for k, v in values.items() if k not in specs})
         lists = {"keep_out": keep_out, "no_spray": no_spray, "prescription": prescription}
         lists["parking"] = parking
@@ -89,8 +99,8 @@ class Swarm:
         for key, paths in {"files": files, **lists}.items():
             options |= {key: tuple(str(Path(path).absolute()) for path in paths)} if paths else {}
         options |= {key: word for key, word in {"crs": crs, **words}.items() if word}
-        job = read_job(files, settings, **reading_options(options))
-        return cls(job, _based(settings, job), options)
+        job = read_farm(files, settings, options)
+        return cls(job, _based(settings, job, options), options)
 
     def ground(self) -> list[Program]:
         """The planner and, if there is a farm, the node that publishes it."""
@@ -106,7 +116,13 @@ class Swarm:
         ]
 
     def fleet(self) -> tuple[Drone, ...]:
-        return place_drones(self.job, self.settings)
+        """On their pads, in the nodes' frame."""
+        if self.job.origin and self.options.get("origin_topic"):
+            raise InputError(
+                "Simulated drones get their pads before a fix can come on origin_topic. Set "
+                "origin_latitude and origin_longitude instead."
+            )
+        return place_drones(job_in(origin_of(self.options), self.job), self.settings)
 
     def simulation(self, faults: Sequence[str] = (), *, drone_nodes: int = 1) -> list[Program]:
         """Those, and drones on their pads. A simulation keeps no journal unasked.
@@ -148,9 +164,11 @@ def restarting(programs: Iterable[Program]) -> list[Program]:
     return [replace(program, on_death=Response.RESTART) for program in programs]
 
 
-def _based(settings: Settings, job: Job) -> Settings:
+def _based(settings: Settings, job: Job, options: Mapping[str, Value]) -> Settings:
     """With the base that the farm's files gave."""
-    base = {"base.x_m": job.base[0], "base.y_m": job.base[1]}
+    # The job's metres do not count from a stack's origin, so degrees alone place the base there.
+    in_degrees = job.origin and (origin_of(options) or options.get("origin_topic"))
+    base = {} if in_degrees else {"base.x_m": job.base[0], "base.y_m": job.base[1]}
     if job.origin and not (settings.base.latitude or settings.base.longitude):
         latitude, longitude = job.origin
         if any(job.base):
