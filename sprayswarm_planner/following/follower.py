@@ -52,9 +52,12 @@ class Follower:
     def step(self, now_s: float) -> Status | None:
         """Act on all that was received. Returns the drone's report, or None if nothing is known."""
         self._in_contact = now_s <= self._heartbeat.valid_until_s
-        self.reading = reading = self.aircraft.read(now_s, self._origin)
-        # Any reading is of the frame and the sortie as they were before a mission was taken up.
-        if reading is None or self._take_up(reading, now_s):
+        reading = self.aircraft.read(now_s, self._origin)
+        if reading and self._take_up(reading, now_s):
+            # The frame may have moved, and a sortie under way may have been recognised.
+            reading = self.aircraft.read(now_s, self._origin)
+        self.reading = reading
+        if reading is None:
             return None
         if reading.under_way and reading.task:
             return self._report(reading, self._fly(reading, reading.task, now_s))
