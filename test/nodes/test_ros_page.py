@@ -6,12 +6,14 @@ from pathlib import Path
 import pytest
 
 pytest.importorskip("rclpy")
+pytest.importorskip("pymavlink")
 
 import rclpy
 from rclpy.action.server import ActionServer
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.qos import DurabilityPolicy
 
+from sprayswarm_planner.nodes.following.mavlink_node import MavlinkNode
 from sprayswarm_planner.nodes.options import OPTIONS
 from sprayswarm_planner.nodes.planning.planner_node import PlannerNode
 from sprayswarm_planner.nodes.simulated.clock_node import ClockNode
@@ -57,12 +59,13 @@ def interfaces(node):
 def nodes():
     """One of each, by its default name. The planner has heard the drone."""
     rules = ["use_sim_time:=true", "journal:=none", f"files:={ROOT / 'examples/farm.geojson'}"]
+    rules += ["url:=/dev/no_such_autopilot"]
     words = [word for rule in rules for word in ("-p", rule)]
     rclpy.init(
         args=["--ros-args", "--disable-external-lib-logs", "-r", "__ns:=/page", *words],
         signal_handler_options=rclpy.SignalHandlerOptions.NO,
     )
-    made = [kind() for kind in (PlannerNode, BoundaryNode, DroneNode, ClockNode)]
+    made = [kind() for kind in (PlannerNode, BoundaryNode, MavlinkNode, DroneNode, ClockNode)]
     executor = SingleThreadedExecutor()
     for node in made:
         executor.add_node(node)
@@ -79,7 +82,7 @@ def nodes():
     rclpy.shutdown()
 
 
-@pytest.mark.parametrize("name", ON_THIS_PAGE)
+@pytest.mark.parametrize("name", OPTIONS)
 def test_it_lists_each_nodes_topics_services_and_actions(nodes, name):
     real = {
         (topic.removeprefix("/page/").replace("drone_1", "<drone_id>"), role, type_name(kind))
