@@ -2,7 +2,7 @@
 
 import pytest
 
-pytest.register_assert_rewrite("held_swarm", "swarm_checks")
+pytest.register_assert_rewrite("fleet_checks", "held_swarm", "swarm_checks")
 
 
 @pytest.fixture(autouse=True)
