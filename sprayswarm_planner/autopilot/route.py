@@ -3,6 +3,9 @@
 An upload takes effect item by item, so one that is cut short would leave a mixture of two routes.
 New legs are therefore added past the end, where nothing leads, and a single jump brings them in.
 Followed from its start and through its jumps, the mission is one whole sortie at every instant.
+
+A jump stands in place of a goal and leads straight to a goal. Past a jump to any other item,
+ArduCopter looks ahead to the waypoint stored after the jump, and flies there instead.
 """
 
 from __future__ import annotations
@@ -48,7 +51,7 @@ _SAME_DEGREES, _SAME = 1.5e-7, 0.02
 
 
 class Block(NamedTuple):
-    """A leg's three items. It needs none of another leg's, so a jump may lead to it."""
+    """A leg's three items. It needs none of another leg's, so it may be stored anywhere."""
 
     dose: Item
     speed: Item
@@ -125,22 +128,31 @@ class Route:
         return self.items[1].params[1] if len(self.items) > _FIRST_LEG else 0
 
     @cached_property
-    def slots(self) -> list[int]:
-        """Where each leg of the sortie begins; empty if this is no mission of ours."""
-        slots, slot = list[int](), _FIRST_LEG
+    def _legs(self) -> list[tuple[int, int]]:
+        """For each leg, the slots of the speed that is run for it and of its goal."""
+        legs, goal = list[tuple[int, int]](), _FIRST_LEG + 2
+        speed = goal - 1
         for _ in self.items:
-            if slot < len(self.items) and self.items[slot].command == DO_JUMP:
-                slot = int(self.items[slot].params[0])
-            elif slot + 2 < len(self.items) and self.items[slot].command == DO_SEND_SCRIPT_MESSAGE:
-                slots.append(slot)
-                if self.items[slot + 2].command == NAV_LAND:
-                    return slots
-                slot += len(Block._fields)
+            if not 2 <= goal < len(self.items):
+                break
+            if self.items[goal].command == DO_JUMP:
+                goal = int(self.items[goal].params[0])
+            elif self.items[goal - 2].command == DO_SEND_SCRIPT_MESSAGE:
+                legs.append((speed, goal))
+                if self.items[goal].command == NAV_LAND:
+                    return legs
+                speed, goal = goal + 2, goal + 3
         return []
 
     @cached_property
+    def slots(self) -> list[int]:
+        """Where each leg of the sortie is stored; empty if this is no mission of ours."""
+        return [goal - 2 for _, goal in self._legs]
+
+    @cached_property
     def blocks(self) -> list[Block]:
-        return [Block(*self.items[slot : slot + 3]) for slot in self.slots]
+        items = self.items
+        return [Block(items[goal - 2], items[speed], items[goal]) for speed, goal in self._legs]
 
     def leg_at(self, slot: int) -> int | None:
         """The leg whose goal is in a slot; None if a jump has cut that one off."""
@@ -160,9 +172,12 @@ class Route:
         # The script looks for a leg's start in the slots before it.
         added = [blocks[fork - 1].goal, *_flat(blocks[fork : len(blocks) - rejoined])]
         if rejoined:
-            added.append(do(DO_JUMP, self.slots[-rejoined], _FOR_EVER))
-        end = len(self.items)
-        return [*enumerate(added, end), (self.slots[fork], do(DO_JUMP, end + 1, _FOR_EVER))]
+            added += [*blocks[-rejoined][:2], do(DO_JUMP, self._legs[-rejoined][1], _FOR_EVER)]
+        end, (speed, goal) = len(self.items), self._legs[fork]
+        writes = [*enumerate(added, end)]
+        if abs(self.blocks[fork].speed_mps - blocks[fork].speed_mps) > _SAME:
+            writes.append((speed, blocks[fork].speed))
+        return [*writes, (goal, do(DO_JUMP, end + 3, _FOR_EVER))]
 
     def written(self, slot: int, item: Item) -> Route:
         return Route([*self.items[:slot], item, *self.items[slot + 1 :]])
