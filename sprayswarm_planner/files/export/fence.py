@@ -46,7 +46,8 @@ def fence_for(
     """All zones if they fit, else what is nearest to the sortie and to its straight ways home."""
     # A climb repeats a point, and older GEOS versions stumble over a segment of no length.
     corners = sortie.trajectory.corners().xy_m.tolist()
-    route = LineString([place for place, _ in groupby(corners)])
+    places = [place for place, _ in groupby(corners)]
+    route = LineString(places) if len(places) > 1 else shapely.Point(places[0])
     shapely.prepare(route)
     flown_over = route.convex_hull
     margin_m = _KEPT_CLEARANCE * clearance_m
@@ -88,7 +89,7 @@ def _straddles(shape: BaseGeometry, window: Polygon) -> bool:
     return bool(window.intersects(shape) and not window.covers(shape))
 
 
-def _solid(shape: BaseGeometry, route: LineString) -> Iterator[Polygon]:
+def _solid(shape: BaseGeometry, route: BaseGeometry) -> Iterator[Polygon]:
     """Polygons with no holes, since a fence has none. A hole that is flown in is cut open."""
     for part in shapely.get_parts(shape):
         if not isinstance(part, Polygon) or part.is_empty:
@@ -104,7 +105,7 @@ def _solid(shape: BaseGeometry, route: LineString) -> Iterator[Polygon]:
 
 
 def _coarsened(
-    exact: Sequence[Polygon], route: LineString, margin_m: float, most_vertices: int
+    exact: Sequence[Polygon], route: BaseGeometry, margin_m: float, most_vertices: int
 ) -> list[Polygon]:
     """The polygons, grown as little as brings them within the limit, or as far as is allowed."""
     polygons = list(exact)
