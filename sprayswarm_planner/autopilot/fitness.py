@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Mapping
+from operator import attrgetter
 from typing import Any
 
 from pymavlink.dialects.v20 import ardupilotmega as mavlink
@@ -60,10 +61,10 @@ def mismatches(
     if lacking := [names[0] for names in _NAMES if not values.keys() & names]:
         yield from ((name, "is not answered for") for name in lacking)
         return
-    planned, drone = settings.flat(), settings.drone
+    drone = settings.drone
     for setting, old_name, new_name, old_per_unit in DYNAMICS:
         name, per_unit = (old_name, old_per_unit) if old_name in values else (new_name, 1)
-        wanted = float(str(planned[setting])) * per_unit
+        wanted = attrgetter(setting)(settings) * per_unit
         if not math.isclose(values[name], wanted, rel_tol=_TOLERANCE):
             yield name, f"is {values[name]:g}, where {setting} needs {wanted:g}"
     for name in CORNERING:
