@@ -52,7 +52,8 @@ class Leg(NamedTuple):
 def legs_of(sortie: Sortie, settings: Settings) -> list[Leg]:
     """The legs from take-off to landing. Raises InputError if no autopilot could fly them."""
     path = sortie.trajectory
-    if len(path) < 3 or path.height_m[1:-1].min() < _LOWEST_M:
+    heights_m = path.height_m[path.is_corner]
+    if len(heights_m) < 3 or heights_m[1:-1].min() < _LOWEST_M:
         raise InputError(
             f"{sortie.drone} flies lower than {_LOWEST_M} m, which is no height for a real "
             "aircraft. Plan again with a higher spray.height_m and transit.height_m."
