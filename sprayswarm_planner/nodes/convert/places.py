@@ -102,7 +102,7 @@ class Site:
             raise InputError(
                 f"The frame_id {frame_id[:64]!r} is unknown. Give {self.frame_id} for metres east "
                 f"and north, or {WGS84} for longitude and latitude. Any other needs tf2, which is "
-                "missing: install tf2_ros."
+                "missing: install the ROS package tf2_ros_py."
             )
         return self._lookup(_bare(frame_id))
 
