@@ -125,9 +125,9 @@ class Leg:
     def _committed(self, wanted):
         """The ramps that are flown whatever the new speed is."""
         first = self._ramps[0]
-        has_steady_pull = first.duration_s > 2 * first.jerk_s + SNAP_S + 1e-6
-        if self.time_s <= self.pulling_s and has_steady_pull and wanted < first.to_mps:
-            spared_s = self.pulling_s - max(self.time_s, first.jerk_s + SNAP_S)
+        # Only the part of the first ramp with a steady acceleration can be cut short.
+        spared_s = self.pulling_s - max(self.time_s, first.jerk_s + SNAP_S)
+        if spared_s > 0 and wanted < first.to_mps:
             return [self._ramp(0, max(wanted, first.to_mps - self._accel_mps2 * spared_s))]
         kept, time_s = [], self.time_s
         for ramp in self._ramps:

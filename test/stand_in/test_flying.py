@@ -1,5 +1,6 @@
 """How the stand-in arms, flies and fails."""
 
+import random
 import socket
 
 import pytest
@@ -12,6 +13,8 @@ from stand_in import Mode, Server, StandIn
 from stand_in.console import Console, do, speed, take_off
 from stand_in.fence import OUTSIDE_CIRCLE
 from stand_in.items import JUMP, SCRIPT_MESSAGE
+from stand_in.legs import Leg, Limits
+from stand_in.space import ZERO, Vector
 
 ARM, PAUSE = mav.MAV_CMD_COMPONENT_ARM_DISARM, mav.MAV_CMD_DO_PAUSE_CONTINUE
 RESTARTED = "Auto mission changed, restarted command"
@@ -73,6 +76,17 @@ def test_a_commanded_speed_holds_until_auto_is_left():
     assert speed_after(console, 8) == pytest.approx(10, abs=0.2)
 
 
+def test_a_leg_ends_on_its_waypoint_whatever_speeds_it_is_given():
+    draw = random.Random(1).uniform
+    for _ in range(300):
+        limits = Limits(draw(1, 10), 3, 3, 2.5, 1, 1)
+        leg = Leg(ZERO, Vector(draw(3, 100)), limits)
+        while leg.left_s:
+            leg.time_s += draw(0, 3)
+            leg.limit_speed(limits._replace(speed_mps=draw(1, 11)))
+        assert leg.at(leg.duration_s - 1e-6)[0] == pytest.approx(leg.length_m, abs=0.01)
+
+
 def test_a_pause_lasts_until_it_is_ended_or_the_leg_is_restarted():
     console = cruising()
     for ending in ((PAUSE, 1), (mav.MAV_CMD_DO_SET_MISSION_CURRENT, 3)):
@@ -96,6 +110,17 @@ def test_a_jump_leads_to_an_appended_item():
     console.rewrite(4, [do(JUMP, 9, -1)])
     console.until(lambda: not console.copter.is_armed)
     assert console.copter.airframe.position == pytest.approx((200, 40, 0), abs=0.1)
+
+
+def test_past_a_jump_to_a_do_item_it_flies_to_the_wrong_waypoint_and_stays_there():
+    """The real simulator does so too."""
+    console = Console(StandIn(52.0, 5.0))
+    old = [console.waypoint(30, 80, 5), console.land(30, 80)]
+    new = [speed(7), console.waypoint(60, 0, 5), console.land(60, 0)]
+    console.start([take_off(5), console.waypoint(30, 0, 5), do(JUMP, 6, -1), *old, *new])
+    console.wait(60)
+    assert console.copter.auto.index == 7
+    assert console.copter.airframe.position == pytest.approx((30, 80, 5), abs=0.1)
 
 
 def test_a_low_battery_brings_it_home_and_keeps_it_there_until_a_reset():
