@@ -52,6 +52,11 @@ class Airframe:
     def shift_target(self, shift):
         self._error -= shift
 
+    def lag_mps(self, direction):
+        """How far it falls short of its target's speed, plus the speed that would close the gap."""
+        lead = self._error_rate + self._error * POSITION_GAIN_HZ
+        return -sum(a * b for a, b in zip(lead, direction, strict=True))
+
     def follow(self, target, velocity, accel_mps2, step_s):
         distance_m = self._error.length
         if distance_m + self._error_rate.length > 1e-3:

@@ -10,6 +10,12 @@ MOST_ITEMS_BETWEEN_NAVS = 255
 
 
 class Auto:
+    restarts_at_any_write = True
+    """ArduCopter means to restart its leg only if one of the next three NAV items has changed.
+
+    But it compares their raw bytes, and the simulator restarts whichever item is written.
+    """
+
     def __init__(self, copter):
         self._copter, self._mission, self._navigator = copter, copter.mission, copter.navigator
         self.state = mav.MISSION_STATE_NOT_STARTED
@@ -104,7 +110,8 @@ class Auto:
         if (index, changes) == (self.index, self._mission.changes):
             return False
         self._look_ahead()
-        return index == self.index and coming != self._seen[2]
+        is_other = self.restarts_at_any_write or coming != self._seen[2]
+        return index == self.index and is_other
 
     def _advance(self, index):
         """Start the next NAV item, and the DO items before it. Those still waiting are dropped."""

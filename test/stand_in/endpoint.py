@@ -111,7 +111,7 @@ class StandIn:
             self.script.step()
         for transfer in self._transfers.values():
             transfer.step(self.copter.uptime_s)
-        self._streams.step()
+        self._streams.step(any(one.is_receiving for one in self._transfers.values()))
         self._tell_if_mode_is_not(mode)
 
     def _tell_if_mode_is_not(self, mode):

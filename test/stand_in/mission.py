@@ -77,7 +77,7 @@ class Mission:
         return None
 
     def coming(self, index):
-        """The next three NAV items. A change among them restarts the leg being flown."""
+        """The next three NAV items."""
         found = []
         while len(found) < 3 and (nav := self.next_nav(index)):
             found.append(nav)

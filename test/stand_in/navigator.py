@@ -6,7 +6,7 @@ from stand_in.space import ZERO
 SLOWEST_MPS = 0.2
 PAUSE_GAIN_HZ = 2.0
 PACE = 0.99
-"""The target waits for an aircraft that lags it, so it runs a little slow. Fitted."""
+"""A real aircraft always lags its target a little, which slows that. Fitted."""
 
 
 class Navigator:
@@ -16,7 +16,8 @@ class Navigator:
         self.is_active = self.is_paused = False
         self.has_arrived = True
         self._before = self._leg = self._next = None
-        self._pace = 1.0
+        self._pace = self._patience = 1.0
+        """The rate of the legs' clock, as a pause and as a lagging aircraft leave it."""
 
     @property
     def destination(self):
@@ -30,7 +31,8 @@ class Navigator:
         place = place or self._airframe.stopping_point(self.limits)
         self._airframe.aim_anew(place)
         self._before, self._leg, self._next = None, Leg(place, place, self.limits), None
-        self.is_active, self.is_paused, self.has_arrived, self._pace = True, False, True, 1.0
+        self.is_active, self.is_paused, self.has_arrived = True, False, True
+        self._pace = self._patience = 1.0
 
     def head_for(self, place, then=None):
         """A leg that was not finished is given up, and the new one starts from a stop."""
@@ -57,7 +59,9 @@ class Navigator:
 
     def step(self, step_s):
         self._ease_pace(step_s)
-        passed_s = PACE * self._pace * step_s
+        self._wait_for_aircraft(step_s)
+        pace = PACE * self._pace * self._patience
+        passed_s = pace * step_s
         leg, after = self._leg, self._next
         target, velocity = leg.start, ZERO
         for each in (self._before, leg, after):
@@ -70,7 +74,7 @@ class Navigator:
             if each is self._before:
                 distance_m -= each.length_m
             target += each.direction * distance_m
-            velocity += each.direction * (speed_mps * PACE * self._pace)
+            velocity += each.direction * (speed_mps * pace)
         if self._before and not self._before.left_s:
             self._before = None
         self._airframe.follow(target, velocity, self.limits.accel_mps2, step_s)
@@ -88,6 +92,14 @@ class Navigator:
         most_hz = self.limits.accel_mps2 / self.limits.speed_mps
         rate_hz = ((0.0 if self.is_paused else 1.0) - self._pace) * PAUSE_GAIN_HZ
         self._pace += min(max(rate_hz, -most_hz), most_hz) * step_s
+
+    def _wait_for_aircraft(self, step_s):
+        wanted = 1.0
+        if speed_mps := self._leg.at(self._leg.time_s)[1]:
+            lag_mps = self._airframe.lag_mps(self._leg.direction)
+            wanted = min(max(1.05 - lag_mps / speed_mps, 0.0), 1.0)
+        easing_s = max(self.limits.accel_mps2 / self.limits.jerk_mps3, step_s)
+        self._patience += (wanted - self._patience) * step_s / easing_s
 
     def _may_turn(self):
         """Whether the middle of a turn begun now is near, slow and gentle enough."""

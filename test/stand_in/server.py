@@ -7,7 +7,7 @@ import threading
 import time
 
 LOOPBACK = "127.0.0.1"
-POLL_S = 0.005
+POLL_S = 0.01
 
 
 class Server:
@@ -19,6 +19,7 @@ class Server:
     def __init__(self, stand_in, protocol="udp", clock=time.monotonic):
         self.stand_in, self._clock = stand_in, clock
         self.lock = threading.Lock()
+        stand_in.step(clock())
         self._is_tcp = protocol == "tcp"
         kind = socket.SOCK_STREAM if self._is_tcp else socket.SOCK_DGRAM
         self._socket = socket.socket(type=kind)
@@ -41,21 +42,24 @@ class Server:
         self._hang_up()
         self._socket.close()
 
-    def _serve(self):
-        while not self._stop.is_set():
-            data = self._receive()
-            with self.lock:
-                self.stand_in.step(self._clock())
-                self.stand_in.write(data)
-                answer = self.stand_in.read()
-            if answer:
+    def catch_up(self):
+        """Take in what has arrived, step to the clock's time, and send all that is due."""
+        with self.lock:
+            while ready := select.select(self._sockets, [], [], 0)[0]:
+                self.stand_in.write(self._receive(ready))
+            self.stand_in.step(self._clock())
+            if answer := self.stand_in.read():
                 self._send(answer)
 
-    def _receive(self):
-        sockets = [each for each in (self._socket, self._connection) if each]
-        ready = select.select(sockets, [], [], POLL_S)[0]
-        if not ready:
-            return b""
+    @property
+    def _sockets(self):
+        return [each for each in (self._socket, self._connection) if each]
+
+    def _serve(self):
+        while not self._stop.wait(POLL_S):
+            self.catch_up()
+
+    def _receive(self, ready):
         if not self._is_tcp:
             data, self._address = self._socket.recvfrom(2**16)
             return data

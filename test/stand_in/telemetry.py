@@ -6,6 +6,7 @@ from stand_in.copter import GROUND_ABOVE_SEA_M
 from stand_in.manoeuvres import Landing, TakeOff
 from stand_in.modes import Mode
 
+SLOWER_IN_AN_UPLOAD = 4
 VERSION = 4 << 24 | 6 << 16
 
 
@@ -130,10 +131,12 @@ class Streams:
         self._copter.send(STREAMS[number](self._copter))
         return mav.MAV_RESULT_ACCEPTED
 
-    def step(self):
+    def step(self, is_receiving):
         now_s = self._copter.uptime_s
         for number, period_s in self._periods_s.items():
             due_s = self._due_s.get(number, now_s)
             if now_s >= due_s - 1e-6:
-                self._due_s[number] = max(due_s + period_s, now_s)
+                is_slowed = is_receiving and number != mav.MAVLINK_MSG_ID_HEARTBEAT
+                wait_s = period_s * (SLOWER_IN_AN_UPLOAD if is_slowed else 1)
+                self._due_s[number] = max(due_s + wait_s, now_s)
                 self.send_once(number)

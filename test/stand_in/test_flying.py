@@ -96,9 +96,13 @@ def test_a_pause_lasts_until_it_is_ended_or_the_leg_is_restarted():
         assert speed_after(console, 6) == pytest.approx(5, abs=0.1)
 
 
-@pytest.mark.parametrize(("index", "restarts"), [(3, True), (5, True), (6, False)])
-def test_a_change_to_one_of_the_next_three_waypoints_restarts_the_leg(index, restarts):
+@pytest.mark.parametrize(
+    ("index", "at_any_write", "restarts"),
+    [(3, False, True), (5, False, True), (6, False, False), (9, True, True)],
+)
+def test_a_write_to_the_mission_restarts_the_leg(index, at_any_write, restarts):
     console = cruising()
+    console.copter.auto.restarts_at_any_write = at_any_write
     console.rewrite(index, [console.waypoint(200 * (index - 2), 10, 5)])
     assert (min(speed_after(console, 0.5) for _ in range(10)) < 3) == restarts
     assert (RESTARTED in console.stand_in.said) == restarts

@@ -119,6 +119,13 @@ def test_a_reboot_keeps_the_mission_and_forgets_the_streams(console):
     assert len(console.copter.mission) == 4
 
 
+def test_the_streams_slow_down_during_an_upload(console):
+    console.command(mav.MAV_CMD_SET_MESSAGE_INTERVAL, mav.MAVLINK_MSG_ID_MISSION_CURRENT, 200_000)
+    console.to.mission_count(3)
+    console.wait(4)
+    assert len(console.replies("MISSION_CURRENT")) == 5
+
+
 def test_the_radio_loses_its_share_of_packets_and_the_same_ones_for_a_seed():
     def heard(seed):
         radio = Radio(StandIn(52.0, 5.0), loss=0.2, latency_s=0.5, seed=seed)

@@ -20,6 +20,10 @@ class Transfer:
         self._wanted = self._last = 0
         self._now_s = self._heard_s = self._asked_s = 0.0
 
+    @property
+    def is_receiving(self):
+        return self._partner is not None
+
     def step(self, now_s):
         self._now_s = now_s
         if not self._partner:
