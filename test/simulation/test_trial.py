@@ -43,15 +43,11 @@ def test_a_random_schedule_of_faults_ends_well(seed, tmp_path):
     assert one.run().faults == [], one.events
 
 
-INTO_THE_RESERVE = pytest.mark.xfail(reason="a slowed drone, sent home high, lands with 19.1%")
-
-
 @pytest.mark.parametrize(
     ("kind", "seed"),
     [
         *((kind, 0) for kind in ("moved_truck", "zone_and_restart", "slow_and_dead_planner")),
-        ("faults_at_once", 1),
-        pytest.param("faults_at_once", 0, marks=INTO_THE_RESERVE),
+        *(("faults_at_once", seed) for seed in (0, 1)),
     ],
 )
 def test_each_compound_event_ends_well(kind, seed, tmp_path):

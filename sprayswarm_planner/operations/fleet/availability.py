@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from sprayswarm_planner.model.job import Drone, Point
 from sprayswarm_planner.operations.clock import SharedClock
 from sprayswarm_planner.operations.fleet.member import Member
+from sprayswarm_planner.operations.fleet.pace import battery_share_at
 from sprayswarm_planner.operations.fleet.pads import choose_pads, misplaced
 from sprayswarm_planner.operations.fleet.readiness import Facts, Readiness, readiness
 from sprayswarm_planner.operations.fleet.roster import Roster
@@ -106,7 +107,8 @@ class Muster:
                 fleet.reasons[name] = why
             if state.gets_sorties:
                 taken[name] = pads[name]
-                share = handicap.battery * handicap.pace * handicap.tank * handicap.charge
+                share = handicap.battery * handicap.tank * handicap.charge
+                share *= battery_share_at(handicap.pace)
                 ready_s, first = max(self._now_s + rest_s, 0.0), min(charge / handicap.charge, 1.0)
                 is_served = rest_s <= 0 and member.state is not State.REFILLING
                 needs_refill = self._has_flown_here(name, flight) and not is_served

@@ -18,6 +18,8 @@ _FIRST_TRIAL_S, _BACK_OFF = 10.0, 4
 """A slowed drone tries full speed after this long on time, and later after each failed trial."""
 _TRIAL_S, _SHORT_TRIAL_S = 90.0, 30.0
 """It passes after this long on time at full speed, or after less if it then lands on time."""
+_FAIR_TRIAL_S, _FAIR_PACE = 15.0, 0.75
+"""A drone below this pace could not stay on time at full speed for this long."""
 _ON_TIME_S = 1.5
 
 
@@ -58,10 +60,12 @@ class Handicaps:
                 self._raise(flight.drone, what, _share(drift))
         self._judge_trial(flight, _SHORT_TRIAL_S)
 
-    def is_due_for_trial(self, flight: Flight) -> bool:
+    def is_due_for_trial(self, flight: Flight, telemetry: Telemetry) -> bool:
+        """Not while it is losing time on its slow timetable, though it is not yet late."""
         lateness = self._lateness[flight.drone]
         wait_s = _FIRST_TRIAL_S * _BACK_OFF ** min(lateness.failed_trials, 4)
-        return flight.pace < 1 and lateness.on_time_s > wait_s
+        is_due = flight.pace < 1 and lateness.on_time_s > wait_s
+        return is_due and telemetry.pace.value >= _NOTABLE * flight.pace
 
     def begin_trial(self, flight: Flight, after_s: float) -> None:
         lateness = self._lateness[flight.drone]
@@ -72,19 +76,19 @@ class Handicaps:
         lateness = self._lateness[flight.drone]
         (number, kept_pace), lateness.on_trial = lateness.on_trial, (0, 1.0)
         lateness.on_time_s = min(lateness.on_time_s, 0.0)
-        if number == flight.number:
-            lateness.failed_trials += 1
-            return kept_pace
-        pace = max(telemetry.pace(flight) / CAUTION, _SLOWEST_PACE)
+        lateness.failed_trials += number == flight.number
+        pace = max(telemetry.pace.value / CAUTION, flight.pace / _MOST_SLOWING, _SLOWEST_PACE)
+        pace = min(pace, kept_pace if number == flight.number else flight.pace)
         self._lower(flight.drone, "pace", pace, "runs late")
-        slowing = min(telemetry.time.ratio * CAUTION, _MOST_SLOWING)
-        return max(flight.pace / slowing, _SLOWEST_PACE)
+        return pace
 
     def _judge_trial(self, flight: Flight, least_s: float) -> None:
         lateness = self._lateness[flight.drone]
         if flight.pace == 1 and lateness.on_time_s > least_s:
             lateness.failed_trials, lateness.on_trial = 0, (0, 1.0)
             self._raise(flight.drone, "pace", 1.0)
+        elif flight.pace == 1 and lateness.on_time_s > _FAIR_TRIAL_S:
+            self._raise(flight.drone, "pace", _FAIR_PACE)
 
     def _lower(self, drone: str, what: str, share: float, why: str) -> None:
         if share < _NOTABLE * getattr(self._table.handicap(drone), what):

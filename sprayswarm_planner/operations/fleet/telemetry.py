@@ -10,6 +10,7 @@ from sprayswarm_planner.motion.motion_kernel import Motion
 from sprayswarm_planner.motion.ramps_kernel import extra_lead_s
 from sprayswarm_planner.operations.fleet.gauge import Gauge
 from sprayswarm_planner.operations.fleet.member import BATTERY_RESOLUTION, TANK_RESOLUTION_KG
+from sprayswarm_planner.operations.fleet.pace import PaceGauge
 from sprayswarm_planner.operations.paths import SAME_M
 from sprayswarm_planner.operations.protocol import Status
 from sprayswarm_planner.operations.record import Flight
@@ -30,7 +31,7 @@ _RAMP_SLACK_M = 2.0
 _FIRST_STEP_MPS = 3.0
 _RAMP_NOISE_S = 1.5
 _RAMP_SPAN_S = 20.0
-_PACE_SPAN_S = 30.0
+_PACE_SLACK_M, _PACE_NOISE_S = 0.25, 0.75
 
 
 class Drift:
@@ -84,7 +85,7 @@ class Telemetry:
     """One flight, as its drone last reported it."""
 
     def __init__(
-        self, settings: Settings, status: Status, at_s: float, charge: float = 1.0
+        self, flight: Flight, settings: Settings, status: Status, at_s: float, charge: float = 1.0
     ) -> None:
         """`charge` is what its battery is taken to have left with, should that not be measured."""
         self.status, self.at_s, self._charge = status, at_s, charge
@@ -94,7 +95,11 @@ class Telemetry:
         self._has_ramps = settings.drone.acceleration_mps2 > 0
         slack_m = _RAMP_SLACK_M + _FIRST_STEP_MPS * extra_lead_s(Motion(settings))
         self._slack_m = slack_m if self._has_ramps else SAME_M
-        self.time, self._lag = self._clocks()
+        self._lag = self._new_lag()
+        self.measure_pace_from(min(flight.sortie.start_s, at_s), flight.pace)
+        self.pace.add(
+            at_s, (self._due_s(flight, status, at_s) - flight.sortie.start_s) * flight.pace
+        )
         self.unchecked = True
         """Whether its way ahead must be looked over for zones and other drones."""
         self.checked_s = at_s
@@ -123,27 +128,31 @@ class Telemetry:
         self._shows_liquid |= status.payload_kg > 0
         reading_kg = status.payload_kg if self._shows_liquid else math.nan
         self.tank.read(used_kg, reading_kg, flight.sortie.payload_kg - used_kg)
+        gained_s = self._due_s(flight, status, at_s) - self._due_s(flight, self.status, self.at_s)
+        self.pace.add(at_s, gained_s * flight.pace)
         self.status, self.at_s, self.late_s = status, at_s, at_s - due_s
         if status.revision >= flight.revision:
-            self.time.add(due_s, at_s)
             self._lag.add(due_s, at_s)
 
     @property
     def lag_ratio(self) -> float:
-        """As `time.ratio`, but slow to believe: it is acted on before the drone is plainly late."""
+        """How much longer than its timetable it takes, before it is plainly late."""
         return 1.0 if self._has_ramps and self.late_s < _RAMP_NOISE_S else self._lag.ratio
 
-    def pace(self, flight: Flight) -> float:
-        """Over the whole flight, so that one hold-up does not mark a drone as slow."""
-        due_s = flight.ground.due_s(self.status.flown_m, self.at_s, self._slack_m)
-        flying_s = max(self.at_s - flight.cleared.start_s, _PACE_SPAN_S if self._has_ramps else 1.0)
-        return (1 - (self.at_s - due_s) / flying_s) * flight.cleared_pace
+    def measure_pace_from(self, from_s: float, pace: float) -> None:
+        """A drone that kept to a slower timetable until then has shown nothing of its speed."""
+        self.pace = PaceGauge(from_s, pace, _PACE_NOISE_S if self._has_ramps else 0.0)
 
     def retimed(self) -> None:
         """The sortie's times have been made to fit the last report."""
-        (self.time, self._lag), self.late_s = self._clocks(), 0.0
+        self._lag, self.late_s = self._new_lag(), 0.0
 
-    def _clocks(self) -> tuple[Drift, Drift]:
+    def _due_s(self, flight: Flight, status: Status, at_s: float) -> float:
+        """With little slack, which would hide the seconds that are lost at low speed."""
+        slack_m = _PACE_SLACK_M if self._has_ramps else SAME_M
+        return flight.profile.due_s(status.flown_m, at_s, slack_m)
+
+    def _new_lag(self) -> Drift:
         if self._has_ramps:
-            return Drift(0.0, span=_RAMP_SPAN_S), Drift(_RAMP_NOISE_S, _LAG_SPAN_S, _RAMP_SPAN_S)
-        return Drift(0.0), Drift(_LAG_NOISE_S, _LAG_SPAN_S)
+            return Drift(_RAMP_NOISE_S, _LAG_SPAN_S, _RAMP_SPAN_S)
+        return Drift(_LAG_NOISE_S, _LAG_SPAN_S)

@@ -162,7 +162,7 @@ class Tracker:
         if flight.number not in self.telemetry:
             settings = self._record.settings_of(flight)
             charge = table.ledger.take_off_charge(flight)
-            self.telemetry[flight.number] = Telemetry(settings, status, at_s, charge)
+            self.telemetry[flight.number] = Telemetry(flight, settings, status, at_s, charge)
         self.telemetry[flight.number].add(flight, status, at_s)
 
     def _fail(self, flight: Flight, status: Status, at_s: float) -> None:

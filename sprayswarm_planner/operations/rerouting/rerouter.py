@@ -12,6 +12,7 @@ from sprayswarm_planner.motion.timing import braking_s
 from sprayswarm_planner.operations.clock import SharedClock
 from sprayswarm_planner.operations.diagnostics import Level, Notices
 from sprayswarm_planner.operations.fleet.handicaps import CAUTION, Handicaps
+from sprayswarm_planner.operations.fleet.pace import battery_share_at
 from sprayswarm_planner.operations.fleet.telemetry import Telemetry
 from sprayswarm_planner.operations.flight_table import FlightTable
 from sprayswarm_planner.operations.paths import Profile
@@ -25,8 +26,8 @@ _LAST_CHARGE = 0.02
 _BATTERY_SLACK = 0.002
 _BATTERY_CHECK_S = 2.0
 _WORTH_SPEEDING_UP_S = 20.0
-_PACE_DOUBT = 0.25
-"""A drone may be slower than it was found to be, by this share of the speed that it has lost."""
+_TAKING_UP_S = 12.0
+"""An autopilot brakes to take up a new way. What it loses in this time says nothing of its pace."""
 
 
 class Rerouter:
@@ -107,7 +108,7 @@ class Rerouter:
 
     def _try_full_speed(self, flight: Flight, telemetry: Telemetry) -> None:
         """Time a slowed flight for full speed from its next corner, if its way is clear then."""
-        if not self._handicaps.is_due_for_trial(flight):
+        if not self._handicaps.is_due_for_trial(flight, telemetry):
             return
         path, now_s = _fitted(flight, telemetry, 1.0), self._record.time_s
         corners_s = path.time_s[path.is_corner & (path.time_s > now_s + self._clock.reaction_s)]
@@ -120,6 +121,7 @@ class Rerouter:
             return
         self._handicaps.begin_trial(flight, fork_s - now_s)
         flight.pace = 1.0
+        telemetry.measure_pace_from(fork_s, flight.pace)
         self._table.order(flight, flight.sortie.rerouted(path))
         self._table.held_up.add(flight.drone)
         telemetry.retimed()
@@ -159,7 +161,8 @@ class Rerouter:
         airways, battery = self._airways_of(flight), telemetry.battery
         _, ahead = flight.sortie.trajectory.split(telemetry.at_s - telemetry.late_s)
         mah = airways.energy.mean_mah(ahead, max(telemetry.tank.left, 0.0))
-        needed = mah * battery.ratio * telemetry.lag_ratio / airways.settings.drone.battery_mah
+        slowness = max(telemetry.lag_ratio, flight.pace / self._table.handicap(flight.drone).pace)
+        needed = mah * battery.ratio * slowness / airways.settings.drone.battery_mah
         # With no pass left to give up, only a flat battery changes anything.
         can_give_up = flight.profile.spray_m > flight.sprayed_m + TRACE_M
         floor = airways.settings.safety.battery_reserve if can_give_up else _LAST_CHARGE
@@ -186,7 +189,9 @@ class Rerouter:
         concern, aboard_kg = "", max(telemetry.tank.left, 0.0)
         if len(ahead) > 1:
             ratio = telemetry.battery.ratio * (CAUTION if telemetry.battery.ratio > 1 else 1)
-            full_mah = settings.drone.battery_mah / (ratio * (1 + _PACE_DOUBT * (1 - pace)))
+            # On trial it is timed for full speed, but has yet to show that it can keep to that.
+            share = battery_share_at(min(pace, self._table.handicap(flight.drone).pace)) / pace
+            full_mah = settings.drone.battery_mah * share / ratio
             before = head.split(telemetry.at_s)[1]
             charge = telemetry.battery.left - airways.energy.worst_mah(before, aboard_kg) / full_mah
             ground = flight.ground
@@ -207,6 +212,8 @@ class Rerouter:
         elif not off_time:
             return False
         flight.pace = pace
+        if not off_time and settings.drone.acceleration_mps2:
+            telemetry.measure_pace_from(now_s + _TAKING_UP_S, pace)
         self._table.order(flight, flight.sortie.rerouted(path))
         telemetry.retimed()
         drone, values = flight.drone, {"sortie": flight.number, "pace_fraction": round(pace, 3)}
