@@ -39,8 +39,12 @@ class Aboard:
 
     def reroute(self, blocks: Sequence[Block]) -> Errand[None]:
         """In the air."""
+        writes, end = self.route.writes_for(blocks), len(self.route.items)
+        added = [item for slot, item in writes if slot >= end]
         try:
-            for slot, item in self.route.writes_for(blocks):
+            yield from transfers.append(self._link, end, added)
+            self.route = Route([*self.route.items, *added])
+            for slot, item in writes[len(added) :]:
                 yield from transfers.write(self._link, slot, item)
                 self.route = self.route.written(slot, item)
         except RefusedError as error:

@@ -105,15 +105,19 @@ class Link:
             send()
         return answer
 
-    def answer(self, is_answer: Callable[[Any], bool]) -> Errand[Any]:
-        """To what was just sent; None if it is overdue."""
+    def answer(self, is_answer: Callable[[Any], bool], *, to_many: bool = False) -> Errand[Any]:
+        """To what was just sent; None if it is overdue.
+
+        One of many packets is often lost, so that is no sign of a longer round trip.
+        """
         sent_s = self.now_s
         while self.now_s < sent_s + min(max(2 * self.round_trip_s, _LEAST_WAIT_S), _MOST_WAIT_S):
             yield
             for message in filter(is_answer, self.inbox):
                 self.round_trip_s += 0.2 * (self.now_s - sent_s - self.round_trip_s)
                 return message
-        self.round_trip_s = min(1.2 * self.round_trip_s, _MOST_WAIT_S)
+        if not to_many:
+            self.round_trip_s = min(1.1 * self.round_trip_s, _MOST_WAIT_S)
         return None
 
     def sleep(self, seconds: float) -> Errand[None]:

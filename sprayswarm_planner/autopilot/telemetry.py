@@ -18,8 +18,9 @@ RATES_HZ = {
     "SYS_STATUS": 2,
     "GPS_RAW_INT": 2,
 }
-_SLOW_S = 5.0
-"""For what comes only once or twice a second."""
+_MOST_AGES_S = {"GLOBAL_POSITION_INT": FRESH_S, "HEARTBEAT": FRESH_S}
+_MOST_MISSED = 25
+"""Of any other message. ArduCopter sends only one in four while it takes an upload."""
 
 
 class Mode(IntEnum):
@@ -45,7 +46,7 @@ class Telemetry:
     @property
     def is_live(self) -> bool:
         return all(
-            self._link.latest(kind, FRESH_S if rate_hz >= 5 else _SLOW_S)
+            self._link.latest(kind, _MOST_AGES_S.get(kind, _MOST_MISSED / rate_hz))
             for kind, rate_hz in RATES_HZ.items()
         )
 

@@ -17,7 +17,8 @@ _TRIES = 8
 """A lost last answer looks like a refusal, and so does a transfer that is still open."""
 _GIVES_UP_S = 9.0
 """The autopilot has ended a transfer that stalled after so long."""
-_READ_AT_ONCE = 5
+_READ_AT_ONCE, _SENT_AT_ONCE, _ADDED_AT_ONCE = 5, 8, 24
+_IDLE_BURSTS = 3
 
 
 def upload(link: Link, items: Sequence[Item], kind: int = MISSION) -> Errand[None]:
@@ -28,6 +29,40 @@ def upload(link: Link, items: Sequence[Item], kind: int = MISSION) -> Errand[Non
 def write(link: Link, slot: int, item: Item) -> Errand[None]:
     """Replace one item of the mission, or add one at its end. Raises RefusedError."""
     yield from _transfer(link, {slot: item}, MISSION, "MISSION_WRITE_PARTIAL_LIST", slot, slot)
+
+
+def append(link: Link, first: int, items: Sequence[Item]) -> Errand[None]:
+    """Add items at the end of a mission that has `first`. Raises RefusedError.
+
+    Each takes a transfer of its own, at which ArduCopter may brake and begin its leg anew. So all
+    go unasked, in a burst. None is taken out of turn, and the mission's length counts those taken.
+    """
+    by_slot, end, held = dict(enumerate(items, first)), first + len(items), first
+
+    def is_whole(message: Any) -> bool:
+        nonlocal held
+        if message.get_type() == "MISSION_CURRENT":
+            held = max(held, message.total + 1)
+        return held >= slots.stop
+
+    copies, idle = 1, 0
+    while held < end:
+        slots = range(held, min(held + _ADDED_AT_ONCE // copies, end))
+        for slot in slots:
+            for _ in range(copies):
+                link.send("MISSION_WRITE_PARTIAL_LIST", slot, slot, mission_type=MISSION)
+            for _ in range(copies):
+                link.send("MISSION_ITEM_INT", *_fields(slot, by_slot[slot]), mission_type=MISSION)
+        for _ in range(copies):
+            link.send_command(
+                mavlink.MAV_CMD_REQUEST_MESSAGE, mavlink.MAVLINK_MSG_ID_MISSION_CURRENT
+            )
+        if not (yield from link.answer(is_whole, to_many=True)):
+            copies = 2
+        idle = idle + 1 if held == slots.start else 0
+        if idle >= _IDLE_BURSTS:
+            yield from write(link, held, by_slot[held])
+            held, idle = held + 1, 0
 
 
 def download(link: Link) -> Errand[list[Item]]:
@@ -64,6 +99,13 @@ def _transfer(
         is_request = message.get_type() in ("MISSION_REQUEST", "MISSION_REQUEST_INT")
         return is_request and message.seq in items and message.seq > asked
 
+    def ends_window(message: Any) -> bool:
+        nonlocal asked
+        if not is_answer(message):
+            return False
+        asked = getattr(message, "seq", asked)
+        return message.get_type() == "MISSION_ACK" or asked > sent
+
     def send_opening() -> None:
         link.send(opening, *values, mission_type=kind)
 
@@ -73,19 +115,19 @@ def _transfer(
 
     tries, denied_until_s = 0, link.now_s + _GIVES_UP_S
     while True:
-        asked = -1
+        asked = sent = -1
         answer = yield from link.ask(send_opening, is_answer)
-        while answer.get_type() != "MISSION_ACK":
-            asked = answer.seq
-            send_items(asked)
-            while (answer := (yield from link.answer(is_answer))) is None:
-                # Either the item was lost, or the request for the next one.
-                send_items(asked, asked + 1)
-        if answer.type == mavlink.MAV_MISSION_ACCEPTED and asked >= max(items) - 1 and asked >= 0:
+        asked = getattr(answer, "seq", asked)
+        while answer is None or answer.get_type() != "MISSION_ACK":
+            # An item out of turn is passed over, so those that will be asked for next go too.
+            sent = min(asked + _SENT_AT_ONCE - 1, max(items))
+            send_items(*range(asked, sent + 1))
+            answer = yield from link.answer(ends_window, to_many=sent > asked)
+        if answer.type == mavlink.MAV_MISSION_ACCEPTED and sent == max(items):
             return
-        is_over = answer.type == mavlink.MAV_MISSION_ERROR and asked == max(items)
+        is_over = answer.type == mavlink.MAV_MISSION_ERROR and sent == max(items)
         if is_over and kind == MISSION and len(items) > 1:
-            yield from write(link, asked, items[asked])
+            yield from write(link, sent, items[sent])
             return
         if answer.type == mavlink.MAV_MISSION_DENIED and link.now_s < denied_until_s:
             # Our own transfer is open, if its request was lost. Another's will time out.
