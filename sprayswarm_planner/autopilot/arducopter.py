@@ -127,9 +127,12 @@ class ArduCopter(Aircraft):
             task = self._starting or self._preflight.loaded
             # The pilot may have started it, or it may have flown it all while the link was down.
             has_left = in_auto and (self._starting or copter.is_airborne)
-            if task and (has_left or (self._starting and copter.script_tag == tag_of(task))):
+            # A heartbeat from before the start would make the sortie look given up.
+            is_settled = link.now_s - link.age_s("HEARTBEAT") > self._started_s + _START_S
+            has_begun = task and is_settled and self._starting and copter.script_tag == tag_of(task)
+            if task and (has_left or has_begun):
                 self._begin(task)
-            elif link.now_s - link.age_s("HEARTBEAT") > self._started_s + _START_S:
+            elif is_settled:
                 self._starting = None
         if self._flight:
             self._flight.step()

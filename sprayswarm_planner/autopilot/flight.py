@@ -24,6 +24,7 @@ _HIGH = 2
 _SPEED_STEP_MPS = 0.15
 _TRIM_S = 1.0
 _PAUSE_AHEAD_S = 1.0
+_AT_HOLD_M, _AT_REST_MPS = 1.0, 0.5
 _PUMP_BEHIND_M = 25.0
 """More than two reports of the script and a corner can differ by."""
 
@@ -47,7 +48,7 @@ class Flight:
         self._fenced_for: tuple[object, ...] = ()
         self._trimmed = (0, 0.0)
         """A slot, and the speed that was last set on the leg to it."""
-        self._written_s = link.now_s
+        self._written_s, self._mission_s = link.now_s, -math.inf
 
     @property
     def sprayed_m(self) -> float:
@@ -81,13 +82,15 @@ class Flight:
         """True if the autopilot is flying these waypoints."""
         if task is not self.task or not self._blocks:
             try:
-                self._blocks = blocks_of(task, limits.settings)
+                blocks = blocks_of(task, limits.settings)
             except InputError as error:
                 self.give_up(Diagnostic(Level.ERROR, "unflyable_sortie", "", str(error)))
                 return False
             self.task, self.course = task, Course(task.sortie, self.course.flown_m)
-            self._fork = self._aboard.route.shared_with(self._blocks)
-        leg = self._locate()
+            route = self._aboard.route
+            self._blocks = route.with_past_holds(blocks, self.course.leg_due(mission_s))
+            self._fork = route.shared_with(self._blocks)
+        leg, self._mission_s = self._locate(), mission_s
         if self._fork < len(self._blocks) or leg is None or self._is_paused:
             self._hold_back(limits)
             self._errands.begin("upload", self._reroute())
@@ -95,7 +98,8 @@ class Flight:
         if self._fenced_for != (limits, self._aboard.route) and "upload" not in self._errands:
             self._fenced_for = (limits, self._aboard.route)
             self._errands.begin("upload", self._fence(limits, mission_s))
-        self._errands.begin("trim", self._trim(leg, mission_s))
+        keep_time = self._end_hold if self._blocks[leg].hold_s else self._trim
+        self._errands.begin("trim", keep_time(leg, mission_s))
         return True
 
     def give_up(self, why: Diagnostic) -> None:
@@ -203,15 +207,25 @@ class Flight:
                 self.give_up(Diagnostic(Level.ERROR, "upload_refused", "", text))
                 return
             self._fork = aboard.route.shared_with(self._blocks)
-        while aboard.route.leg_at(self._copter.slot) is None and self._fork == len(self._blocks):
-            slot = aboard.route.slots[self.course.leg]
-            yield from link.command(mavlink.MAV_CMD_DO_SET_MISSION_CURRENT, slot)
+        while self._fork == len(self._blocks) and (leg := self._leg_to_select()) is not None:
+            yield from link.command(mavlink.MAV_CMD_DO_SET_MISSION_CURRENT, aboard.route.slots[leg])
             yield from link.answer(lambda one: one.get_type() == "MISSION_CURRENT")
         while "pause" in self._errands:
             yield
         if self._is_paused and self._fork == len(self._blocks):
             yield from link.command(mavlink.MAV_CMD_DO_PAUSE_CONTINUE, 1)
             self._is_paused = False
+
+    def _leg_to_select(self) -> int | None:
+        """None if the autopilot flies the right one.
+
+        It could not stop at the new end of a pass that is cut short, and would fly back to it. So
+        once the script has seen that end, where it closes the pump, it is sent on to come to rest.
+        """
+        due = self.course.leg_due(self._mission_s)
+        if (flown := self._aboard.route.leg_at(self._copter.slot)) is None:
+            return due
+        return due + 1 if flown == due and self.course.only_brakes(due + 1) else None
 
     def _fence(self, limits: Limits, mission_s: float) -> Errand[None]:
         try:
@@ -237,6 +251,15 @@ class Flight:
             if (yield from self._link.acknowledgement(mavlink.MAV_CMD_DO_CHANGE_SPEED)):
                 self._trimmed = (slot, speed_mps)
                 yield from self._link.sleep(_TRIM_S)
+
+    def _end_hold(self, leg: int, mission_s: float) -> Errand[None]:
+        """The autopilot times a hold from its arrival, however late that was."""
+        is_there = math.dist(self._place(), self.course.corners[leg]) < _AT_HOLD_M
+        is_overdue = self.course.leg_due(mission_s - _TRIM_S) > leg
+        if is_there and is_overdue and self._copter.speed_mps < _AT_REST_MPS:
+            slot = self._aboard.route.slots[leg + 1]
+            self._link.send_command(mavlink.MAV_CMD_DO_SET_MISSION_CURRENT, slot)
+            yield from self._link.sleep(_TRIM_S)
 
     def _come_down(self) -> Errand[None]:
         """Only ever out of AUTO, so that a pilot who has taken over is left alone."""

@@ -104,7 +104,8 @@ class Preflight:
         yield from link.command(mavlink.MAV_CMD_DO_SET_MISSION_CURRENT, 0)
         if self._arms_itself:
             yield from link.command(mavlink.MAV_CMD_BATTERY_RESET, 1, 100)
-        self._loaded_s = link.now_s
+        # Until its first upload, the autopilot objects to its empty fence.
+        self._loaded_s, self._objection = link.now_s, ("", -math.inf)
 
     def _refuse(self, name: str, task: Task, text: str) -> None:
         self._refusal = Diagnostic(Level.ERROR, name, "", text, {"sortie": task.number})

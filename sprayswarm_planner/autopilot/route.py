@@ -69,6 +69,13 @@ class Block(NamedTuple):
     def speed_mps(self) -> float:
         return self.speed.params[1]
 
+    @property
+    def hold_s(self) -> float:
+        return self.goal.params[0]
+
+    def holding(self, hold_s: float) -> Block:
+        return self._replace(goal=self.goal._replace(params=(hold_s, *self.goal.params[1:])))
+
     def is_like(self, other: Block) -> bool:
         """To the precision in which an autopilot stores it. Speeds are trimmed in flight anyway."""
         here, there = self.goal.params, other.goal.params
@@ -161,6 +168,12 @@ class Route:
     def shared_with(self, blocks: Sequence[Block]) -> int:
         """How many legs they have in common, from the first."""
         return _alike(self.blocks, blocks)
+
+    def with_past_holds(self, blocks: Sequence[Block], leg: int) -> list[Block]:
+        """A new timetable stretches the holds before this leg too, which is no reason to write."""
+        past = zip(blocks[:leg], self.blocks, strict=False)
+        kept = [new.holding(old.hold_s) if new.hold_s and old.hold_s else new for new, old in past]
+        return [*kept, *blocks[len(kept) :]]
 
     def writes_for(self, blocks: Sequence[Block]) -> list[tuple[int, Item]]:
         """The slots and items, in order, that make it these legs. Only the last changes its way."""

@@ -10,16 +10,19 @@ import numpy as np
 from sprayswarm_planner.following.aircraft import Place
 from sprayswarm_planner.model.sortie import Sortie
 from sprayswarm_planner.model.trajectory import SLOWEST_MPS
-from sprayswarm_planner.operations.paths import Profile
+from sprayswarm_planner.operations.paths import SAME_M, Profile
 
 MOST_HASTE = 1.1
 """A late aircraft flies up to this many times its leg's speed."""
 _ON_TIME_S = 0.7
 _CATCH_UP_S = 10.0
 """It aims to be on time again after so long."""
-_CRUISE_S = 3.0
-"""A leg with no step of steady speed this long is all ramps, where a new speed does little."""
+_CRUISE_M = 12.0
+"""A leg with no step of steady speed this long is all ramps and turns, which are left alone."""
+_SLOWED = 0.8
+"""A timetable cruises a little below the top speed. Below this share, it is for a slow drone."""
 _SLACK_M = 1.0
+_STRAIGHT_M = 0.01
 
 
 class Course:
@@ -37,6 +40,24 @@ class Course:
     def leg(self) -> int:
         """The one that the aircraft is on."""
         return min(bisect_right(self.from_m, self.flown_m), len(self.from_m) - 1) - 1
+
+    def leg_due(self, mission_s: float) -> int:
+        """The same, but at a hold, which has no length, the clock tells whether it is over."""
+        leg = self.leg
+        if leg + 2 < len(self.from_m) and self._is_at_hold(leg + 1):
+            leg += 2
+        while leg > 0 and self._is_at_hold(leg - 1) and mission_s < self._leaves_s(leg):
+            leg -= 1
+        return min(leg, len(self.from_m) - 2)
+
+    def only_brakes(self, leg: int) -> bool:
+        """Whether a leg runs straight on from a pass that was cut short."""
+        if not 0 < leg < len(self.from_m) - 1:
+            return False
+        swaths_m = self._path.swath_m[self._indices[leg - 1 : leg + 1]]
+        start_m, corner_m, end_m = self.from_m[leg - 1 : leg + 2]
+        bend_m = end_m - start_m - math.dist(self.corners[leg - 1], self.corners[leg + 1])
+        return bool(swaths_m[0] and not swaths_m[1]) and end_m > corner_m and bend_m < _STRAIGHT_M
 
     @property
     def due_sprayed_m(self) -> float:
@@ -64,17 +85,24 @@ class Course:
     def speed_mps(self, leg: int, set_mps: float, mission_s: float) -> float:
         """What to fly a leg at, in place of the speed that the autopilot was given for it."""
         steps = slice(self._indices[leg], self._indices[leg + 1])
-        durations_s, lengths_m = self._path.duration_s[steps], self._path.ground_m[steps]
-        longest = durations_s.argmax()
-        if durations_s[longest] < _CRUISE_S or lengths_m.sum() < _SLACK_M:
+        step = steps.start + int(self._path.ground_m[steps].argmax())
+        from_m, to_m = self.profile.flown_m[step : step + 2]
+        # A speed that is set while it brakes would be taken for the next leg's.
+        if self._path.ground_m[step] < _CRUISE_M or not from_m <= self.flown_m < to_m:
             return set_mps
+        cruise_mps = float(self._path.ground_m[step] / self._path.duration_s[step])
         # A sortie that was timed for a slow drone keeps its top speeds.
-        cruise_mps = float((lengths_m / np.maximum(durations_s, 1e-6)).max())
+        steady_mps = set_mps if cruise_mps > _SLOWED * set_mps else MOST_HASTE * cruise_mps
         late_s = self.late_s(mission_s)
-        if abs(late_s) < _ON_TIME_S:
-            return set_mps if MOST_HASTE * cruise_mps > set_mps else cruise_mps
-        wanted_mps = min(cruise_mps * MOST_HASTE, set_mps) * (1 + late_s / _CATCH_UP_S)
+        wanted_mps = steady_mps * (1 + late_s / _CATCH_UP_S * (abs(late_s) > _ON_TIME_S))
         return min(max(wanted_mps, SLOWEST_MPS), MOST_HASTE * set_mps)
+
+    def _is_at_hold(self, leg: int) -> bool:
+        start_m, end_m = self.from_m[leg : leg + 2]
+        return end_m - start_m < SAME_M and abs(self.flown_m - start_m) < _SLACK_M
+
+    def _leaves_s(self, leg: int) -> float:
+        return float(self._path.time_s[self._indices[leg]])
 
     def _reach(self, leg: int, place: Place) -> None:
         start_m, end_m = self.from_m[leg : leg + 2]
