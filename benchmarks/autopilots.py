@@ -69,6 +69,7 @@ def fly(aircraft: Aircraft, out: Path, first_domain: int, name: str) -> str:
 
 def flown(aircraft: Aircraft, out: Path, names: list[str], jobs: int) -> Iterator[str]:
     """Each trial's name, in order, once it has been flown."""
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
     work = partial(fly, aircraft, out, keep_to_this_machine())
     with multiprocessing.get_context("spawn").Pool(jobs, maxtasksperchild=1) as pool:
         yield from pool.imap(work, names)

@@ -53,5 +53,5 @@ def draw(record: Record, flights: list[Flight], ground: Ground, path: Path) -> N
     lag.grid()
     height.set(ylabel="Height, m", xlabel="From the first take-off, s")
     named = {line.get_label(): line for line in height.lines if line.get_label() in colours}
-    farm.legend(named.values(), named)
+    farm.legend(named.values(), named, loc="upper left")
     figure.savefig(path, dpi=90)

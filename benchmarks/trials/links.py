@@ -19,8 +19,7 @@ LOOPBACK = "127.0.0.1"
 TARGET = (1, 1)
 STATION = 255
 """The only system whose sticks an autopilot obeys."""
-SAMPLE_US = 50_000
-WATCHED = ("SIM_STATE", "SERVO_OUTPUT_RAW", "HEARTBEAT")
+WATCHED_HZ = {"SIM_STATE": 20, "SERVO_OUTPUT_RAW": 20, "HEARTBEAT": 10}
 POLL_S = 0.1
 
 
@@ -86,11 +85,11 @@ class Watch:
             self.latest[kind] = message
         if kind == "STATUSTEXT":
             self.said.append((time.time(), message.text))
-        elif not all(name in self.latest for name in WATCHED):
+        elif not all(name in self.latest for name in WATCHED_HZ):
             if kind == "HEARTBEAT" and message.system_status >= mavlink.MAV_STATE_STANDBY:
-                for name in WATCHED:
+                for name, rate_hz in WATCHED_HZ.items():
                     number = getattr(mavlink, f"MAVLINK_MSG_ID_{name}")
-                    self.command(mavlink.MAV_CMD_SET_MESSAGE_INTERVAL, number, SAMPLE_US)
+                    self.command(mavlink.MAV_CMD_SET_MESSAGE_INTERVAL, number, 1e6 / rate_hz)
         elif kind == "SIM_STATE":
             self.samples.append(self._sample(message))
 

@@ -18,7 +18,7 @@ from sprayswarm_planner.msg import DroneStatus, Mission
 from sprayswarm_planner.nodes.station.client import Station, connect
 from sprayswarm_planner.nodes.station.processes import Processes
 from sprayswarm_planner.nodes.station.swarm import Program, Swarm
-from sprayswarm_planner.nodes.topics import LATCHED
+from sprayswarm_planner.nodes.topics import LATCHED, Mailbox
 from sprayswarm_planner.operations.progress import Phase
 from sprayswarm_planner.srv import PlanMission
 from trials.links import Relay, Watch
@@ -46,10 +46,11 @@ class Rig:
         """What is done throughout every wait."""
         self._status_lines = [",".join(("time_s", "drone", *STATUS_MEMBERS))]
         station.on_poll = self._do_chores
-        subscribe = station.node.create_subscription
-        subscribe(DroneStatus, "fleet_status", self._hear_status, 50)
+        self._unread = Mailbox(station.node, DroneStatus, "fleet_status", 50)
         for name in NAMES:
-            subscribe(Mission, f"{name}/mission", self._hear_mission, LATCHED)
+            station.node.create_subscription(
+                Mission, f"{name}/mission", self._hear_mission, LATCHED
+            )
 
     def now(self, drone: str) -> Sample:
         return self.watches[drone].samples[-1]
@@ -139,6 +140,8 @@ class Rig:
         return any("is using GPS" in text for _, text in self.watches[drone].said)
 
     def _do_chores(self) -> None:
+        for status in self._unread.take():
+            self._hear_status(status)
         for chore in self.chores:
             chore()
 

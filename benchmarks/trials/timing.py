@@ -9,6 +9,8 @@ import numpy as np
 from trials.record import Floats, Timetable, between, run_m
 
 STEP_M = 0.25
+STRIDE = 16
+"""Steps from one sample to the next: a power of two, and enough to cut a corner."""
 NEAR_M = 0.5
 """A drone is on time if it is due this near, along its path. A hold is thus a span of time."""
 
@@ -34,17 +36,20 @@ def offsets(times_s: Floats, flown: Floats, timetable: Timetable) -> Offsets:
 
 
 def _matched(flown: Floats, marks: Floats) -> list[int]:
-    """A mark for each sample, never an earlier one than the last, with the least distance in all.
+    """A mark for each sample, at or a little after the last one's, with the least distance in all.
 
     The nearest mark would not do, since a path comes back to where it has been.
     """
     totals = np.empty((len(flown), len(marks)), np.float32)
-    before = np.zeros(len(marks))
+    before = np.where(np.arange(len(marks)) < STRIDE, 0, np.inf)
     for row, place in zip(totals, flown, strict=True):
         row[:] = before + np.sqrt(np.square(marks - place).sum(axis=1))
-        before = np.minimum.accumulate(row)
-    matched, last = [], len(marks) - 1
-    for row in totals[::-1]:
-        last = int(row[: last + 1].argmin())
-        matched.append(last)
+        before, reach = row.copy(), 1
+        while reach < STRIDE:
+            before[reach:] = np.minimum(before[reach:], before[:-reach])
+            reach *= 2
+    matched = [int(totals[-1].argmin())]
+    for row in totals[-2::-1]:
+        first = max(matched[-1] - STRIDE + 1, 0)
+        matched.append(first + int(row[first : matched[-1] + 1].argmin()))
     return matched[::-1]
