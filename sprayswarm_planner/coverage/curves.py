@@ -91,7 +91,8 @@ def _spine(outline: shapely.Polygon, width_m: float, step_m: float) -> Floats | 
         return None
     nodes, links = diagram.vertices @ [1, 1j], np.array(diagram.ridge_vertices)
     is_inside = np.append(shapely.contains_xy(outline, diagram.vertices), False)
-    one, other = links[is_inside[links].all(axis=1)].T
+    # scipy 1.11's graphs take only 32-bit indices.
+    one, other = links[is_inside[links].all(axis=1)].T.astype(np.int32)
     if not len(one):
         return None
     lengths_m = np.abs(nodes[one] - nodes[other]) + 1e-9
