@@ -41,11 +41,12 @@ class Aboard:
         """In the air."""
         writes, end = self.route.writes_for(blocks), len(self.route.items)
         added = [item for slot, item in writes if slot >= end]
+        longer = Route([*self.route.items, *added])
         try:
-            yield from transfers.append(self._link, end, added)
-            self.route = Route([*self.route.items, *added])
+            yield from transfers.append(self._link, longer.items, end)
+            self.route = longer
             for slot, item in writes[len(added) :]:
-                yield from transfers.write(self._link, slot, item)
+                yield from transfers.write(self._link, slot, item, self.route.items)
                 self.route = self.route.written(slot, item)
         except RefusedError as error:
             raise RefusedError(f"the new waypoints ({error})") from None

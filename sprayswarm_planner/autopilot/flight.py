@@ -23,7 +23,7 @@ from sprayswarm_planner.operations.record import ASTRAY_M, TRACE_M
 _HIGH = 2
 _SPEED_STEP_MPS = 0.15
 _TRIM_S = 1.0
-_PAUSE_AHEAD_S = 1.0
+_PAUSE_AHEAD_S, _REPEAT_PAUSE_S = 1.0, 0.2
 _AT_HOLD_M, _AT_REST_MPS = 1.0, 0.5
 _PUMP_BEHIND_M = 25.0
 """More than two reports of the script and a corner can differ by."""
@@ -166,7 +166,8 @@ class Flight:
     def _hold_back(self, limits: Limits) -> None:
         """While it flies the old waypoints, it neither sprays nor flies beyond the new ones."""
         speed_mps, drone = self._copter.speed_mps, limits.settings.drone
-        due_m = self.course.due_sprayed_m + speed_mps * (self._link.round_trip_s + 0.1)
+        delay_s = self._link.age_s("GLOBAL_POSITION_INT") + self._link.round_trip_s + 0.1
+        due_m = self.course.due_sprayed_m + speed_mps * delay_s
         old = self._aboard.route.blocks
         spray_m = self.course.profile.spray_m
         is_cut_short = old and old[-1].sprayed_before_m > spray_m + TRACE_M
@@ -174,7 +175,7 @@ class Flight:
             self._shut()
         ramp_s = speed_mps / drone.acceleration_mps2 + drone.acceleration_mps2 / drone.jerk_mps3
         ahead_m = self.course.flown_m + speed_mps * (ramp_s / 2 + _PAUSE_AHEAD_S)
-        if self._fork < len(self._blocks) and ahead_m >= self._fork_m() and not self._is_paused:
+        if self._fork < len(self._blocks) and (self._is_paused or ahead_m >= self._fork_m()):
             self._errands.begin("pause", self._pause())
 
     def _fork_m(self) -> float:
@@ -194,8 +195,10 @@ class Flight:
             self._errands.begin("shut", errand)
 
     def _pause(self) -> Errand[None]:
-        """It is refused in the take-off and on a waypoint, and then tried again."""
-        self._is_paused = yield from self._link.command(mavlink.MAV_CMD_DO_PAUSE_CONTINUE, 0)
+        """It is repeated, as it is refused on a waypoint, and as each item written may end it."""
+        is_accepted = yield from self._link.command(mavlink.MAV_CMD_DO_PAUSE_CONTINUE, 0)
+        self._is_paused |= is_accepted
+        yield from self._link.sleep(_REPEAT_PAUSE_S)
 
     def _reroute(self) -> Errand[None]:
         link, aboard = self._link, self._aboard
@@ -223,7 +226,7 @@ class Flight:
         once the script has seen that end, where it closes the pump, it is sent on to come to rest.
         """
         due = self.course.leg_due(self._mission_s)
-        if (flown := self._aboard.route.leg_at(self._copter.slot)) is None:
+        if (flown := self._aboard.route.leg_at(self._copter.slot)) is None or flown < due:
             return due
         return due + 1 if flown == due and self.course.only_brakes(due + 1) else None
 

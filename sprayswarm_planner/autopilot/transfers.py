@@ -19,6 +19,7 @@ _GIVES_UP_S = 9.0
 """The autopilot has ended a transfer that stalled after so long."""
 _READ_AT_ONCE, _SENT_AT_ONCE, _ADDED_AT_ONCE = 5, 8, 24
 _IDLE_BURSTS = 3
+_REQUESTS = ("MISSION_REQUEST", "MISSION_REQUEST_INT")
 
 
 def upload(link: Link, items: Sequence[Item], kind: int = MISSION) -> Errand[None]:
@@ -26,18 +27,22 @@ def upload(link: Link, items: Sequence[Item], kind: int = MISSION) -> Errand[Non
     yield from _transfer(link, dict(enumerate(items)), kind, "MISSION_COUNT", len(items))
 
 
-def write(link: Link, slot: int, item: Item) -> Errand[None]:
-    """Replace one item of the mission, or add one at its end. Raises RefusedError."""
-    yield from _transfer(link, {slot: item}, MISSION, "MISSION_WRITE_PARTIAL_LIST", slot, slot)
+def write(link: Link, slot: int, item: Item, held: Sequence[Item] = ()) -> Errand[None]:
+    """Replace one item of the mission, or add one at its end. Raises RefusedError.
+
+    `held` is the mission so far. With it, a transfer that a repeated request left open is ended.
+    """
+    opening = ("MISSION_WRITE_PARTIAL_LIST", slot, slot)
+    yield from _transfer(link, {slot: item}, MISSION, *opening, held=held)
 
 
-def append(link: Link, first: int, items: Sequence[Item]) -> Errand[None]:
-    """Add items at the end of a mission that has `first`. Raises RefusedError.
+def append(link: Link, items: Sequence[Item], first: int) -> Errand[None]:
+    """Add a mission's items from a slot on, to those before it. Raises RefusedError.
 
     Each takes a transfer of its own, at which ArduCopter may brake and begin its leg anew. So all
     go unasked, in a burst. None is taken out of turn, and the mission's length counts those taken.
     """
-    by_slot, end, held = dict(enumerate(items, first)), first + len(items), first
+    end, held = len(items), first
 
     def is_whole(message: Any) -> bool:
         nonlocal held
@@ -52,7 +57,7 @@ def append(link: Link, first: int, items: Sequence[Item]) -> Errand[None]:
             for _ in range(copies):
                 link.send("MISSION_WRITE_PARTIAL_LIST", slot, slot, mission_type=MISSION)
             for _ in range(copies):
-                link.send("MISSION_ITEM_INT", *_fields(slot, by_slot[slot]), mission_type=MISSION)
+                link.send("MISSION_ITEM_INT", *_fields(slot, items[slot]), mission_type=MISSION)
         for _ in range(copies):
             link.send_command(
                 mavlink.MAV_CMD_REQUEST_MESSAGE, mavlink.MAVLINK_MSG_ID_MISSION_CURRENT
@@ -61,7 +66,7 @@ def append(link: Link, first: int, items: Sequence[Item]) -> Errand[None]:
             copies = 2
         idle = idle + 1 if held == slots.start else 0
         if idle >= _IDLE_BURSTS:
-            yield from write(link, held, by_slot[held])
+            yield from write(link, held, items[held], items[:held])
             held, idle = held + 1, 0
 
 
@@ -87,7 +92,12 @@ def download(link: Link) -> Errand[list[Item]]:
 
 
 def _transfer(
-    link: Link, items: dict[int, Item], kind: int, opening: str, *values: int
+    link: Link,
+    items: dict[int, Item],
+    kind: int,
+    opening: str,
+    *values: int,
+    held: Sequence[Item] = (),
 ) -> Errand[None]:
     """Open a transfer and serve it, anew for as long as a refusal may be due to a lost packet."""
 
@@ -96,7 +106,7 @@ def _transfer(
             return False
         if message.get_type() == "MISSION_ACK":
             return bool(message.type != mavlink.MAV_MISSION_INVALID_SEQUENCE)
-        is_request = message.get_type() in ("MISSION_REQUEST", "MISSION_REQUEST_INT")
+        is_request = message.get_type() in _REQUESTS
         return is_request and message.seq in items and message.seq > asked
 
     def ends_window(message: Any) -> bool:
@@ -110,9 +120,10 @@ def _transfer(
         link.send(opening, *values, mission_type=kind)
 
     def send_items(*slots: int) -> None:
-        for slot in filter(items.__contains__, slots):
-            link.send("MISSION_ITEM_INT", *_fields(slot, items[slot]), mission_type=kind)
+        for slot in filter(known.__contains__, slots):
+            link.send("MISSION_ITEM_INT", *_fields(slot, known[slot]), mission_type=kind)
 
+    known = dict(enumerate(held)) | items
     tries, denied_until_s = 0, link.now_s + _GIVES_UP_S
     while True:
         asked = sent = -1
@@ -131,7 +142,8 @@ def _transfer(
             return
         if answer.type == mavlink.MAV_MISSION_DENIED and link.now_s < denied_until_s:
             # Our own transfer is open, if its request was lost. Another's will time out.
-            send_items(min(items))
+            requests = filter(None, map(link.latest, _REQUESTS))
+            send_items(*{min(items), *(request.seq for request in requests if held)})
             yield from link.sleep(2 * link.round_trip_s)
             continue
         tries += 1
