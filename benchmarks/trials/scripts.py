@@ -30,6 +30,7 @@ LOSS, DELAY_S, DROP_S = 0.2, 0.05, 15.0
 HOVER_S = 15.0
 ARM_AHEAD_S = 6.0
 LOITER = 5
+FAILSAFE_WARNS, FAILSAFE_LANDS = 0, 1
 LOW_US, SINK_US, MID_US = 1000, 1150, 1500
 LOITER_SWITCH_US = 1680
 """The fifth place of the mode switch, which copter.parm gives to LOITER."""
@@ -82,10 +83,12 @@ def loiter(rig: Rig) -> None:
             sticks = (MID_US, MID_US, throttle_us, MID_US, LOITER_SWITCH_US, *[LOW_US] * 3)
             rig.watches[drone].mav.rc_channels_override_send(*TARGET, *sticks)
 
+    rig.record.stopped[drone] = rig.note(f"{drone}: its pilot flips the mode switch")
     rig.chores.append(hold_the_sticks)
     hold_the_sticks()
     rig.wait(lambda: rig.now(drone).mode == LOITER, "the switch to LOITER", 5)
-    taken_s = release(rig, drone, "its pilot switches to LOITER")
+    taken_s = rig.note(f"{drone}: it is in LOITER")
+    rig.record.released[drone] = taken_s
     rig.rest(HOVER_S)
     checks = rig.record.checks
     checks["it reports FAULT"] = rig.statuses[drone].state == DroneStatus.FAULT
@@ -103,14 +106,27 @@ def loiter(rig: Rig) -> None:
 
 
 def battery_failsafe(rig: Rig) -> None:
+    """The failsafe lands the drone where it is."""
+    drone = run_low(rig, FAILSAFE_LANDS)
+    rig.record.released[drone] = rig.record.stopped[drone]
+
+
+def battery_warning(rig: Rig) -> None:
+    """The failsafe lets the drone fly on, as it does by default."""
+    run_low(rig, FAILSAFE_WARNS)
+
+
+def run_low(rig: Rig, action: int) -> str:
     rig.begin()
     drone = mid_pass(rig)
     watch = rig.watches[drone]
-    watch.set("BATT_LOW_MAH", 1e6)
-    release(rig, drone, "its battery counts as low")
+    watch.set("BATT_FS_LOW_ACT", action)
+    watch.set("BATT_LOW_MAH", 2 * SETTINGS.drone.battery_mah)
+    rig.record.stopped[drone] = rig.note(f"{drone}: its battery counts as low")
     rig.wait(lambda: not rig.now(drone).armed, "it to land")
     failed = any("Battery Failsafe" in text for _, text in watch.said)
     rig.record.checks["the autopilot has a failsafe"] = failed
+    return drone
 
 
 def node_killed(rig: Rig) -> None:
@@ -225,11 +241,6 @@ def add_zone(rig: Rig, suits: Callable[[Floats, bool], bool]) -> None:
     rig.record.checks["the zone is taken"] = answer.success
 
 
-def release(rig: Rig, drone: str, event: str) -> float:
-    rig.record.stopped[drone] = rig.record.released[drone] = rig.note(f"{drone}: {event}")
-    return rig.record.released[drone]
-
-
 def _is_order(message: Any) -> bool:
     return message.get_type() not in HARMLESS and getattr(message, "command", 0) not in ASKING
 
@@ -255,6 +266,7 @@ TRIALS = {
         _rerouted(abort),
         _rerouted(loiter),
         _rerouted(battery_failsafe),
+        _rerouted(battery_warning),
         _steady(node_killed),
         _steady(node_restarted),
         _steady(planner_killed),
