@@ -43,7 +43,7 @@ class Flight:
         self._sprayed_m, self._is_counted = 0.0, False
         self._has_lifted = self._is_shut = self._is_paused = False
         self._blocks: list[Block] = []
-        self._fork = 0
+        self._fork = len(aboard.route.blocks)
         """How many of the task's legs the autopilot holds, from the first."""
         self._fenced_for: tuple[object, ...] = ()
         self._trimmed = (0, 0.0)
@@ -70,6 +70,11 @@ class Flight:
         if self.under_way:
             self._has_lifted |= copter.is_airborne
             self._watch()
+            if not self.fault:
+                self._locate()  # Before it is reported: the link may have been down for long.
+            # Before it is reported, or the first status after a gap would be late by that gap.
+            if self._blocks and not self.fault:
+                self._locate()
             self._errands.advance()
             is_waiting = copter.is_armed and copter.mode == Mode.AUTO and not self._has_lifted
             if not (copter.is_airborne or is_waiting):

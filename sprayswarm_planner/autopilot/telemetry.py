@@ -18,7 +18,7 @@ RATES_HZ = {
     "SYS_STATUS": 2,
     "GPS_RAW_INT": 2,
 }
-_MOST_AGES_S = {"GLOBAL_POSITION_INT": FRESH_S, "HEARTBEAT": FRESH_S}
+_MOST_AGES_S = dict.fromkeys(("GLOBAL_POSITION_INT", "HEARTBEAT", "MISSION_CURRENT"), FRESH_S)
 _MOST_MISSED = 25
 """Of any other message. ArduCopter sends only one in four while it takes an upload."""
 
@@ -47,6 +47,7 @@ class Telemetry:
     def is_live(self) -> bool:
         return all(
             self._link.latest(kind, _MOST_AGES_S.get(kind, _MOST_MISSED / rate_hz))
+            and self._link.is_heard_since_gap(kind)
             for kind, rate_hz in RATES_HZ.items()
         )
 
