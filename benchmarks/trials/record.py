@@ -68,9 +68,14 @@ class Timetable:
 
     drone: str
     sortie: str
+    """Its mission's id, a slash and its number."""
     heard_s: float
     waypoints: list[list[float]]
     """Each has its time, x, y, height, and the swath of the leg that leaves it."""
+
+    @property
+    def number(self) -> int:
+        return int(self.sortie.rpartition("/")[2])
 
     @cached_property
     def times_s(self) -> Floats:

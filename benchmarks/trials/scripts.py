@@ -167,7 +167,8 @@ def pilot_arms(rig: Rig) -> None:
     def arm_those_due() -> None:
         now_s = time.time()
         for drone, sorties in rig.sorties.items():
-            is_due = any(0 < sortie.times_s[0] - now_s < ARM_AHEAD_S for sortie in sorties)
+            coming = [sortie for sortie in sorties if sortie.number > rig.statuses[drone].sortie]
+            is_due = any(sortie.times_s[0] < now_s + ARM_AHEAD_S for sortie in coming)
             if is_due and not rig.now(drone).armed and now_s > tried_s[drone] + 2:
                 tried_s[drone] = rig.note(f"{drone}: its pilot fits a battery, and arms it")
                 rig.watches[drone].command(mavlink.MAV_CMD_BATTERY_RESET, 1, 100)
