@@ -20,6 +20,7 @@ Errand = Generator[None, None, _Result]
 OWN_SYSTEM = 254
 """Not a ground station's 255, whose heartbeat the autopilot's failsafe watches."""
 FRESH_S = 2.0
+_GAP_S = 1.5
 _OTHERS_S = 5.0
 _TWIN_JUMPS = 3
 _LEAST_WAIT_S, _MOST_WAIT_S = 0.1, 1.0
@@ -46,6 +47,7 @@ class Link:
         self.boots = 0
         """It rises whenever the vehicle's own clock goes back."""
         self.round_trip_s = 0.1
+        self._heard_s = self._resumed_s = -math.inf
         self._latest: dict[str, tuple[Any, float]] = {}
         self._vehicles: dict[int, float] = {}
         self._jumps_s = deque([-math.inf] * _TWIN_JUMPS, maxlen=_TWIN_JUMPS)
@@ -68,6 +70,10 @@ class Link:
 
     def age_s(self, kind: str) -> float:
         return self.now_s - self._latest[kind][1] if kind in self._latest else math.inf
+
+    def is_heard_since_gap(self, kind: str) -> bool:
+        """After a gap, the first message of one type does not fit the last of another."""
+        return kind in self._latest and self._latest[kind][1] >= self._resumed_s
 
     def rivals(self) -> list[int]:
         """The system ids of vehicles that may be taken for ours, which can be one of them."""
@@ -138,6 +144,9 @@ class Link:
 
     def _note(self, message: Any) -> None:
         kind = message.get_type()
+        if self.now_s > self._heard_s + _GAP_S:
+            self._resumed_s = self.now_s
+        self._heard_s = self.now_s
         if kind == "NAMED_VALUE_FLOAT":
             kind = message.name
         elif kind == "PARAM_VALUE":
