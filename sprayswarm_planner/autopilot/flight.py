@@ -70,10 +70,8 @@ class Flight:
         if self.under_way:
             self._has_lifted |= copter.is_airborne
             self._watch()
-            if not self.fault:
-                self._locate()  # Before it is reported: the link may have been down for long.
             # Before it is reported, or the first status after a gap would be late by that gap.
-            if self._blocks and not self.fault:
+            if not self.fault:
                 self._locate()
             self._errands.advance()
             is_waiting = copter.is_armed and copter.mode == Mode.AUTO and not self._has_lifted

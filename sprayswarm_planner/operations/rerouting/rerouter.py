@@ -207,6 +207,7 @@ class Rerouter:
             )
             way, concern = safest_detour(case, airways, settings)
             if way.waypoints == ahead.waypoints and not off_time:
+                self._warn_of(concern, flight)
                 return False
             path = head.then(way)
         elif not off_time:
@@ -216,13 +217,15 @@ class Rerouter:
             telemetry.measure_pace_from(now_s + _TAKING_UP_S, pace)
         self._table.order(flight, flight.sortie.rerouted(path))
         telemetry.retimed()
-        drone, values = flight.drone, {"sortie": flight.number, "pace_fraction": round(pace, 3)}
-        text = f"{drone} {why}, and has a new path."
-        self._notices.post("rerouted", drone, text, reason=why, **values)
-        if concern:
-            text = f"{drone} {concern}."
-            self._notices.post("risky_path", drone, text, Level.ERROR, reason=concern, **values)
+        text = f"{flight.drone} {why}, and has a new path."
+        self._notices.post("rerouted", flight.drone, text, reason=why, **_values(flight))
+        self._warn_of(concern, flight)
         return bool(concern)
+
+    def _warn_of(self, concern: str, flight: Flight) -> None:
+        if concern:
+            text, values = f"{flight.drone} {concern}.", _values(flight) | {"reason": concern}
+            self._notices.post("risky_path", flight.drone, text, Level.ERROR, **values)
 
     def _airways_of(self, flight: Flight) -> Airways:
         return self._airways_with(self._record.settings_of(flight))
@@ -237,6 +240,10 @@ class Rerouter:
 
     def _is_void(self, flight: Flight, field: str) -> bool:
         return flight.number <= self._record.redrawn.get(field, 0)
+
+
+def _values(flight: Flight) -> dict[str, object]:
+    return {"sortie": flight.number, "pace_fraction": round(flight.pace, 3)}
 
 
 def _fitted(flight: Flight, telemetry: Telemetry, stretch: float) -> Trajectory:
