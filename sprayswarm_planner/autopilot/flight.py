@@ -261,7 +261,7 @@ class Flight:
     def _end_hold(self, leg: int, mission_s: float) -> Errand[None]:
         """The autopilot times a hold from its arrival, however late that was."""
         is_there = math.dist(self._place(), self.course.corners[leg]) < _AT_HOLD_M
-        is_overdue = self.course.leg_due(mission_s - _TRIM_S) > leg
+        is_overdue = self.course.leg_due(mission_s) > leg
         if is_there and is_overdue and self._copter.speed_mps < _AT_REST_MPS:
             slot = self._aboard.route.slots[leg + 1]
             self._link.send_command(mavlink.MAV_CMD_DO_SET_MISSION_CURRENT, slot)

@@ -26,6 +26,8 @@ _LAST_CHARGE = 0.02
 _BATTERY_SLACK = 0.002
 _BATTERY_CHECK_S = 2.0
 _WORTH_SPEEDING_UP_S = 20.0
+_TOUCHDOWN_M = 0.5
+"""An autopilot takes seconds on the ground to know that it has landed, which is no slowness."""
 _TAKING_UP_S = 12.0
 """An autopilot brakes to take up a new way. What it loses in this time says nothing of its pace."""
 
@@ -174,7 +176,8 @@ class Rerouter:
         """Order the best way on. Returns whether it falls short of the rules."""
         airways, now_s = self._airways_of(flight), self._record.time_s
         settings, pace = airways.settings, flight.pace
-        if off_time and telemetry.late_s > 0:
+        is_down = telemetry.status.flown_m > flight.profile.flown_m[-1] - _TOUCHDOWN_M
+        if off_time and telemetry.late_s > 0 and not is_down:
             pace = self._handicaps.fall_behind(flight, telemetry)
         path = _fitted(flight, telemetry, flight.pace / pace)
         soonest_s = now_s + self._clock.reaction_s
