@@ -25,3 +25,13 @@ def shared():
     if not (folder / "data").is_dir():
         pytest.skip("needs the real farms and files of ../shared, which is absent")
     return folder
+
+
+@pytest.hookimpl(hookwrapper=True)
+def pytest_make_collect_report(collector):
+    """A module skips if it, or a helper of it, imports a tool that rosdep may not have brought."""
+    report = (yield).get_result()
+    for tool in ("lupa", "pymavlink"):
+        if report.failed and f"No module named '{tool}'" in str(report.longrepr):
+            report.outcome = "skipped"
+            report.longrepr = (str(collector.path), 1, f"Skipped: needs {tool}, from pip")
