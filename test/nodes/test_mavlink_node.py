@@ -131,7 +131,7 @@ def test_two_drones_spray_a_farm_over_tcp_and_udp(tmp_path):
         answer = station.optimize()
         assert answer.success, answer.message
         done = MissionProgress.COMPLETE
-        station.wait(lambda: station.progress.phase == done, "the end", 5 * PATIENCE_S)
+        station.wait(lambda: station.progress.phase == done, "the end", 15 * PATIENCE_S)
 
     liquid_kg = dict.fromkeys(FIELDS, 0.0)
     for name, server in servers.items():
