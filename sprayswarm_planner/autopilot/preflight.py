@@ -49,10 +49,12 @@ class Preflight:
         for message in self._link.inbox:
             if message.get_type() == "STATUSTEXT" and message.text.startswith(("Arm:", "PreArm:")):
                 self._objection = (message.text, now_s)
+        # The script forgets a sortie at the next arming, which the link may have missed.
+        self.must_disarm &= self._copter.is_armed and self._copter.script_tag != 0
         if self._copter.is_armed:
             self._armed_s, self._objection = min(self._armed_s, now_s), ("", -math.inf)
         else:
-            self.must_disarm, self._armed_s, self._armed_for_kg = False, math.inf, None
+            self._armed_s, self._armed_for_kg = math.inf, None
 
     def prepare(self, task: Task | None, limits: Limits | None, due_in_s: float) -> bool:
         if task is None or limits is None:

@@ -22,6 +22,8 @@ NEAR_M = 2.0
 """A sortie begins within 0.75 m of where the drone last stood. The rest is for its own error."""
 _SAME_STOP_M = 60.0
 """A sortie that begins farther away is for another stop, unless the base is wider."""
+_LEAVING_S = 2.0
+"""For so long an aircraft that was told to leave may be leaving, though it does not show it."""
 
 
 class Follower:
@@ -39,6 +41,7 @@ class Follower:
         self._held = ("", 0)
         """The mission and revision that the aircraft has taken up, which are the ones reported."""
         self._flying: tuple[Task, Profile] | None = None
+        self._leaving_until_s = -math.inf
         self._gave_up_late_s = 0.0
         self._in_contact = False
 
@@ -75,7 +78,8 @@ class Follower:
 
     def _take_up(self, reading: Reading, now_s: float) -> bool:
         """Rule 1: a higher revision counts at once, and another mission after the landing."""
-        if self._unread is None:
+        is_leaving = not reading.under_way and 0 <= self._leaving_until_s - now_s <= _LEAVING_S
+        if self._unread is None or is_leaving:
             return False
         new, origin = self._unread
         is_other = new.mission_id != self._mission.mission_id
@@ -105,7 +109,7 @@ class Follower:
         if task and not is_waiting and task.number in self._cleared():
             on_time = 0 <= -due_in_s <= TAKE_OFF_WINDOW_S
             if on_time and _off_start_m(task, reading) < NEAR_M:
-                self._gave_up_late_s = 0.0
+                self._gave_up_late_s, self._leaving_until_s = 0.0, now_s + _LEAVING_S
                 self.aircraft.take_off(task)
         if reading.has_fault:
             return State.FAULT

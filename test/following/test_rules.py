@@ -142,6 +142,16 @@ def test_it_takes_up_a_mission_once_it_is_ready_for_it_and_is_refilling_between_
     assert drone.aircraft.prepared == 2
 
 
+def test_a_revision_waits_until_it_is_known_whether_the_aircraft_has_left():
+    """Else the next sortie would be uploaded over the one that is just beginning."""
+    drone = Drone(mission())
+    drone.aircraft.take_off = lambda task: None
+    drone.at(10.5, ("alpha", 1, 1))
+    drone.receive_mission(replace(mission(revision=2), orders=(Order(2, sortie(20)),)), None)
+    assert (drone.at(10.6).revision, drone.aircraft.prepared) == (1, 1)
+    assert (drone.at(12.6).revision, drone.aircraft.prepared) == (2, 2)
+
+
 def test_it_gets_nothing_ready_for_another_stop():
     drone = Drone(mission(sortie(10, x_m=500)))
     assert drone.aircraft.prepared is None

@@ -8,9 +8,9 @@ from collections.abc import Collection
 
 from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.job import Point
+from sprayswarm_planner.operations.protocol import DRONE_NAME
 from sprayswarm_planner.simulation.faults import Fault, Kind
 
-_NAME = re.compile(r"(?!.*__)[A-Za-z_][A-Za-z0-9_]{0,63}")
 _FAULT = re.compile(r"([^@]+)@([^:]+)(?::([^:]+)(?::([^:]+))?)?")
 _LASTING = (Kind.FAILURE, Kind.SILENCE)
 
@@ -20,7 +20,7 @@ def parse_drones(text: str) -> dict[str, Point]:
     pads: dict[str, Point] = {}
     for word in text.split() or [""]:
         name, _, pad = word.partition("@")
-        if not _NAME.fullmatch(name) or name in pads:
+        if not DRONE_NAME.fullmatch(name) or name in pads:
             raise InputError(
                 f"Cannot simulate a drone called {name!r}. Give each its own ROS name: letters, "
                 "digits and single underscores, not beginning with a digit."

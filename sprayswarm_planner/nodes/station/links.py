@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.schema import Value
+from sprayswarm_planner.operations.protocol import DRONE_NAME
 
-_NAME = re.compile(r"(?!.*__)[A-Za-z_][A-Za-z0-9_]{0,63}")
 _EXAMPLE = "alpha=udpin:127.0.0.1:14551"
 
 
@@ -52,7 +52,7 @@ def _parse_link(word: str) -> Link:
     name, marked, system_id = head.partition("@")
     if not url:
         raise InputError(f"The drone {word!r} has no URL. Write NAME=URL, as in {_EXAMPLE}.")
-    if not _NAME.fullmatch(name):
+    if not DRONE_NAME.fullmatch(name):
         raise InputError(
             f"The name in {word!r} is no ROS name. Give up to 64 letters, digits and single "
             "underscores, not beginning with a digit."
