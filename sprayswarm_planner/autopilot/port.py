@@ -51,7 +51,7 @@ class UrlPort:
         check_url(url)
         self.url, self.trouble = url, "it is being opened"
         self._connection: Any = None
-        self._heard_s = 0.0
+        self._heard_s, self._is_wanted = 0.0, True
         self._lost = threading.Event()
         self._lost.set()
         # Connecting to a host that does not answer takes minutes.
@@ -71,25 +71,31 @@ class UrlPort:
                 elif not (was_listening or isinstance(connection, mavutil.mavudp)):
                     raise ConnectionResetError("the other end closed it")
         except OSError as error:
-            self._close(error.strerror or str(error))
+            self._drop(error.strerror or str(error))
         if data or isinstance(connection, mavutil.mavudp) or connection.port is None:
             self._heard_s = time.monotonic()
         elif self._connection and time.monotonic() > self._heard_s + _SILENT_S:
-            self._close("nothing came through it")
+            self._drop("nothing came through it")
         return bytes(data)
 
     def write(self, data: bytes) -> None:
         if connection := self._connection:
             connection.write(data)
 
-    def _close(self, why: str) -> None:
+    def close(self) -> None:
+        self._is_wanted = False
+        self._lost.set()
+        if self._connection:
+            self._drop("it is closed")
+
+    def _drop(self, why: str) -> None:
         connection, self._connection, self.trouble = self._connection, None, why
         with contextlib.suppress(OSError):
             connection.close()
         self._lost.set()
 
     def _keep_open(self) -> None:
-        while self._lost.wait():
+        while self._lost.wait() and self._is_wanted:
             try:
                 connection = mavutil.mavlink_connection(self.url, retries=1)
             except (OSError, ValueError) as error:

@@ -24,7 +24,12 @@ class MavlinkNode(ConfiguredNode):
         from sprayswarm_planner.autopilot.port import UrlPort
 
         options = self.options
-        link = Link(UrlPort(options["url"]), options["system_id"])
+        self._port = UrlPort(options["url"])
+        link = Link(self._port, options["system_id"])
         aircraft = ArduCopter(link, arms_itself=options["arm"] == "auto")
         self._radio = Radio(self, options["drone_id"], aircraft, _STEP_S)
         self.get_logger().info(f"Flying {options['drone_id']} through {options['url']}.")
+
+    def destroy_node(self) -> None:
+        self._port.close()
+        super().destroy_node()
