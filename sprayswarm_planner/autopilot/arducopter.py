@@ -77,7 +77,7 @@ class ArduCopter(Aircraft):
 
     def fly(self, task: Task, mission_s: float) -> bool:
         flight, limits = self._flight, self.limits
-        return bool(flight and limits and flight.follow(task, limits, mission_s))
+        return bool(flight and limits and flight.steering.follow(task, limits, mission_s))
 
     def give_up(self) -> None:
         if self._flight:
@@ -105,7 +105,7 @@ class ArduCopter(Aircraft):
             text = f"The fence lacks all or part of {some(names)}. The route avoids every zone."
             found.append(Diagnostic(Level.WARN, "unfenced_zones", "", text, {"zones": len(names)}))
         if flight and (flight.under_way or self._preflight.must_disarm):
-            found += [flight.fault, flight.fence_refusal]
+            found += [flight.fault, flight.steering.fence_refusal]
         if flight and flight.under_way and flight.has_stopped_spraying:
             text = f"The pump is closed for the rest of sortie {flight.task.number}."
             found.append(Diagnostic(Level.WARN, "pump_closed", "", text))

@@ -100,6 +100,7 @@ def _transfer(
     held: Sequence[Item] = (),
 ) -> Errand[None]:
     """Open a transfer and serve it, anew for as long as a refusal may be due to a lost packet."""
+    asked = sent = -1
 
     def is_answer(message: Any) -> bool:
         if getattr(message, "mission_type", None) != kind:
