@@ -5,6 +5,7 @@ import time
 from dataclasses import replace
 
 from builtin_interfaces.msg import Time
+from rclpy.clock import Clock as WallClock
 from rclpy.duration import Duration
 from rclpy.time import Time as Instant
 from swarm_checks import FIELDS, LATCHED, PATIENCE_S, SETTINGS, check_flown, field_array, listen
@@ -25,6 +26,9 @@ class Hand:
         self.station = station
         self._pace = station.node.create_publisher(ClockPace, "clock_pace", 10)
         self._statuses = listen(station, DroneStatus, "fleet_status", 100)
+        self._allowed = {}
+        # The last word of a node that was killed may reach the clock after what is said for it.
+        station.node.create_timer(0.5, self._allow_again, clock=WallClock())
         station.wait(self._pace.get_subscription_count, "the clock")
 
     @property
@@ -61,7 +65,12 @@ class Hand:
 
     def allow(self, stamp=FOR_EVER, node="test"):
         """Let the clock go a step beyond this time, as far as that node is concerned."""
-        self._pace.publish(ClockPace(node=node, reached=stamp))
+        self._allowed[node] = ClockPace(node=node, reached=stamp)
+        self._pace.publish(self._allowed[node])
+
+    def _allow_again(self):
+        for pace in self._allowed.values():
+            self._pace.publish(pace)
 
 
 class HeldSwarm(Hand):
@@ -137,6 +146,8 @@ class HeldSwarm(Hand):
         process.wait()
 
     def start(self, name, **changes):
+        """From now on the node speaks to the clock for itself."""
+        self._allowed.pop(f"{self.station.node.get_namespace()}/{name}", None)
         program = self.processes.programs[name]
         self.processes.start([replace(program, parameters=program.parameters | changes)])
 

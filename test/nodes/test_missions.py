@@ -39,9 +39,10 @@ def swarm(tmp_path_factory):
 
 
 @pytest.fixture(autouse=True)
-def _planner_log_on_failure(swarm):
+def _logs_on_failure(swarm):
     yield
-    print(swarm.processes.log("planner"))
+    for name in swarm.processes.programs:
+        print(name, swarm.processes.log(name), sep=":\n")
 
 
 @pytest.fixture
