@@ -5,7 +5,7 @@ uint8 SPRAYING=2
 uint8 REFILLING=3  # On the ground between two sorties.
 uint8 FAULT=4      # Has stopped spraying, and is landing or has landed where it is.
 
-std_msgs/Header header        # frame_id: "map" (or empty) or "wgs84". A zero stamp means now.
+std_msgs/Header header        # frame_id: the swarm's, empty or "wgs84". A zero stamp means now.
 string drone_id               # A ROS name: letters, digits and single underscores.
 uint8 state
 geometry_msgs/Point position  # z is the height above the ground.

@@ -6,7 +6,7 @@ string mission_id
 uint32 revision
 string drone_id
 builtin_interfaces/Time start  # When mission time was 0.
-bool has_origin                # Whether frame "map" is tied to a place on Earth.
+bool has_origin                # Whether the swarm's frame is tied to a place on Earth.
 float64 origin_latitude        # Of its (0, 0). The projection is azimuthal equidistant on WGS 84.
 float64 origin_longitude
 Sortie[] sorties

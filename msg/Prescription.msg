@@ -12,5 +12,5 @@ uint32[] rings    # How many each polygon has: its outline, then its holes. Empt
 uint32 columns
 float64 west         # Its outer edges.
 float64 south
-float64 cell_width   # In metres in frame "map", and in degrees in "wgs84".
+float64 cell_width   # In degrees in frame "wgs84", and in metres in any other.
 float64 cell_height

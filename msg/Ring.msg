@@ -1,3 +1,3 @@
 # A closed outline; the first point need not be repeated. z is ignored.
-# In frame "map" x and y are metres east and north; in "wgs84" they are longitude and latitude.
+# In frame "wgs84" x and y are longitude and latitude; in any other they are metres.
 geometry_msgs/Point[] points

@@ -1,6 +1,6 @@
 # A place where the truck stands. Its times are mission times, and forecasts until they have passed.
 string name
-geometry_msgs/Point position  # In frame "map".
+geometry_msgs/Point position  # In the swarm's frame.
 float64 latitude              # Both are NaN if that frame is tied to no place on Earth.
 float64 longitude
 float64 arrive_s  # When the set-up is over, and the first drone may take off.
