@@ -62,14 +62,13 @@ def _wet_legs(path: Trajectory) -> np.ndarray:
 
 
 def _due_kg_per_ha(xy: Floats, job: Job, settings: Settings) -> Floats:
-    """NaN off the fields."""
+    """NaN off the fields. Where they overlap, the dose is that of the smallest."""
     own = np.full(len(xy), np.nan)
-    for field in job.fields:
+    for field in sorted(job.fields, key=lambda one: -one.shape.area):
         rate = field.rate_kg_per_ha or settings.spray.rate_kg_per_ha
         if settings.spray.unmapped == "none" and _is_mapped(field.shape, job):
             rate = 0.0
-        inside = shapely.intersects_xy(field.shape, *xy.T)
-        own[inside] = np.fmin(own[inside], rate)
+        own[shapely.intersects_xy(field.shape, *xy.T)] = rate
     mapped = job.prescription.rates_at(xy)
     return np.where(np.isnan(mapped + own), own, mapped)
 

@@ -13,6 +13,7 @@ from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.model.sortie import Sortie
 from sprayswarm_planner.model.trajectory import Waypoint
 from sprayswarm_planner.operations.paths import delayed
+from sprayswarm_planner.simulation.doses import dosing
 from sprayswarm_planner.simulation.judge import Spell, as_flown, judge
 from sprayswarm_planner.simulation.log import Flown
 
@@ -130,6 +131,14 @@ def test_each_pass_is_held_to_the_prescription_of_its_time():
         assert ("wrong dose" in " ".join(verdict.faults)) == bool(points)
     with pytest.raises(InputError, match="another prescription"):
         judge(PLAN, [A, B], job=plan.job)
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_where_fields_overlap_the_dose_of_the_smallest_is_due(order):
+    """Half of the 2,800 m2 are a patch that wants 40 kg/ha, and get 25."""
+    patch = Field("patch", shapely.box(20, -3.5, 120, 10.5), rate_kg_per_ha=40)
+    job = replace(JOB, fields=(*JOB.fields, patch)[::order])
+    assert dosing([A.trajectory, B.trajectory], job, IDEAL) == pytest.approx((2800, 1400))
 
 
 def test_what_was_flown_is_totalled_like_a_plan():
