@@ -91,6 +91,9 @@ def plan(
         raise InfeasibleError(
             "The drones whose batteries can fly the last sorties have none left to fly. "
             "Raise fleet.max_sorties, or plan fewer fields."
+            if settings.fleet.max_sorties
+            else "No drone has a battery with the charge for the last sorties. "
+            "Add or charge batteries, or plan fewer or nearer fields."
         )
     now_s = min(drone.ready_s for drone in job.drones)
     alternatives = alternatives_among(schedules, judge, settings, now_s)

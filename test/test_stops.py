@@ -227,6 +227,14 @@ def test_batteries_with_no_charger_are_told_how_many_more_would_do():
     assert not planned(APART, values | {"batteries.count": 3 + more + 1}).charges
 
 
+def test_many_batteries_that_are_each_too_flat_are_named_as_the_cause():
+    """Together they hold enough, but none can fly to the field and back."""
+    batteries = (Battery(1, 0.21, drone="a"), *(Battery(n, 0.21) for n in range(2, 500)))
+    job = Job((Field("far", box(500, 0, 560, 30)),), drones=FLEET[:1], batteries=batteries)
+    with pytest.raises(InfeasibleError, match="No drone has a battery with the charge"):
+        planned(job, {"batteries.chargers": 0})
+
+
 def test_the_jobs_own_batteries_count_with_the_charge_that_they_have():
     batteries = (Battery(7, 0.2, drone="a"), Battery(9, 1.0, free_s=500))
     day = planned(Job((WEST,), drones=FLEET[:1], batteries=batteries), {"batteries.chargers": 1})
