@@ -15,9 +15,9 @@ from sprayswarm_planner.autopilot.preflight import Preflight
 from sprayswarm_planner.autopilot.route import tag_of
 from sprayswarm_planner.autopilot.telemetry import Mode, Telemetry
 from sprayswarm_planner.files.frame import Frame
-from sprayswarm_planner.files.repair import some
 from sprayswarm_planner.following.aircraft import NOWHERE, Aircraft, Reading, Task
 from sprayswarm_planner.model.job import Origin
+from sprayswarm_planner.model.words import some
 from sprayswarm_planner.operations.diagnostics import Diagnostic, Level
 
 _START_S = 1.5

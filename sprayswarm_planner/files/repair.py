@@ -20,6 +20,7 @@ from sprayswarm_planner.model.job import Field, Parking, Zone
 from sprayswarm_planner.model.prescription import Prescription
 from sprayswarm_planner.model.shapes import polygons_of
 from sprayswarm_planner.model.trajectory import Floats
+from sprayswarm_planner.model.words import some
 
 DEFAULT_RADIUS_M = 1.0
 MAX_RADIUS_M = 100_000.0
@@ -260,12 +261,6 @@ def clean_name(name: str) -> str:
         name = "".join(" " if unicodedata.category(c) in ("Cc", "Cs") else c for c in name)
     name = name.replace("\ufeff", "").replace("\u200b", "")
     return " ".join(unicodedata.normalize("NFC", name).split())[:MAX_NAME_LENGTH]
-
-
-def some(names: Sequence[str], most: int = 5) -> str:
-    """A list for a message, cut short if it is long."""
-    rest = f" and {len(names) - most} more" if len(names) > most else ""
-    return ", ".join(repr(name) for name in names[:most]) + rest
 
 
 def _closed(ring: Floats) -> Floats:

@@ -14,13 +14,13 @@ from sprayswarm_planner.model.day import Stop
 from sprayswarm_planner.model.job import BASE, Job, Parking, Point
 from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.model.trajectory import DECIMALS
+from sprayswarm_planner.model.words import listed
 
 _SPACING_M = 50.0
 _MOST_ON_LINES = 200
 _NEAR_FIELDS_M = 1000.0
 """Of a line, only what is this near to a field is tried, or else its nearest point."""
 _SAME_PLACE_M = 1.0
-_NAMED = 5
 
 
 def possible_stops(
@@ -48,7 +48,7 @@ def possible_stops(
         what = repr(one.name) if len(reasons) == len(places) else f"parts of {one.name!r}"
         for reason in dict.fromkeys(reasons):
             left_out.setdefault(reason, []).append(what)
-    return stops, [f"Parking {why} is left out: {_listed(what)}." for why, what in left_out.items()]
+    return stops, [f"Parking {why} is left out: {listed(what)}." for why, what in left_out.items()]
 
 
 def _places_on(parking: Sequence[Parking], job: Job) -> Iterator[list[tuple[str, Point]]]:
@@ -81,8 +81,3 @@ def _along(part: shapely.Geometry, spacing_m: float) -> np.ndarray:
     gaps = round(part.length / spacing_m)
     shares = np.linspace(0, 1, gaps + 1) if gaps else np.array([0.5])
     return np.asarray(shapely.line_interpolate_point(part, shares, normalized=True))
-
-
-def _listed(names: list[str]) -> str:
-    more = f" and {len(names) - _NAMED} more" if len(names) > _NAMED else ""
-    return ", ".join(names[:_NAMED]) + more

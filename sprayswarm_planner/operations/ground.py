@@ -13,6 +13,7 @@ from sprayswarm_planner.model.job import Field, Job, Parking, Zone
 from sprayswarm_planner.model.limits import MAX_PARKING, MAX_RANGE_M, check_job
 from sprayswarm_planner.model.prescription import Prescription
 from sprayswarm_planner.model.settings import Settings
+from sprayswarm_planner.model.words import some
 from sprayswarm_planner.operations.briefing import Age, Briefing, Postmark
 from sprayswarm_planner.operations.clock import SharedClock
 from sprayswarm_planner.operations.diagnostics import Level, Notices
@@ -249,5 +250,4 @@ def _figures(names: list[str]) -> dict[str, object]:
 
 
 def _listed(names: list[str]) -> str:
-    more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
-    return ", ".join(map(repr, names[:_MOST_NAMED])) + more
+    return some(names, _MOST_NAMED)

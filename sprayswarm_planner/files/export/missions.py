@@ -23,12 +23,12 @@ from sprayswarm_planner.files.export.qgc import GeoFence, qgc_text
 from sprayswarm_planner.files.export.wpl import wpl_text
 from sprayswarm_planner.files.frame import Frame
 from sprayswarm_planner.files.parameters import assumed_parameters, parameter_text
-from sprayswarm_planner.files.repair import some
 from sprayswarm_planner.flight.verify import faults
 from sprayswarm_planner.model.errors import InputError, UnsafePlanError
 from sprayswarm_planner.model.plan import Plan
 from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.model.sortie import Sortie
+from sprayswarm_planner.model.words import some
 
 _HEIGHTS = {
     "home": "Heights are above home, the pad, so the ground must be level with it.",

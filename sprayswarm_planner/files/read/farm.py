@@ -18,10 +18,11 @@ from sprayswarm_planner.files.read.layer import LOCAL, MAX_SHAPES, Layer, check_
 from sprayswarm_planner.files.read.parking import as_parking, distinct_places, is_named_parking
 from sprayswarm_planner.files.read.properties import Item, Role, describe, key, name_in
 from sprayswarm_planner.files.read.rates.held import HeldMaps, with_shapes
-from sprayswarm_planner.files.repair import clean_name, simple_parts, some, unique_names
+from sprayswarm_planner.files.repair import clean_name, simple_parts, unique_names
 from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.job import BASE
 from sprayswarm_planner.model.shapes import polygons_of
+from sprayswarm_planner.model.words import some
 
 Paths = str | Path | Sequence[str | Path]
 

@@ -7,10 +7,11 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from sprayswarm_planner.files.read.properties import Item
-from sprayswarm_planner.files.repair import simple_parts, some
+from sprayswarm_planner.files.repair import simple_parts
 from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.limits import MAX_PARKING
 from sprayswarm_planner.model.shapes import polygons_of
+from sprayswarm_planner.model.words import some
 
 _NAME = re.compile(r"\s*parking(?![^\W\d_])", re.IGNORECASE)
 

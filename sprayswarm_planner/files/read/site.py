@@ -12,11 +12,12 @@ from pyproj import Geod
 from sprayswarm_planner.files.frame import Frame
 from sprayswarm_planner.files.read.farm import Farm
 from sprayswarm_planner.files.read.properties import Item
-from sprayswarm_planner.files.repair import simple_parts, some
+from sprayswarm_planner.files.repair import simple_parts
 from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.job import Origin, Point
 from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.model.trajectory import Floats
+from sprayswarm_planner.model.words import some
 
 MAX_DISTANCE_M = 200_000.0
 """Further from the base than this, a shape is misplaced and not just out of reach."""

@@ -10,7 +10,7 @@ from pathlib import Path
 from sprayswarm_planner.files.read.layer import Feature, Layer
 from sprayswarm_planner.files.read.properties import clean_key, is_blank, roles_of
 from sprayswarm_planner.files.read.rates.columns import rate_columns
-from sprayswarm_planner.files.repair import some
+from sprayswarm_planner.model.words import some
 
 
 def is_within(source: str, paths: Sequence[Path]) -> bool:

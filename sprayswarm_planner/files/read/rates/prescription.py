@@ -15,9 +15,10 @@ from sprayswarm_planner.files.read.rates.ground import Ground
 from sprayswarm_planner.files.read.rates.maps import MapReader
 from sprayswarm_planner.files.read.rates.overlaps import clashing
 from sprayswarm_planner.files.read.rates.rate_map import RateMap, Request
-from sprayswarm_planner.files.repair import make_prescription, some
+from sprayswarm_planner.files.repair import make_prescription
 from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.prescription import Prescription
+from sprayswarm_planner.model.words import some
 
 
 def read_prescription(

@@ -12,10 +12,10 @@ from shapely.geometry.base import BaseGeometry
 from sprayswarm_planner.files.read.layer import NotBoundariesError
 from sprayswarm_planner.files.read.rates.ground import Ground
 from sprayswarm_planner.files.read.rates.units import USUAL, Unit
-from sprayswarm_planner.files.repair import some
 from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.prescription import MAX_RATE_KG_PER_HA
 from sprayswarm_planner.model.trajectory import Floats
+from sprayswarm_planner.model.words import some
 
 _MOST_CHOICES = 30
 

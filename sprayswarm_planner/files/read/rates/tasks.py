@@ -12,7 +12,7 @@ from sprayswarm_planner.files.read.layer import Source
 from sprayswarm_planner.files.read.properties import key
 from sprayswarm_planner.files.read.rates.rate_map import NoRatesError, lacking, several
 from sprayswarm_planner.files.read.rates.units import Unit
-from sprayswarm_planner.files.repair import some
+from sprayswarm_planner.model.words import some
 
 
 class Quantity(NamedTuple):
