@@ -222,3 +222,8 @@ class Airfield:
             if drone.node:
                 drone.node.aircraft.limits = self._limits
                 drone.node.receive_heartbeat(heartbeat)
+
+
+def spraying(**options):
+    """In the first of four passes."""
+    return Airfield(changes=ONE_SORTIE, **options).request().run_to_mid_pass()

@@ -1,7 +1,7 @@
 """A pilot, a failsafe, or the loss of the node, the link or the planner, in a mission."""
 
 import pytest
-from airfield import EAST, ONE_SORTIE, PADS, WEST, Airfield, on_earth
+from airfield import EAST, PADS, WEST, Airfield, on_earth, spraying
 from pymavlink.dialects.v20 import ardupilotmega as mavlink
 from stand_in import Mode
 from stand_in.space import ZERO, Vector
@@ -21,11 +21,6 @@ HARMLESS = {
     mavlink.MAV_CMD_REQUEST_MESSAGE,
     mavlink.MAV_CMD_SET_MESSAGE_INTERVAL,
 }
-
-
-def spraying(**options):
-    """In the first of four passes."""
-    return Airfield(changes=ONE_SORTIE, **options).request().run_to_mid_pass()
 
 
 def orders_in_the_air(drone, after_s):

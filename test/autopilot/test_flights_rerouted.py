@@ -2,7 +2,7 @@
 
 import pytest
 import shapely
-from airfield import EAST, ONE_SORTIE, PADS, Airfield
+from airfield import EAST, ONE_SORTIE, PADS, Airfield, spraying
 from stand_in import Mode
 from stand_in.fence import OUTSIDE_POLYGON
 from tracks import (
@@ -21,11 +21,6 @@ from sprayswarm_planner.operations.progress import Phase
 LINKS = pytest.mark.parametrize(
     "link", [{}, {"loss": 0.2, "latency_s": 0.05}], ids=["good", "poor"]
 )
-
-
-def spraying(**link):
-    """In the first of four passes."""
-    return Airfield(changes=ONE_SORTIE, **link).request().run_to_mid_pass()
 
 
 def on_the_last_pass(airfield):
