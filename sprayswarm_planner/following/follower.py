@@ -41,7 +41,7 @@ class Follower:
         self._held = ("", 0)
         """The mission and revision that the aircraft has taken up, which are the ones reported."""
         self._flying: tuple[Task, Profile] | None = None
-        self._leaving_until_s = -math.inf
+        self._told_to_leave_s = -math.inf
         self._gave_up_late_s = 0.0
         self._in_contact = False
 
@@ -78,7 +78,7 @@ class Follower:
 
     def _take_up(self, reading: Reading, now_s: float) -> bool:
         """Rule 1: a higher revision counts at once, and another mission after the landing."""
-        is_leaving = not reading.under_way and 0 <= self._leaving_until_s - now_s <= _LEAVING_S
+        is_leaving = not reading.under_way and 0 <= now_s - self._told_to_leave_s <= _LEAVING_S
         if self._unread is None or is_leaving:
             return False
         new, origin = self._unread
@@ -109,7 +109,7 @@ class Follower:
         if task and not is_waiting and task.number in self._cleared():
             on_time = 0 <= -due_in_s <= TAKE_OFF_WINDOW_S
             if on_time and _off_start_m(task, reading) < NEAR_M:
-                self._gave_up_late_s, self._leaving_until_s = 0.0, now_s + _LEAVING_S
+                self._gave_up_late_s, self._told_to_leave_s = 0.0, now_s
                 self.aircraft.take_off(task)
         if reading.has_fault:
             return State.FAULT
