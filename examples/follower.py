@@ -18,6 +18,7 @@ from rclpy.signals import SignalHandlerOptions
 
 from sprayswarm_planner.following.aircraft import Aircraft, Reading
 from sprayswarm_planner.nodes.following.radio import Radio
+from sprayswarm_planner.nodes.teardown import leave_graph
 
 
 class PerfectAircraft(Aircraft):
@@ -70,4 +71,4 @@ if __name__ == "__main__":
     executor.add_node(node)
     while not ended.is_set():
         executor.spin_once(timeout_sec=0.1)
-    rclpy.shutdown()
+    leave_graph(node)

@@ -69,9 +69,10 @@ def _start_ros() -> None:
 
 
 def _spin(node: Node) -> None:
-    import rclpy
     from rclpy.clock import Clock
     from rclpy.executors import SingleThreadedExecutor
+
+    from sprayswarm_planner.nodes.teardown import leave_graph
 
     ended = threading.Event()
     _on_signal(ended.set)
@@ -87,8 +88,7 @@ def _spin(node: Node) -> None:
             executor.spin_once()
         except Exception:  # Drones in the air need the node more than it needs to be right.
             node.get_logger().error(traceback.format_exc())
-    node.destroy_node()
-    rclpy.shutdown()
+    leave_graph(node)
 
 
 def _end_with(pid: int) -> None:

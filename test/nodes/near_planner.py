@@ -14,6 +14,7 @@ from swarm_checks import PATIENCE_S, SETTINGS, listen
 from sprayswarm_planner.nodes.planning.planner_node import PlannerNode
 from sprayswarm_planner.nodes.station.client import connect
 from sprayswarm_planner.nodes.station.swarm import Program
+from sprayswarm_planner.nodes.teardown import stop_discovery
 
 
 @contextlib.contextmanager
@@ -29,6 +30,7 @@ def node_of(kind, parameters):
         try:
             yield node
         finally:
+            stop_discovery(node)
             node.destroy_node()
     finally:
         rclpy.shutdown()

@@ -209,6 +209,6 @@ def check_swarm_sprays_the_farm(flight):
 
 def check_clean_exit(processes):
     """Ctrl-C ends each node, and none has met an error of its own."""
-    assert set(processes.stop().values()) == {0}
+    assert processes.stop() == dict.fromkeys(processes.running, 0)
     for name in processes.running:
         assert "Traceback" not in processes.log(name)

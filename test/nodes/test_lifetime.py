@@ -10,6 +10,7 @@ import pytest
 pytest.importorskip("rclpy")
 
 from rcl_interfaces.srv import ListParameters
+from rclpy.utilities import get_rmw_implementation_identifier
 from rosgraph_msgs.msg import Clock
 from swarm_checks import (
     BARE_PLANNER,
@@ -20,6 +21,7 @@ from swarm_checks import (
     Diagnostics,
     check_clean_exit,
     field_array,
+    listen,
     running,
     stand_by,
     wait_to_be_heard,
@@ -31,6 +33,7 @@ from sprayswarm_planner.nodes.station.client import NoAnswerError, connect
 from sprayswarm_planner.nodes.station.flight import Flight
 from sprayswarm_planner.nodes.station.processes import Processes
 from sprayswarm_planner.nodes.station.swarm import Program
+from sprayswarm_planner.nodes.teardown import stop_discovery
 
 SIMULATED_PLANNER = Program("planner", "planner", {"use_sim_time": True})
 
@@ -59,6 +62,19 @@ def test_an_interrupted_planner_leaves_the_graph(tmp_path):
         (own,) = segment_locks(processes.running["planner"].pid)
         check_clean_exit(processes)
     assert not own.exists()
+
+
+def test_a_node_that_is_about_to_leave_is_told_of_no_more_changes_to_the_graph():
+    with connect("leaving", PATIENCE_S) as leaving, connect("staying", PATIENCE_S) as staying:
+        if get_rmw_implementation_identifier() != "rmw_fastrtps_cpp":
+            pytest.skip("needs Fast DDS")
+        heard = listen(leaving, Clock, "/late", LATCHED)
+        stop_discovery(leaving.node)
+        staying.node.create_publisher(Clock, "/late", LATCHED).publish(Clock())
+        # The message shows that the middleware has found the publisher.
+        leaving.wait(heard.__len__, "the message")
+        assert staying.node.count_publishers("/late") == 1
+        assert leaving.node.count_publishers("/late") == 0
 
 
 def test_statuses_that_come_before_the_clock_raise_no_false_alarm(tmp_path):

@@ -19,6 +19,7 @@ from sprayswarm_planner.nodes.planning.planner_node import PlannerNode
 from sprayswarm_planner.nodes.simulated.clock_node import ClockNode
 from sprayswarm_planner.nodes.simulated.drone_node import DroneNode
 from sprayswarm_planner.nodes.station.boundary_node import BoundaryNode
+from sprayswarm_planner.nodes.teardown import stop_discovery
 from sprayswarm_planner.operations.answers import Code
 
 ROOT = Path(__file__).parents[2]
@@ -77,6 +78,7 @@ def nodes():
     )
     executor.spin_until_future_complete(heard, timeout_sec=120)
     yield {node.get_name(): node for node in made}
+    stop_discovery(made[0])
     for node in made:
         node.destroy_node()
     rclpy.shutdown()

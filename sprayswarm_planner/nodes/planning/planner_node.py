@@ -12,7 +12,6 @@ from rclpy.clock import Clock as WallClock
 from sprayswarm_planner.files.frame import reprojected
 from sprayswarm_planner.files.journal import Journal
 from sprayswarm_planner.model.settings import Settings
-from sprayswarm_planner.nodes.actions import destroy_actions
 from sprayswarm_planner.nodes.options import naming_foreign
 from sprayswarm_planner.nodes.parameters import ConfiguredNode
 from sprayswarm_planner.nodes.planning.inputs import Inputs
@@ -22,6 +21,7 @@ from sprayswarm_planner.nodes.planning.origin import FrameOrigin, first_place
 from sprayswarm_planner.nodes.planning.requests import Requests
 from sprayswarm_planner.nodes.planning.tf import Tf
 from sprayswarm_planner.nodes.simulated.pace import Pace
+from sprayswarm_planner.nodes.teardown import destroy_actions
 from sprayswarm_planner.operations.controller import Controller
 from sprayswarm_planner.operations.diagnostics import Level
 from sprayswarm_planner.operations.policy import POLICY_SPECS, Policy

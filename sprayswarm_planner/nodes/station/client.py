@@ -21,11 +21,11 @@ from sprayswarm_planner.action import OptimizeMission
 from sprayswarm_planner.model.errors import InputError, SprayswarmError
 from sprayswarm_planner.model.job import Point
 from sprayswarm_planner.msg import Day, MissionProgress, Ring, Zone
-from sprayswarm_planner.nodes.actions import destroy_actions
 from sprayswarm_planner.nodes.convert.places import point
 from sprayswarm_planner.nodes.convert.stamps import MAP, header
 from sprayswarm_planner.nodes.convert.statuses import flown_from_message
 from sprayswarm_planner.nodes.signals import interrupts_deferred
+from sprayswarm_planner.nodes.teardown import leave_graph
 from sprayswarm_planner.nodes.topics import LATCHED
 from sprayswarm_planner.simulation.log import Flown
 from sprayswarm_planner.srv import ChangeZone, ConfirmSprayed, DispatchMission, GetFlightLog
@@ -53,9 +53,7 @@ def connect(namespace: str = "", timeout_s: float = 10.0) -> Iterator[Station]:
     try:
         yield Station(node, executor, timeout_s)
     finally:
-        destroy_actions(node)
-        node.destroy_node()
-        context.try_shutdown()
+        leave_graph(node)
 
 
 class Station:
