@@ -37,7 +37,7 @@ DITCH = (80, -20, 86, 20)
 
 
 @pytest.fixture(scope="module")
-def swarm(tmp_path_factory):
+def swarm(tmp_path_factory, udp_only):
     folder = tmp_path_factory.mktemp("swarm")
     values = HELD | {"decision.prefer": "makespan=1", "journal": str(folder / "mission.journal")}
     values |= {"wind.speed_mps": 2, "wind.from_deg": 270}

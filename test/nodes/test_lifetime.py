@@ -3,7 +3,6 @@
 import contextlib
 import os
 import time
-from pathlib import Path
 
 import pytest
 
@@ -12,6 +11,7 @@ pytest.importorskip("rclpy")
 from rcl_interfaces.srv import ListParameters
 from rclpy.utilities import get_rmw_implementation_identifier
 from rosgraph_msgs.msg import Clock
+from shared_memory import shared_memory_locks
 from swarm_checks import (
     BARE_PLANNER,
     FIELDS,
@@ -38,20 +38,11 @@ from sprayswarm_planner.nodes.teardown import stop_discovery
 SIMULATED_PLANNER = Program("planner", "planner", {"use_sim_time": True})
 
 
-def segment_locks(pid):
-    """The files by which a process's Fast DDS participants hold their shared memory."""
-    files = (Path(os.path.realpath(link)) for link in Path(f"/proc/{pid}/fd").glob("*"))
-    locks = {file for file in files if file.match("/dev/shm/fast*_el") and "port" not in file.name}
-    if not locks:
-        pytest.skip("needs Fast DDS with shared memory, on Linux")
-    return locks
-
-
 def test_a_station_leaves_the_graph_while_its_caller_still_holds_it():
     with connect("one") as _:
-        others = segment_locks(os.getpid())
+        others = shared_memory_locks(os.getpid()).segments
         with connect("two") as _held:
-            (own,) = segment_locks(os.getpid()) - others
+            (own,) = shared_memory_locks(os.getpid()).segments - others
         assert not own.exists()
 
 
@@ -59,8 +50,10 @@ def test_an_interrupted_planner_leaves_the_graph(tmp_path):
     with Processes("leaving", tmp_path) as processes, connect("leaving", PATIENCE_S) as station:
         processes.start([BARE_PLANNER])
         assert not station.optimize().success
-        (own,) = segment_locks(processes.running["planner"].pid)
+        locks = shared_memory_locks(processes.running["planner"].pid)
         check_clean_exit(processes)
+    (own,) = locks.segments
+    assert locks.ports
     assert not own.exists()
 
 

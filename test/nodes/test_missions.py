@@ -30,7 +30,7 @@ from sprayswarm_planner.planner import plan
 
 
 @pytest.fixture(scope="module")
-def swarm(tmp_path_factory):
+def swarm(tmp_path_factory, udp_only):
     folder = tmp_path_factory.mktemp("swarm")
     values = HELD | {"decision.prefer": "makespan=1", "journal": str(folder / "mission.journal")}
     with simulate(Swarm.of([write_farm(folder)], values, crs="local"), drone_nodes=2) as running:

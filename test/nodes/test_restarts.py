@@ -7,6 +7,7 @@ pytest.importorskip("rclpy")
 
 from rcl_interfaces.srv import GetParameters, SetParametersAtomically
 from rclpy.parameter import Parameter
+from shared_memory import shared_memory_locks
 from swarm_checks import PADS, PATIENCE_S, listen, stand_by
 
 from sprayswarm_planner.cli.main import main
@@ -18,7 +19,7 @@ from sprayswarm_planner.nodes.station.swarm import Swarm
 
 
 @pytest.fixture
-def processes(tmp_path):
+def processes(tmp_path, udp_only):
     """The planner, and a boundary node that latches the zones Pole and Power line."""
     values = {"journal": str(tmp_path / "mission.journal"), "search.time_limit_s": 0.1}
     with Processes(tmp_path.name, tmp_path) as started:
@@ -39,6 +40,12 @@ def wait_for_log(station, processes, words, starts):
         return len(runs) > starts and words in runs[starts]
 
     station.wait(is_logged, f"the planner to log {words}")
+
+
+def test_with_the_profile_a_node_listens_on_no_port_of_shared_memory(processes):
+    with connect(processes.namespace, PATIENCE_S) as station:
+        station.wait(lambda: station.progress and station.progress.fields, "the fields")
+    assert shared_memory_locks(processes.running["planner"].pid).ports == set()
 
 
 def test_zones_are_changed_one_by_one_and_outlive_both_nodes(processes):
