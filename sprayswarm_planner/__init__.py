@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from sprayswarm_planner.model.plan import Plan
     from sprayswarm_planner.model.prescription import Prescription
     from sprayswarm_planner.model.settings import Settings
+    from sprayswarm_planner.model.terrain import Terrain
 
 __all__ = [
     "Battery",
@@ -42,6 +43,7 @@ __all__ = [
     "Prescription",
     "Settings",
     "SprayswarmError",
+    "Terrain",
     "UnsafePlanError",
     "Zone",
     "bottleneck",
@@ -63,6 +65,7 @@ _MODEL = {
     "Plan": "plan",
     "Prescription": "prescription",
     "Settings": "settings",
+    "Terrain": "terrain",
 }
 
 

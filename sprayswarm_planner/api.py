@@ -49,6 +49,9 @@ def plan_files(
     encoding: str | None = None,
     on_progress: Callable[[Progress], None] | None = None,
     stop: threading.Event | None = None,
+    terrain: Paths = (),
+    terrain_crs: str | None = None,
+    terrain_unit: str | None = None,
 ) -> Plan:
     """Read boundary files as `read_job` does, and return a verified plan as `plan` does."""
     job = read_job(
@@ -65,6 +68,9 @@ def plan_files(
         only=only,
         name_by=name_by,
         encoding=encoding,
+        terrain=terrain,
+        terrain_crs=terrain_crs,
+        terrain_unit=terrain_unit,
     )
     return plan(job, settings, on_progress=on_progress, stop=stop)
 

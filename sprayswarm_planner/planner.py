@@ -34,6 +34,7 @@ from sprayswarm_planner.routing.search import judge_for, search
 from sprayswarm_planner.routing.unserved import unserved_by
 
 _SLACKS = (0.005, 0.05, 0.15)
+_SLACKS_ON_TERRAIN = (0.02, 0.06, 0.15)
 _ALIKE = 0.95
 """Batteries within this share of the best are sound, and routes are sized for all of those."""
 
@@ -73,7 +74,8 @@ def plan(
     plots, remarks = lay_out(Ground(job, settings, airspace, walled_off))
     # The search prices a real aircraft's routes by a cheap form of the motion model. Should that
     # fall so far short that none of its answers can be flown, it searches again with more to spare.
-    slacks = (0.0,) if airspace.motion.is_ideal else _SLACKS
+    slacks: tuple[float, ...] = (0.0,) if airspace.motion.is_ideal else _SLACKS
+    slacks = _SLACKS_ON_TERRAIN if job.terrain else slacks
     for slack, shares in product(slacks, _battery_sizes(job)):
         farm_of = partial(Farm, day=day, settings=settings, airspace=airspace, slack=slack)
         farm, out_of_reach = _servable(plots, job, farm_of, remarks, shares)

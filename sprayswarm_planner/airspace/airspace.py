@@ -19,11 +19,14 @@ from sprayswarm_planner.airspace.hazards import (
     zone_walls,
 )
 from sprayswarm_planner.airspace.hops_kernel import Hops
+from sprayswarm_planner.airspace.landforms import landforms_of
 from sprayswarm_planner.airspace.low_kernel import LowWays
 from sprayswarm_planner.airspace.notches import land_of, notches_in
+from sprayswarm_planner.airspace.relief_kernel import Relief
 from sprayswarm_planner.model.job import Job, Point
 from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.model.shapes import offset, polygons_of
+from sprayswarm_planner.model.terrain import LEVEL
 from sprayswarm_planner.model.trajectory import Kind, Trajectory
 from sprayswarm_planner.motion.motion_kernel import Motion
 
@@ -32,14 +35,20 @@ _LOW_SHARE = 0.95
 
 
 class Airspace:
-    """Zones are forbidden at every height; holes, notches and other ground only low down."""
+    """Zones, cliffs and unknown ground are forbidden at every height.
+
+    Holes, banks, notches and other ground are forbidden only low down.
+    """
 
     def __init__(self, job: Job, settings: Settings) -> None:
         self._job, self._settings = job, settings
-        self.motion = Motion(settings)
-        self._walls = zone_walls(job, settings.safety.clearance_m)
+        self.motion, self.relief = Motion(settings), Relief(job.terrain, settings)
+        self.landforms = _, cliffs, voids = landforms_of(job, settings)
+        barriers = (shape for shape in (cliffs, voids) if not shape.is_empty)
+        self._zones = shapely.union_all([*(zone.shape for zone in job.keep_out_zones), *barriers])
+        self._walls = zone_walls(self._zones, settings.safety.clearance_m)
         self.forbidden: BaseGeometry = self._walls.buffer(GAP_M, join_style="mitre")
-        """The zones, grown by the clearance."""
+        """What is forbidden at every height, grown by the clearance."""
         shapely.prepare(self.forbidden)
         self._slope_grounds: dict[Point, BaseGeometry] = {}
 
@@ -49,17 +58,18 @@ class Airspace:
 
     def route(self, start: Point, end: Point) -> list[Point] | None:
         """The shortest way round the zones, both ends included; None if there is none."""
-        if not self._job.keep_out_zones:
+        if self._zones.is_empty:
             return [start, end]
         if shapely.intersects_xy(self._walls, [start, end]).any():
             return None
         return self._graph.route(start, end)
 
     def with_stops(self, corners: Trajectory) -> Trajectory:
-        """The path, with a hold at each corner whose rounding could enter a clearance."""
+        """The path, with a hold at each corner whose rounding could enter a clearance,
+        or cut too much off a crest."""
         if self.motion.is_ideal:
             return corners
-        stops = self.hops.stops(corners.points)
+        stops = self.hops.stops(corners)
         return corners.with_holds([i for i in stops if corners.kind[i - 1] != Kind.TAKE_OFF])
 
     def allows_low(self, start: Point, end: Point) -> bool:
@@ -117,7 +127,7 @@ class Airspace:
     def hops(self) -> Hops:
         land, hazards, notches = map(Fence, (self.land, self._low_walls, self._notches))
         low = LowWays(self.low_fence, land, hazards, notches, self._graph, self._settings)
-        return Hops(low, self._settings)
+        return Hops(low, self.relief, self._settings)
 
     @cached_property
     def land(self) -> BaseGeometry:
@@ -133,7 +143,8 @@ class Airspace:
 
     @cached_property
     def _obstacle_walls(self) -> BaseGeometry:
-        return walls_round(self.obstacles, self._settings.safety.clearance_m)
+        walls = walls_round(self.obstacles, self._settings.safety.clearance_m)
+        return walls if self.landforms.banks.is_empty else walls | self.landforms.banks
 
     @cached_property
     def _low_walls(self) -> BaseGeometry:
@@ -158,12 +169,13 @@ class Airspace:
 
     @cached_property
     def _graph(self) -> Graph:
-        zones = shapely.union_all([zone.shape for zone in self._job.keep_out_zones])
-        return Graph(Fence(self._walls), turning_points(self.forbidden, zones, self._settings))
+        corners = turning_points(self.forbidden, self._zones, self._settings)
+        return Graph(Fence(self._walls), corners)
 
 
 def open_plane(settings: Settings, *, rounded: bool) -> Hops:
     """Hops where nothing is in the way."""
     nothing = Fence(shapely.Polygon())
     graph = Graph(nothing, np.empty((0, 8)))
-    return Hops(LowWays(nothing, nothing, nothing, nothing, graph, settings), settings, rounded)
+    low = LowWays(nothing, nothing, nothing, nothing, graph, settings)
+    return Hops(low, Relief(LEVEL, settings), settings, rounded)

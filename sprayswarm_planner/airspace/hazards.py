@@ -51,16 +51,16 @@ def walls_round(shape: BaseGeometry, clearance_m: float) -> BaseGeometry:
     return _walls(shape, clearance_m, _TOLERANCES_M[0])
 
 
-def zone_walls(job: Job, clearance_m: float) -> BaseGeometry:
+def zone_walls(zones: BaseGeometry, clearance_m: float) -> BaseGeometry:
     """`walls_round` the zones, made coarser if that is what it takes to route round them."""
-    zones = shapely.union_all([zone.shape for zone in job.keep_out_zones])
     for tolerance_m in _TOLERANCES_M:
         walls = _walls(zones, clearance_m, tolerance_m)
         if (count := len(convex_corners(walls))) <= MAX_CORNERS:
             return walls
     raise InputError(
         f"The keep-out zones have {count} corners, and the limit is {MAX_CORNERS}. "
-        "Merge neighbouring zones, or leave out those far from the fields."
+        "Merge neighbouring zones, or leave out those far from the fields. A terrain model's "
+        "cliffs and gaps count as zones: give one of the bare ground, with its gaps filled."
     )
 
 

@@ -9,10 +9,15 @@ import numpy as np
 from cython.cimports.libc.math import INFINITY, floor, sqrt
 from cython.cimports.libc.string import memset
 from cython.cimports.sprayswarm_planner.airspace.low_kernel import LowWays, cuts_into
+from cython.cimports.sprayswarm_planner.airspace.relief_kernel import Relief
 from cython.cimports.sprayswarm_planner.airspace.types import (
+    ROUGH_STATIONS,
     Hop,
     Pose,
     PoseRef,
+    Spot,
+    SpotRef,
+    Station,
     Track,
     TrackRef,
     Walk,
@@ -28,9 +33,10 @@ from cython.cimports.sprayswarm_planner.motion.types import Move, MoveRef
 
 from sprayswarm_planner.model import trajectory
 from sprayswarm_planner.model.settings import Settings
-from sprayswarm_planner.model.trajectory import Floats
+from sprayswarm_planner.model.trajectory import Floats, Trajectory
 
 STANDING_M = cython.declare(cython.double, trajectory.STANDING_M)
+MOST_SAG_M = cython.declare(cython.double, 0.9)
 
 
 def is_pad(pose: PoseRef) -> bool:
@@ -41,10 +47,15 @@ class Hops:
     """Prices hops as `flight` will fly them. `rounded` makes lengths whole, as VRPLIB does.
 
     A pass is priced at its top speed, and a hop pays for the ramps of the passes that it joins.
+    The work of climbing is priced as the seconds of flight that would draw as much. Away from the
+    pad, half of what the floor rises and falls counts, so that a hop costs the same both ways.
     """
 
-    def __init__(self, low: LowWays, settings: Settings, rounded: bool = False) -> None:
-        self.low, self.graph, self.rounded = low, low.graph, rounded
+    def __init__(
+        self, low: LowWays, relief: Relief, settings: Settings, rounded: bool = False
+    ) -> None:
+        self.low, self.graph, self.relief, self.rounded = low, low.graph, relief, rounded
+        self.climb_s_per_m = settings.energy.climb_s_per_m
         self.motion = Motion(settings)
         self.spray_m, self.transit_m = settings.spray.height_m, settings.transit.height_m
         # The least that a metre, a right angle and a hop's end at the pad can cost.
@@ -53,7 +64,7 @@ class Hops:
         self.pad_m = 2 * self.transit_m - self.spray_m
         self.pad_s = self.motion.take_off(self.transit_m).seconds
         self.pad_s += self.motion.step_m / self.motion.climb_mps
-        is_free = self.motion.is_ideal and self.motion.turn_s == 0
+        is_free = self.motion.is_ideal and self.motion.turn_s == 0 and relief.is_level
         self.is_plain = is_free and self.transit_m == 0 and self.graph.count == 0
 
     def hop(self, a: PoseRef, b: PoseRef) -> Hop:
@@ -70,13 +81,12 @@ class Hops:
         """A hop, flown leg by leg, with the overlaps at its two ends."""
         walk = cython.declare(Walk)
         here: WalkRef = cython.address(walk)
-        memset(here, 0, cython.sizeof(Walk))
-        walk.x, walk.y, walk.z = a.x, a.y, self.spray_m
+        self._begin(here, a)
         walk.centre_x, walk.centre_y = centre_x, centre_y
         if is_pad(a):
             move = self.motion.take_off(self.transit_m)
-            walk.z, walk.at_rest = self.transit_m, True
-            walk.hop.metres, walk.hop.seconds, walk.hop.waypoints = walk.z, move.seconds, 1
+            walk.at.height_m, walk.at_rest = self.transit_m, True
+            walk.hop.metres, walk.hop.seconds, walk.hop.waypoints = self.transit_m, move.seconds, 1
         else:
             move = self._along(a, a.pass_m)
             walk.hop.seconds, walk.hop.waypoints = lost_s(cython.address(move)), -1
@@ -93,14 +103,32 @@ class Hops:
         if is_pad(b):
             if self.motion.flare_m > 0:
                 self._go(here, b.x, b.y, self.motion.flare_m, self.motion.transit_mps)
-            walk.hop.seconds += self.motion.touch_down(walk.z).seconds
-            walk.hop.metres += walk.z
+            walk.hop.seconds += self.motion.touch_down(walk.at.height_m).seconds
+            walk.hop.metres += walk.at.height_m
             walk.hop.waypoints += 2
         else:
             move = self._along(b, b.pass_m)
-            self._turn(here, cython.address(move))
+            self._turn(here, cython.address(move), self.spray_m)
             walk.hop.seconds += lost_s(cython.address(move))
+        climb_m: float = walk.up_m if is_pad(a) or is_pad(b) else (walk.up_m + walk.down_m) / 2
+        walk.hop.seconds += self.climb_s_per_m * climb_m
         return walk
+
+    def added_to(self, start: PoseRef) -> Hop:
+        """What the terrain adds to a whole pass."""
+        walk = cython.declare(Walk)
+        self._begin(cython.address(walk), start)
+        if self.relief.is_level or start.pass_m == 0:
+            return walk.hop
+        level = self._along(start, start.pass_m)
+        approach_by(cython.address(walk.approach), cython.address(level))
+        walk.at_rest = True
+        x, y = start.x + start.pass_m * start.east, start.y + start.pass_m * start.north
+        self._go(cython.address(walk), x, y, self.spray_m, start.pass_mps)
+        walk.hop.metres, walk.hop.waypoints = walk.hop.metres - level.metres, walk.hop.waypoints - 1
+        walk.hop.seconds = max(walk.hop.seconds - level.seconds, 0.0)
+        walk.hop.seconds += self.climb_s_per_m * (walk.up_m + walk.down_m) / 2
+        return walk.hop
 
     def turns_s(self, a: PoseRef, b: PoseRef) -> float:
         """The least time for a straight hop's turns, which no hop saves by climbing. 0 at a pad."""
@@ -132,16 +160,23 @@ class Hops:
         before = cython.declare(Pose)
         pose = cython.declare(Pose)
         for i in range(passes.shape[0]):
-            dx, dy = passes[i, 2] - passes[i, 0], passes[i, 3] - passes[i, 1]
-            metres: float = max(sqrt(dx * dx + dy * dy), 1e-9)
-            pose.x, pose.y = passes[i, 0], passes[i, 1]
-            pose.east, pose.north = dx / metres, dy / metres
-            pose.pass_m, pose.pass_mps = metres, self.motion.pass_mps(kg_per_m2 * passes[i, 4])
-            seconds += metres / pose.pass_mps
+            metres: float = self._set_out(cython.address(pose), passes, i, kg_per_m2)
+            seconds += metres / pose.pass_mps + self.added_to(cython.address(pose)).seconds
             if i > 0:
                 seconds += self.hop(cython.address(before), cython.address(pose)).seconds
             before = pose
             before.x, before.y = passes[i, 2], passes[i, 3]
+        return seconds
+
+    def terrain_s(self, passes: cython.double[:, :], kg_per_m2: float) -> float:
+        """What the terrain adds to the time of such passes, without their hops."""
+        seconds: float = 0.0
+        pose = cython.declare(Pose)
+        for i in range(0 if self.relief.is_level else passes.shape[0]):
+            self._set_out(cython.address(pose), passes, i, kg_per_m2)
+            added_s: float = self.added_to(cython.address(pose)).seconds
+            # A pass that is yet to be cut back may run over unknown ground.
+            seconds += added_s if added_s < INFINITY else 0.0
         return seconds
 
     def detours_m(self, starts: cython.double[:, :], ends: cython.double[:, :]) -> Floats:
@@ -155,9 +190,11 @@ class Hops:
                 table[i, j] = max(way.metres - sqrt(dx * dx + dy * dy), 0.0)
         return detours
 
-    def stops(self, places: cython.double[:, :]) -> list[int]:
-        """The corners of a path, given as rows of x, y and height, that must not be rounded."""
+    def stops(self, corners: Trajectory) -> list[int]:
+        """The corners of a path that must not be rounded."""
         found = []
+        places: cython.double[:, :] = corners.places
+        heights_m: cython.double[:] = corners.height_m
         before = cython.declare(Move)
         for i in range(places.shape[0] - 1):
             move = self.motion.move(
@@ -166,19 +203,55 @@ class Hops:
                 places[i + 1, 2] - places[i, 2],
                 self.motion.transit_mps,
             )
-            x, y, z = places[i, 0], places[i, 1], places[i, 2]
-            if i > 0 and self._must_stop(x, y, z, cython.address(before), cython.address(move)):
+            at = Spot(places[i, 0], places[i, 1], heights_m[i], places[i, 2] - heights_m[i])
+            a, b = cython.address(before), cython.address(move)
+            if i and self._must_stop(cython.address(at), heights_m[i - 1], heights_m[i + 1], a, b):
                 found.append(i)
             before = move
         return found
 
-    def _must_stop(self, x: float, y: float, z: float, a: MoveRef, b: MoveRef) -> bool:
-        """Whether rounding a corner could bring the drone within a clearance."""
-        if z < self.transit_m or a.up > 0 or b.up < 0:
-            return bool(self.low.is_tight(x, y, a, b))
+    def _must_stop(self, at: SpotRef, from_m: float, to_m: float, a: MoveRef, b: MoveRef) -> bool:
+        """Whether rounding a corner could bring the drone within a clearance, or off its height.
+
+        `from_m` and `to_m` are the heights of the corners on either side.
+        """
+        is_steady: cython.bint = from_m == at.height_m == to_m
+        if is_steady and not self.relief.is_level and self._sags(at, a, b):
+            return True
+        if at.height_m < self.transit_m:
+            return bool(self.low.is_tight(at.x, at.y, a, b, is_steady))
+        if min(from_m, to_m) < at.height_m:
+            return bool(self.low.is_tight(at.x, at.y, a, b, False))
         if self.graph.walls.empty:
             return False
-        return bool(cuts_into(self.graph.walls, self.motion.cut_m(a, b), x, y, a, b))
+        return bool(cuts_into(self.graph.walls, self.motion.cut_m(a, b), at.x, at.y, a, b))
+
+    def _sags(self, at: SpotRef, a: MoveRef, b: MoveRef) -> bool:
+        """Whether an autopilot would round off too much of a crest or a dip."""
+        metres: float = self.motion.rounding_m(a, b)
+        rise_m: float = metres * (b.up - a.up)
+        if at.height_m > self.spray_m:
+            return bool(abs(rise_m) > MOST_SAG_M)
+        x, y = at.x + metres * (b.east - a.east), at.y + metres * (b.north - a.north)
+        ground_m: float = self.relief.ground_m(x, y)
+        change_m: float = rise_m - ground_m + self.relief.ground_m(at.x, at.y)
+        return bool(max(abs(change_m), abs(at.floor_m + rise_m - ground_m)) > MOST_SAG_M)
+
+    def _set_out(
+        self, pose: PoseRef, passes: cython.double[:, :], i: cython.Py_ssize_t, kg_per_m2: float
+    ) -> float:
+        """Put a pose at the start of a pass. Returns the pass's length."""
+        dx, dy = passes[i, 2] - passes[i, 0], passes[i, 3] - passes[i, 1]
+        metres: float = max(sqrt(dx * dx + dy * dy), 1e-9)
+        pose.x, pose.y = passes[i, 0], passes[i, 1]
+        pose.east, pose.north = dx / metres, dy / metres
+        pose.pass_m, pose.pass_mps = metres, self.motion.pass_mps(kg_per_m2 * passes[i, 4])
+        return metres
+
+    def _begin(self, walk: WalkRef, pose: PoseRef) -> None:
+        memset(walk, 0, cython.sizeof(Walk))
+        walk.at = Spot(pose.x, pose.y, self.spray_m, self.relief.ground_m(pose.x, pose.y))
+        walk.came_from_m = self.spray_m
 
     def _along(self, pose: PoseRef, metres: float) -> Move:
         return self.motion.move(metres * pose.east, metres * pose.north, 0.0, pose.pass_mps)
@@ -211,21 +284,49 @@ class Hops:
         if not is_pad(b):
             self._go(walk, b.x, b.y, self.spray_m, self.motion.transit_mps)
 
-    def _go(self, walk: WalkRef, x: float, y: float, z: float, top_mps: float) -> None:
-        if x == walk.x and y == walk.y and z == walk.z:
+    def _go(self, walk: WalkRef, x: float, y: float, height_m: float, top_mps: float) -> None:
+        """Over the ground, by every bend that it asks for."""
+        start: Spot = walk.at
+        end = Spot(x, y, height_m, start.floor_m)
+        if x == start.x and y == start.y:
+            if height_m != start.height_m:
+                self._step(walk, cython.address(end), top_mps)
             return
-        move = self.motion.move(x - walk.x, y - walk.y, z - walk.z, top_mps)
-        self._turn(walk, cython.address(move))
-        walk.x, walk.y, walk.z = x, y, z
-        x, y = x - walk.centre_x, y - walk.centre_y
+        if not self.relief.is_level:
+            stations = cython.declare(Station[ROUGH_STATIONS])
+            end.floor_m = self.relief.ground_m(x, y)
+            a, b = cython.address(start), cython.address(end)
+            count: cython.int = self.relief.follow(a, b, stations, ROUGH_STATIONS)
+            if count == 0:
+                walk.hop.metres = walk.hop.seconds = INFINITY
+                return
+            at: cython.int = stations[0].next
+            while at < count - 1:
+                share: float = stations[at].along_m / stations[count - 1].along_m
+                bend = Spot(a.x, a.y, height_m, stations[at].floor_m)
+                bend.x, bend.y = a.x + share * (x - a.x), a.y + share * (y - a.y)
+                self._step(walk, cython.address(bend), top_mps)
+                at = stations[at].next
+        self._step(walk, cython.address(end), top_mps)
+
+    def _step(self, walk: WalkRef, to: SpotRef, top_mps: float) -> None:
+        """One straight leg."""
+        rise_m: float = to.floor_m - walk.at.floor_m
+        walk.up_m, walk.down_m = walk.up_m + max(rise_m, 0.0), walk.down_m - min(rise_m, 0.0)
+        rise_m += to.height_m - walk.at.height_m
+        move = self.motion.move(to.x - walk.at.x, to.y - walk.at.y, rise_m, top_mps)
+        self._turn(walk, cython.address(move), to.height_m)
+        walk.came_from_m, walk.at = walk.at.height_m, to[0]
+        x, y = to.x - walk.centre_x, to.y - walk.centre_y
         walk.farthest_m2 = max(walk.farthest_m2, x * x + y * y)
         walk.hop.metres += move.metres
         walk.hop.seconds += move.seconds
         walk.hop.waypoints += 1
 
-    def _turn(self, walk: WalkRef, onward: MoveRef) -> None:
+    def _turn(self, walk: WalkRef, onward: MoveRef, to_m: float) -> None:
         before: MoveRef = cython.address(walk.approach.move)
-        if not walk.at_rest and self._must_stop(walk.x, walk.y, walk.z, before, onward):
+        at: SpotRef = cython.address(walk.at)
+        if not walk.at_rest and self._must_stop(at, walk.came_from_m, to_m, before, onward):
             walk.at_rest = True
             walk.hop.seconds += self.motion.stop_s
             walk.hop.waypoints += 1

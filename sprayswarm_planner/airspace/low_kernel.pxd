@@ -17,7 +17,7 @@ cdef class LowWays:
     cdef double stride_m, longest_m
 
     cdef bint find(self, TrackRef track, double low_mps) noexcept nogil
-    cdef bint is_tight(self, double x, double y, MoveRef a, MoveRef b) noexcept nogil
+    cdef bint is_tight(self, double x, double y, MoveRef a, MoveRef b, bint stays_low) noexcept nogil
     cdef bint _step_aside(self, TrackRef track, double metres) noexcept nogil
     cdef bint _round_the_zones(self, TrackRef track, double low_mps) noexcept nogil
     cdef bint _is_clear(self, TrackRef track) noexcept nogil

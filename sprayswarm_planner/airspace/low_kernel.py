@@ -78,14 +78,14 @@ class LowWays:
         track.x[1], track.y[1] = bx, by
         return self._round_the_zones(track, low_mps)
 
-    def is_tight(self, x: float, y: float, a: MoveRef, b: MoveRef) -> bool:
+    def is_tight(self, x: float, y: float, a: MoveRef, b: MoveRef, stays_low: bool) -> bool:
         """Whether a corner below transit height is too near a hazard, or a notch, to round."""
         if self.hazards.empty and self.notches.empty:
             return False
         cut_m: float = self.motion.cut_m(a, b)
         if cuts_into(self.hazards, cut_m, x, y, a, b):
             return True
-        return bool(a.up == 0 and b.up == 0 and cuts_into(self.notches, cut_m, x, y, a, b))
+        return bool(stays_low and cuts_into(self.notches, cut_m, x, y, a, b))
 
     def _step_aside(self, track: TrackRef, metres: float) -> bool:
         """The narrowest clear track that needs no stop; failing that, the narrowest.
@@ -154,6 +154,6 @@ class LowWays:
             x, y = track.x[i], track.y[i]
             a = self.motion.move(x - track.x[i - 1], y - track.y[i - 1], 0.0, self.motion.spray_mps)
             b = self.motion.move(track.x[i + 1] - x, track.y[i + 1] - y, 0.0, self.motion.spray_mps)
-            if self.is_tight(x, y, cython.address(a), cython.address(b)):
+            if self.is_tight(x, y, cython.address(a), cython.address(b), True):
                 return True
         return False

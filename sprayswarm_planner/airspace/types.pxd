@@ -34,17 +34,33 @@ ctypedef struct Track:
     double y[MAX_BENDS + 2]
 ctypedef Track* TrackRef
 
+# A corner of a path: its place, its height, and the altitude that the height counts from.
+ctypedef struct Spot:
+    double x, y, height_m, floor_m
+ctypedef Spot* SpotRef
+
+# A place along a leg, with the bounds of its floor there. At a bend, `floor_m` is the floor and
+# `next` is the station of the next bend. A leg is priced with at most ROUGH_STATIONS.
+cdef enum:
+    ROUGH_STATIONS = 48
+ctypedef struct Station:
+    double along_m, low_m, high_m, floor_m
+    int next
+ctypedef Station* StationRef
+
 # What it takes to get from the end of one pass to the start of the next.
 ctypedef struct Hop:
     double metres, seconds
     int waypoints
 
 # A hop while it is added up. `leaving_s` and `arriving_s` are its overlaps with its two passes.
-# `farthest_m2` is the square of its farthest corner's distance from a centre.
+# `farthest_m2` is the square of its farthest corner's distance from a centre. `came_from_m` is the
+# height of the corner before, and `up_m` and `down_m` are what its floor has risen and fallen.
 ctypedef struct Walk:
     Hop hop
     Approach approach
-    double x, y, z, leaving_s, arriving_s, centre_x, centre_y, farthest_m2
+    Spot at
+    double came_from_m, up_m, down_m, leaving_s, arriving_s, centre_x, centre_y, farthest_m2
     int corners
     bint at_rest
 ctypedef Walk* WalkRef

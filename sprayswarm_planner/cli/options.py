@@ -74,6 +74,19 @@ rate_from = click.option(
 rate_unit = click.option(
     "--rate-unit", metavar="UNIT", help="The unit of a map that names none, such as L/ha."
 )
+terrain = click.option(
+    "--terrain",
+    type=PATH,
+    multiple=True,
+    metavar="FILE",
+    help="An elevation model: a raster, or a folder or ZIP archive of tiles. Repeatable.",
+)
+terrain_crs = click.option(
+    "--terrain-crs", metavar="CODE|local", help="The coordinate system of a model that names none."
+)
+terrain_unit = click.option(
+    "--terrain-unit", metavar="UNIT", help="The unit of heights of a model that names none: m, ft."
+)
 only = click.option(
     "--field", "only", multiple=True, metavar="NAME", help="Take only this field. Repeatable."
 )

@@ -42,6 +42,9 @@ _PLAN_START = re.compile(r'\s*\{\s*("format"\s*:\s*\d|"alternatives"\s*:\s*\[)')
 @options.prescription
 @options.rate_from
 @options.rate_unit
+@options.terrain
+@options.terrain_crs
+@options.terrain_unit
 @options.only
 @options.name_by
 @options.prefer
@@ -66,6 +69,9 @@ def command(
     prescription: tuple[Path, ...],
     rate_from: str | None,
     rate_unit: str | None,
+    terrain: tuple[Path, ...],
+    terrain_crs: str | None,
+    terrain_unit: str | None,
     only: tuple[str, ...],
     name_by: str | None,
     prefer: str | None,
@@ -84,7 +90,7 @@ def command(
         stored = api.read_plan(files[0])
         plan = _picked(stored, stored.chosen if pick is None else pick)
     else:
-        inputs = [*files, *keep_out, *no_spray, *parking, *prescription]
+        inputs = [*files, *keep_out, *no_spray, *parking, *prescription, *terrain]
         options.check_out(out, inputs, (api.PLAN_FILE, api.REPORT_FILE))
         settings = options.settings_from(config, overrides, prefer, time_limit, seed, params)
         job = api.read_job(
@@ -101,6 +107,9 @@ def command(
             only=only,
             name_by=name_by,
             encoding=encoding,
+            terrain=terrain,
+            terrain_crs=terrain_crs,
+            terrain_unit=terrain_unit,
         )
         plan = _search(job, settings) if pick is None else _pick(job, settings, pick, out)
     api.save(plan, out)

@@ -10,9 +10,11 @@ from shapely.geometry.base import BaseGeometry
 
 from sprayswarm_planner.model.job import Point
 from sprayswarm_planner.model.shapes import edges_of
+from sprayswarm_planner.model.terrain import Terrain, lattice
 
 _DISTINCT_RAD = math.radians(6)
 _WIGGLE_M = 0.3
+_NOTABLE_SLOPE = 0.08
 
 
 def sweep_angles(shape: BaseGeometry, count: int, toward: Point | None = None) -> list[float]:
@@ -36,3 +38,20 @@ def sweep_angles(shape: BaseGeometry, count: int, toward: Point | None = None) -
         if all(abs(math.sin(angle - other)) > apart for other in chosen):
             chosen.append(angle)
     return chosen
+
+
+def with_contour(angles_rad: list[float], shape: BaseGeometry, terrain: Terrain) -> list[float]:
+    """And the direction in which a shape's ground rises and falls least, if that is another."""
+    if not terrain:
+        return angles_rad
+    places = lattice(shape.bounds)
+    places = places[shapely.intersects_xy(shape, places)]
+    reach_m = shape.area / shape.length / 2
+    steps = reach_m * np.array([[1, 0], [0, 1], [-1, 0], [0, -1]])
+    altitudes_m = terrain.altitudes_at(places[:, None] + steps).reshape(-1, 2, 2)
+    slopes = (altitudes_m[:, 0] - altitudes_m[:, 1]) @ [1, 1j] / (2 * reach_m)
+    # Squared, the two sides of a ridge agree.
+    fall = np.nansum(slopes**2) / max(len(slopes), 1)
+    contour_rad = float(np.angle(fall) + math.pi) / 2
+    is_new = all(abs(math.sin(contour_rad - other)) > _DISTINCT_RAD for other in angles_rad)
+    return [*angles_rad, contour_rad] if is_new and abs(fall) > _NOTABLE_SLOPE**2 else angles_rad

@@ -10,7 +10,7 @@ import shapely
 
 from sprayswarm_planner.coverage.lanes import lengths_m
 from sprayswarm_planner.coverage.parcels import GROSS_MISS
-from sprayswarm_planner.coverage.remarks import WALLED_IN, Remarks
+from sprayswarm_planner.coverage.remarks import Remarks
 from sprayswarm_planner.coverage.snakes import in_nearest_order
 from sprayswarm_planner.coverage.sweep import Plot, Sweep, as_rows, centre_lines, dosed_m2, strips
 from sprayswarm_planner.coverage.targets import Ground
@@ -62,10 +62,10 @@ def _allowed(field: Field, ground: Ground, remarks: Remarks) -> Floats:
         owed = ground.owed(shapely.union_all(strips(given)))
         lost_m2 = owed.area - ground.owed(shapely.union_all(strips(passes))).area
         if lost_m2 > max(GROSS_MISS * owed.area, swath_m**2):
-            remarks.leave(field.name, "its passes would come too near a zone", lost_m2)
+            remarks.leave(field.name, f"its passes would come too near {ground.hazard}", lost_m2)
     walled = shapely.intersects(centre_lines(passes), ground.walled_off)
     if walled.any():
-        remarks.leave(field.name, WALLED_IN, dosed_m2(passes[walled]))
+        remarks.leave(field.name, ground.walled_in, dosed_m2(passes[walled]))
     return np.asarray(passes[~walled])
 
 

@@ -11,7 +11,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from sprayswarm_planner.coverage.angles import sweep_angles
+from sprayswarm_planner.coverage.angles import sweep_angles, with_contour
 from sprayswarm_planner.coverage.lanes import Tariff
 from sprayswarm_planner.coverage.options import Options
 from sprayswarm_planner.coverage.spots import over_the_spot
@@ -141,12 +141,13 @@ class Parcel:
     def _options(self) -> Options:
         job, settings = self._ground.job, self.site.settings
         if self._fixed_rad is not None:
-            angles_rad = [self._fixed_rad]
-        elif self.shape.area * self.site.rate_kg_per_ha / M2_PER_HA > settings.drone.tank_kg:
+            return Options(self.shape, self.site, [self._fixed_rad], is_fixed=True)
+        if self.shape.area * self.site.rate_kg_per_ha / M2_PER_HA > settings.drone.tank_kg:
             angles_rad = sweep_angles(self.shape, 6, toward=job.base)
         else:
             angles_rad = sweep_angles(self.shape, 3 if len(job.fields) > FEW_FIELDS else 6)
-        return Options(self.shape, self.site, angles_rad, is_fixed=self._fixed_rad is not None)
+        angles_rad = with_contour(angles_rad, self.shape, job.terrain)
+        return Options(self.shape, self.site, angles_rad, is_fixed=False)
 
 
 def _wet_m2(shapes: np.ndarray, sweep: Sweep) -> Floats:

@@ -42,9 +42,8 @@ class Site:
             lanes_over(edges, angle, self.settings, tariff, self._barred_edges, self.shortest_gap_m)
             for angle in angles_rad
         )
-        return sorted(
-            (lanes for lanes in layouts if len(lanes.passes)), key=lambda one: one.price_m
-        )
+        priced = (self._on_terrain(lanes, tariff) for lanes in layouts if len(lanes.passes))
+        return sorted(priced, key=lambda lanes: lanes.price_m)
 
     def lawful(self, chain: Floats) -> Floats:
         """What may be flown and sprayed of a chain."""
@@ -73,6 +72,12 @@ class Site:
         kept = [chain for chain in map(self.lawful, chains) if len(chain)]
         fit = Sweep.measured(kept[0], target) if kept else None
         return [replace(fit, passes=chain, seconds=self.seconds(chain)) for chain in kept if fit]
+
+    def _on_terrain(self, lanes: Lanes, tariff: Tariff) -> Lanes:
+        added_s = self.hops.terrain_s(lanes.passes, self.rate_kg_per_ha / M2_PER_HA)
+        return (
+            replace(lanes, price_m=lanes.price_m + tariff.second_m * added_s) if added_s else lanes
+        )
 
     @cached_property
     def _barred_edges(self) -> Floats:

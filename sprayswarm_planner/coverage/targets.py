@@ -13,7 +13,14 @@ from sprayswarm_planner.coverage.doses import Doser
 from sprayswarm_planner.coverage.lanes import GRAZE_M, SHORTEST_GAP_M
 from sprayswarm_planner.coverage.margin import clear_of
 from sprayswarm_planner.coverage.needs import Needs
-from sprayswarm_planner.coverage.remarks import SPECK_M2, WALLED_IN, Remarks
+from sprayswarm_planner.coverage.remarks import (
+    CUT_OFF,
+    NO_DATA,
+    SPECK_M2,
+    TOO_STEEP,
+    WALLED_IN,
+    Remarks,
+)
 from sprayswarm_planner.coverage.site import Site
 from sprayswarm_planner.coverage.steady import steadied, without_spikes
 from sprayswarm_planner.coverage.sweep import clipped
@@ -24,6 +31,8 @@ from sprayswarm_planner.model.shapes import Region, closed, grown_square, offset
 from sprayswarm_planner.model.trajectory import DECIMALS, Floats
 
 _NOTABLE_OVERLAP_M2 = 10.0
+_SMOOTHED_M = 3.0
+"""More than a wall stands off from its clearance."""
 _EDGE_M = 0.005
 """Passes end on the edge of the hazards that they were laid round, and those ends may stay."""
 
@@ -58,6 +67,15 @@ class Ground:
         self._hazards, self._clearances = Region(airspace.off_limits), Region(airspace.clearances)
         self.dry = Region(grown_square(dry_ground(job.no_spray_zones, settings), 2 * GRAZE_M))
         """No spray at all may fall here."""
+        banks, cliffs, voids = airspace.landforms
+        self.walled_in = WALLED_IN if cliffs.is_empty and voids.is_empty else CUT_OFF
+        self.hazard = "a zone, or steep or unknown ground" if job.terrain else "a zone"
+        reach_m = max(settings.safety.clearance_m, settings.drone.swath_m / 2) + _SMOOTHED_M
+        self._unflyable = {
+            reason: Region(airspace.off_limits & shape.buffer(reach_m, quad_segs=2))
+            for reason, shape in ((NO_DATA, voids), (TOO_STEEP, banks | cliffs))
+            if not shape.is_empty
+        }
 
     def less_hazards(self, passes: Floats, shortest_m: float) -> Floats:
         """Passes that were laid earlier, less what holes and keep-out zones now forbid."""
@@ -85,6 +103,14 @@ class Ground:
             why = "spray.edge_margin_m leaves none of it" if self._margin_m else "it is too small"
             remarks.leave(field.name, why, field.shape.area)
             return None
+        unflyable_m2 = 0.0
+        for reason, unflyable in self._unflyable.items():
+            if (rest := unflyable.outside(shape)) is not shape:
+                if (lost_m2 := self.owed(shape).area - self.owed(rest).area) > SPECK_M2:
+                    remarks.leave(field.name, reason, lost_m2)
+                shape, unflyable_m2 = rest, unflyable_m2 + lost_m2
+        if shape.area < SPECK_M2:
+            return None
         if (free := self._hazards.outside(shape)).area < SPECK_M2:
             why = "all of it lies in keep-out zones, or within the clearance of zones and holes"
             remarks.leave(field.name, why, field.shape.area)
@@ -98,8 +124,9 @@ class Ground:
         fringe_m2 = 0.0
         if self._margin_m or open_ground is not shape:
             fringe_m2 = self.owed(offset([field.shape], -self._margin_m)[0]).area - open_ground.area
+            fringe_m2 -= unflyable_m2
         if (lost_m2 := (open_ground & self.walled_off).area) > SPECK_M2:
-            remarks.leave(field.name, WALLED_IN, lost_m2)
+            remarks.leave(field.name, self.walled_in, lost_m2)
         if not self.needs.can_be_dosed(field, open_ground, remarks):
             return None
         for other in sorted(self._inner.query(shape, "intersects")):

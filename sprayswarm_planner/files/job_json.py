@@ -13,6 +13,7 @@ from shapely.geometry.base import BaseGeometry
 
 from sprayswarm_planner.files.sortie_json import read_sortie, sortie_to_dict
 from sprayswarm_planner.files.stored import Stored
+from sprayswarm_planner.files.terrain_json import read_terrain, terrain_to_dict
 from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.job import Battery, Drone, Field, Job, Origin, Parking, Pass, Zone
 from sprayswarm_planner.model.prescription import Prescription
@@ -32,6 +33,7 @@ def job_to_dict(job: Job) -> dict[str, Any]:
         **({"parking": parking_to_list(job.parking)} if job.parking else {}),
         **({"parked_at": _parking_to_dict(job.parked_at)} if job.parked_at else {}),
         **({"batteries": batteries_to_list(job.batteries)} if job.batteries else {}),
+        **({"terrain": terrain_to_dict(job.terrain)} if job.terrain else {}),
     }
 
 
@@ -50,6 +52,7 @@ def job_from_dict(data: object) -> Job:
         parking=read_parking(job.get("parking", [])),
         parked_at=_parked_at(job.get("parked_at", None)),
         batteries=_batteries(job.get("batteries", [])),
+        terrain=read_terrain(job.get("terrain", None)),
     )
 
 

@@ -21,7 +21,7 @@ from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.operations.briefing import ANYONE, Briefing, Postmark
 from sprayswarm_planner.operations.record import Record
 
-FORMAT = 4
+FORMAT = 5
 """The newest. A mission is written in the oldest whose readers would fly it rightly."""
 _NAME = "sprayswarm_journal"
 _SLACK_BYTES = 1 << 20

@@ -30,7 +30,7 @@ from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.plan import Alternative, Costs, Coverage, Plan, Progress, Unserved
 from sprayswarm_planner.model.settings import Settings
 
-FORMAT = 3
+FORMAT = 4
 """The newest. A plan is written in the oldest that holds it, for older readers to open."""
 _MAX_BYTES = 1024 * MB
 _CURE = "Restore the file as it was written, or plan again."
@@ -69,7 +69,7 @@ def plan_to_dict(plan: Plan) -> dict[str, Any]:
         "settings": plan.settings.flat(),
         "job": job_to_dict(plan.job),
         **day_to_dict(plan, plan.alternatives[plan.chosen], frame),
-        "sorties": [sortie_to_dict(sortie, frame) for sortie in plan.sorties],
+        "sorties": [sortie_to_dict(s, frame, bool(plan.job.terrain)) for s in plan.sorties],
         "alternatives": [
             _alternative_to_dict(plan, index, frame) for index in range(len(plan.alternatives))
         ],
@@ -98,6 +98,9 @@ def plan_from_dict(data: object, source: str = "The plan") -> Plan:
 def _format_for(plan: Plan) -> int:
     """The oldest format whose readers would fly this plan rightly."""
     job = plan.job
+    # One of format 3 exports the heights above the ground as heights above the pad.
+    if job.terrain:
+        return 4
     # One of format 2 flies one type of aircraft from the base, with a fresh battery each time.
     places = {stop.place for one in plan.alternatives for stop in plan.stops_of(one)}
     is_limited = job.batteries or plan.settings.batteries.count
@@ -131,6 +134,8 @@ def _plan(root: Stored) -> Plan:
     )
     if _costs(root.get("totals")) != plan.totals:
         raise InputError("totals differ from the chosen alternative's costs.")
+    if not job.terrain and any(sortie.trajectory.floor_m.any() for sortie in plan.sorties):
+        raise InputError("its waypoints have altitudes, but job.terrain is missing.")
     for index, row in enumerate(root.get("alternatives").items()):
         owner, key = (root, "sorties") if index == plan.chosen else (row, "compact_sorties")
         check_references(plan, plan.alternatives[index], owner.get(key), owner)

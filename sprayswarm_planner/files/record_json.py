@@ -11,25 +11,28 @@ from sprayswarm_planner.files.day_json import read_charges, read_stops, stop_to_
 from sprayswarm_planner.files.job_json import batteries_to_list, job_from_dict, job_to_dict
 from sprayswarm_planner.files.sortie_json import read_columns, sortie_to_columns
 from sprayswarm_planner.files.stored import Stored
+from sprayswarm_planner.files.terrain_json import terrain_to_dict
 from sprayswarm_planner.model.day import Charge, Stop
 from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.job import Job, Pass
 from sprayswarm_planner.model.plan import Unserved
 from sprayswarm_planner.model.prescription import Prescription
 from sprayswarm_planner.model.settings import SPECS, Settings
+from sprayswarm_planner.model.terrain import LEVEL
 from sprayswarm_planner.operations.record import Flight, Handicap, Record
 from sprayswarm_planner.operations.stages import Stage
 
 _MISSION = ("mission_id", "start_s", "revision", "last_number", "aborted", "complete", "owed")
 _PLANNED = ("fleet", "waived", "outdated_until")
 _TRUCK = ("stop", "moving", "staying")
-_OF_THE_JOB = ("prescription", "batteries")
+_OF_THE_JOB = ("prescription", "batteries", "terrain")
 _BY_FIELD = ("redrawn", "outdated_fields")
 _FLIGHT = ("revision", "pace", "cleared_pace", "boot_id", "claimed_m", "ended_s")
 _LATER_SETTINGS = {
     **dict.fromkeys(("spray.downwind_buffer_m", "spray.unmapped", "drone.min_flow_kg_per_min"), 3),
     **{name: 4 for name in SPECS if name.startswith(("truck.", "crew.", "batteries."))},
     "safety.max_range_m": 4,
+    **dict.fromkeys(("spray.max_slope_deg", "energy.climb_s_per_m"), 5),
 }
 """Each with its first format. A reader refuses settings that it does not know, so these are
 written only if they are set."""
@@ -51,6 +54,7 @@ def format_of(record: Record) -> int:
         2: record.sprayed_before or record.outdated_until,
         3: job.prescription or job.no_spray_zones,
         4: job.has_parking or record.next_stop,
+        5: job.terrain,
     }
     return max([1, *(n for n in needs if needs[n]), *(_LATER_SETTINGS[name] for name in asked)])
 
@@ -59,7 +63,9 @@ def entries_of(record: Record) -> dict[str, Entry]:
     entries = {
         "mission": Entry({key: getattr(record, key) for key in (*_MISSION, *_PLANNED)}),
         "time_s": Entry(record.time_s),
-        "job": Entry(replace(record.job, prescription=_NO_PRESCRIPTION), job_to_dict),
+        "job": Entry(
+            replace(record.job, prescription=_NO_PRESCRIPTION, terrain=LEVEL), job_to_dict
+        ),
         "settings": Entry(record.settings, _settings_to_dict),
         "handicaps": Entry({name: asdict(one) for name, one in record.handicaps.items()}),
         "unserved": Entry(record.unserved, lambda unserved: list(map(asdict, unserved))),
@@ -73,6 +79,8 @@ def entries_of(record: Record) -> dict[str, Entry]:
     if record.job.prescription:
         # Apart from the job, since it is large and stays while zones come and go.
         entries["prescription"] = Entry(record.job.prescription, _prescription_to_dict)
+    if record.job.terrain:
+        entries["terrain"] = Entry(record.job.terrain, terrain_to_dict)
     for key in _BY_FIELD:
         if numbers := getattr(record, key):
             entries[key] = Entry(dict(numbers))

@@ -40,8 +40,14 @@ class _Corner(NamedTuple):
     doubt_s: float
 
 
-def sortie_to_dict(sortie: Sortie, frame: Frame | None = None) -> dict[str, Any]:
-    """In latitude and longitude if a frame is given, and else exactly, in local metres."""
+def sortie_to_dict(
+    sortie: Sortie, frame: Frame | None = None, on_terrain: bool = False
+) -> dict[str, Any]:
+    """In latitude and longitude if a frame is given, and else exactly, in local metres.
+
+    `on_terrain` asks for altitudes even if they equal the heights.
+    """
+    on_terrain = on_terrain or bool(sortie.trajectory.floor_m.any())
     points: list[dict[str, Any]]
     if frame is None:
         points = [{"x_m": w.x_m, "y_m": w.y_m} for w in sortie.waypoints]
@@ -50,6 +56,8 @@ def sortie_to_dict(sortie: Sortie, frame: Frame | None = None) -> dict[str, Any]
         points = [{"lat": lat, "lon": lon} for lon, lat in lon_lat.tolist()]
     for index, (point, w) in enumerate(zip(points, sortie.waypoints, strict=True)):
         point.update(height_m=w.height_m, time_s=w.time_s, swath_m=w.swath_m)
+        if on_terrain:
+            point["altitude_m"] = round(w.altitude_m, _METRE_DECIMALS)
         if w.swath_m or w.rate_kg_per_ha or w.field:
             point.update(rate_kg_per_ha=w.rate_kg_per_ha, field=w.field)
         if w.on_ramp and index:
@@ -80,7 +88,11 @@ def read_sortie(sortie: Stored, frame: Frame | None = None) -> Sortie:
         if not point.get("on_ramp", False).truth():
             numbers = (point.get(key, 0).number(0, _MOST_OF_A_CORNER) for key in _OF_A_CORNER)
             corners[index] = _Corner(_kind(point.get("kind", "unnamed")), *numbers)
-    return _assemble(sortie, [*columns, np.array(rates)], fields, corners)
+    floors_m = np.zeros(len(points))
+    if any("altitude_m" in point.value for point in points):
+        altitudes_m = [point.get("altitude_m").number(*_RANGES["height_m"]) for point in points]
+        floors_m = (altitudes_m - columns[HEIGHT]).round(_METRE_DECIMALS) + 0.0
+    return _assemble(sortie, [*columns, np.array(rates), floors_m], fields, corners)
 
 
 def sortie_to_columns(sortie: Sortie) -> dict[str, Any]:
@@ -92,6 +104,7 @@ def sortie_to_columns(sortie: Sortie) -> dict[str, Any]:
         **_on_the_ground(sortie),
         "fields": list(index),
         **{key: _brief(columns[key]) for key in _NUMBERS},
+        **({"floor_m": _brief(columns["floor_m"])} if any(columns["floor_m"]) else {}),
         "field": [index[name] for name in columns["field"]],
         "corners": {
             "waypoint": corners,
@@ -105,10 +118,12 @@ def read_columns(sortie: Stored) -> Sortie:
     names = sortie.get("fields").texts()
     indices = sortie.get("field").numbers(0, len(names) - 1).astype(int)
     columns = [sortie.get(key).numbers(*_RANGES[key]) for key in _NUMBERS]
+    has_floors = "floor_m" in sortie.members()
+    floors_m = sortie.get("floor_m").numbers(*_RANGES["height_m"]) if has_floors else 0.0 * indices
     corners = dict.fromkeys(range(len(indices)), _Corner(Kind.UNNAMED, 0.0, 0.0, 0.0))
     if "corners" in sortie.members():
         corners = _read_corners(sortie.get("corners"), len(indices))
-    return _assemble(sortie, columns, [names[i] for i in indices.tolist()], corners)
+    return _assemble(sortie, [*columns, floors_m], [names[i] for i in indices.tolist()], corners)
 
 
 def _on_the_ground(sortie: Sortie) -> dict[str, Any]:
@@ -148,11 +163,13 @@ def _assemble(
     if backwards.size:
         raise InputError(f"time runs backwards at waypoint {backwards[0] + 1} of {sortie.place}.")
     waypoints, corner = [], corners[0]
-    for index, row in enumerate(zip(*(c.tolist() for c in columns), fields, strict=True)):
+    for index, (*row, floor_m, field) in enumerate(
+        zip(*(c.tolist() for c in columns), fields, strict=True)
+    ):
         corner = corners.get(index, corner._replace(cut_m=0.0) if corner.cut_m else corner)
-        kind, top_mps, cut_m, doubt_s = corner
+        (kind, top_mps, cut_m, doubt_s), is_ramp = corner, index not in corners
         waypoints.append(
-            Waypoint._make((*row, kind, top_mps, index not in corners, cut_m, doubt_s))
+            Waypoint._make((*row, field, kind, top_mps, is_ramp, cut_m, doubt_s, floor_m))
         )
     battery, service_s = sortie.get("battery", None), sortie.get("service_s", None)
     return Sortie(

@@ -4,14 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
+import numpy as np
 import shapely
 
-from sprayswarm_planner.model.cautions import ideal_aircraft
+from sprayswarm_planner.model.cautions import coarse_terrain, ideal_aircraft
 from sprayswarm_planner.model.day import Stop
 from sprayswarm_planner.model.drift import buffer_m
 from sprayswarm_planner.model.job import BASE, Job
 from sprayswarm_planner.model.settings import Settings
+from sprayswarm_planner.model.words import some
 from sprayswarm_planner.motion.motion_kernel import Motion
+
+_STEEPEST_PAD = 0.2
+_SKIDS_M = 2.0 * np.array([[1, 0], [0, 1], [-1, 0], [0, -1]])
+"""Where round a pad its slope is measured."""
 
 
 def cautions(job: Job, settings: Settings, stops: Sequence[Stop]) -> list[str]:
@@ -25,7 +31,29 @@ def cautions(job: Job, settings: Settings, stops: Sequence[Stop]) -> list[str]:
     found += filter(
         None, [ideal_aircraft(settings), _unused_turn_time(settings), _unused_buffer(job, settings)]
     )
-    return found + list(_pads_on_crop(job, stops))
+    return [*found, *_of_the_terrain(job, settings, stops), *_pads_on_crop(job, stops)]
+
+
+def _of_the_terrain(job: Job, settings: Settings, stops: Sequence[Stop]) -> Iterator[str]:
+    terrain = job.terrain
+    if not terrain:
+        return
+    first_m = terrain.altitudes_at(stops[0].place)[0]
+    yield (
+        f"Heights count from the terrain model, which has {stops[0].name!r} at {first_m:.0f} m. "
+        "Check that against a map: a model in feet that does not say so is taken for metres."
+    )
+    yield from filter(None, [coarse_terrain(terrain, settings)])
+    sloping = {}
+    for stop in {stop.name: stop for stop in stops}.values():
+        pads = np.array(list(stop.pads.values()))[:, None] + _SKIDS_M
+        sides_m = terrain.altitudes_at(pads).reshape(-1, 2, 2)
+        sloping[stop.name] = np.hypot(*(sides_m[:, 0] - sides_m[:, 1]).T).max() / np.ptp(_SKIDS_M)
+    if names := [name for name, slope in sloping.items() if slope > _STEEPEST_PAD]:
+        yield (
+            f"At {some(names)} there are pads on a slope of over {_STEEPEST_PAD:.0%}, where a "
+            "drone may tip over as it lands. Level them, or stop elsewhere."
+        )
 
 
 def _pads_on_crop(job: Job, stops: Sequence[Stop]) -> Iterator[str]:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sprayswarm_planner.airspace.airspace import Airspace
+from sprayswarm_planner.airspace.draping import draped
 from sprayswarm_planner.coverage.lanes import SHORTEST_GAP_M, SHORTEST_PIECE_M, lengths_m
 from sprayswarm_planner.coverage.snakes import backward
 from sprayswarm_planner.coverage.sweep import Plot
@@ -65,7 +66,7 @@ class Course:
             corners.append(Waypoint(x0, y0, low_m, 0, swath_m, rate, field, Kind.PASS))
             corners.append(_corner((x1, y1), low_m, Kind.TRANSIT))
             before_mps = speed_mps
-        self._body = Trajectory.of(corners)
+        self._body = Trajectory.of(draped(corners, airspace.relief))
         self.ends: tuple[Point, Point] = corners[0][:2], corners[-1][:2]
         self._flown: dict[tuple[Point, float, float], Trajectory] = {}
         self._draws: dict[tuple[Drone, Trajectory], float] = {}
@@ -165,7 +166,8 @@ class Course:
             out.insert(0, _corner(pad, 0.0, Kind.TAKE_OFF))
         if back_m > 0:
             back[-1:] = [_corner(pad, height_m, Kind.LANDING) for height_m in (back_m, 0.0)]
-        corners = Trajectory.of(out).then(self._body).then(Trajectory.of(back))
+        head, tail = (Trajectory.of(draped(way, self._airspace.relief)) for way in (out, back))
+        corners = head.then(self._body).then(tail)
         motion = self._airspace.motion
         return timed(self._airspace.with_stops(flared(corners, motion.flare_m)), motion)
 

@@ -13,6 +13,7 @@ from cython.cimports.sprayswarm_planner.flight.types import Group, GroupRef, Leg
 from sprayswarm_planner.model import trajectory
 from sprayswarm_planner.model.trajectory import Trajectory
 
+HEIGHT = cython.declare(cython.int, trajectory.HEIGHT)
 TIME = cython.declare(cython.int, trajectory.TIME)
 CUT = cython.declare(cython.int, trajectory.CUT)
 DOUBT = cython.declare(cython.int, trajectory.DOUBT)
@@ -22,8 +23,13 @@ LEGS_A_GROUP = cython.declare(cython.int, 8)
 class Envelope:
     """Its legs are in groups, so that most pairs of them need no look."""
 
-    def __init__(self, path: Trajectory) -> None:
-        self.table, self.count = path.table, 0
+    def __init__(self, path: Trajectory, by_altitude: bool) -> None:
+        """Otherwise it goes by heights, as if the ground were level."""
+        table = path.table
+        if by_altitude:
+            table = table.copy()
+            table[:, HEIGHT] = path.altitude_m
+        self.table, self.count = table, 0
         most: cython.Py_ssize_t = 3 * self.table.shape[0]
         self.legs = cython.cast(LegRef, malloc(most * cython.sizeof(Leg)))
         self.groups = cython.cast(GroupRef, malloc(most * cython.sizeof(Group)))

@@ -11,7 +11,15 @@ import shapely
 from sprayswarm_planner.model.job import Job
 from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.model.shapes import SEAM_M
-from sprayswarm_planner.model.trajectory import CUT, DECIMALS, ON_RAMP, SWATH, Trajectory
+from sprayswarm_planner.model.trajectory import (
+    CUT,
+    DECIMALS,
+    LINEAR,
+    ON_RAMP,
+    SWATH,
+    TIME,
+    Trajectory,
+)
 
 _SHORTEST_STEP_S = 0.1
 """Rounding the waypoints of a shorter step would change its velocity."""
@@ -61,8 +69,11 @@ class FieldNames:
         if not added:
             return Trajectory(path.table, fields)
         rows, times_s, names = map(np.array, zip(*added, strict=True))
-        extra, steps = path.table[rows], path.steps[rows]
-        extra[:, :SWATH] += steps * ((times_s - path.time_s[rows]) / steps[:, -1])[:, None]
+        extra = path.table[rows]
+        steps = path.table[rows + 1] - extra
+        extra[:, LINEAR] += (
+            steps[:, LINEAR] * ((times_s - extra[:, TIME]) / steps[:, TIME])[:, None]
+        )
         extra[:, [ON_RAMP, CUT]] = 1.0, 0.0
         table = np.insert(path.table, rows + 1, extra.round(DECIMALS), axis=0)
         return Trajectory(table, np.insert(fields, rows + 1, names.astype(np.object_)))

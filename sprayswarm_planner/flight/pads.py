@@ -12,7 +12,7 @@ from shapely.geometry.base import BaseGeometry
 from sprayswarm_planner.airspace.airspace import Airspace
 from sprayswarm_planner.airspace.hazards import walls_round
 from sprayswarm_planner.flight.separation import kept_apart_m
-from sprayswarm_planner.model.errors import InfeasibleError
+from sprayswarm_planner.model.errors import InfeasibleError, InputError
 from sprayswarm_planner.model.job import Drone, Job, Point
 from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.model.shapes import polygons_of
@@ -23,6 +23,8 @@ _ELBOW_M = 0.5
 _SURVEY_M = 0.04
 _GRID_STEPS = 40
 _TRUCK_M = 8.0
+_SMOOTHED_M = 5.0
+"""More than a wall stands off from its clearance."""
 
 
 def place_drones(
@@ -32,6 +34,7 @@ def place_drones(
     airspace = airspace or Airspace(job, settings)
     place = job.start_place
     if not airspace.is_free(place):
+        _check_terrain_at(place, job, settings, airspace)
         zone = min(job.keep_out_zones, key=lambda zone: zone.shape.distance(job.start.shape))
         raise InfeasibleError(
             f"The {_named(job)} is inside keep-out zone {zone.name!r}, or within "
@@ -45,7 +48,7 @@ def place_drones(
         raise InfeasibleError(
             f"Only {len(pads)} of {count} pads fit within base.radius_m "
             f"({settings.base.radius_m:g} m), {settings.safety.separation_m:g} m apart and clear "
-            f"of holes and zones. Raise base.radius_m, lower fleet.size, or move the {_named(job)}."
+            f"of holes{', steep ground' * bool(job.terrain)} and zones. Raise base.radius_m, lower fleet.size, or move the {_named(job)}."
         )
     return tuple(Drone(f"drone_{number}", pad) for number, pad in enumerate(pads, start=1))
 
@@ -86,7 +89,8 @@ def pads_round(
 def barred_ground(job: Job, settings: Settings, airspace: Airspace) -> BaseGeometry:
     """No pad may stand by a zone, behind one, or by a hole other than the stop's own yard."""
     by_holes = _by_holes(airspace.obstacles, job.start_place, settings)
-    return shapely.union_all([airspace.forbidden, airspace.walled_off(job.start_place), by_holes])
+    walled_off, banks = airspace.walled_off(job.start_place), airspace.landforms.banks
+    return shapely.union_all([airspace.forbidden, walled_off, by_holes, banks])
 
 
 def _barred_near(place: Point, settings: Settings, airspace: Airspace) -> BaseGeometry:
@@ -96,6 +100,7 @@ def _barred_near(place: Point, settings: Settings, airspace: Airspace) -> BaseGe
     holes = shapely.get_parts(airspace.obstacles)
     near = shapely.MultiPolygon(list(holes[shapely.intersects(window, holes)]))
     barred = [airspace.forbidden & window, _by_holes(near, place, settings)]
+    barred.append(airspace.landforms.banks & window)
     if len(polygons_of(window - barred[0])) > 1:
         barred.append(airspace.walled_off(place))
     return shapely.union_all(barred)
@@ -104,6 +109,22 @@ def _barred_near(place: Point, settings: Settings, airspace: Airspace) -> BaseGe
 def _by_holes(holes: BaseGeometry, place: Point, settings: Settings) -> BaseGeometry:
     others = [hole for hole in polygons_of(holes) if not shapely.intersects_xy(hole, *place)]
     return walls_round(shapely.MultiPolygon(others), settings.safety.clearance_m)
+
+
+def _check_terrain_at(place: Point, job: Job, settings: Settings, airspace: Airspace) -> None:
+    """Raise if it is the terrain, and no zone, that forbids a place."""
+    point, (_, cliffs, voids) = shapely.Point(place), airspace.landforms
+    zones_m = min((zone.shape.distance(point) for zone in job.keep_out_zones), default=math.inf)
+    if voids.dwithin(point, min(zones_m, settings.safety.clearance_m + _SMOOTHED_M)):
+        raise InputError(
+            f"The terrain model has no data at the {_named(job)}, or within safety.clearance_m of "
+            "it. Give a model that covers the fields and every place where the truck stops."
+        )
+    if zones_m == math.inf or cliffs.dwithin(point, zones_m):
+        raise InfeasibleError(
+            f"The {_named(job)} is at a cliff of the terrain model, which is too steep to fly "
+            f"over under transit.max_height_m. Move the {_named(job)}, or check the model."
+        )
 
 
 def _named(job: Job) -> str:
@@ -123,8 +144,8 @@ def _check_pads(job: Job, settings: Settings, barred: BaseGeometry) -> None:
             )
         if shapely.intersects_xy(barred, *drone.pad):
             raise InfeasibleError(
-                f"Drone {drone.name} stands too near a keep-out zone or a hole in a field, or is "
-                f"walled off from the {_named(job)}. Move it."
+                f"Drone {drone.name} stands too near a keep-out zone, a hole in a field or "
+                f"steep ground, or is walled off from the {_named(job)}. Move it."
             )
     for a, b in combinations(job.drones, 2):
         if (gap_m := math.dist(a.pad, b.pad)) < settings.safety.separation_m - _SURVEY_M:

@@ -37,7 +37,13 @@ def possible_stops(
         for name, place in places:
             if any(math.dist(place, stop.place) < _SAME_PLACE_M for stop in stops):
                 continue
-            if not airspace.is_free(place):
+            if airspace.landforms.voids.dwithin(shapely.Point(place), settings.safety.clearance_m):
+                reasons.append("where the terrain model has no data")
+            elif airspace.landforms.cliffs.dwithin(
+                shapely.Point(place), settings.safety.clearance_m
+            ):
+                reasons.append("at a cliff")
+            elif not airspace.is_free(place):
                 reasons.append("in a keep-out zone, or within safety.clearance_m of one")
             elif one not in base and zones.query(shapely.Point(place), predicate="within").size:
                 reasons.append("in a no-spray zone")

@@ -36,18 +36,21 @@ def blocked_delays(
     """The delays that would break separation, as sorted disjoint intervals.
 
     The time margin, both paths' doubt and their cut corners all count. The intervals are
-    complete only from `earliest_s` to `latest_s`.
+    complete only from `earliest_s` to `latest_s`. Over terrain, drones are kept apart by altitude
+    and also by height, since one that follows the ground by a rangefinder flies just its heights.
     """
     safety = settings.safety
     across_m, above_m = kept_apart_m(settings), safety.vertical_separation_m - _ROUNDING_M
     if across_m <= 0 or above_m <= 0:
         return []
     margin_s = safety.time_margin_s
-    meetings, own = [], Envelope(path)
-    for other in others:
-        meetings += meeting_delays(
-            own, Envelope(other), across_m, above_m, margin_s, earliest_s, latest_s, sure
-        )
+    meetings, others = [], list(others)
+    for by_altitude in (False, True) if path.floor_m.any() else (False,):
+        own = Envelope(path, by_altitude)
+        for theirs in (Envelope(other, by_altitude) for other in others):
+            meetings += meeting_delays(
+                own, theirs, across_m, above_m, margin_s, earliest_s, latest_s, sure
+            )
     blocked: list[tuple[float, float]] = []
     for low, high in sorted(meetings):
         if not blocked or low > blocked[-1][1]:

@@ -2,6 +2,8 @@
 
 In calm air the draw is `energy.speed_mps` times the paper's rate per metre. Wind multiplies it by
 `1 + drag * (airspeed² - ground speed²)`, with `drag = energy.drag_share / energy.speed_mps²`.
+Each metre that a flight rises with the terrain adds `energy.climb_s_per_m` seconds of calm draw, at
+the load then aboard. Sinking gives nothing back.
 """
 
 from __future__ import annotations
@@ -33,6 +35,7 @@ class EnergyModel:
     wind_from_rad: float = 0.0
     """A bearing: clockwise from north."""
     wind_spread_rad: float = 0.0
+    climb_s_per_m: float = 0.0
 
     @classmethod
     def of(cls, settings: Settings) -> EnergyModel:
@@ -47,6 +50,7 @@ class EnergyModel:
             most_wind_mps=wind.most_mps,
             wind_from_rad=math.radians(wind.from_deg),
             wind_spread_rad=math.radians(wind.spread_deg),
+            climb_s_per_m=energy.climb_s_per_m,
         )
 
     @property
@@ -83,23 +87,23 @@ class EnergyModel:
     def leg_mah(self, path: Trajectory, payload_kg: float, wind: Floats | None = None) -> Floats:
         """Each leg's energy in one wind or, by default, its mean over the range."""
         square = self.mean_square_wind if wind is None else float(wind @ wind)
-        calm_mah, carried = self._legs(path, payload_kg)
+        calm_mah, climb_mah, carried = self._legs(path, payload_kg)
         if not square:
-            return calm_mah
+            return calm_mah + climb_mah
         tailwind = carried @ (self.mean_wind if wind is None else wind)
-        return calm_mah + self.drag_s2_per_m2 * (square * calm_mah - 2 * tailwind)
+        return calm_mah + climb_mah + self.drag_s2_per_m2 * (square * calm_mah - 2 * tailwind)
 
     def mah_in(self, path: Trajectory, payload_kg: float, winds: Floats) -> Floats:
         """A path's energy in each of several winds."""
-        calm_mah, carried = (legs.sum(axis=0) for legs in self._legs(path, payload_kg))
+        calm_mah, climb_mah, carried = (legs.sum(axis=0) for legs in self._legs(path, payload_kg))
         extra = (winds**2).sum(axis=1) * calm_mah - 2 * winds @ carried
-        return np.asarray(calm_mah + self.drag_s2_per_m2 * extra, dtype=np.float64)
+        return np.asarray(calm_mah + climb_mah + self.drag_s2_per_m2 * extra, dtype=np.float64)
 
     def worst_mah(self, path: Trajectory, payload_kg: float) -> float:
         """A path's energy in the worst wind of the range."""
-        calm_mah, carried = self._legs(path, payload_kg)
+        calm_mah, climb_mah, carried = self._legs(path, payload_kg)
         if not self.most_wind_mps:
-            return float(calm_mah.sum())
+            return float((calm_mah + climb_mah).sum())
         # The worst wind blows from where the load is carried to, and energy is convex in its speed.
         east, north = carried.sum(axis=0)
         veer = math.remainder(math.atan2(east, north) - self.wind_from_rad, math.tau)
@@ -107,11 +111,12 @@ class EnergyModel:
         winds = np.array([_blowing(v, bearing) for v in (self.least_wind_mps, self.most_wind_mps)])
         return float(self.mah_in(path, payload_kg, winds).max())
 
-    def _legs(self, path: Trajectory, payload_kg: float) -> tuple[Floats, Floats]:
-        """Per leg: the energy in calm air, and the draw times the step over the ground."""
+    def _legs(self, path: Trajectory, payload_kg: float) -> tuple[Floats, Floats, Floats]:
+        """Per leg: the energy in calm air and of climbing, and the draw times the level step."""
         liquid_kg = path.liquid_kg
         draw = self.mah_per_s(payload_kg - liquid_kg.cumsum() + liquid_kg / 2)
-        return draw * path.duration_s, draw[:, None] * path.steps[:, :HEIGHT]
+        climb_s = self.climb_s_per_m * np.maximum(path.floor_m[1:] - path.floor_m[:-1], 0)
+        return draw * path.duration_s, draw * climb_s, draw[:, None] * path.steps[:, :HEIGHT]
 
 
 def battery_draw(drone: Drone, path: Trajectory, payload_kg: float, settings: Settings) -> float:

@@ -13,6 +13,7 @@ from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.prescription import Prescription
 from sprayswarm_planner.model.settings import MAX_BUFFER_M, Aircraft
 from sprayswarm_planner.model.sortie import Sortie
+from sprayswarm_planner.model.terrain import LEVEL, Terrain
 
 Point = tuple[float, float]
 
@@ -155,6 +156,8 @@ class Job:
     """The point at which the job's drones stand, if that is not the base."""
     batteries: tuple[Battery, ...] = ()
     """If empty, there are `batteries.count` full ones, numbered from 1."""
+    terrain: Terrain = LEVEL
+    """The altitude of the ground, which is level unless it is given."""
 
     @property
     def has_parking(self) -> bool:

@@ -79,6 +79,7 @@ class EnergySettings:
     loaded_kg: float = setting(0.0, "The payload of loaded_mah_per_m; 0 for the tank.", 0, 10_000)
     speed_mps: float = setting(10.0, "The speed at which the two rates hold.", 0.1, 50)
     drag_share: float = setting(0.15, "The share of the draw at speed_mps due to drag.", 0, 0.5)
+    climb_s_per_m: float = setting(0.15, "A metre uphill draws as much as this flight.", 0, 10)
 
 
 @dataclass(frozen=True)
@@ -94,6 +95,7 @@ class SpraySettings:
     unmapped: str = setting(
         "dose", "For the rest of a field that a prescription covers.", choices=("dose", "none")
     )
+    max_slope_deg: float = setting(45.0, "No pass is flown over steeper terrain.", 1, 80)
 
 
 @dataclass(frozen=True)

@@ -22,8 +22,10 @@ DECIMALS = 4
 """Planned waypoints are rounded to this many places, so a stored plan loads back equal."""
 X, Y, HEIGHT, TIME = range(4)
 """The axes of `Trajectory.points`."""
-SWATH, RATE, KIND, TOP_SPEED, ON_RAMP, CUT, DOUBT = range(4, 11)
+SWATH, RATE, KIND, TOP_SPEED, ON_RAMP, CUT, DOUBT, FLOOR = range(4, 12)
 """The other columns of `Trajectory.table`, which only kernels read by number."""
+LINEAR = [X, Y, HEIGHT, TIME, FLOOR]
+"""The columns that change evenly along a leg."""
 
 
 class Kind(IntEnum):
@@ -62,12 +64,25 @@ class Waypoint(NamedTuple):
     """How far along each of its legs the rounding of this corner may reach."""
     doubt_s: float = 0.0
     """How far a drone with no clock may be off the timetable on the leg that leaves here."""
+    floor_m: float = 0.0
+    """The altitude that its height counts from. That is the terrain, to within a metre, or it
+    lies above the terrain where a leg in transit bridges a hollow. It is 0 on level ground."""
+
+    @property
+    def altitude_m(self) -> float:
+        """In the datum of the terrain model. On level ground it is the height."""
+        return self.floor_m + self.height_m
+
+    @property
+    def place(self) -> tuple[float, float, float]:
+        """x, y and altitude."""
+        return self.x_m, self.y_m, self.floor_m + self.height_m
 
 
 class Trajectory:
     """Waypoints between which the motion is linear. It is never changed once made.
 
-    `points` and `height_m` have an entry for each waypoint, and the other arrays one for each leg.
+    Places, heights and times have an entry for each waypoint, and the other arrays one for each leg.
     """
 
     def __init__(self, table: Floats, fields: NDArray[np.object_]) -> None:
@@ -104,6 +119,19 @@ class Trajectory:
     @property
     def height_m(self) -> Floats:
         return self.table[:, HEIGHT]
+
+    @property
+    def floor_m(self) -> Floats:
+        return self.table[:, FLOOR]
+
+    @property
+    def altitude_m(self) -> Floats:
+        return self.height_m + self.floor_m
+
+    @property
+    def places(self) -> Floats:
+        """A row for each waypoint: x, y and altitude."""
+        return np.column_stack([self.xy_m, self.altitude_m])
 
     @property
     def time_s(self) -> Floats:
@@ -162,8 +190,19 @@ class Trajectory:
         return np.asarray(np.hypot(*(self.xy_m[1:] - self.xy_m[:-1]).T), dtype=np.float64)
 
     @property
+    def rise_m(self) -> Floats:
+        """The gain in altitude."""
+        altitude_m = self.altitude_m
+        return altitude_m[1:] - altitude_m[:-1]
+
+    @property
     def length_m(self) -> Floats:
         """In three dimensions."""
+        return np.hypot(self.ground_m, self.rise_m)
+
+    @property
+    def progress_m(self) -> Floats:
+        """The length as a drone reports it: as if the ground were level, so a pass has its map's."""
         return np.hypot(self.ground_m, self.height_m[1:] - self.height_m[:-1])
 
     @property
@@ -186,14 +225,14 @@ class Trajectory:
         leg = max(int(self.time_s.searchsorted(time_s, side="right")) - 1, 0)
         if leg < len(self) - 1 and time_s > table[leg, TIME]:
             fork = table[leg].copy()
-            step = self.points[leg + 1] - self.points[leg]
-            fork[:SWATH] += step * (time_s - fork[TIME]) / step[TIME]
+            step = table[leg + 1] - fork
+            fork[LINEAR] += step[LINEAR] * (time_s - fork[TIME]) / step[TIME]
             fork[[TIME, ON_RAMP, CUT]] = time_s, True, 0.0
             leg += 1
             table = np.concatenate([table[:leg], [fork], table[leg:]])
             fields = np.concatenate([fields[:leg], fields[leg - 1 :]])
         head = Trajectory(table[: leg + 1].copy(), fields[: leg + 1].copy())
-        head.table[-1, SWATH:], head.fields[-1] = 0.0, ""
+        head.table[-1, SWATH:FLOOR], head.fields[-1] = 0.0, ""
         return head, Trajectory(table[leg:], fields[leg:])
 
     def retimed(self, start_s: float, stretch: float = 1.0) -> Trajectory:
@@ -230,7 +269,7 @@ class Trajectory:
         rows = np.sort(np.append(np.arange(len(self)), indices))
         table, fields = self.table[rows], self.fields[rows]
         holds = rows.searchsorted(indices)
-        table[holds, SWATH:], fields[holds] = 0.0, ""
+        table[holds, SWATH:FLOOR], fields[holds] = 0.0, ""
         table[holds, KIND] = Kind.HOLD
         return Trajectory(table, fields)
 
@@ -249,9 +288,9 @@ _KINDS = tuple(Kind)
 
 
 def _waypoint(row: list[float], field: str) -> Waypoint:
-    x, y, height, time, swath, rate, kind, top, on_ramp, cut, doubt = row
+    x, y, height, time, swath, rate, kind, top, ramp, cut, doubt, floor = row
     named = _KINDS[int(kind)]
-    return Waypoint(x, y, height, time, swath, rate, field, named, top, on_ramp > 0, cut, doubt)
+    return Waypoint(x, y, height, time, swath, rate, field, named, top, ramp > 0, cut, doubt, floor)
 
 
 def _evident_kinds(path: Trajectory) -> Floats:

@@ -21,6 +21,7 @@ cdef class Motion:
     cdef double corner_s(self, ApproachRef approach, MoveRef onward, bint at_rest) noexcept nogil
     cdef double overlap_s(self, MoveRef a, MoveRef b) noexcept nogil
     cdef double cut_m(self, MoveRef a, MoveRef b) noexcept nogil
+    cdef double rounding_m(self, MoveRef a, MoveRef b) noexcept nogil
     cpdef bint is_worth_climbing(self, double metres, double low_mps) noexcept nogil
     cdef double _off_a_pass_s(self, MoveRef onward)
     cdef double _ramp_s(self, double speed_mps, double acceleration_mps2) noexcept nogil

@@ -246,6 +246,17 @@ class Motion:
             return 0.0
         return float(min(4 * self.radius_m / bend, a.metres / 2, b.metres / 2))
 
+    def rounding_m(self, a: MoveRef, b: MoveRef) -> float:
+        """Halfway through a corner, how much is left of one leg, and is done of the next."""
+        seconds: float = min(self.overlap_s(a, b), (a.ramp_s + b.ramp_s) / 2) / 2
+        rising_s: float = min(
+            max(a.acceleration_mps2, b.acceleration_mps2) / self.jerk_mps3, seconds
+        )
+        metres: float = (
+            self.jerk_mps3 * rising_s * (rising_s**2 / 3 + seconds * (seconds - rising_s)) / 2
+        )
+        return float(min(metres, self.radius_m / max(bend_of(a, b), 1e-9)))
+
     def _off_a_pass_s(self, onward: MoveRef) -> float:
         """The time that a long pass to the east loses at its end, and at the corner after it."""
         along = self.move(_LONG_M, 0.0, 0.0, self.spray_mps)

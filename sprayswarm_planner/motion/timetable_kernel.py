@@ -33,6 +33,7 @@ TOP_SPEED = cython.declare(cython.int, trajectory.TOP_SPEED)
 ON_RAMP = cython.declare(cython.int, trajectory.ON_RAMP)
 CUT = cython.declare(cython.int, trajectory.CUT)
 DOUBT = cython.declare(cython.int, trajectory.DOUBT)
+FLOOR = cython.declare(cython.int, trajectory.FLOOR)
 TAKE_OFF = cython.declare(cython.int, Kind.TAKE_OFF)
 TRANSIT = cython.declare(cython.int, Kind.TRANSIT)
 PASS = cython.declare(cython.int, Kind.PASS)
@@ -123,6 +124,7 @@ class Timetable:
             dx: float = corners[leg + 1, X] - corners[leg, X]
             dy: float = corners[leg + 1, Y] - corners[leg, Y]
             dz: float = corners[leg + 1, HEIGHT] - corners[leg, HEIGHT]
+            dz += corners[leg + 1, FLOOR] - corners[leg, FLOOR]
             before_mps: float = self._own_mps(leg - 1)
             after_mps: float = self._own_mps(leg + 1)
             top_mps: float = motion.beside_mps(before_mps, after_mps)
@@ -180,7 +182,8 @@ class Timetable:
                 seconds += self.corners_s[leg + 1]
                 self.corners_s[leg + 1] = 0.0
             if corners[leg, KIND] == PASS and self.corners_s[leg] > 0:
-                corners[leg, TOP_SPEED] = self.moves[leg].metres / seconds
+                level: float = hypot(self.moves[leg].east, self.moves[leg].north)
+                corners[leg, TOP_SPEED] = level * self.moves[leg].metres / seconds
             corners[leg, DOUBT] = 0.0
             self._write(leg, 0.0, seconds)
 
@@ -269,12 +272,14 @@ class Timetable:
     def _write(self, leg: cython.Py_ssize_t, share: float, seconds: float) -> None:
         """Add the waypoint at a share of a leg, and let the time pass until the next."""
         row: cython.Py_ssize_t = self.count
-        for column in range(DOUBT + 1):
+        for column in range(FLOOR + 1):
             self.rows[row, column] = self.corners[leg, column]
         if share > 0:
             for axis in range(TIME):
                 step: float = self.corners[leg + 1, axis] - self.corners[leg, axis]
                 self.rows[row, axis] += share * step
+            rise_m: float = self.corners[leg + 1, FLOOR] - self.corners[leg, FLOOR]
+            self.rows[row, FLOOR] += share * rise_m
             self.rows[row, ON_RAMP], self.rows[row, CUT] = 1.0, 0.0
         self.rows[row, TIME], self.sources[row] = self.clock_s, leg
         self.count, self.clock_s = row + 1, self.clock_s + tick_up(seconds)

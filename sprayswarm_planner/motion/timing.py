@@ -8,6 +8,7 @@ import numpy as np
 
 from sprayswarm_planner.model.job import Point
 from sprayswarm_planner.model.trajectory import (
+    FLOOR,
     HEIGHT,
     STANDING_M,
     TIME,
@@ -41,7 +42,7 @@ def flared(path: Trajectory, flare_m: float) -> Trajectory:
         return path
     rows = np.r_[: len(path) - 1, -2, -1]
     table = path.table[rows]
-    table[-2, HEIGHT] = flare_m
+    table[-2, [HEIGHT, FLOOR]] = flare_m, table[-1, FLOOR]
     table[-2, TIME] = path.end_s - path.duration_s[-1] * flare_m / path.height_m[-2]
     return Trajectory(table, path.fields[rows])
 

@@ -35,7 +35,7 @@ class Profile:
     """Running totals at each waypoint, and the look-ups from one to another."""
 
     def __init__(self, path: Trajectory) -> None:
-        self.path, lengths_m = path, path.length_m
+        self.path, lengths_m = path, path.progress_m
         self.times_s: list[float] = path.time_s.tolist()
         self.flown_m: list[float] = [0.0, *lengths_m.cumsum().tolist()]
         self.sprayed_m: list[float] = [0.0, *(lengths_m * (path.swath_m > 0)).cumsum().tolist()]

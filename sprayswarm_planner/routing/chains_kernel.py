@@ -66,6 +66,8 @@ class Chains:
                 link.kg, link.seconds = passes[i, 4], passes[i, 5]
                 link.start.pass_m = link.metres
                 link.start.pass_mps = link.metres / link.seconds if link.seconds > 0 else 1.0
+                link.added = self.hops.added_to(cython.address(link.start))
+                link.seconds += link.added.seconds
                 if i > first_pass[sweep]:
                     link.before = self._upto(i - 1, 1.0, cython.address(end))
                     end.x, end.y = passes[i - 1, 2], passes[i - 1, 3]
@@ -116,7 +118,8 @@ class Chains:
         tally.moment += kg * (tally.seconds + share * at.seconds / 2)
         tally.east += kg * (at.start.x + pose.x) / 2
         tally.north += kg * (at.start.y + pose.y) / 2
-        tally.metres += metres
+        tally.metres += metres + share * at.added.metres
+        tally.waypoints += cython.cast(cython.int, ceil(share * at.added.waypoints))
         tally.seconds += share * at.seconds
         tally.kg += kg
         return tally

@@ -19,8 +19,10 @@ ctypedef struct Box:
 ctypedef Box* BoxRef
 
 # A pass, the tally of its sweep up to its start, and its overlaps with the hops at its two ends.
+# `added` is what the terrain adds to it. Its `seconds` hold that already, and its `metres` do not.
 ctypedef struct Link:
     Pose start
+    Hop added
     double metres, seconds, kg, entering_s, leaving_s
     Tally before
 ctypedef Link* LinkRef

@@ -32,7 +32,7 @@ def choose_systems(
     if given is None:
         return [_tidy(layer.crs or WGS84) for layer in layers]
     given = _tidy(given)
-    projected = given != LOCAL and not _parse(given, "--crs").is_geographic
+    projected = given != LOCAL and not parse_system(given, "--crs").is_geographic
     systems = [
         _tidy(layer.crs or (WGS84 if projected and _may_be_degrees(layer) else given))
         for layer in layers
@@ -44,7 +44,7 @@ def choose_systems(
                 "Leave --crs out."
             )
         if not _same(system, given, layer.source):
-            name = system if system == LOCAL else _parse(system, layer.source).name
+            name = system if system == LOCAL else parse_system(system, layer.source).name
             warnings.append(f"{layer.source} is in {name}, so --crs was not applied to it.")
     return systems
 
@@ -59,7 +59,7 @@ def to_wgs84(layer: Layer, system: str, warnings: list[str]) -> list[BaseGeometr
 
 def points_to_wgs84(xy: Floats, layer: Layer, system: str, warnings: list[str]) -> Floats:
     """Points of a layer in longitude and latitude."""
-    crs = _parse(system, layer.source)
+    crs = parse_system(system, layer.source)
     if crs.is_geographic and not _in_range(xy):
         _check_degrees(layer)
     elif not (crs.is_geographic or crs.is_projected):
@@ -72,7 +72,7 @@ def points_to_wgs84(xy: Floats, layer: Layer, system: str, warnings: list[str]) 
 
 def from_wgs84(lon_lat: Floats, system: str, near: Floats) -> Floats:
     """The way back, for a system that is known to be sound. Longitudes stay by that of `near`."""
-    crs = _parse(system, "")
+    crs = parse_system(system, "")
     with _offline():
         transformer = Transformer.from_crs(WGS84, crs, always_xy=True)
         xy = np.column_stack(transformer.transform(*columns(lon_lat)))
@@ -165,10 +165,10 @@ def _tidy(system: str) -> str:
 def _same(first: str, second: str, source: str) -> bool:
     if LOCAL in (first, second):
         return first == second
-    return _parse(first, source).equals(_parse(second, source), ignore_axis_order=True)
+    return parse_system(first, source).equals(parse_system(second, source), ignore_axis_order=True)
 
 
-def _parse(system: str, source: str) -> CRS:
+def parse_system(system: str, source: str) -> CRS:
     try:
         with python_warnings.catch_warnings():
             python_warnings.simplefilter("ignore", FutureWarning)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import gc
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import NamedTuple
 
 import shapely
@@ -26,6 +27,7 @@ from sprayswarm_planner.files.read.site import (
     origin_for,
     those_near,
 )
+from sprayswarm_planner.files.read.terrain.model import terrain_model
 from sprayswarm_planner.files.repair import (
     NoAreaError,
     make_field,
@@ -35,6 +37,7 @@ from sprayswarm_planner.files.repair import (
 )
 from sprayswarm_planner.model.job import Field, Job, Origin, Parking
 from sprayswarm_planner.model.settings import Settings
+from sprayswarm_planner.model.survey import ground_needed
 
 _REGION_DEG = 2
 """A frame is true to 0.01% in area across a region this wide."""
@@ -77,8 +80,11 @@ def read_job(
     only: Sequence[str] = (),
     name_by: str | None = None,
     encoding: str | None = None,
+    terrain: Paths = (),
+    terrain_crs: str | None = None,
+    terrain_unit: str | None = None,
 ) -> Job:
-    """Read fields, zones, doses, parking and the base from files of any supported format.
+    """Read fields, zones, doses, parking, terrain and the base from files of any supported format.
 
     `base`, as latitude and longitude or as text, overrides the settings' and the files' own.
     `crs` and `encoding` serve files that name none.
@@ -87,11 +93,14 @@ def read_job(
     `prescription` files are maps of doses. `rate_from` names their column, product or band, and
     `rate_unit` the unit of those that name none.
     `name_by` is the property that holds the fields' names, if it is no usual one.
+    `terrain` files are the tiles of an elevation model, of which only the farm's part is read.
+    `terrain_crs`, or else `crs`, and `terrain_unit` serve tiles that name none.
     """
     if base is not None:
         base = parse_base(base) if isinstance(base, str) else checked_origin(*base)
     warnings: list[str] = []
     unit = None if rate_unit is None else parse_unit(rate_unit, "--rate-unit")
+    model = terrain_model(terrain, terrain_crs, terrain_unit, crs)
     farm = read_farm(
         paths,
         warnings,
@@ -132,10 +141,11 @@ def read_job(
         is_farm=lambda source: is_within(source, distinct(paths)),
         is_whole_farm=not only,
     )
-    notes = tuple(dict.fromkeys(warnings))
-    return Job(
-        fields, zones, local_base, origin, warnings=notes, prescription=doses, parking=places
-    )
+    job = Job(fields, zones, local_base, origin, prescription=doses, parking=places)
+    if model:
+        heights, remarks = model.window(ground_needed(job, settings or Settings()), origin)
+        job, warnings = replace(job, terrain=heights), warnings + remarks
+    return replace(job, warnings=tuple(dict.fromkeys(warnings)))
 
 
 def read_contents(

@@ -13,7 +13,7 @@ from sprayswarm_planner.flight.verify.motion import motion_faults
 from sprayswarm_planner.model.job import Job
 from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.model.sortie import Sortie
-from sprayswarm_planner.model.trajectory import HEIGHT, TIME, Floats, Trajectory, X, Y
+from sprayswarm_planner.model.trajectory import TIME, Floats, Trajectory, X, Y
 
 _SLACK_KG = 0.005
 _SLACK_SWATH_M = 5e-4
@@ -79,7 +79,7 @@ def _spare_s(path: Trajectory, settings: Settings) -> Floats:
     drone, step = settings.drone, path.steps
     ground_m = np.hypot(step[:, X], step[:, Y])
     speed_mps = np.where(path.swath_m > 0, drone.spray_speed_mps, drone.transit_speed_mps)
-    moving_s = np.maximum(ground_m / speed_mps, np.abs(step[:, HEIGHT]) / drone.climb_mps)
+    moving_s = np.maximum(ground_m / speed_mps, np.abs(path.rise_m) / drone.climb_mps)
     pumping_s = 60 * path.liquid_kg / drone.max_flow_kg_per_min
     return np.asarray(step[:, TIME] - np.maximum(moving_s, pumping_s) * (1 - SLACK_SHARE))
 

@@ -11,11 +11,13 @@ from numpy.typing import NDArray
 
 from sprayswarm_planner.flight.verify.fault import Fault, label
 from sprayswarm_planner.model.sortie import Sortie
-from sprayswarm_planner.model.trajectory import HEIGHT, TIME, Floats
+from sprayswarm_planner.model.trajectory import HEIGHT, TIME, Floats, X, Y
 
 Indices = NDArray[np.intp]
 Shapes = NDArray[np.object_]
 
+ALTITUDE = TIME + 1
+"""The column that a leg's ends have after those of `Trajectory.points`."""
 # Makes neighbouring strips overlap rather than touch: unions of touching edges are slow and frail.
 _SEAM_M = 1e-6
 
@@ -26,7 +28,7 @@ class Legs:
 
     sorties: Sequence[Sortie]
     start: Floats
-    """Its x, y, height and time where the leg starts; `end` likewise."""
+    """Its x, y, height, time and altitude where the leg starts; `end` likewise."""
     end: Floats
     swath_m: Floats
     doubt_s: Floats
@@ -38,10 +40,11 @@ class Legs:
     @classmethod
     def of(cls, sorties: Sequence[Sortie]) -> Legs:
         paths = [sortie.trajectory for sortie in sorties]
+        points = [np.column_stack([path.points, path.altitude_m]) for path in paths]
         return cls(
             sorties,
-            start=np.concatenate([path.points[:-1] for path in paths]),
-            end=np.concatenate([path.points[1:] for path in paths]),
+            start=np.concatenate([own[:-1] for own in points]),
+            end=np.concatenate([own[1:] for own in points]),
             swath_m=np.concatenate([path.swath_m for path in paths]),
             doubt_s=np.concatenate([path.doubt_s for path in paths]),
             number=np.concatenate([np.arange(1, len(path)) for path in paths]),
@@ -52,7 +55,7 @@ class Legs:
         """Two dry legs across each corner that may be cut, between which and it the drone flies."""
         cut_m = np.concatenate([sortie.trajectory.cut_m[:-1] for sortie in self.sorties])
         rows = np.flatnonzero((cut_m > 0) & (self.number > 1))
-        lengths_m = np.linalg.norm((self.end - self.start)[:, :TIME], axis=1)
+        lengths_m = np.linalg.norm((self.end - self.start)[:, [X, Y, ALTITUDE]], axis=1)
         ends_m = lengths_m.cumsum()
         at_m = ends_m[rows - 1]
         first = self.owner.searchsorted(self.owner[rows])

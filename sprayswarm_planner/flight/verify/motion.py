@@ -26,7 +26,7 @@ def motion_faults(path: Trajectory, drone: DroneSettings) -> Iterator[Fault]:
 
 def _hidden_corners(path: Trajectory) -> Iterator[Fault]:
     """An autopilot is given only the corners, so a ramp must keep to the leg between two."""
-    is_corner, places = path.is_corner, path.points[:, :TIME]
+    is_corner, places = path.is_corner, path.places
     corners, ramps = np.flatnonzero(is_corner), np.flatnonzero(~is_corner)
     after = corners.searchsorted(ramps)
     first, last = corners[after - 1], corners[after]
@@ -65,7 +65,7 @@ def _sudden_changes(path: Trajectory, acceleration_mps2: float) -> Iterator[Faul
 def _undeclared_cuts(corners: Trajectory, radius_m: float) -> Iterator[Fault]:
     """Clearance and separation are checked on the stated cuts, so none may be too small."""
     lengths_m, kinds = corners.length_m, corners.kind
-    units = corners.steps[:, :TIME] / np.maximum(lengths_m, 1e-12)[:, None]
+    units = np.diff(corners.places, axis=0) / np.maximum(lengths_m, 1e-12)[:, None]
     bends = np.linalg.norm(units[1:] - units[:-1], axis=1)
     shorter_m = np.minimum(lengths_m[1:], lengths_m[:-1])
     needed_m = np.minimum(4 * radius_m / np.maximum(bends, _STRAIGHT), shorter_m / 2)

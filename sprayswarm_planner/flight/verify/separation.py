@@ -1,7 +1,7 @@
 """The closest that any two airborne drones can come, in closed form: nothing is sampled.
 
 Take one drone a share s along its leg and another a share r along its own. Their difference in
-time and in height are both linear in (s, r), so the pairs that are close in both form a convex
+time and in altitude are both linear in (s, r), so the pairs that are close in both form a convex
 polygon. The least horizontal distance over it lies on one of its edges, or is zero within it.
 """
 
@@ -13,7 +13,7 @@ import numpy as np
 import shapely
 
 from sprayswarm_planner.flight.verify.fault import SLACK_M, Fault, label
-from sprayswarm_planner.flight.verify.legs import Indices, Legs
+from sprayswarm_planner.flight.verify.legs import ALTITUDE, Indices, Legs
 from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.model.sortie import Sortie
 from sprayswarm_planner.model.trajectory import HEIGHT, TIME, Floats, X, Y
@@ -40,7 +40,7 @@ def separation_faults(
     names += [f"{sortie.drone}, which is under way," for sortie in legs.sorties[len(sorties) :]]
 
     reported: set[tuple[int, int]] = set()
-    reach = np.array([across_m, across_m, above_m, margin_s])
+    reach = np.array([across_m, across_m, 0.0, margin_s, above_m])
     for first, second in _neighbours(legs, len(sorties), reach):
         margins_s = margin_s + legs.doubt_s[first] + legs.doubt_s[second]
         gaps_m = _least_gaps_m(legs, first, second, above_m, margins_s)
@@ -74,7 +74,7 @@ def _neighbours(legs: Legs, planned: int, reach: Floats) -> Iterator[tuple[Indic
         found, second = tree.query(boxes[batch])
         first = batch[found]
         near = (legs.owner[first] < legs.owner[second]) & (drones[first] != drones[second])
-        for axis in (Y, HEIGHT):
+        for axis in (Y, ALTITUDE):
             near &= (low[first, axis] <= high[second, axis]) & (
                 low[second, axis] <= high[first, axis]
             )
@@ -86,13 +86,13 @@ def _neighbours(legs: Legs, planned: int, reach: Floats) -> Iterator[tuple[Indic
 def _least_gaps_m(
     legs: Legs, first: Indices, second: Indices, above_m: float, margins_s: Floats
 ) -> Floats:
-    """Per pair: the least horizontal distance while close in height and time; inf if never so."""
+    """Per pair: the least horizontal distance while close in altitude and time, else inf."""
     a, b = legs.start[first], legs.start[second]
     # For each axis, the factors of s, r and 1 in the difference between the drones.
     apart = np.stack([legs.end[first] - a, b - legs.end[second], a - b], axis=2)
     limits = [
         sign * apart[:, [axis]] + np.reshape(bound, (-1, 1, 1)) * [0, 0, 1]
-        for axis, bound in ((HEIGHT, above_m), (TIME, margins_s))
+        for axis, bound in ((ALTITUDE, above_m), (TIME, margins_s))
         for sign in (1, -1)
     ]
     polygon = np.concatenate([np.broadcast_to(_ON_THE_LEGS, (len(a), 4, 3)), *limits], axis=1)

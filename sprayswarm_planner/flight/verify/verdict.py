@@ -23,6 +23,7 @@ from sprayswarm_planner.flight.verify.stops import (
     stay_faults,
     stop_shape_faults,
 )
+from sprayswarm_planner.flight.verify.terrain import terrain_faults
 from sprayswarm_planner.model.day import Charge, Stop
 from sprayswarm_planner.model.errors import UnsafePlanError
 from sprayswarm_planner.model.job import Job
@@ -88,6 +89,7 @@ def faults(
         *site_faults(job, settings, stops, live_pads=live_pads),
         *fleet_faults(job, settings, sorties, stops),
         *airspace_faults(job, settings, legs, stops),
+        *terrain_faults(job.terrain, settings, sorties),
         *spray_faults(job, settings, legs),
         *separation_faults(settings, sorties, job.reserved),
         *range_faults(settings, sorties, stops),

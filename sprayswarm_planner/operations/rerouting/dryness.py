@@ -40,4 +40,4 @@ class Dryness:
             return math.inf
         first, corners = touching[too_much][0], shapely.get_coordinates(wetted[too_much][0])
         free_m = shapely.line_locate_point(lines[first], shapely.points(corners)).min()
-        return max(float(path.length_m[legs[:first]].sum() + free_m) - _STAND_OFF_M, 0.0)
+        return max(float(path.progress_m[legs[:first]].sum() + free_m) - _STAND_OFF_M, 0.0)

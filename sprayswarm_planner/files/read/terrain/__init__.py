@@ -1,0 +1,1 @@
+"""Elevation models: any raster that GDAL reads, in one or several tiles."""

@@ -1,0 +1,143 @@
+"""A terrain model on disk, and the window of it that a job needs."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+
+from sprayswarm_planner.files.frame import Frame
+from sprayswarm_planner.files.read.crs import from_wgs84, points_to_wgs84
+from sprayswarm_planner.files.read.farm import Paths, distinct
+from sprayswarm_planner.files.read.layer import LOCAL, Layer
+from sprayswarm_planner.files.read.terrain.mosaic import mosaic
+from sprayswarm_planner.files.read.terrain.rasters import rasters_in
+from sprayswarm_planner.files.read.terrain.tile import Cells, Tile, Window
+from sprayswarm_planner.model.errors import InputError
+from sprayswarm_planner.model.job import Origin
+from sprayswarm_planner.model.survey import Bounds
+from sprayswarm_planner.model.terrain import MAX_CELLS, Terrain, lattice, placement_for
+from sprayswarm_planner.model.trajectory import Floats
+from sprayswarm_planner.model.words import listed
+
+MAX_CELLS_READ = 400_000_000
+_FINEST_M = 0.25
+_COARSEST_MERGED_M = 5.0
+_MISPLACED = 0.05
+"""Of a cell: the most by which the fitted placement may be off."""
+
+
+class TerrainModel:
+    """`crs` and `unit` serve tiles that name none. Raises InputError for one that cannot be used."""
+
+    def __init__(self, paths: Paths, crs: str | None = None, unit: str | None = None) -> None:
+        self._warnings: list[str] = []
+        names = rasters_in(distinct(paths))
+        self._tiles = [Tile.of(name, crs, unit, self._warnings) for name in names]
+
+    def window(self, bounds: Bounds, origin: Origin | None) -> tuple[Terrain, list[str]]:
+        """As much as it has of a box in local metres, with what must be said of that."""
+        places, warnings = lattice(bounds), list(self._warnings)
+        tiles, cells = self._covering(places, origin)
+        to_cells = placement_for(places, cells)
+        cell_m = 1 / math.sqrt(abs(np.linalg.det(to_cells[1:3])))
+        window, merged = self._reduced(Window.round(cells), cell_m, warnings)
+        altitudes_m = mosaic(tiles, window, merged, warnings)
+        altitudes_m, corner = self._trimmed(altitudes_m)
+        if not altitudes_m.any():
+            warnings.append(f"{self._name} is 0 all over the farm. Check that this is no gap.")
+        cells = (cells - window[:2]) / merged - corner - 0.5
+        terrain = Terrain(altitudes_m, placement_for(places, cells))
+        if np.abs(terrain.cells_of(places) - cells).max() > _MISPLACED:
+            raise InputError(
+                f"The job is too wide for one window of {self._name}. Plan it in parts."
+            )
+        if tiles[0].system != LOCAL:
+            middle = tiles[0].points_of(np.mean([window[:2], window[2:]], axis=0, keepdims=True))
+            points_to_wgs84(middle, Layer(tiles[0].label, []), tiles[0].system, warnings)
+        return terrain, list(dict.fromkeys(warnings))
+
+    @property
+    def _name(self) -> str:
+        return f"The terrain model {listed([tile.label for tile in self._tiles], 2)}"
+
+    def _covering(self, places: Floats, origin: Origin | None) -> tuple[list[Tile], Floats]:
+        """The tiles that reach some places, the finest first; and the places on that one's grid."""
+        found: list[tuple[float, int, Floats]] = []
+        points: dict[tuple[str, int], Floats] = {}
+        for index, tile in enumerate(self._tiles):
+            # Longitudes are taken within half a turn of the tile, whichever way it counts them.
+            middle = tile.points_of(np.array([tile.whole[2:]]) / 2)[0]
+            key = tile.system, round(middle[0] / 90) if abs(middle[0]) <= 360 else 0
+            if key not in points:
+                points[key] = _in_system(places, origin, tile, 90.0 * key[1])
+            if not np.isfinite(points[key]).all():
+                continue
+            cells = tile.cells_of(points[key])
+            if all(Window.round(cells).within(tile.whole).shape):
+                spanned = shapely.convex_hull(shapely.multipoints(cells)).area
+                found.append((-round(math.log(spanned), 2), index, cells))
+        if not found:
+            raise self._misses()
+        found.sort(key=lambda one: one[:2])
+        return [self._tiles[index] for _, index, _ in found], found[0][2]
+
+    def _reduced(self, window: Window, cell_m: float, warnings: list[str]) -> tuple[Window, int]:
+        """And how many cells must be merged each way. The window grows to a multiple of that."""
+        if len(self._tiles) == 1:
+            window = window.within(self._tiles[0].whole)
+        rows, columns = window.shape
+        merged = max(math.ceil(_FINEST_M / cell_m - 0.01), 1)
+        while math.ceil(rows / merged) * math.ceil(columns / merged) > MAX_CELLS:
+            merged += 1
+        if rows * columns > MAX_CELLS_READ or (merged > 1 and merged * cell_m > _COARSEST_MERGED_M):
+            raise InputError(
+                f"{self._name} has {columns:,} by {rows:,} cells round the job, which is too many. "
+                "Plan it in parts, or resample the model with gdalwarp -tr."
+            )
+        if merged > 1:
+            warnings.append(
+                f"{self._name} has cells of {cell_m:.2g} m, which are averaged to "
+                f"{merged * cell_m:.2g} m."
+            )
+        right, bottom = window.right + -columns % merged, window.bottom + -rows % merged
+        return window._replace(right=right, bottom=bottom), merged
+
+    def _trimmed(self, cells: Cells) -> tuple[Cells, Sequence[int]]:
+        """Without the unknown rows and columns round it; and its new first column and row."""
+        is_known = ~np.isnan(cells)
+        if not is_known.any():
+            raise self._misses()
+        columns, rows = (np.flatnonzero(is_known.any(axis=axis)) for axis in (0, 1))
+        return cells[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1], (columns[0], rows[0])
+
+    def _misses(self) -> InputError:
+        return InputError(
+            f"{self._name} does not cover the job: it has no data for the base or any field. "
+            "Check that it is this farm's, its coordinate system and its unit."
+        )
+
+
+def terrain_model(
+    paths: Paths, crs: str | None, unit: str | None, crs_of_all: str | None = None
+) -> TerrainModel | None:
+    """None for level ground. `crs_of_all` is that of any file which names none."""
+    if paths:
+        return TerrainModel(paths, crs or crs_of_all, unit)
+    if crs or unit:
+        raise InputError("--terrain-crs and --terrain-unit describe a model. Give --terrain too.")
+    return None
+
+
+def _in_system(places: Floats, origin: Origin | None, tile: Tile, longitude: float) -> Floats:
+    if origin is None and tile.system != LOCAL:
+        raise InputError(
+            f"The job is in local metres, tied to no place on Earth, so {tile.label} cannot be "
+            "laid under it. Give --base LAT,LON, or a model in the same metres with "
+            "--terrain-crs local."
+        )
+    if origin is None or tile.system == LOCAL:
+        return places
+    return from_wgs84(Frame(origin).to_wgs84(places), tile.system, np.array([longitude - 90]))

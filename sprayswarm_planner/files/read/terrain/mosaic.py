@@ -1,0 +1,107 @@
+"""The cells of several tiles on the grid of one, read a strip at a time."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from sprayswarm_planner.files.read.terrain.tile import Cells, Tile, Window
+from sprayswarm_planner.model.terrain import HIGHEST_M, LOWEST_M, lattice
+
+_CELLS_AT_ONCE = 1_000_000
+_ALIGNED = 1e-3
+"""Of a cell."""
+_FAR_FROM_ZERO_M = 100.0
+_DISAGREEING_M = 2.0
+
+
+def mosaic(tiles: Sequence[Tile], window: Window, merged: int, warnings: list[str]) -> Cells:
+    """A window of the first tile's grid, of which `merged` by `merged` cells become one.
+
+    Each tile fills what those before it lack. The window's sides are multiples of `merged`.
+    """
+    rows, columns = window.shape
+    cells = np.empty((rows // merged, columns // merged), dtype=np.float32)
+    height = max(_CELLS_AT_ONCE // (columns * merged), 1) * merged
+    for top in range(0, rows, height):
+        strip = window._replace(top=window.top + top, bottom=window.top + min(top + height, rows))
+        fine = np.full(strip.shape, np.nan, dtype=np.float32)
+        for tile in tiles:
+            _fill(fine, _on_grid(tile, tiles[0], strip, warnings), tile, warnings)
+        cells[top // merged : (top + height) // merged] = _merged(fine, merged)
+    return cells
+
+
+def _on_grid(tile: Tile, grid: Tile, window: Window, warnings: list[str]) -> Cells:
+    corners = lattice(window)
+    points = grid.points_of(corners)
+    if tile.system == grid.system:
+        shifts = tile.cells_of(points) - corners
+        if np.abs(shifts - shifts[0].round()).max() < _ALIGNED:
+            across, down = map(int, shifts[0].round())
+            return _altitudes(tile, Window(*np.add(window, (across, down) * 2).tolist()), warnings)
+    return _resampled(tile, grid, window, warnings)
+
+
+def _resampled(tile: Tile, grid: Tile, window: Window, warnings: list[str]) -> Cells:
+    from rasterio import warp
+
+    points = grid.points_of(lattice(window))
+    if tile.system != grid.system:
+        points = np.column_stack(warp.transform(grid.system, tile.system, *points.T))
+    own = Window.round(tile.cells_of(points)).within(tile.whole)
+    cells = np.full(window.shape, np.nan, dtype=np.float32)
+    if all(own.shape):
+        # Tiles in local metres have no system of their own, and any will do that they share.
+        systems = ["EPSG:3857"] * 2 if tile.system == grid.system else [tile.system, grid.system]
+        warp.reproject(
+            _altitudes(tile, own, warnings),
+            cells,
+            src_transform=tile.transform * tile.transform.translation(*own[:2]),
+            dst_transform=grid.transform * grid.transform.translation(*window[:2]),
+            src_crs=systems[0],
+            dst_crs=systems[1],
+            src_nodata=np.nan,
+            dst_nodata=np.nan,
+            resampling=warp.Resampling.bilinear,
+        )
+    return cells
+
+
+def _altitudes(tile: Tile, window: Window, warnings: list[str]) -> Cells:
+    """Many a raster marks its gaps with a number that it does not declare."""
+    cells = tile.read(window)
+    if (is_absurd := (cells < LOWEST_M) | (cells > HIGHEST_M)).any():
+        warnings.append(
+            f"{tile.label} has cells outside {LOWEST_M:g} to {HIGHEST_M:g} m, which are taken for "
+            "no data. If its heights are not in metres, give --terrain-unit."
+        )
+        cells[is_absurd] = np.nan
+    is_zero = cells == 0
+    if (
+        is_zero.any()
+        and _FAR_FROM_ZERO_M < np.fmin.reduce(cells[~is_zero], initial=np.inf) < np.inf
+    ):
+        warnings.append(f"{tile.label} has cells of 0 amid high ground, taken for no data.")
+        cells[is_zero] = np.nan
+    return cells
+
+
+def _fill(cells: Cells, more: Cells, tile: Tile, warnings: list[str]) -> None:
+    apart_m = more - cells
+    apart_m = apart_m[~np.isnan(apart_m)]
+    if apart_m.size and abs(np.median(apart_m)) > _DISAGREEING_M:
+        warnings.append(
+            f"{tile.label} differs by over {_DISAGREEING_M:g} m from a tile that it overlaps, so "
+            "the ground steps where one gives way to the other. Check their datums and units."
+        )
+    np.copyto(cells, more, where=np.isnan(cells))
+
+
+def _merged(cells: Cells, count: int) -> Cells:
+    """The mean of each square. It is unknown if any of its cells is."""
+    if count == 1:
+        return cells
+    squares = cells.reshape(len(cells) // count, count, -1, count)
+    return np.asarray(squares.mean(axis=(1, 3), dtype=np.float64), dtype=np.float32)
