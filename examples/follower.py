@@ -38,7 +38,7 @@ class PerfectAircraft(Aircraft):
         self.fly(task, task.sortie.start_s)
 
     def fly(self, task, mission_s):
-        """A real one sends a set point, and meters its pump."""
+        """A real one sends a set point, `path[-1].place`, and meters its pump."""
         path, _ = task.sortie.trajectory.split(max(mission_s, task.sortie.start_s))
         is_up = mission_s < task.sortie.end_s
         self.state = replace(
@@ -46,8 +46,8 @@ class PerfectAircraft(Aircraft):
             task=task,
             position=path[-1][:3],
             payload_kg=max(task.sortie.payload_kg - path.liquid_kg.sum(), 0.0),
-            flown_m=path.length_m.sum(),
-            sprayed_m=path.length_m[path.swath_m > 0].sum(),
+            flown_m=path.progress_m.sum(),
+            sprayed_m=path.progress_m[path.swath_m > 0].sum(),
             spraying=bool(np.any(path.swath_m[-1:])),
             under_way=is_up,
             airborne=is_up,

@@ -16,7 +16,7 @@ float64 battery_fraction      # From 0 to 1.
 string mission_id  # Of the Mission that it holds; empty for none.
 uint32 revision    # Of that Mission.
 uint32 sortie      # The number of the last sortie on which it took off; 0 for none.
-float64 flown_m    # How far along that sortie's waypoints it is, in three dimensions.
+float64 flown_m    # How far along that sortie's waypoints it is, by their positions' x, y and z.
 float64 sprayed_m  # How much of that sortie's passes it has sprayed, unbroken from the first.
 
 string boot_id  # Drawn anew at every start. It tells a restart, and two drones with one id.

@@ -21,3 +21,8 @@ float64 top_speed_mps  # Over the ground; 0 if there is none, as on a climb.
 bool on_ramp           # Only the pace changes here. Any other waypoint is a corner.
 float64 cut_m          # How far along each leg the rounding of this corner may reach.
 float64 doubt_s        # How far a drone with no clock may be off the timetable here.
+
+# Over a terrain model, fly the straight lines between the altitudes. position.z is then the height
+# that this keeps above the ground: within 1 m on a pass, and at most 1 m less elsewhere.
+bool has_altitude      # False where the ground is taken as level.
+float64 altitude_m     # In the model's datum. A sortie's first waypoint is on its pad.

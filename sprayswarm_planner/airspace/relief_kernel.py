@@ -55,7 +55,7 @@ class Relief:
         rows: cython.Py_ssize_t = self.cells.shape[0]
         columns: cython.Py_ssize_t = self.cells.shape[1]
         if not (-0.5 <= cell[0] <= columns - 0.5 and -0.5 <= cell[1] <= rows - 0.5):
-            return NAN
+            return float(NAN)
         column: float = min(max(cell[0], 0.0), columns - 1.0)
         row: float = min(max(cell[1], 0.0), rows - 1.0)
         left = cython.cast(cython.Py_ssize_t, column)
@@ -72,7 +72,7 @@ class Relief:
                 if not isnan(altitude_m):
                     total_m, known = total_m + weight * altitude_m, known + weight
                 elif across == (column - left >= 0.5) and down == (row - top >= 0.5):
-                    return NAN
+                    return float(NAN)
         return total_m / known
 
     def bends(self, start: Waypoint, end: Waypoint) -> list[tuple[float, float]] | None:

@@ -15,7 +15,7 @@ from sprayswarm_planner.autopilot.preflight import Preflight
 from sprayswarm_planner.autopilot.route import tag_of
 from sprayswarm_planner.autopilot.telemetry import Mode, Telemetry
 from sprayswarm_planner.files.frame import Frame
-from sprayswarm_planner.following.aircraft import NOWHERE, Aircraft, Reading, Task
+from sprayswarm_planner.following.aircraft import NOWHERE, Aircraft, Place, Reading, Task
 from sprayswarm_planner.model.job import Origin
 from sprayswarm_planner.model.words import some
 from sprayswarm_planner.operations.diagnostics import Diagnostic, Level
@@ -23,6 +23,7 @@ from sprayswarm_planner.operations.diagnostics import Diagnostic, Level
 _START_S = 1.5
 """After an order to start, the autopilot's heartbeat shows within so long whether it did."""
 _REPEAT_S = 0.1
+_ALOFT_M = 0.5
 
 
 class ArduCopter(Aircraft):
@@ -45,7 +46,7 @@ class ArduCopter(Aircraft):
                 self._preflight = self._new_preflight(was_armed=self._preflight.must_disarm)
             return None
         self._follow_events()
-        on_earth, flight = copter.on_earth, self._flight
+        on_earth, flight = self._above_the_ground(), self._flight
         x_m, y_m = Frame(origin).to_local(np.array([on_earth[:2]]))[0] if origin else NOWHERE[:2]
         has_left = bool(
             flight and flight.fault and (flight.under_way or self._preflight.must_disarm)
@@ -67,7 +68,10 @@ class ArduCopter(Aircraft):
 
     def prepare(self, task: Task | None, due_in_s: float) -> bool:
         return self._preflight.prepare(
-            task if self._copter.has_fix else None, self.limits, due_in_s
+            task if self._copter.has_fix else None,
+            self.limits,
+            due_in_s,
+            self._inspection.ceiling_m,
         )
 
     def take_off(self, task: Task) -> None:
@@ -117,6 +121,15 @@ class ArduCopter(Aircraft):
     @property
     def _is_busy(self) -> bool:
         return self._flight is not None and self._flight.under_way
+
+    def _above_the_ground(self) -> Place:
+        """The autopilot counts from the pad. Only the sortie tells how the ground lies."""
+        longitude, latitude, height_m = self._copter.on_earth
+        if not self._copter.is_airborne:
+            return longitude, latitude, height_m
+        floor_m = self._flight.course.floor_m if self._flight and self._is_busy else 0.0
+        # Over a hollow it can sink below its waypoints' floor, and must not be taken for landed.
+        return longitude, latitude, max(height_m - floor_m, _ALOFT_M if floor_m else 0.0)
 
     def _follow_events(self) -> None:
         """Note a take-off or a landing."""

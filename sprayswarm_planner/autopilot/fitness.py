@@ -81,11 +81,17 @@ def mismatches(
     yield from _of_the_fence(values, settings.transit.max_height_m)
 
 
-def _of_the_fence(values: Mapping[str, float], ceiling_m: float) -> Iterator[tuple[str, str]]:
+def ceiling_m(values: Mapping[str, float]) -> float:
+    """The height above home at which the fence sends it back, if there is one."""
+    has_ceiling = int(values.get("FENCE_TYPE", 0)) & _FENCE_OF_HEIGHT
+    return values.get("FENCE_ALT_MAX", math.inf) if has_ceiling else math.inf
+
+
+def _of_the_fence(values: Mapping[str, float], top_m: float) -> Iterator[tuple[str, str]]:
     if values["FENCE_ENABLE"] != 1:
         yield "FENCE_ENABLE", f"is {values['FENCE_ENABLE']:g}, where the zones need 1"
     kinds = int(values["FENCE_TYPE"])
     if kinds & ~_FENCE_OF_HEIGHT != FENCE_OF_POLYGONS:
         yield "FENCE_TYPE", f"is {kinds}, where the zones need 4, or 5 with a ceiling"
-    elif kinds & _FENCE_OF_HEIGHT and values["FENCE_ALT_MAX"] <= ceiling_m:
+    elif ceiling_m(values) <= top_m:
         yield "FENCE_ALT_MAX", f"is {values['FENCE_ALT_MAX']:g}, not above transit.max_height_m"

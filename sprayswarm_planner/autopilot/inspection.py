@@ -7,6 +7,7 @@ import math
 from sprayswarm_planner.autopilot.aboard import Aboard
 from sprayswarm_planner.autopilot.fitness import (
     OF_A_SIMULATOR,
+    ceiling_m,
     mismatches,
     read_parameters,
     unsupported,
@@ -55,6 +56,11 @@ class Inspection:
         if not is_busy:
             self._errands.begin("inspect", self._inspect())
         return self._parameters is not None
+
+    @property
+    def ceiling_m(self) -> float:
+        """How far above the pad its fence lets it go."""
+        return ceiling_m(self._parameters or {})
 
     def of_the_link(self) -> list[Diagnostic]:
         """Why `step` says no; empty if it does not."""

@@ -10,6 +10,7 @@ from sprayswarm_planner.autopilot.aboard import Aboard
 from sprayswarm_planner.autopilot.link import Errand, Errands, Link, RefusedError
 from sprayswarm_planner.autopilot.route import Route, blocks_of
 from sprayswarm_planner.autopilot.telemetry import Mode, Telemetry
+from sprayswarm_planner.files.export.heights import top_above_pad_m
 from sprayswarm_planner.files.export.pump import SHUT_SWITCH
 from sprayswarm_planner.following.aircraft import Limits, Task
 from sprayswarm_planner.model.errors import InputError
@@ -56,14 +57,21 @@ class Preflight:
         else:
             self._armed_s, self._armed_for_kg = math.inf, None
 
-    def prepare(self, task: Task | None, limits: Limits | None, due_in_s: float) -> bool:
+    def prepare(
+        self, task: Task | None, limits: Limits | None, due_in_s: float, ceiling_m: float
+    ) -> bool:
+        """`ceiling_m` is that of the autopilot's fence, above the pad."""
         if task is None or limits is None:
             self.hindrance = None
             self._errands.drop("load")
             return False
         if self._copter.is_armed and self._armed_for_kg is None:
             self._armed_for_kg = task.sortie.payload_kg
-        self.hindrance = self._loading(task, limits) or self._arming(task, due_in_s)
+        self.hindrance = (
+            _too_high(task, ceiling_m)
+            or self._loading(task, limits)
+            or self._arming(task, due_in_s)
+        )
         is_idling = self._link.now_s > self._armed_s + _SPOOL_UP_S
         return not self.hindrance and is_idling and self._copter.script_tag == 0
 
@@ -155,3 +163,14 @@ class Preflight:
             if not is_accepted and link.now_s > self._objection[1] + _OBJECTION_S:
                 self._objection = ("no", link.now_s)
             yield from link.sleep(1.0)
+
+
+def _too_high(task: Task, ceiling_m: float) -> Diagnostic | None:
+    """Up a hill, a sortie rises farther above its pad than transit.max_height_m."""
+    if (top_m := top_above_pad_m(task.sortie)) < ceiling_m:
+        return None
+    text = (
+        f"Sortie {task.number} rises {top_m:.0f} m above its pad, and FENCE_ALT_MAX is "
+        f"{ceiling_m:g}. Raise that."
+    )
+    return Diagnostic(Level.ERROR, "unflyable_sortie", "", text, {"sortie": task.number})

@@ -88,7 +88,7 @@ class Telemetry:
         position = self._link.latest("GLOBAL_POSITION_INT")
         if not (self.has_fix or self.is_airborne):
             return NOWHERE
-        height_m = max(position.relative_alt / 1000, 0.0) if self.is_airborne else 0.0
+        height_m = position.relative_alt / 1000 if self.is_airborne else 0.0
         return position.lon / 1e7, position.lat / 1e7, height_m
 
     @property

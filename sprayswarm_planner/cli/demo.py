@@ -47,6 +47,9 @@ _LINE_S = 3.0
 @options.prescription
 @options.rate_from
 @options.rate_unit
+@options.terrain
+@options.terrain_crs
+@options.terrain_unit
 @options.prefer
 @options.time_limit
 @options.seed
@@ -73,6 +76,9 @@ def command(
     prescription: tuple[Path, ...],
     rate_from: str | None,
     rate_unit: str | None,
+    terrain: tuple[Path, ...],
+    terrain_crs: str | None,
+    terrain_unit: str | None,
     prefer: str | None,
     time_limit: str | None,
     seed: str | None,
@@ -90,15 +96,14 @@ def command(
     # A script that starts the demo in the background passes SIGINT on as ignored.
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, signal.default_int_handler)
-    options.check_out(
-        out, [*files, *keep_out, *no_spray, *parking, *prescription], (api.PLAN_FILE, FLOWN_FILE)
-    )
+    inputs = [*files, *keep_out, *no_spray, *parking, *prescription, *terrain]
+    options.check_out(out, inputs, (api.PLAN_FILE, FLOWN_FILE))
     flags = {"decision.prefer": prefer, "search.time_limit_s": time_limit, "search.seed": seed}
     values = (read_values(config) if config else {}) | (read_dynamics(params) if params else {})
     values |= parse_overrides(overrides)
     values |= {name: value for name, value in flags.items() if value is not None}
     # The other examples, such as the prescription, are drawn on farm.geojson.
-    is_drawn_on = base or keep_out or no_spray or parking or prescription
+    is_drawn_on = base or keep_out or no_spray or parking or prescription or terrain
     farm = files or [bundled(f"examples/{'farm' if is_drawn_on else 'day'}.geojson")]
     swarm = Swarm.of(
         farm,
@@ -111,6 +116,9 @@ def command(
         rate_from=rate_from,
         rate_unit=rate_unit,
         crs=crs,
+        terrain=terrain,
+        terrain_crs=terrain_crs,
+        terrain_unit=terrain_unit,
     )
     domain = keep_to_this_machine()
     with simulate(swarm, faults) as (flight, processes):

@@ -48,7 +48,8 @@ def place_drones(
         raise InfeasibleError(
             f"Only {len(pads)} of {count} pads fit within base.radius_m "
             f"({settings.base.radius_m:g} m), {settings.safety.separation_m:g} m apart and clear "
-            f"of holes{', steep ground' * bool(job.terrain)} and zones. Raise base.radius_m, lower fleet.size, or move the {_named(job)}."
+            f"of holes{', steep ground' * bool(job.terrain)} and zones. Raise base.radius_m, lower "
+            f"fleet.size, or move the {_named(job)}."
         )
     return tuple(Drone(f"drone_{number}", pad) for number, pad in enumerate(pads, start=1))
 

@@ -32,7 +32,8 @@ class Course:
         path = self._path = sortie.trajectory
         self.profile, self.flown_m = Profile(path), flown_m
         self._indices: list[int] = path.is_corner.nonzero()[0].tolist()
-        self.corners = path.points[self._indices, :3]
+        self.corners = path.places[self._indices] - (0, 0, path.floor_m[0])
+        """East, north and above the pad, as an autopilot measures its place."""
         self.from_m = [self.profile.flown_m[index] for index in self._indices]
         """`flown_m` at each corner."""
 
@@ -56,13 +57,19 @@ class Course:
             return False
         swaths_m = self._path.swath_m[self._indices[leg - 1 : leg + 1]]
         start_m, corner_m, end_m = self.from_m[leg - 1 : leg + 2]
-        bend_m = end_m - start_m - math.dist(self.corners[leg - 1], self.corners[leg + 1])
+        before, after = self._path.points[self._indices[leg - 1 : leg + 2 : 2], :3]
+        bend_m = end_m - start_m - math.dist(before, after)
         return bool(swaths_m[0] and not swaths_m[1]) and end_m > corner_m and bend_m < _STRAIGHT_M
 
     @property
     def due_sprayed_m(self) -> float:
         """The length of the passes behind it."""
         return float(np.interp(self.flown_m, self.profile.flown_m, self.profile.sprayed_m))
+
+    @property
+    def floor_m(self) -> float:
+        """How far above the pad the ground is here, by the waypoints."""
+        return self.profile.floor_at(self.flown_m) - self.profile.floor_at(0.0)
 
     def advance(self, place: Place, leg: int) -> None:
         """The autopilot flies this leg. It begins one while the aircraft still rounds the last."""

@@ -82,7 +82,7 @@ class Waypoint(NamedTuple):
 class Trajectory:
     """Waypoints between which the motion is linear. It is never changed once made.
 
-    Places, heights and times have an entry for each waypoint, and the other arrays one for each leg.
+    Places, heights and times have an entry for each waypoint, and the rest one for each leg.
     """
 
     def __init__(self, table: Floats, fields: NDArray[np.object_]) -> None:
@@ -202,7 +202,7 @@ class Trajectory:
 
     @property
     def progress_m(self) -> Floats:
-        """The length as a drone reports it: as if the ground were level, so a pass has its map's."""
+        """The length as a drone reports it: along its heights, as if the ground were level."""
         return np.hypot(self.ground_m, self.height_m[1:] - self.height_m[:-1])
 
     @property

@@ -11,6 +11,7 @@ import numpy as np
 
 from sprayswarm_planner.files.frame import Frame, reprojected
 from sprayswarm_planner.files.read import read_job
+from sprayswarm_planner.files.read.terrain.model import TerrainModel, terrain_model
 from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.job import Job, Origin
 from sprayswarm_planner.model.settings import SPECS, BaseSettings, Settings
@@ -86,6 +87,12 @@ def read_farm(files: Sequence[str | Path], settings: Settings, options: Mapping[
             raise
     longitude, latitude = Frame(origin).to_wgs84(np.array([(base.x_m, base.y_m)]))[0].tolist()
     return read_job(files, settings, base=Origin(latitude, longitude), **reading)
+
+
+def terrain_model_of(options: Mapping[str, Any]) -> TerrainModel | None:
+    """That which a node's options name, if they do. Raises InputError."""
+    paths = [Path(path).expanduser() for path in options.get("terrain", ()) if path]
+    return terrain_model(paths, options.get("terrain_crs"), options.get("terrain_unit"))
 
 
 def job_in(origin: Origin | None, job: Job) -> Job:

@@ -17,6 +17,11 @@ _ORIGIN = {
     "origin_longitude": Spec(0.0, "Of that origin. With both 0, it is not given.", -180, 180),
 }
 
+TERRAIN = {
+    "terrain": Spec(("",), "An elevation model: rasters, or folders or archives of tiles."),
+    "terrain_crs": Spec("", "The coordinate system of a model that names none."),
+    "terrain_unit": Spec("", "The unit of heights of a model that names none, such as ft."),
+}
 OPTIONS: dict[str, dict[str, Spec]] = {
     "planner": {
         **POLICY_SPECS,
@@ -26,6 +31,7 @@ OPTIONS: dict[str, dict[str, Spec]] = {
         "origin_topic": Spec("", "A topic whose NavSatFix gives the origin instead."),
         "origin_tolerance_m": Spec(0.5, "A fix this near the origin does not move it.", 0.01, 1e7),
         "publish_tf": Spec(True, "Publish the drones' poses, where tf2 is installed."),
+        **TERRAIN,
     },
     "boundary": {
         "files": Spec(("",), "The farm's boundary files."),
@@ -43,6 +49,7 @@ OPTIONS: dict[str, dict[str, Spec]] = {
         "faults": Spec("", "What goes wrong, as DRONE@SECONDS[:KIND[:VALUE]]; spaces between."),
         "noise": Spec(False, "Report with noisy sensors, and land 1 to 3 m off the pad."),
         "status_rate_hz": Spec(10.0, "Statuses a second.", 1, 100),
+        **TERRAIN,
     },
     "mavlink": {
         "drone_id": Spec("drone_1", "The drone's name in the swarm."),

@@ -33,6 +33,7 @@ from sprayswarm_planner.operations.replanning.dispatcher import Dispatcher
 from sprayswarm_planner.operations.retuning import too_windy
 from sprayswarm_planner.operations.running_mission import RunningMission
 from sprayswarm_planner.operations.state import ControllerState
+from sprayswarm_planner.operations.surveyor import Survey
 
 _UNMARKED = Postmark()
 _AT_THE_ORIGIN = Place()
@@ -59,14 +60,16 @@ class Controller:
         lockstep: bool = False,
         wall: Callable[[], float] = time.monotonic,
         executor: Executor | None = None,
+        survey: Survey | None = None,
     ) -> None:
         self.policy = policy or Policy()
         self.lockstep = lockstep
         """Whether the clock is a simulated one that waits for every node at each step."""
         self.holds_take_offs = False
         """While it is set, no sortie is cleared. Those in the air fly on."""
+        shared_clock, persistence = SharedClock(clock, wall), Persistence(journal)
         self._state = ControllerState(
-            settings, place, projection, self.policy, SharedClock(clock, wall), Persistence(journal)
+            settings, place, projection, self.policy, shared_clock, persistence, survey
         )
         self.notices = self._state.notices
         self._executor = executor or ThreadPoolExecutor(1, thread_name_prefix="search")
@@ -203,6 +206,7 @@ class Controller:
         """Decide what is due. Call it many times a second, or at each step of a simulated clock."""
         with self._now() as state:
             fallen = state.roster.mark_silent()
+            state.follow(state.job)
             self._dispatcher.collect()
             if state.is_at_rest and not self.searching:
                 state.find_truck()
@@ -330,7 +334,8 @@ class Controller:
 
     @property
     def _is_grounded(self) -> bool:
-        return self.holds_take_offs or bool(self._state.persistence.failure)
+        state = self._state
+        return self.holds_take_offs or bool(state.persistence.failure) or state.surveyor.is_waiting
 
     def _supervise(self, run: RunningMission) -> None:
         state, record = self._state, run.record

@@ -13,6 +13,7 @@ from sprayswarm_planner.model.job import Field, Job, Parking, Zone
 from sprayswarm_planner.model.limits import MAX_PARKING, MAX_RANGE_M, check_job
 from sprayswarm_planner.model.prescription import Prescription
 from sprayswarm_planner.model.settings import Settings
+from sprayswarm_planner.model.terrain import Terrain
 from sprayswarm_planner.model.words import some
 from sprayswarm_planner.operations.briefing import Age, Briefing, Postmark
 from sprayswarm_planner.operations.clock import SharedClock
@@ -136,6 +137,10 @@ class Ground:
         """The truck stands there; with None, at the base."""
         self.job = replace(self.job, parked_at=place)
 
+    def lay(self, terrain: Terrain) -> None:
+        if terrain is not self.job.terrain:
+            self.job = replace(self.job, terrain=terrain)
+
     def add_zone(self, zone: Zone) -> None:
         old = self._in_this_frame()
         (zone,) = like_before([zone], old.zones)
@@ -170,6 +175,7 @@ class Ground:
             zones=like_before(self.job.zones, job.zones),
             parking=like_before(self.job.parking, job.parking),
             parked_at=job.parked_at,
+            terrain=job.terrain,
         )
 
     def _take(self, briefing: Briefing, job: Job) -> None:

@@ -40,6 +40,7 @@ class Profile:
         self.flown_m: list[float] = [0.0, *lengths_m.cumsum().tolist()]
         self.sprayed_m: list[float] = [0.0, *(lengths_m * (path.swath_m > 0)).cumsum().tolist()]
         self.liquid_kg: list[float] = [0.0, *path.liquid_kg.cumsum().tolist()]
+        self._floors_m: list[float] = path.floor_m.tolist()
         self._tallied: tuple[float, list[tuple[str, float, float]]] = (0.0, [])
 
     @property
@@ -52,6 +53,10 @@ class Profile:
         first_s = _look_up(flown_m - slack_m, self.flown_m, self.times_s)
         last_s = _look_up(flown_m + slack_m, self.flown_m, self.times_s)
         return min(max(near_s, first_s), last_s)
+
+    def floor_at(self, flown_m: float) -> float:
+        """The altitude that its height counts from, at a place."""
+        return _look_up(flown_m, self.flown_m, self._floors_m)
 
     def sprayed_by(self, time_s: float) -> float:
         return _look_up(time_s, self.times_s, self.sprayed_m)

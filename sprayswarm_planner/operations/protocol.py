@@ -66,7 +66,7 @@ class Status:
     sortie: int = 0
     """The number of the last sortie on which it took off in that mission; 0 for none."""
     flown_m: float = 0.0
-    """Its place along that sortie's waypoints, in three dimensions."""
+    """Its place along that sortie's waypoints, by their x, y and heights, not altitudes."""
     sprayed_m: float = 0.0
     """How much of that sortie's passes it has sprayed, unbroken from the first."""
     boot_id: str = ""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from typing import NamedTuple, TypeVar
@@ -12,8 +13,10 @@ import shapely
 from sprayswarm_planner.model.day import Stop
 from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.job import Field, Job, Origin, Parking, Pass, Point, Zone
+from sprayswarm_planner.model.limits import MAX_RANGE_M
 from sprayswarm_planner.model.prescription import Prescription
 from sprayswarm_planner.model.sortie import Sortie
+from sprayswarm_planner.model.terrain import LEVEL, Terrain
 from sprayswarm_planner.model.trajectory import HEIGHT, Floats, Trajectory
 from sprayswarm_planner.operations.briefing import Briefing
 from sprayswarm_planner.operations.record import Record
@@ -71,6 +74,7 @@ class Shift:
         )
         job = replace(job, fields=fields, prescription=self._prescription(job.prescription))
         job = replace(job, parking=self._shapes(job.parking), parked_at=None)
+        job = replace(job, terrain=self.terrain(job.terrain))
         return replace(job, zones=self._shapes(job.zones), base=place.base, origin=place.origin)
 
     def briefing(self, briefing: Briefing, origin: Origin | None) -> Briefing:
@@ -112,6 +116,13 @@ class Shift:
         crossed = ~shapely.is_valid(shapes)
         shapes[crossed] = shapely.buffer(shapes[crossed], _HAIR_M, join_style="mitre")
         return Prescription(shapes, prescription.rates_kg_per_ha)
+
+    def terrain(self, terrain: Terrain) -> Terrain:
+        """No job of a frame that is out of range has any use for it."""
+        if not (self.moves and terrain):
+            return terrain
+        is_near = math.hypot(*self.point(terrain.extent.centroid.coords[0])) < 2 * MAX_RANGE_M
+        return terrain.moved(self._rows) if is_near else LEVEL
 
     def _passes(self, passes: Sequence[Pass]) -> tuple[Pass, ...]:
         ends = self._rows(np.array([one[:2] for one in passes]).reshape(-1, 2)).reshape(-1, 4)

@@ -20,6 +20,7 @@ NOT_FLOWN = ("fleet.size", "decision.", "search.")
 VOIDING = {"safety.clearance_m", "spray.edge_margin_m"}
 """No check at a clearance sees these, so the planned sorties are withdrawn."""
 SHAPING = {*VOIDING, "drone.swath_m", "drone.min_swath_m", "drone.min_flow_kg_per_min"}
+SHAPING |= {"spray.max_slope_deg"}
 """The passes that are not yet flown must be laid anew."""
 _AS_ONE = ("base.", "wind.")
 

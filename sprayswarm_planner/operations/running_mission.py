@@ -51,6 +51,7 @@ _INPUTS = {
     "zones": "zones",
     "prescription": "doses",
     "parking": "parking places",
+    "terrain": "terrain",
 }
 
 
@@ -182,7 +183,7 @@ class RunningMission:
         return Phase.RUNNING if flying or due else Phase.WAITING
 
     def change(self, old: Job, job: Job) -> None:
-        """Take in new fields, zones, doses or parking, and withdraw the sorties they rule out."""
+        """Take in new fields, zones, doses, parking or terrain, and withdraw what they rule out."""
         table, record = self.table, self.record
         changed = [what for what in _INPUTS if getattr(old, what) != getattr(job, what)]
         if not changed:
@@ -198,7 +199,7 @@ class RunningMission:
                     record.layouts.pop(outline_key(field), None)
         was_dry, record.job, table.unsaved = self.rerouter.airways.dryness.ground, job, True
         self.rerouter.take_job(redrawn)
-        if job.fields != old.fields or not set(old.zones) <= set(job.zones):
+        if {"fields", "terrain"}.intersection(changed) or not set(old.zones) <= set(job.zones):
             self.handover.covered = frozenset()
         self._redose(redosed(old, job))
         self._outdate(self._fields_where_dry_moved(was_dry))

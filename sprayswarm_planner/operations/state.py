@@ -29,6 +29,7 @@ from sprayswarm_planner.operations.relocation import Place, Projection, Shift
 from sprayswarm_planner.operations.replanning.search import Proposal
 from sprayswarm_planner.operations.retuning import at_once, differences, restored, taking
 from sprayswarm_planner.operations.running_mission import RunningMission
+from sprayswarm_planner.operations.surveyor import Survey, Surveyor
 
 _IN_ANSWERS = (
     *("stale_input", "input_repaired", "zone_lifted", "zones_forgotten", "settings_restored"),
@@ -47,11 +48,13 @@ class ControllerState:
         policy: Policy,
         clock: SharedClock,
         persistence: Persistence,
+        survey: Survey | None = None,
     ) -> None:
         self.policy, self.clock, self.persistence = policy, clock, persistence
         self.notices = Notices(lambda: clock.wall_s)
         self.roster = Roster(clock, self.notices, policy.silence_s)
         self.ground = Ground(settings, place, projection, clock, self.notices, persistence)
+        self.surveyor = Surveyor(survey, self.notices)
         self.run: RunningMission | None = None
         self.listening_until_wall_s = 0.0
         """After a restart, nothing is decided until every drone has had time to report."""
@@ -100,6 +103,7 @@ class ControllerState:
         """What an answer must name, beside the warnings of its plan and its fleet."""
         names = (*_IN_ANSWERS, *["load_changed"] * dispatched)
         texts = [notice.message for notice in self.notices.current() if notice.name in names]
+        texts += self.surveyor.warnings
         return [text for text in (*texts, self.ground.remark(), self.persistence.failure) if text]
 
     def read_clock(self) -> None:
@@ -138,7 +142,9 @@ class ControllerState:
 
     def follow(self, old: Job) -> None:
         """Have the mission take in the ground and the parking, if they are no longer these."""
-        if self.run:
+        under_way = [flight.sortie for flight in self.run.table.under_way()] if self.run else []
+        self.ground.lay(self.surveyor.terrain_for(self.job, self.settings, under_way))
+        if self.run and self.job is not old:
             self.run.change(old, self.job)
 
     def configure(self, settings: Settings) -> None:

@@ -8,6 +8,7 @@ from random import Random
 
 from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.model.sortie import Sortie
+from sprayswarm_planner.model.terrain import LEVEL, Terrain
 from sprayswarm_planner.model.trajectory import M2_PER_HA, Kind, Waypoint
 from sprayswarm_planner.operations.paths import SAME_M, Profile
 from sprayswarm_planner.simulation.log import Trail
@@ -24,15 +25,25 @@ _MARK_M = 0.25
 class Airframe:
     """The pump meters by the distance flown, so the dose is even whatever the speed."""
 
-    def __init__(self, sortie: Sortie, settings: Settings, time_s: float, noise: Random) -> None:
-        """It leaves with the sortie's `payload_kg` aboard."""
+    def __init__(
+        self,
+        sortie: Sortie,
+        settings: Settings,
+        time_s: float,
+        noise: Random,
+        terrain: Terrain = LEVEL,
+    ) -> None:
+        """It leaves with the sortie's `payload_kg` aboard.
+
+        Where the terrain says nothing, the ground is taken to be the floor of its waypoints.
+        """
         path, drone = sortie.trajectory, settings.drone
         self.pilot: Pilot = (
             RealPilot(path, drone, time_s, noise)
             if drone.acceleration_mps2
             else IdealPilot(path, drone, time_s)
         )
-        self.here = Waypoint(*path[0][:3], time_s)
+        self.here = Waypoint(*path[0][:3], time_s, floor_m=path[0].floor_m)
         self.trail = Trail(self.here, _TRAIL_M if drone.acceleration_mps2 else 1e-6)
         self.loaded_kg = self.payload_kg = min(sortie.payload_kg, drone.tank_kg)
         self.battery_fraction = 1.0
@@ -42,7 +53,14 @@ class Airframe:
         self.spraying = False
         self.speed_share = self.battery_share = self.tank_share = 1.0
         self._settings, self._profile, self._given_up = settings, Profile(path), False
-        self._wind = _mean_wind(settings)
+        self._wind, self._terrain = _mean_wind(settings), terrain
+
+    @property
+    def sensed(self) -> tuple[float, float, float]:
+        """Where it takes itself to be: east, north and above the ground."""
+        x_m, y_m, altitude_m = self.pilot.sensed
+        height_m = 0.0 if self.pilot.landed else altitude_m - self._ground_m(x_m, y_m)
+        return x_m, y_m, max(height_m, 0.0)
 
     def follow(self, sortie: Sortie) -> None:
         """Go on along these waypoints, from the distance already flown."""
@@ -52,18 +70,26 @@ class Airframe:
     def land(self) -> None:
         """Give up the sortie, and come straight down."""
         self._given_up = True
-        self.pilot.land()
+        self.pilot.land(self._ground_m)
 
     def fly(self, until_s: float) -> None:
         pilot = self.pilot
         while not pilot.landed and pilot.advance(until_s, self.speed_share):
-            there = Waypoint(pilot.place[0], pilot.place[1], pilot.place[2], pilot.time_s)
+            x_m, y_m, altitude_m = pilot.place
+            floor_m = self._profile.floor_at(pilot.flown_m)
+            if self._given_up:
+                floor_m = altitude_m if pilot.landed else self._ground_m(x_m, y_m)
+            there = Waypoint(x_m, y_m, altitude_m - floor_m, pilot.time_s, floor_m=floor_m)
             while self._move_toward(there, pilot.flown_m):
                 pass
             if not self._given_up:
                 due_s = self._profile.due_s(self.flown_m, there.time_s, _MARK_M)
                 self.lag_s = max(self.lag_s, abs(there.time_s - due_s))
                 self.late_s = there.time_s - due_s
+
+    def _ground_m(self, x_m: float, y_m: float) -> float:
+        ground_m = float(self._terrain.altitudes_at([x_m, y_m])[0]) if self._terrain else math.nan
+        return self._profile.floor_at(self.flown_m) if math.isnan(ground_m) else ground_m
 
     def _move_toward(self, there: Waypoint, flown_m: float) -> bool:
         """Move until the leg ends or the tank runs dry. Returns whether the step goes on."""
@@ -87,9 +113,11 @@ class Airframe:
             used_kg, self.sprayed_m = metres * kg_per_m, profile.sprayed_m[index] - left_m + metres
         is_part = metres < step_m - _TINY
         if is_part:
-            ends = zip(self.here[:4], there[:4], strict=True)
-            x_m, y_m, height_m, time_s = (a + (b - a) * metres / step_m for a, b in ends)
-            there = Waypoint(x_m, y_m, height_m, time_s)
+            ends = zip(
+                (*self.here[:4], self.here.floor_m), (*there[:4], there.floor_m), strict=True
+            )
+            x_m, y_m, height_m, time_s, floor_m = (a + (b - a) * metres / step_m for a, b in ends)
+            there = Waypoint(x_m, y_m, height_m, time_s, floor_m=floor_m)
         self._draw(there, self.payload_kg - used_kg / 2)
         kind = Kind.LANDING if self._given_up else leg.kind
         if self.spraying:
@@ -110,7 +138,8 @@ class Airframe:
         seconds, (square, east, north) = there.time_s - here.time_s, self._wind
         carried = (there.x_m - here.x_m) * east + (there.y_m - here.y_m) * north
         drag_s = rates.drag_share * (square * seconds - 2 * carried) / rates.speed_mps**2
-        spent_mah = per_m * rates.speed_mps * (seconds + drag_s)
+        climb_s = rates.climb_s_per_m * max(there.floor_m - here.floor_m, 0.0)
+        spent_mah = per_m * rates.speed_mps * (seconds + drag_s + climb_s)
         spent = spent_mah / (drone.battery_mah * self.battery_share)
         self.battery_fraction = max(self.battery_fraction - spent, 0.0)
 

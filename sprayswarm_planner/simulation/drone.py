@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import math
 import secrets
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from random import Random
 
 from sprayswarm_planner.model.job import Point
 from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.model.sortie import Sortie
+from sprayswarm_planner.model.terrain import LEVEL, Terrain
 from sprayswarm_planner.operations.protocol import (
     TAKE_OFF_WINDOW_S,
     Heartbeat,
@@ -46,9 +47,13 @@ class SimulatedDrone:
         faults: Iterable[Fault] = (),
         noise: Noise = QUIET,
         yard: Yard | None = None,
+        survey: Callable[[Sortie], Terrain] = lambda _: LEVEL,
     ) -> None:
-        """Whoever gives it a yard steps that. Without one, hands and batteries are endless."""
-        self.name = name
+        """Whoever gives it a yard steps that. Without one, hands and batteries are endless.
+
+        `survey` gives the true ground under a sortie, which it senses and may have to land on.
+        """
+        self.name, self._survey = name, survey
         self._pad, self._settings, self._faults = pad, settings, Faults(faults)
         self._yard = yard or Yard(Settings())
         self._crew = Crew(settings, self._faults, self._yard)
@@ -171,7 +176,8 @@ class SimulatedDrone:
         self._order, self._home = order, order.sortie.waypoints[-1][:2]
         noise = Random(f"{self._settings.search.seed} {self.name} {order.number}")
         loaded = replace(order.sortie, payload_kg=crew.tank_kg)
-        self._airframe = Airframe(loaded, self._settings, leave_s - self._zero_s, noise)
+        terrain = self._survey(loaded)
+        self._airframe = Airframe(loaded, self._settings, leave_s - self._zero_s, noise, terrain)
         self._airframe.battery_fraction = crew.battery_fraction
         self._yard.lend(order.sortie)
         self._status = replace(self._status, sortie=order.number, flown_m=0.0, sprayed_m=0.0)
@@ -213,7 +219,7 @@ class SimulatedDrone:
             self._broken = True
             airframe.land()
         airframe.fly(until_s - self._zero_s)
-        x_m, y_m, height_m = airframe.pilot.sensed
+        x_m, y_m, height_m = airframe.sensed
         self._status = replace(
             self._status,
             position=(x_m, y_m, height_m),
@@ -277,5 +283,6 @@ class SimulatedDrone:
 
 
 def _is_sound(sortie: Sortie) -> bool:
-    numbers = (sortie.payload_kg, *(n for w in sortie.waypoints for n in (*w[:6], w.top_speed_mps)))
+    rows = ((*w[:6], w.top_speed_mps, w.floor_m) for w in sortie.waypoints)
+    numbers = (sortie.payload_kg, *(number for row in rows for number in row))
     return len(sortie.waypoints) > 1 and all(map(math.isfinite, numbers))

@@ -8,8 +8,9 @@ timetable that asks too much leaves it late.
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import accumulate, pairwise
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +20,9 @@ from sprayswarm_planner.model.trajectory import M2_PER_HA, Floats, Kind, Traject
 from sprayswarm_planner.simulation.strokes import Limits, State, Stroke, largest
 
 Place = tuple[float, ...]
+"""x, y and altitude."""
+Ground = Callable[[float, float], float]
+"""The altitude of the ground at x and y."""
 
 CATCH_UP = 1.03
 """How much faster than its limits it flies while it is late."""
@@ -40,6 +44,10 @@ class Goal(NamedTuple):
     place: Place
     flown_m: float
     due_s: float
+    lowest_m: float
+    """The altitude at which the drone would stand on the ground, on this leg."""
+    stretch: float = 1.0
+    """The metres flown for each metre of `flown_m`, which takes no account of the terrain."""
 
 
 @dataclass
@@ -68,14 +76,18 @@ class _Leg:
 
     def progress_m(self, metres: float) -> float:
         span_m = self.goal.flown_m - self.from_m
-        return min(metres if self.on_path else metres * span_m / (self.stroke.metres or 1), span_m)
+        if self.on_path:
+            return min(metres / self.goal.stretch, span_m)
+        return min(metres * span_m / (self.stroke.metres or 1), span_m)
 
 
 class Guidance:
     """Each leg is a stroke from rest to rest, and the next begins before it ends."""
 
     def __init__(self, path: Trajectory, drone: DroneSettings) -> None:
-        self.place: Place = path[0][:3]
+        self.place: Place = path[0].place
+        self.lowest_m = path[0].floor_m
+        """That of the leg being flown."""
         self.flown_m, self.on_path = 0.0, True
         self._drone, self._rate = drone, 1.0
         self._legs: list[_Leg] = []
@@ -120,14 +132,17 @@ class Guidance:
             self._goals.insert(0, lead.goal._replace(leg=_dry(entry), place=entry, due_s=0.0))
         self._prepare()
 
-    def land(self) -> None:
+    def land(self, ground: Ground) -> None:
         """Stop, and come straight down."""
         if self._legs:
             self._brake(self._legs[-1])
-        x_m, y_m, height_m = self._end()
-        down = Waypoint(x_m, y_m, height_m, 0.0, kind=Kind.LANDING)
-        heights_m = [_FLARE_M] * (height_m > _FLARE_M) + [0.0]
-        self._goals = [Goal(down, (x_m, y_m, height), self.flown_m, 0.0) for height in heights_m]
+        x_m, y_m, altitude_m = self._end()
+        down, ground_m = Waypoint(x_m, y_m, altitude_m, 0.0, kind=Kind.LANDING), ground(x_m, y_m)
+        heights_m = [_FLARE_M] * (altitude_m > ground_m + _FLARE_M) + [0.0]
+        self._goals = [
+            Goal(down, (x_m, y_m, ground_m + height_m), self.flown_m, 0.0, ground_m)
+            for height_m in heights_m
+        ]
         self._prepare()
 
     def step(self, now_s: float, seconds: float, speed_share: float) -> None:
@@ -154,6 +169,7 @@ class Guidance:
             place = tuple(at - left_m * unit for at, unit in zip(place, leg.unit, strict=True))
             flown_m -= leg.goal.flown_m - leg.from_m - leg.progress_m(metres)
         self.place, self.flown_m, self.on_path = place, max(self.flown_m, flown_m), lead.on_path
+        self.lowest_m = min(leg.goal.lowest_m for leg in self._legs)
         self._legs = [leg for leg in self._legs if leg.left_s > 0]
 
     def _trim(self, lead: _Leg, now_s: float, seconds: float, most: float) -> None:
@@ -185,7 +201,7 @@ class Guidance:
         metres = math.dist(start, goal.place)
         unit = tuple((b - a) / (metres or 1) for a, b in zip(start, goal.place, strict=True))
         limits, pauses_s = _limits(goal.leg, unit, drone), (_TILT_S, _TILT_S)
-        touches_down = kind is Kind.LANDING and goal.place[2] <= 0
+        touches_down = kind is Kind.LANDING and goal.place[2] <= goal.lowest_m
         if kind is Kind.TAKE_OFF:
             limits, pauses_s = limits._replace(jerk_mps3=_THROTTLE_JERK_MPS3), (_SPOOL_UP_S, 0.0)
         elif touches_down:
@@ -193,7 +209,7 @@ class Guidance:
         elif kind is Kind.HOLD:
             pauses_s = (min(goal.due_s - goal.leg.time_s, _SHORTEST_HOLD_S), 0.0)
         rounds = not (touches_down or kind in (Kind.TAKE_OFF, Kind.HOLD))
-        on_path = abs(goal.flown_m - from_m - metres) < _ON_THE_PATH_M
+        on_path = abs((goal.flown_m - from_m) * goal.stretch - metres) < _ON_THE_PATH_M
         stroke = Stroke(State(), metres, limits, pauses_s)
         return _Leg(goal, start, unit, from_m, limits, stroke, rounds, on_path)
 
@@ -209,18 +225,22 @@ class Guidance:
         """As hard as it can. What it flies meanwhile is no progress."""
         metres = leg.stroke.at(leg.clock_s).metres
         reached_m = leg.from_m + leg.progress_m(metres)
-        self._restroke(leg, Goal(_dry(leg.start), leg.start, reached_m, 0.0), metres)
+        goal = Goal(_dry(leg.start), leg.start, reached_m, 0.0, leg.goal.lowest_m)
+        self._restroke(leg, goal, metres)
         leg.rounds = leg.on_path = False
 
 
 def _goals_of(path: Trajectory) -> list[Goal]:
-    legs = list(pairwise(path.corners().waypoints))
-    along_m = accumulate(math.dist(a[:3], b[:3]) for a, b in legs)
-    return [Goal(a, b[:3], m, b.time_s) for (a, b), m in zip(legs, along_m, strict=True)]
+    goals, flown_m = [], 0.0
+    for a, b in pairwise(path.corners().waypoints):
+        counted_m, metres = math.dist(a[:3], b[:3]), math.dist(a.place, b.place)
+        flown_m, stretch = flown_m + counted_m, metres / counted_m if counted_m and metres else 1.0
+        goals.append(Goal(a, b.place, flown_m, b.time_s, min(a.floor_m, b.floor_m), stretch))
+    return goals
 
 
 def _timetable_of(path: Trajectory) -> tuple[Floats, Floats]:
-    return np.append(0, path.length_m.cumsum()), path.time_s.copy()
+    return np.append(0, path.progress_m.cumsum()), path.time_s.copy()
 
 
 def _dry(place: Place) -> Waypoint:
@@ -230,14 +250,15 @@ def _dry(place: Place) -> Waypoint:
 def _place_along(path: Trajectory, flown_m: float) -> Place:
     for goal in _goals_of(path):
         if goal.flown_m > flown_m:
-            back = (goal.flown_m - flown_m) / (math.dist(goal.leg[:3], goal.place) or 1)
-            return tuple(b + back * (a - b) for a, b in zip(goal.leg[:3], goal.place, strict=True))
-    return path[-1][:3]
+            start = goal.leg.place
+            back = (goal.flown_m - flown_m) * goal.stretch / (math.dist(start, goal.place) or 1)
+            return tuple(b + back * (a - b) for a, b in zip(start, goal.place, strict=True))
+    return path[-1].place
 
 
 def _is_ahead(goal: Goal, leg: _Leg) -> bool:
     """Whether the way to a goal keeps to the line of a leg that is being flown."""
-    on_line = leg.place(goal.flown_m - leg.from_m)
+    on_line = leg.place((goal.flown_m - leg.from_m) * leg.goal.stretch)
     is_hold = goal.leg.kind is Kind.HOLD
     return leg.on_path and not is_hold and math.dist(on_line, goal.place) < _ON_THE_PATH_M
 

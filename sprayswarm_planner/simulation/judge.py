@@ -13,6 +13,7 @@ from sprayswarm_planner.flight.verify import measure
 from sprayswarm_planner.flight.verify.legs import Legs
 from sprayswarm_planner.flight.verify.places import place_faults
 from sprayswarm_planner.flight.verify.separation import separation_faults
+from sprayswarm_planner.flight.verify.terrain import TERRAIN_M, terrain_faults
 from sprayswarm_planner.model.day import Charge, Stop
 from sprayswarm_planner.model.drift import dry_ground
 from sprayswarm_planner.model.energy import EnergyModel
@@ -103,7 +104,7 @@ def judge(
         for how, points in (("missed", missed), ("dosed twice", doubled))
         if points > MOST_POINTS
     ]
-    lenient = _as_flyable(settings)
+    lenient = _as_flyable(settings, on_terrain=bool(job.terrain))
     if sorties:
         faults += [fault.text for fault in separation_faults(lenient, sorties, ())]
     places = [stop.place for stop in stops] or [*(stop.place for stop in plan.stops), job.base]
@@ -173,13 +174,17 @@ def as_flown(
     return replace(plan, alternatives=flown, chosen=0, coverage=coverage, convergence=())
 
 
-def _as_flyable(settings: Settings) -> Settings:
+def _as_flyable(settings: Settings, *, on_terrain: bool) -> Settings:
     """The rules with no time margin, and with room for a real aircraft's error of position."""
     names = ["spray.height_m", "transit.height_m", "safety.clearance_m"]
     names += ["safety.separation_m", "safety.vertical_separation_m"]
     values, drone = settings.flat(), settings.drone
     slack_m = _TRACKING_M if drone.acceleration_mps2 else 0.0
     looser = {name: max(float(str(values[name])) - slack_m, 0.0) for name in names}
+    if on_terrain and slack_m:
+        # A corner that is cut on a slope lies over other ground than its waypoint does.
+        for name in names[:2]:
+            looser[name] = max(looser[name] - TERRAIN_M, 0.0)
     # It begins its descent before it is over the pad.
     looser["base.radius_m"] = settings.base.radius_m + 10 * slack_m
     if range_m := settings.safety.max_range_m:
@@ -213,7 +218,8 @@ def _low_flight_faults(job: Job, settings: Settings, sorties: Sequence[Sortie]) 
     found = (
         place_faults(replace(job, zones=()), settings, Legs.of(steered), pads) if steered else ()
     )
-    return [fault.text for fault in found]
+    slack_m = TERRAIN_M + 2 * _TRACKING_M * bool(settings.drone.acceleration_mps2)
+    return [f.text for f in (*found, *terrain_faults(job.terrain, settings, steered, slack_m))]
 
 
 def _drift_faults(

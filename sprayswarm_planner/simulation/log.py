@@ -45,10 +45,16 @@ class Trail:
         points, last, leg = self.points, self.points[-1], like[_LEG]
         if len(points) > 1 and points[-2][_LEG] == leg:
             first, seconds = points[-2], end.time_s - points[-2].time_s
-            due = [a + v * seconds for a, v in zip(first[:3], self._velocity, strict=True)]
-            if math.dist(due, end[:3]) < self._tolerance_m:
+            due = [a + v * seconds for a, v in zip(_position(first), self._velocity, strict=True)]
+            if math.dist(due, _position(end)) < self._tolerance_m:
                 points[-1] = end
                 return
         seconds = (end.time_s - last.time_s) or 1.0
-        self._velocity = tuple((b - a) / seconds for a, b in zip(last[:3], end[:3], strict=True))
-        points[-1:] = [Waypoint(*last[:4], *like[4:8]), end]
+        ends = zip(_position(last), _position(end), strict=True)
+        self._velocity = tuple((b - a) / seconds for a, b in ends)
+        points[-1:] = [Waypoint(*last[:4], *like[4:8], floor_m=last.floor_m), end]
+
+
+def _position(point: Waypoint) -> tuple[float, ...]:
+    """With its height, so that both that and its altitude stay true along a leg."""
+    return *point[:3], point.floor_m

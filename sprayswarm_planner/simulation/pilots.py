@@ -10,7 +10,7 @@ from typing import Protocol
 
 from sprayswarm_planner.model.settings import DroneSettings
 from sprayswarm_planner.model.trajectory import Kind, Trajectory, Waypoint
-from sprayswarm_planner.simulation.guidance import Guidance, Place, top_speed_mps
+from sprayswarm_planner.simulation.guidance import Ground, Guidance, Place, top_speed_mps
 
 TICK_S = 0.1
 _TINY = 1e-9
@@ -40,7 +40,7 @@ class Pilot(Protocol):
     def follow(self, path: Trajectory) -> None:
         """Go on along this path, from the distance already flown."""
 
-    def land(self) -> None:
+    def land(self, ground: Ground) -> None:
         """Give up the path, and come straight down."""
 
     def advance(self, until_s: float, speed_share: float) -> bool:
@@ -68,8 +68,8 @@ class RealPilot:
     def follow(self, path: Trajectory) -> None:
         self._guidance.follow(path)
 
-    def land(self) -> None:
-        self._guidance.land()
+    def land(self, ground: Ground) -> None:
+        self._guidance.land(ground)
 
     def advance(self, until_s: float, speed_share: float) -> bool:
         if self.time_s + TICK_S > until_s + _TINY:
@@ -77,12 +77,14 @@ class RealPilot:
         guidance, self.time_s = self._guidance, self.time_s + TICK_S
         guidance.step(self.time_s, TICK_S, speed_share)
         # On the ground it neither drifts nor is blown about.
-        noise = self._noise if guidance.place[2] > 0 else None
+        lowest_m = guidance.lowest_m
+        noise = self._noise if guidance.place[2] > lowest_m + _TINY else None
         x, y, z = self._axes
         for axis, wanted_m in zip(self._axes, guidance.place, strict=True):
             axis.chase(wanted_m, noise)
-        self.place = (x.at_m, y.at_m, max(z.at_m, 0.0) if noise else 0.0)
-        self.sensed = (x.sensed_m, y.sensed_m, max(z.sensed_m, 0.0)) if noise else guidance.place
+        self.place = (x.at_m, y.at_m, max(z.at_m, lowest_m) if noise else lowest_m)
+        sensed = (x.sensed_m, y.sensed_m, max(z.sensed_m, lowest_m))
+        self.sensed = sensed if noise else guidance.place
         self.flown_m, self.on_path = guidance.flown_m, guidance.on_path
         return True
 
@@ -122,7 +124,7 @@ class IdealPilot:
 
     def __init__(self, path: Trajectory, drone: DroneSettings, time_s: float) -> None:
         self.time_s, self.flown_m, self.on_path = time_s, 0.0, True
-        self.place: Place = path[0][:3]
+        self.place: Place = path[0].place
         self.sensed: Place = self.place
         self._drone = drone
         self._legs: list[tuple[Waypoint, Waypoint, float]] = []
@@ -140,14 +142,14 @@ class IdealPilot:
         self._legs = [(a, b, m) for (a, b), m in zip(pairs, along_m, strict=True)][first:][::-1]
         start, end, end_m = self._legs[-1]
         back = max(end_m - self.flown_m, 0) / (math.dist(start[:3], end[:3]) or 1)
-        entry = _toward(end[:3], start[:3], back)
+        entry = _toward(end.place, start.place, back)
         if math.dist(entry, self.place) > 0.005:
             # The order came after the fork was passed, so it cuts across to the new way.
             self._divert(entry, Kind.TRANSIT)
 
-    def land(self) -> None:
+    def land(self, ground: Ground) -> None:
         self._legs.clear()
-        self._divert((*self.place[:2], 0.0), Kind.LANDING)
+        self._divert((*self.place[:2], ground(*self.place[:2])), Kind.LANDING)
 
     def advance(self, until_s: float, speed_share: float) -> bool:
         if self.time_s >= until_s:
@@ -155,12 +157,12 @@ class IdealPilot:
         start, end, end_m = self._legs[-1]
         quickest_s = max(
             math.dist(self.place[:2], end[:2]) / top_speed_mps(start, self._drone),
-            abs(self.place[2] - end.height_m) / self._drone.climb_mps,
+            abs(self.place[2] - end.altitude_m) / self._drone.climb_mps,
         )
         needed_s = max(end.time_s - self.time_s, quickest_s / speed_share)
         share = min((until_s - self.time_s) / needed_s, 1.0) if needed_s > _TINY else 1.0
         self.on_path = end_m > self.flown_m
-        self.place = self.sensed = _toward(end[:3], self.place, 1 - share)
+        self.place = self.sensed = _toward(end.place, self.place, 1 - share)
         self.time_s = self.time_s + needed_s if share == 1 else until_s
         self.flown_m += share * max(end_m - self.flown_m, 0)
         if share == 1:

@@ -12,6 +12,8 @@ from sprayswarm_planner.flight.pads import place_drones
 from sprayswarm_planner.model.job import Field, Job, Origin, Parking, Point, Zone
 from sprayswarm_planner.model.prescription import Prescription
 from sprayswarm_planner.model.settings import Settings
+from sprayswarm_planner.model.survey import Bounds
+from sprayswarm_planner.model.terrain import Terrain
 from sprayswarm_planner.operations.answers import Answer
 from sprayswarm_planner.operations.briefing import Postmark
 from sprayswarm_planner.operations.controller import Controller
@@ -84,17 +86,7 @@ class Swarm:
         self.clock_s, self.wall_s = 1000.0, 0.0
         self.pads = {drone.name: drone.pad for drone in job.drones or place_drones(job, settings)}
         self.yard = Yard(settings)
-        self.drones = {
-            name: SimulatedDrone(
-                name,
-                pad,
-                settings,
-                faults=(faults or {}).get(name, ()),
-                noise=noise,
-                yard=self.yard,
-            )
-            for name, pad in self.pads.items()
-        }
+        self.drones = {name: self._drone(name, (faults or {}).get(name, ())) for name in self.pads}
         self.truck = Truck(settings, self.pads, self.drones)
         self.truck.stand_at(job.start_place, -math.inf)
         self.missions: dict[str, Mission] = {}
@@ -132,6 +124,7 @@ class Swarm:
             policy=self._policy,
             journal=self._store,
             executor=self._executor,
+            survey=self._survey if self.job.terrain else None,
         )
         self.planner_alive = True
 
@@ -204,9 +197,7 @@ class Swarm:
             for entry in self.drones[name].log[-1:]:
                 self.yard.take_back(name, entry.battery_fraction)
         self._retired_counts.pop(name, None)
-        self.drones[name] = SimulatedDrone(
-            name, self.pads[name], self.settings, noise=self._noise, yard=self.yard
-        )
+        self.drones[name] = self._drone(name, ())
         if name in self.missions:
             self.drones[name].receive(self.missions[name])
 
@@ -283,6 +274,21 @@ class Swarm:
             )
         )
         return self.controller.phase
+
+    def _drone(self, name: str, faults: Iterable[Fault]) -> SimulatedDrone:
+        return SimulatedDrone(
+            name,
+            self.pads[name],
+            self.settings,
+            faults=faults,
+            noise=self._noise,
+            yard=self.yard,
+            survey=lambda _: self.job.terrain,
+        )
+
+    def _survey(self, _: Bounds, origin: Origin | None) -> tuple[Terrain, list[str]]:
+        shift = Shift(self._first.origin, origin, self._projection)
+        return shift.terrain(self.job.terrain), []
 
     def _log_of(self, name: str) -> list[Flown]:
         entries = self.drones[name].log[self._retired_counts.get(name, 0) :]

@@ -22,6 +22,7 @@ from sprayswarm_planner.files.export.autopilot import (
     Item,
     do,
 )
+from sprayswarm_planner.files.export.heights import height_of
 from sprayswarm_planner.files.export.legs import Leg, Step
 from sprayswarm_planner.files.export.pump import Pump
 from sprayswarm_planner.files.frame import Frame
@@ -68,7 +69,8 @@ class MissionWriter:
                 speed_item(kind, self.drone.climb_mps) for kind in (CLIMB_SPEED, DESCENT_SPEED)
             ]
         commands = [NAV_TAKEOFF, *[NAV_WAYPOINT] * (len(legs) - 2), NAV_LAND]
-        places, set_mps = self._places([leg.end for leg in legs]), 0.0
+        pad, set_mps = legs[0].start, 0.0
+        places = self._places([leg.end for leg in legs], pad)
 
         for index, (leg, command, place) in enumerate(zip(legs, commands, places, strict=True)):
             steps = leg.steps if index in stepped else (leg.whole,)
@@ -80,7 +82,7 @@ class MissionWriter:
                 items.append(speed_item(GROUND_SPEED, speed_mps))
                 set_mps = speed_mps if leg.whole.seconds > _BRIEF_S else 0.0
             for before, step in pairwise(steps):
-                items += [self._wait(before, step), self.pump.item(step)]
+                items += [self._wait(before, step, pad), self.pump.item(step)]
             pumping = self.pump.item(steps[-1])
 
             radius_m = self.autopilot.acceptance_radius_m if command == NAV_WAYPOINT else 0.0
@@ -88,11 +90,11 @@ class MissionWriter:
             items.append(Item(command, params, FRAMES[self.heights]))
         return items
 
-    def _wait(self, before: Step, step: Step) -> Item:
+    def _wait(self, before: Step, step: Step, pad: Waypoint) -> Item:
         """What puts off the next command while the drone flies on. A waypoint would slow it."""
         if self.autopilot is ARDUPILOT:
             return do(CONDITION_DELAY, round(before.seconds, 2))
-        (place,) = self._places([step.start])
+        (place,) = self._places([step.start], pad)
         return Item(CONDITION_GATE, (0.0, 0.0, 0.0, 0.0, *place), FRAMES[self.heights])
 
     def _hold_s(self, leg: Leg) -> float:
@@ -101,10 +103,13 @@ class MissionWriter:
             return 0.0
         return round(leg.whole.seconds - 0.001, self.autopilot.hold_digits) + 0.0
 
-    def _places(self, points: Sequence[Waypoint]) -> list[tuple[float, float, float]]:
+    def _places(
+        self, points: Sequence[Waypoint], pad: Waypoint
+    ) -> list[tuple[float, float, float]]:
         degrees = self.frame.to_wgs84(np.array([point[:2] for point in points])).round(7).tolist()
         return [
-            (lat, lon, round(p.height_m, 2)) for (lon, lat), p in zip(degrees, points, strict=True)
+            (lat, lon, height_of(p, pad, self.heights))
+            for (lon, lat), p in zip(degrees, points, strict=True)
         ]
 
 

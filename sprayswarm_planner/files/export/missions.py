@@ -15,6 +15,7 @@ from sprayswarm_planner.files.export.fence import (
     fence_for,
     radius_for,
 )
+from sprayswarm_planner.files.export.heights import height_notes, height_warnings
 from sprayswarm_planner.files.export.items import MissionWriter
 from sprayswarm_planner.files.export.legs import legs_of
 from sprayswarm_planner.files.export.names import mark_of, sortie_names
@@ -29,11 +30,6 @@ from sprayswarm_planner.model.plan import Plan
 from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.model.sortie import Sortie
 from sprayswarm_planner.model.words import some
-
-_HEIGHTS = {
-    "home": "Heights are above home, the pad, so the ground must be level with it.",
-    "terrain": "Heights are above the terrain, so the drone needs a rangefinder or terrain data.",
-}
 
 
 @dataclass(frozen=True)
@@ -63,7 +59,7 @@ def mission_texts(plan: Plan, frame: Frame, kind: str, options: MissionOptions) 
     if options.heights == "terrain" and not autopilot.follows_terrain:
         raise InputError(
             f"{autopilot.name} refuses a mission with heights above the terrain. "
-            "Use --heights home, on level ground only."
+            "Use --heights home, on level ground or for a plan made with --terrain."
         )
     pump = pump_for(options.pump, autopilot, typed, options.pump_output, options.pump_curve)
     flights = [legs_of(sortie, settings) for sortie in plan.sorties]
@@ -111,7 +107,9 @@ def mission_texts(plan: Plan, frame: Frame, kind: str, options: MissionOptions) 
         warnings.append(f"A WPL file holds no fence. Use --format qgc to fence {fenced}.")
     if unfenced:
         warnings.append(_unfenced_warning(sorted(unfenced), options.max_fence_vertices))
-    notes = (f"The missions are for {autopilot.name}.", _HEIGHTS[options.heights], *pump.notes())
+    warnings += height_warnings(plan, options.heights)
+    notes = [f"The missions are for {autopilot.name}."]
+    notes += [*height_notes(plan, options.heights, autopilot), *pump.notes()]
     return Texts(files | pump.files(), (*notes, *_set_up(typed, autopilot, kind)), tuple(warnings))
 
 

@@ -63,7 +63,7 @@ local function look_back()
     end
     local command = item:command()
     if command == NAV_WAYPOINT or command == NAV_TAKEOFF then
-      leg.start = leg.start or place_of(item)
+      leg.start, leg.start_height_m = leg.start or place_of(item), leg.start_height_m or item:z()
     elseif command == DO_CHANGE_SPEED and item:param1() == GROUND_SPEED then
       leg.speed_mps = leg.speed_mps or item:param2()
     elseif command == DO_SEND_SCRIPT_MESSAGE and item:param1() == MESSAGE and not leg.kg_per_m then
@@ -159,9 +159,11 @@ end
 local function along_pass_m(pass, here)
   local along_m, across_m, length_m = measure(pass, here)
   local slack_m = CORNER_RADIUS_M + 0.5
+  local share = math.min(math.max(along_m / length_m, 0), 1)
+  local height_m = pass.start_height_m + share * (pass.height_m - pass.start_height_m)
   -- A rangefinder's height is not known here, so without terrain data the height goes unchecked.
   local off_height = here:change_alt_frame(pass.frame)
-    and math.abs(here:alt() / 100 - pass.height_m) > slack_m
+    and math.abs(here:alt() / 100 - height_m) > slack_m
   local off_ends = along_m < -slack_m or along_m > length_m + slack_m
   if off_height or off_ends or across_m > math.max(pass.swath_m / 2, CORNER_RADIUS_M) then
     return nil

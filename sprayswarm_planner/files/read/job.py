@@ -5,7 +5,6 @@ from __future__ import annotations
 import gc
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
 from typing import NamedTuple
 
 import shapely
@@ -37,7 +36,6 @@ from sprayswarm_planner.files.repair import (
 )
 from sprayswarm_planner.model.job import Field, Job, Origin, Parking
 from sprayswarm_planner.model.settings import Settings
-from sprayswarm_planner.model.survey import ground_needed
 
 _REGION_DEG = 2
 """A frame is true to 0.01% in area across a region this wide."""
@@ -141,11 +139,9 @@ def read_job(
         is_farm=lambda source: is_within(source, distinct(paths)),
         is_whole_farm=not only,
     )
-    job = Job(fields, zones, local_base, origin, prescription=doses, parking=places)
-    if model:
-        heights, remarks = model.window(ground_needed(job, settings or Settings()), origin)
-        job, warnings = replace(job, terrain=heights), warnings + remarks
-    return replace(job, warnings=tuple(dict.fromkeys(warnings)))
+    notes = tuple(dict.fromkeys(warnings))
+    job = Job(fields, zones, local_base, origin, warnings=notes, prescription=doses, parking=places)
+    return model.laid_under(job, settings or Settings()) if model else job
 
 
 def read_contents(

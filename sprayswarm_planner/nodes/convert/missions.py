@@ -18,6 +18,8 @@ from sprayswarm_planner.nodes.convert.stamps import MAP, from_stamp, header, to_
 from sprayswarm_planner.operations.protocol import Clearance, Heartbeat, Mission, Order
 
 _UPRIGHT_M = 1e-6
+_DECIMALS = 9
+"""Enough to undo the error of adding a height to a floor."""
 
 
 def mission_to_message(
@@ -45,10 +47,15 @@ def mission_from_message(message: Any) -> Mission:
     return Mission(message.mission_id, message.revision, drone, start_s, orders, late_s)
 
 
+def origin_in(mission: Any) -> Origin | None:
+    return Origin(mission.origin_latitude, mission.origin_longitude) if mission.has_origin else None
+
+
 def sortie_to_message(sortie: Sortie, number: int) -> Any:
     path = sortie.trajectory
-    speeds_mps = [*path.per_second(path.length_m).tolist(), 0.0]
+    speeds_mps = [*path.per_second(path.progress_m).tolist(), 0.0]
     flows_kg_per_min = [*path.per_second(60 * path.liquid_kg).tolist(), 0.0]
+    has_altitudes = bool(path.floor_m.any())
     waypoints = [
         msg.Waypoint(
             position=point(*here[:3]),
@@ -63,6 +70,8 @@ def sortie_to_message(sortie: Sortie, number: int) -> Any:
             on_ramp=here.on_ramp,
             cut_m=here.cut_m,
             doubt_s=here.doubt_s,
+            has_altitude=has_altitudes,
+            altitude_m=here.altitude_m if has_altitudes else 0.0,
         )
         for here, speed_mps, flow_kg_per_min in zip(
             path.waypoints, speeds_mps, flows_kg_per_min, strict=True
@@ -90,19 +99,28 @@ def _waypoint(w: Any) -> Waypoint:
     kind = Kind(w.kind) if w.kind < len(Kind) else Kind.UNNAMED
     place = (w.position.x, w.position.y, w.position.z, w.time_s)
     spray = (w.swath_m, w.rate_kg_per_ha, w.field)
-    return Waypoint(*place, *spray, kind, w.top_speed_mps, w.on_ramp, w.cut_m, w.doubt_s)
+    floor_m = round(w.altitude_m - w.position.z, _DECIMALS) if w.has_altitude else 0.0
+    return Waypoint(*place, *spray, kind, w.top_speed_mps, w.on_ramp, w.cut_m, w.doubt_s, floor_m)
 
 
-def path_message(mission: Mission, time_s: float, stop: int = 0, frame_id: str = MAP) -> Any:
+def path_message(
+    mission: Mission,
+    time_s: float,
+    stop: int = 0,
+    frame_id: str = MAP,
+    *,
+    by_altitude: bool = False,
+) -> Any:
     """The sorties' waypoints, stamped with the clock time at which the drone is due there.
 
-    A path knows no clearance, so it lacks the sorties of the stops after this one.
+    A path knows no clearance, so it lacks the sorties of the stops after this one. Its z is the
+    height above the ground or, `by_altitude`, the altitude.
     """
     poses = [
         PoseStamped(
             header=header(mission.start_s + waypoint.time_s, frame_id),
             pose=Pose(
-                position=point(*waypoint[:3]),
+                position=point(*(waypoint.place if by_altitude else waypoint[:3])),
                 orientation=Quaternion(z=math.sin(yaw / 2), w=math.cos(yaw / 2)),
             ),
         )

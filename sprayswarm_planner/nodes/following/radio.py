@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from typing import Any
 
 from rclpy.clock import Clock as WallClock
 from rclpy.node import Node
@@ -11,9 +10,12 @@ from rclpy.node import Node
 import sprayswarm_planner.msg as msg
 from sprayswarm_planner.following.aircraft import Aircraft
 from sprayswarm_planner.following.follower import Follower
-from sprayswarm_planner.model.job import Origin
 from sprayswarm_planner.nodes.convert.limits import limits_from_message
-from sprayswarm_planner.nodes.convert.missions import heartbeat_from_message, mission_from_message
+from sprayswarm_planner.nodes.convert.missions import (
+    heartbeat_from_message,
+    mission_from_message,
+    origin_in,
+)
 from sprayswarm_planner.nodes.convert.stamps import WGS84
 from sprayswarm_planner.nodes.convert.statuses import status_to_message
 from sprayswarm_planner.nodes.diagnostics import DiagnosticsPublisher
@@ -50,7 +52,7 @@ class Radio:
             follower.aircraft.limits = limits_from_message(message)
         for message in self._missions.take():
             self._frame_id = message.header.frame_id
-            follower.receive_mission(mission_from_message(message), _origin_of(message))
+            follower.receive_mission(mission_from_message(message), origin_in(message))
         for message in self._heartbeats.take():
             follower.receive_heartbeat(heartbeat_from_message(message))
         status = follower.step(self._node.get_clock().now().nanoseconds / 1e9)
@@ -58,7 +60,3 @@ class Radio:
             self._reported_s = status.stamp_s
             frame_id = WGS84 if follower.reading.on_earth else self._frame_id
             self._statuses.publish(status_to_message(status, frame_id))
-
-
-def _origin_of(mission: Any) -> Origin | None:
-    return Origin(mission.origin_latitude, mission.origin_longitude) if mission.has_origin else None

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 from nav_msgs.msg import Path
@@ -25,6 +25,16 @@ _HEARTBEAT_S = 0.2
 _PATHS_S = 0.1
 
 
+@dataclass
+class _Topics:
+    """One drone's publishers."""
+
+    mission: Any
+    path: Any
+    altitude_path: Any = None
+    """Only over terrain."""
+
+
 class Orders:
     def __init__(self, node: ConfiguredNode, controller: Controller) -> None:
         self._node, self._controller = node, controller
@@ -34,7 +44,7 @@ class Orders:
         self._told: object = None
         self._limited: object = None
         self._beaten = Heartbeat("", -_HEARTBEAT_S)
-        self._publishers: dict[str, tuple[Any, Any]] = {}
+        self._publishers: dict[str, _Topics] = {}
         self._paths_due: dict[str, Mission] = {}
 
     def send(self, missions: tuple[Mission, ...], heartbeat: Heartbeat, now_s: float) -> None:
@@ -49,7 +59,7 @@ class Orders:
             self._told = (day, origin)
         for mission in missions:
             message = mission_to_message(mission, origin, now_s, frame_id)
-            self._topics(mission.drone)[0].publish(message)
+            self._topics(mission.drone).mission.publish(message)
             self._paths_due[mission.drone] = mission
         last = self._beaten
         changed = replace(heartbeat, valid_until_s=last.valid_until_s) != last
@@ -60,8 +70,11 @@ class Orders:
         deadline_s = time.monotonic() + _PATHS_S
         while self._paths_due and time.monotonic() < deadline_s:
             mission = self._paths_due.pop(next(iter(self._paths_due)))
-            path = path_message(mission, now_s, day.current if day else 0, frame_id)
-            self._topics(mission.drone)[1].publish(path)
+            topics, stop = self._topics(mission.drone), day.current if day else 0
+            topics.path.publish(path_message(mission, now_s, stop, frame_id))
+            if topics.altitude_path:
+                path = path_message(mission, now_s, stop, frame_id, by_altitude=True)
+                topics.altitude_path.publish(path)
 
     def all_sent(self) -> bool:
         return not self._paths_due
@@ -74,10 +87,12 @@ class Orders:
             self._limits.publish(limits_to_message(settings, job, now_s))
             self._limited = limits
 
-    def _topics(self, drone: str) -> tuple[Any, Any]:
+    def _topics(self, drone: str) -> _Topics:
+        create = self._node.create_publisher
         if drone not in self._publishers:
-            self._publishers[drone] = (
-                self._node.create_publisher(msg.Mission, f"{drone}/mission", LATCHED),
-                self._node.create_publisher(Path, f"{drone}/path", LATCHED),
-            )
-        return self._publishers[drone]
+            mission = create(msg.Mission, f"{drone}/mission", LATCHED)
+            self._publishers[drone] = _Topics(mission, create(Path, f"{drone}/path", LATCHED))
+        topics = self._publishers[drone]
+        if self._controller.job.terrain and not topics.altitude_path:
+            topics.altitude_path = create(Path, f"{drone}/altitude_path", LATCHED)
+        return topics

@@ -12,6 +12,7 @@ from rclpy.clock import Clock as WallClock
 from sprayswarm_planner.files.frame import reprojected
 from sprayswarm_planner.files.journal import Journal
 from sprayswarm_planner.model.settings import Settings
+from sprayswarm_planner.nodes.frames import terrain_model_of
 from sprayswarm_planner.nodes.options import naming_foreign
 from sprayswarm_planner.nodes.parameters import ConfiguredNode
 from sprayswarm_planner.nodes.planning.inputs import Inputs
@@ -36,7 +37,7 @@ _AT_REST = (Phase.IDLE, Phase.ABORTED, Phase.COMPLETE)
 class PlannerNode(ConfiguredNode):
     def __init__(self) -> None:
         super().__init__("planner")
-        self._pace = Pace(self)
+        self._pace, model = Pace(self), terrain_model_of(self.options)
         self._controller = Controller(
             self.settings,
             clock=self.now_s,
@@ -44,6 +45,7 @@ class PlannerNode(ConfiguredNode):
             projection=reprojected,
             policy=Policy(**{name: self.options[name] for name in POLICY_SPECS}),
             journal=self._journal(),
+            survey=model.window if model else None,
         )
         self._origin, self._tf = FrameOrigin(self, self._controller), Tf(self)
         self._inputs = Inputs(self, self._controller, self._origin, self._tf)

@@ -9,10 +9,15 @@ from typing import Any
 from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.msg import Day, DroneStatus, Heartbeat, Mission
 from sprayswarm_planner.nodes.convert.days import day_from_message
-from sprayswarm_planner.nodes.convert.missions import heartbeat_from_message, mission_from_message
+from sprayswarm_planner.nodes.convert.missions import (
+    heartbeat_from_message,
+    mission_from_message,
+    origin_in,
+)
 from sprayswarm_planner.nodes.convert.places import is_frame
 from sprayswarm_planner.nodes.convert.statuses import flown_to_message, status_to_message
 from sprayswarm_planner.nodes.parameters import ConfiguredNode
+from sprayswarm_planner.nodes.simulated.ground import Ground
 from sprayswarm_planner.nodes.simulated.pace import Pace
 from sprayswarm_planner.nodes.simulated.script import parse_drones, parse_fault
 from sprayswarm_planner.nodes.topics import LATCHED, Mailbox
@@ -36,13 +41,19 @@ class DroneNode(ConfiguredNode):
         pads = parse_drones(self.options["drones"])
         faults = [parse_fault(word, pads) for word in self.options["faults"].split()]
         self._radios, noise = [], ROUGH if self.options["noise"] else QUIET
-        self._yard, drones = Yard(self.settings), {}
+        self._yard, drones, ground = Yard(self.settings), {}, Ground(self)
         for name, pad in pads.items():
             own = [fault for drone, fault in faults if drone == name]
             drones[name] = SimulatedDrone(
-                name, pad, self.settings, faults=own, noise=noise, yard=self._yard
+                name,
+                pad,
+                self.settings,
+                faults=own,
+                noise=noise,
+                yard=self._yard,
+                survey=ground.under,
             )
-            self._radios.append(_Radio(self, drones[name]))
+            self._radios.append(_Radio(self, drones[name], ground))
         self._truck, self._stepped_s = Truck(self.settings, pads, drones), math.inf
         self._days = Mailbox(self, Day, "day", LATCHED)
         self._pace = Pace(self)
@@ -81,8 +92,8 @@ def _in_own_frame(node: ConfiguredNode, mailbox: Mailbox) -> Iterator[Any]:
 class _Radio:
     """One drone's topics and services."""
 
-    def __init__(self, node: ConfiguredNode, drone: SimulatedDrone) -> None:
-        self._node, self._drone, name = node, drone, drone.name
+    def __init__(self, node: ConfiguredNode, drone: SimulatedDrone, ground: Ground) -> None:
+        self._node, self._drone, self._ground, name = node, drone, ground, drone.name
         self._status = node.create_publisher(DroneStatus, "fleet_status", 10)
         self._missions = Mailbox(node, Mission, f"{name}/mission", LATCHED)
         node.create_service(InjectFault, f"{name}/inject_fault", self._inject)
@@ -90,6 +101,7 @@ class _Radio:
 
     def step(self, now_s: float, heartbeats: list[protocol.Heartbeat]) -> None:
         for message in _in_own_frame(self._node, self._missions):
+            self._ground.origin = origin_in(message)
             self._drone.receive(mission_from_message(message))
         for heartbeat in heartbeats:
             self._drone.receive(heartbeat)

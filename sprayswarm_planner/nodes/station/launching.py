@@ -57,6 +57,9 @@ def shared_arguments() -> list[Any]:
         argument("rate_from", "The column, product or band that holds the map's rates."),
         argument("rate_unit", "The unit of a map that names none, such as L/ha."),
         argument("crs", "The coordinate system of files that name none; local for metres."),
+        argument("terrain", "An elevation model: a raster, or a folder or archive of tiles."),
+        argument("terrain_crs", "The coordinate system of a model that names none."),
+        argument("terrain_unit", "The unit of heights of a model that names none, such as ft."),
         argument("namespace", "Of all the swarm's nodes and topics."),
         argument("frame_id", "The frame of all positions, and RViz's fixed frame; by default map."),
         argument("plan_file", "Where the planner writes each plan asked for, as plan.json."),
@@ -80,6 +83,9 @@ def read_swarm(given: Mapping[str, str], values: Mapping[str, str]) -> Swarm:
         rate_from=given["rate_from"] or None,
         rate_unit=given["rate_unit"] or None,
         crs=given["crs"] or None,
+        terrain=[given["terrain"]] if given["terrain"] else [],
+        terrain_crs=given["terrain_crs"] or None,
+        terrain_unit=given["terrain_unit"] or None,
     )
 
 

@@ -22,6 +22,7 @@ from sprayswarm_planner.nodes.frames import (
     job_in,
     origin_of,
     read_farm,
+    terrain_model_of,
 )
 from sprayswarm_planner.nodes.options import OPTIONS
 from sprayswarm_planner.nodes.simulated.script import parse_fault
@@ -74,17 +75,26 @@ class Swarm:
         rate_from: str | None = None,
         rate_unit: str | None = None,
         crs: str | None = None,
+        terrain: Sequence[str | Path] = (),
+        terrain_crs: str | None = None,
+        terrain_unit: str | None = None,
     ) -> Swarm:
         """Read a farm. `values` may hold the nodes' options beside the settings."""
         if base:
             latitude, longitude = parse_base(base)
             values = {**values, "base.latitude": latitude, "base.longitude": longitude}
+        of_terrain = {"terrain_crs": terrain_crs, "terrain_unit": terrain_unit}
+        values = {**values, **{key: word for key, word in of_terrain.items() if word}}
+        if terrain:
+            values["terrain"] = [str(Path(path).absolute()) for path in terrain]
+            values |= {"terrain_crs": crs} if crs and not values.get("terrain_crs") else {}
         specs = {name: spec for node in OPTIONS.values() for name, spec in node.items()}
         options = {k: specs[k].coerce(k, v) for k, v in values.items() if k in specs}
         check_origin_given_once(options)
         if "frame_id" in options:
             options["frame_id"] = frame_name(str(options["frame_id"]))
         settings = Settings().updated({k: v for k, v in values.items() if k not in specs})
+        model = terrain_model_of(options)
         lists = {"keep_out": keep_out, "no_spray": no_spray, "prescription": prescription}
         lists["parking"] = parking
         words = {"rate_from": rate_from, "rate_unit": rate_unit}
@@ -100,6 +110,7 @@ class Swarm:
             options |= {key: tuple(str(Path(path).absolute()) for path in paths)} if paths else {}
         options |= {key: word for key, word in {"crs": crs, **words}.items() if word}
         job = read_farm(files, settings, options)
+        job = model.laid_under(job, settings) if model else job
         return cls(job, _based(settings, job, options), options)
 
     def ground(self) -> list[Program]:

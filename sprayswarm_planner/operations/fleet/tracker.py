@@ -178,9 +178,13 @@ class Tracker:
         x_m, y_m, height_m = status.position
         due_s = min(flight.profile.due_s(status.flown_m, at_s), at_s)
         head, _ = flight.sortie.trajectory.split(due_s)
-        top = Waypoint(x_m, y_m, max(height_m, 0.0), 0.0, kind=Kind.LANDING)
+        # Its height may count from the ground or from its waypoints' floor. The higher covers both.
+        (ground_m,) = self._record.job.terrain.altitudes_at([x_m, y_m]).tolist()
+        ground_m = head[-1].floor_m if math.isnan(ground_m) else ground_m
+        floor_m = max(head[-1].floor_m, ground_m)
+        top = Waypoint(x_m, y_m, max(height_m, 0.0), 0.0, kind=Kind.LANDING, floor_m=floor_m)
         motion = Motion(self._record.settings_of(flight))
-        down = timed(Trajectory.of([top, top._replace(height_m=0.0)]), motion)
+        down = timed(Trajectory.of([top, top._replace(height_m=0.0, floor_m=ground_m)]), motion)
         drift = Trajectory.of([head[-1], top._replace(time_s=max(at_s, head.end_s))])
         self._table.order(flight, flight.sortie.rerouted(head.then(drift).then(down)))
         flight.held = flight.sortie

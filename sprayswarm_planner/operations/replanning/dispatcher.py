@@ -67,6 +67,7 @@ class Dispatcher:
             state.run.table.misses.clear()
             state.run.table.passed_over.clear()
         self._find_truck(preview=preview)
+        self._require_terrain()
         run = state.run
         if run and not start_over and run.table.begun() and not run.record.complete:
             blank = replace(self._blank(changes, run, is_asked_for=True), stays=stay)
@@ -175,6 +176,13 @@ class Dispatcher:
             self._state.notices.post("concurrent_request", "", text, mission_id=busy_with)
             raise RefusedError(Code.BUSY, text)
 
+    def _require_terrain(self) -> None:
+        state = self._state
+        state.surveyor.retry()
+        state.follow(state.job)
+        if state.job.fields and state.surveyor.failure:
+            raise RefusedError(Code.BAD_INPUT, state.surveyor.failure)
+
     def _find_truck(self, *, preview: bool) -> None:
         """To ask for a plan is to say that the drones are ready where they stand."""
         state = self._state
@@ -261,6 +269,8 @@ class Dispatcher:
             return "the zones have changed"
         if job.prescription != now.prescription:
             return "the prescription has changed"
+        if job.terrain != now.terrain:
+            return "the terrain has changed"
         for name in differences(snapshot.planner_settings, state.settings):
             if not name.startswith(NOT_FLOWN):
                 return f"{name} has changed"

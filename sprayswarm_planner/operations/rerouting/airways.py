@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 from itertools import groupby
@@ -16,9 +17,11 @@ from shapely.geometry.base import BaseGeometry
 from shapely.ops import nearest_points
 
 from sprayswarm_planner.airspace.airspace import Airspace
+from sprayswarm_planner.airspace.draping import bent, grounded
 from sprayswarm_planner.flight.names import FieldNames
 from sprayswarm_planner.flight.pads import barred_ground
 from sprayswarm_planner.model.energy import EnergyModel
+from sprayswarm_planner.model.errors import UnsafePlanError
 from sprayswarm_planner.model.job import Job, Point, Zone
 from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.model.trajectory import (
@@ -100,8 +103,8 @@ class Airways:
 
     def hop(self, start: Waypoint, end: Waypoint, height_m: float) -> list[Waypoint] | None:
         """The corners from one waypoint until before another: to a height, round the zones, and
-        up or down. An end on the ground is a landing."""
-        places = [start[:3]]
+        up or down. An end on the ground is a landing. None if there is no way."""
+        relief, places = self.airspace.relief, [start[:3]]
         if math.dist(start[:2], end[:2]) > SAME_M:
             corners = self.airspace.route(self.free_near(start[:2]), end[:2])
             if corners and self.strays(corners):
@@ -111,7 +114,21 @@ class Airways:
                 return None
             places += [(x, y, height_m) for x, y in [start[:2], *corners]]
         places = [place for place, _ in groupby([*places, end[:3]])][:-1]
-        hop = [Waypoint(*place, 0.0, kind=Kind.TRANSIT) for place in places]
+        hop = [grounded(Waypoint(*place, 0.0, kind=Kind.TRANSIT), relief) for place in places]
+        if hop and not relief.is_level:
+            # A drone that bridges a hollow climbs from where it is, as far as the ceiling allows.
+            for index, corner in enumerate(hop[:2]):
+                if corner[:2] == start[:2]:
+                    room_m = (
+                        self.settings.transit.max_height_m - corner.height_m if index else math.inf
+                    )
+                    hop[index] = corner._replace(
+                        floor_m=min(start.floor_m, corner.floor_m + room_m)
+                    )
+            try:
+                hop = bent([*hop, end], relief)[:-1]
+            except UnsafePlanError:
+                return None
         if hop and end.height_m <= 0 < hop[-1].height_m:
             hop[-1] = hop[-1]._replace(kind=Kind.LANDING)
         return hop
@@ -153,6 +170,12 @@ class Airways:
         corners = path.corners()
         on_pad = np.logical_and.accumulate((corners.xy_m == corners.xy_m[0]).all(axis=1))
         corners.xy_m[on_pad] = place
+        if self.job.terrain:
+            count, relief = int(on_pad.sum()), self.airspace.relief
+            moved = [grounded(corner, relief) for corner in corners.waypoints[:count]]
+            with suppress(UnsafePlanError):
+                way = bent([*moved, corners[count]], relief)
+                corners = Trajectory.of([*way, *corners.waypoints[count + 1 :]])
         flown = timed(corners, self.airspace.motion).retimed(path.start_s, 1 / pace)
         return self._names.named(flown)
 

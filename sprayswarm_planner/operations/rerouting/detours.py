@@ -12,6 +12,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+from sprayswarm_planner.airspace.draping import grounded
 from sprayswarm_planner.flight.layers import transit_heights
 from sprayswarm_planner.flight.separation import first_clear_delay, may_meet
 from sprayswarm_planner.model.energy import EnergyModel
@@ -75,7 +76,7 @@ def safest_detour(case: Situation, airways: Airways, settings: Settings) -> Deto
         return Detour(thrifty[0][0], "may come too close to another drone")
     kept, _ = case.ahead.dry().split(first_rest_s(case.ahead, airways.airspace.motion))
     here = kept[-1]
-    ground = Waypoint(*airways.free_near(here[:2]), 0.0, 0.0)
+    ground = grounded(Waypoint(*airways.free_near(here[:2]), 0.0, 0.0), airways.airspace.relief)
     hop = airways.hop(here, ground, here.height_m)
     path = airways.flown(case.behind, kept, [*hop, ground] if hop else [here], case.pace)
     return Detour(path, "cannot reach its pad, and lands where it is")

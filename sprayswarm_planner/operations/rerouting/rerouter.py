@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterable
 
 from sprayswarm_planner.flight.separation import may_meet, meets
+from sprayswarm_planner.flight.verify.terrain import departures
 from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.model.trajectory import Trajectory
 from sprayswarm_planner.motion.timing import braking_s
@@ -59,6 +60,11 @@ class Rerouter:
         stop = self._record.stops[flight.sortie.stop].place
         if self.airways.strays(flight.sortie.trajectory.xy_m, stop):
             return "a sortie would go beyond safety.max_range_m"
+        record = self._record
+        if any(
+            departures(flight.sortie.trajectory, record.job.terrain, record.settings_of(flight))
+        ):
+            return "a sortie was planned over other terrain"
         return "a zone appeared" if self.airways.blocked(flight.sortie.trajectory).any() else ""
 
     def others(self, drone: str) -> list[Trajectory]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import shapely
@@ -16,8 +17,9 @@ from sprayswarm_planner.files.read.terrain.mosaic import mosaic
 from sprayswarm_planner.files.read.terrain.rasters import rasters_in
 from sprayswarm_planner.files.read.terrain.tile import Cells, Tile, Window
 from sprayswarm_planner.model.errors import InputError
-from sprayswarm_planner.model.job import Origin
-from sprayswarm_planner.model.survey import Bounds
+from sprayswarm_planner.model.job import Job, Origin
+from sprayswarm_planner.model.settings import Settings
+from sprayswarm_planner.model.survey import Bounds, ground_needed
 from sprayswarm_planner.model.terrain import MAX_CELLS, Terrain, lattice, placement_for
 from sprayswarm_planner.model.trajectory import Floats
 from sprayswarm_planner.model.words import listed
@@ -30,12 +32,17 @@ _MISPLACED = 0.05
 
 
 class TerrainModel:
-    """`crs` and `unit` serve tiles that name none. Raises InputError for one that cannot be used."""
+    """`crs` and `unit` serve tiles that name none. Raises InputError for a useless tile."""
 
     def __init__(self, paths: Paths, crs: str | None = None, unit: str | None = None) -> None:
         self._warnings: list[str] = []
         names = rasters_in(distinct(paths))
         self._tiles = [Tile.of(name, crs, unit, self._warnings) for name in names]
+
+    def laid_under(self, job: Job, settings: Settings) -> Job:
+        """The job with as much of the model as it needs."""
+        terrain, warnings = self.window(ground_needed(job, settings), job.origin)
+        return replace(job, terrain=terrain, warnings=(*job.warnings, *warnings))
 
     def window(self, bounds: Bounds, origin: Origin | None) -> tuple[Terrain, list[str]]:
         """As much as it has of a box in local metres, with what must be said of that."""
@@ -56,7 +63,7 @@ class TerrainModel:
             )
         if tiles[0].system != LOCAL:
             middle = tiles[0].points_of(np.mean([window[:2], window[2:]], axis=0, keepdims=True))
-            points_to_wgs84(middle, Layer(tiles[0].label, []), tiles[0].system, warnings)
+            points_to_wgs84(middle, Layer(tiles[0].label, tiles[0].system, []), tiles[0].system, warnings)
         return terrain, list(dict.fromkeys(warnings))
 
     @property
