@@ -17,7 +17,10 @@ from sprayswarm_planner.report import units
 from sprayswarm_planner.report.day import Day
 from sprayswarm_planner.report.day_data import day_data
 from sprayswarm_planner.report.mission import Mission
+from sprayswarm_planner.report.profiles import profiles_of
+from sprayswarm_planner.report.relief import relief_of
 from sprayswarm_planner.report.script_data import script_data
+from sprayswarm_planner.report.terrain_data import terrain_data
 from sprayswarm_planner.report.tradeoff import TradeOff
 
 _FOLDER = Path(__file__).parent
@@ -26,7 +29,7 @@ _STYLES = ("page", "map", "charts", "paper", "day")
 _SCRIPTS = (
     *("common", "mission", "truck", "chart"),
     *("map_view", "map_paint", "map_dose", "map_stops", "map_marks", "map", "player", "timeline"),
-    *("weight_space", "scatter", "route", "tradeoff", "convergence", "main"),
+    *("weight_space", "scatter", "route", "tradeoff", "convergence"),
 )
 
 
@@ -46,7 +49,10 @@ def _render(plan: Plan, plan_file: str) -> str:
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     mission, trade = Mission(plan), TradeOff(plan)
     day = Day(mission)
-    script = _joined("scripts", _SCRIPTS, ".js")
+    relief, profiles = relief_of(plan), profiles_of(plan)
+    # The page of a level farm carries nothing that only terrain needs.
+    extras = (*(("relief", "map_relief") if relief else ()), *(("profile",) if profiles else ()))
+    script = _joined("scripts", (*_SCRIPTS, *extras, "main"), ".js")
     return environment.get_template("page.html").render(
         plan=plan,
         settings=plan.settings,
@@ -54,10 +60,12 @@ def _render(plan: Plan, plan_file: str) -> str:
         mission=mission,
         day=day,
         trade=trade,
+        relief=relief,
+        profiles=profiles,
         units=units,
         plan_argument=shlex.quote(f"./{plan_file}" if plan_file.startswith("-") else plan_file),
-        data=script_data(mission, trade) | day_data(day),
-        style=_joined("styles", _STYLES, ".css"),
+        data=script_data(mission, trade) | day_data(day) | terrain_data(plan, relief, profiles),
+        style=_joined("styles", (*_STYLES, "terrain") if extras else _STYLES, ".css"),
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
     )

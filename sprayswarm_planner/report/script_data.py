@@ -64,27 +64,27 @@ def _field(view: FieldView, zones: BaseGeometry) -> dict[str, Any]:
         "area": str(units.area(shape.area)),
         "unserved": view.unserved_m2 > 0,
         "label": _middle(shape - zones if zones.intersects(shape) else shape) or _middle(shape),
-        **_outline(shape),
+        **outline(shape),
     }
 
 
 def _zone(zone: Zone) -> dict[str, Any]:
-    return {"name": zone.name, "label": _middle(zone.shape), **_outline(zone.shape)}
+    return {"name": zone.name, "label": _middle(zone.shape), **outline(zone.shape)}
 
 
 def _buffer(plan: Plan) -> dict[str, Any]:
     """The ground that stays dry upwind of the no-spray zones."""
     zones = plan.job.no_spray_zones
     dry = dry_ground(zones, plan.settings) - shapely.union_all([zone.shape for zone in zones])
-    return _outline(shapely.MultiPolygon([p for p in polygons_of(dry) if p.area > _SLIVER_M2]))
+    return outline(shapely.MultiPolygon([p for p in polygons_of(dry) if p.area > _SLIVER_M2]))
 
 
 def _doses(doses: Doses) -> dict[str, Any]:
-    patches = [{"rate": rate, **_outline(shape)} for shape, rate in doses.patches]
+    patches = [{"rate": rate, **outline(shape)} for shape, rate in doses.patches]
     return {"least": doses.least_kg_per_ha, "most": doses.most_kg_per_ha, "patches": patches}
 
 
-def _outline(shape: BaseGeometry) -> dict[str, Any]:
+def outline(shape: BaseGeometry) -> dict[str, Any]:
     """Rings as flat lists of x and y. Holes run against outlines, so shapes can clip as one."""
     parts = list(map(orient, polygons_of(shape)))
     return {

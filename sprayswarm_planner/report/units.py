@@ -49,6 +49,12 @@ def distance(m: float, like_m: float | None = None) -> Quantity:
     return Quantity(f"{m / 1000:,.2f}", "km")
 
 
+def altitudes(lowest_m: float, highest_m: float) -> Quantity:
+    """One altitude or a range, to the metre."""
+    ends = dict.fromkeys(f"{round(m):,}" for m in (lowest_m, highest_m))
+    return Quantity(" to ".join(ends), "m")
+
+
 def energy(mah: float, like_mah: float | None = None) -> Quantity:
     if (like_mah or mah) < 100_000 or mah < 1000:
         return Quantity(_whole(mah), "mAh")

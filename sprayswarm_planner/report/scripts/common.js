@@ -61,6 +61,8 @@ const mix = (from, to, share) => from + (to - from) * share;
 const sum = (values) => values.reduce((total, value) => total + value, 0);
 const percent = (share) => `${Math.round(100 * share)}%`;
 const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
+/** Adding 0 turns a rounded -0 into 0. */
+const metres = (value, digits = 0) => `${(Number(value.toFixed(digits)) + 0).toLocaleString("en", { minimumFractionDigits: digits })}\u00a0m`;
 /** Keeps a right-to-left name from turning the words around it. */
 const isolated = (name) => `\u2068${name}\u2069`;
 

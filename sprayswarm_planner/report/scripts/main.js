@@ -7,6 +7,7 @@ if (sorties.length) {
   startPlayer();
   startPicking(mapView);
 }
+if (data.profiles) startProfile();
 if ($("#scatter")) startTradeOff();
 watch(["layout"], drawConvergence);
 

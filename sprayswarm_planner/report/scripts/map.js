@@ -42,6 +42,7 @@ function startMap() {
       if (patch) words.push(`${doseText(patch.rate)} prescribed`);
       if (pass) words.push(`${doseText(pass.sortie.rate[pass.leg])} sprayed`);
     }
+    if (data.relief && place && !pin) words.push(...groundWords(view.toMetres(...place), under));
     Object.assign($("#map-tip"), { hidden: !words.length, textContent: words.join(" · ") });
   }
 

@@ -22,6 +22,7 @@ function paintMarks(context, view) {
       shifts.some((shift) => label(shape.name, left, top + shift, shape.unserved ? paint.red : colour));
     }
   }
+  if (data.relief) paintAltitudes(context, view, label);
   paintPads(context, view);
   paintPins(context, view);
   if (truckMoves && state.timeS !== null) paintTruck(context, view);
@@ -71,8 +72,8 @@ function labeller(context, pinHeads = []) {
 function paintArrows(context, view, sortie) {
   const head = new Path2D("M5 0-4 4-2 0-4-4z");
   Object.assign(context, { fillStyle: paint.ink, strokeStyle: "#fff", lineWidth: 1.5 });
-  for (let leg = 0; leg < sortie.x.length - 1; leg++) {
-    const [[x0, y0], [x1, y1]] = [leg, leg + 1].map((i) => view.toPixels(sortie.x[i], sortie.y[i]));
+  for (const [leg, end] of straightsOf(sortie)) {
+    const [[x0, y0], [x1, y1]] = [leg, end].map((i) => view.toPixels(sortie.x[i], sortie.y[i]));
     const legible = sortie.swath[leg] ? sortie.swath[leg] * view.pxPerM >= 5 : state.transit;
     if (!legible || Math.hypot(x1 - x0, y1 - y0) < 36) continue;
     context.save();

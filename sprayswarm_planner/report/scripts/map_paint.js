@@ -38,7 +38,9 @@ function paintMap(context, view) {
   const seen = (shapes, marginM) => shapes.filter((shape) => view.sees(shape.box, marginM));
   const [seenFields, seenSorties] = [seen(fields), seen(sorties, 25)];
   paintFields(context, seenFields);
+  if (data.relief) paintRelief(context, px);
   if (state.colourBy === "prescription") paintPatches(context, view, seenFields, px);
+  if (data.relief) paintLandforms(context, view, px);
   paintBuffer(context, px);
   for (const sortie of seenSorties) paintPasses(context, sortie, px);
   paintEdges(context, seenFields, px);
@@ -149,12 +151,13 @@ function paintTransits(context, view, seen) {
   context.globalAlpha = clamp(2.6 / Math.sqrt(shown.length), 0.16, 1);
   context.lineWidth = shown.length > 8 ? 1 : 1.5;
   context.setLineDash([5, 4]);
-  for (const { x, y, swath, colour } of shown) {
+  for (const sortie of shown) {
+    const { x, y, swath, colour } = sortie;
     context.beginPath();
-    for (let leg = 0; leg < x.length - 1; leg++) {
+    for (const [leg, end] of straightsOf(sortie)) {
       if (swath[leg]) continue;
       // Always drawn from the same end, a leg flown there and back does not fill its own gaps.
-      const ends = [leg, leg + 1].sort((a, b) => x[a] - x[b] || y[a] - y[b]);
+      const ends = [leg, end].sort((a, b) => x[a] - x[b] || y[a] - y[b]);
       const part = view.visiblePart(...ends.map((i) => view.toPixels(x[i], y[i])));
       if (!part) continue;
       context.moveTo(...part[0]);

@@ -1,5 +1,7 @@
 // Where each drone is, and how it stands, at any time of the mission.
 
+const IN_LINE_M = 0.02; // Places are rounded to the centimetre.
+
 const sorties = data.sorties.map((sortie, index) => ({
   ...sortie,
   index,
@@ -30,6 +32,23 @@ function awayFrom([x, y], [x0, y0], [x1, y1]) {
   const [east, north, dx, dy] = [x1 - x0, y1 - y0, x - x0, y - y0];
   const share = clamp((dx * east + dy * north) / (east * east + north * north || 1), 0, 1);
   return Math.hypot(dx - share * east, dy - share * north);
+}
+
+/**
+ * The first and last waypoint of each line that the map draws. Terrain bends a line into many short
+ * legs, which are joined again: each alone would have no room for an arrow, or for a gap between dashes.
+ */
+function straightsOf(sortie) {
+  if (sortie.straights) return sortie.straights;
+  const place = (i) => [sortie.x[i], sortie.y[i]];
+  const straights = [];
+  for (let leg = 0; leg < sortie.x.length - 1; leg++) {
+    const last = straights.at(-1);
+    const joins = data.profiles && last && sortie.swath[leg] === sortie.swath[last[0]];
+    if (joins && awayFrom(place(leg), place(last[0]), place(leg + 1)) < IN_LINE_M) last[1] = leg + 1;
+    else straights.push([leg, leg + 1]);
+  }
+  return (sortie.straights = straights);
 }
 
 /** The leg that a sortie is on at a time, and its values there. */
