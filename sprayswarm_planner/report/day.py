@@ -53,11 +53,11 @@ class Day:
         """Whether there is anything to say of where the truck stands."""
         return self.moves or self.plan.job.has_parking
 
-    @property
+    @cached_property
     def has_batteries(self) -> bool:
         return any(sortie.battery is not None for sortie in self.plan.sorties)
 
-    @property
+    @cached_property
     def has_refills(self) -> bool:
         """With no crew or battery to wait for, a refill simply follows each landing."""
         is_limited = bool(self.plan.settings.crew.size) or self.has_batteries
