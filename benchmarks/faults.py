@@ -22,12 +22,13 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("farm", nargs="?", type=Path, default=ROOT / "examples/farm.geojson")
     parser.add_argument("--config", type=Path)
+    parser.add_argument("--terrain", type=Path, nargs="+", default=())
     parser.add_argument("--count", type=int, default=100)
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--only", nargs="+", choices=EVENTS, default=(), help="the events to have")
     args = parser.parse_args()
     settings = read_settings(args.config, REPEATABLE)
-    job = read_job([args.farm], settings)
+    job = read_job([args.farm], settings, terrain=args.terrain)
 
     passed, missed, doubled = 0, 0.0, 0.0
     for seed in range(args.first, args.first + args.count):

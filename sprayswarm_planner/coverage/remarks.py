@@ -10,7 +10,10 @@ SPECK_M2 = 0.25
 """Less ground than this is what rounding leaves."""
 WALLED_IN = "keep-out zones wall it off from the base"
 
-CUT_OFF = "keep-out zones, cliffs too steep to cross or gaps in the terrain model wall it off"
+CUT_OFF = (
+    "it is walled off by keep-out zones, gaps in the terrain model, or cliffs too steep to cross "
+    "under transit.max_height_m"
+)
 NO_DATA = "the terrain model has no data there"
 TOO_STEEP = "the ground is too steep to fly low over; see spray.max_slope_deg"
 _NOTABLE_M2 = 1.0

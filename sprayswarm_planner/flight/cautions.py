@@ -22,9 +22,10 @@ _SKIDS_M = 2.0 * np.array([[1, 0], [0, 1], [-1, 0], [0, -1]])
 
 def cautions(job: Job, settings: Settings, stops: Sequence[Stop]) -> list[str]:
     """The stops are those of all alternatives, since any may be picked."""
+    how = "as low as" if job.terrain else "at"
     found = [
-        f"Drones cross the farm at {settings.transit.height_m:g} m above the ground, over all that "
-        "is not a keep-out zone. Mark anything taller as one, and water as a no-spray zone."
+        f"Drones cross the farm {how} {settings.transit.height_m:g} m above the ground, over all "
+        "that is not a keep-out zone. Mark anything taller as one, and water as a no-spray zone."
         if settings.transit.height_m
         else "transit.height_m is 0, so this plan is only a model. Do not fly it."
     ]

@@ -40,7 +40,6 @@ class Profile:
         self.flown_m: list[float] = [0.0, *lengths_m.cumsum().tolist()]
         self.sprayed_m: list[float] = [0.0, *(lengths_m * (path.swath_m > 0)).cumsum().tolist()]
         self.liquid_kg: list[float] = [0.0, *path.liquid_kg.cumsum().tolist()]
-        self._floors_m: list[float] = path.floor_m.tolist()
         self._tallied: tuple[float, list[tuple[str, float, float]]] = (0.0, [])
 
     @property
@@ -56,7 +55,11 @@ class Profile:
 
     def floor_at(self, flown_m: float) -> float:
         """The altitude that its height counts from, at a place."""
-        return _look_up(flown_m, self.flown_m, self._floors_m)
+        return _look_up(flown_m, self.flown_m, self._floors_m[0])
+
+    def climbed_by(self, flown_m: float) -> float:
+        """How far it has risen with the terrain, without what it has sunk."""
+        return _look_up(flown_m, self.flown_m, self._floors_m[1])
 
     def sprayed_by(self, time_s: float) -> float:
         return _look_up(time_s, self.times_s, self.sprayed_m)
@@ -97,6 +100,12 @@ class Profile:
                 start, end = (_between(a, b, (m - totals[leg]) / length_m) for m in (low, high))
                 area_m2, line = (high - low) * a.swath_m, Pass(start, end, a.swath_m)
                 yield Stretch(a.field, line, area_m2, area_m2 * a.rate_kg_per_ha / M2_PER_HA)
+
+    @cached_property
+    def _floors_m(self) -> tuple[list[float], list[float]]:
+        """Each waypoint's floor, and the running total of the rises."""
+        floors_m = self.path.floor_m
+        return floors_m.tolist(), [0.0, *(floors_m[1:] - floors_m[:-1]).clip(0).cumsum().tolist()]
 
     @cached_property
     def _corners(self) -> tuple[tuple[Waypoint, ...], list[float]]:

@@ -120,7 +120,15 @@ class Airfield:
     """The aircraft are outfitted for the settings. `parameters` then change theirs."""
 
     def __init__(
-        self, fields=(EAST,), changes=None, *, names="a", arm="auto", parameters=None, **link
+        self,
+        fields=(EAST,),
+        changes=None,
+        *,
+        names="a",
+        arm="auto",
+        parameters=None,
+        survey=None,
+        **link,
     ):
         self.settings = SETTINGS.updated(changes or {})
         self.fields = fields
@@ -138,6 +146,7 @@ class Airfield:
             clock=lambda: self.now_s,
             wall=lambda: self.now_s,
             executor=AtOnce(),
+            survey=survey,
         )
         self.controller.set_fields(fields)
         self.is_planner_alive = True

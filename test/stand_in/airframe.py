@@ -31,6 +31,12 @@ class Airframe:
     def __init__(self):
         self.position = self.velocity = ZERO
         self._error = self._error_rate = ZERO
+        self.ground_m = lambda east, north: 0.0
+        """How far the ground is above the place where it was put down."""
+
+    @property
+    def above_ground_m(self):
+        return self.position.up - self.ground_m(self.position.east, self.position.north)
 
     def put(self, place):
         self.position, self.velocity = place, ZERO
@@ -78,6 +84,7 @@ class Airframe:
         self._stay_above_ground()
 
     def _stay_above_ground(self):
-        if self.position.up < 0:
-            self.position = self.position.at_height(0.0)
+        if self.above_ground_m < 0:
+            ground_m = self.ground_m(self.position.east, self.position.north)
+            self.position = self.position.at_height(float(ground_m))
             self.velocity = self.velocity.at_height(0.0)

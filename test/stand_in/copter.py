@@ -175,7 +175,7 @@ class Copter:
             self.begin(Landing(self.airframe, self.parameters))
 
     def _watch_ground(self, step_s):
-        if self.airframe.position.up > 0:
+        if self.airframe.above_ground_m > 0:
             self.is_landed, self._grounded_s = False, 0.0
             return
         if isinstance(self.manoeuvre, TakeOff):

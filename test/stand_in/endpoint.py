@@ -121,7 +121,7 @@ class StandIn:
     def _record(self):
         copter, airframe = self.copter, self.copter.airframe
         lat, lon = copter.earth.units(airframe.position)
-        motion = (lat / 1e7, lon / 1e7, airframe.position.up, airframe.velocity.level_length)
+        motion = (lat / 1e7, lon / 1e7, airframe.above_ground_m, airframe.velocity.level_length)
         state = (copter.mode, copter.is_armed, copter.auto.index)
         self.track.append(Sample(self.now_s, *motion, copter.servos_us.get(PUMP_OUTPUT, 0), *state))
 

@@ -50,7 +50,7 @@ def top_above_pad_m(sortie: Sortie) -> float:
 def _failsafe_notes(plan: Plan, autopilot: Autopilot) -> list[str]:
     """An autopilot's own way home, and its ceiling, know nothing of the hills."""
     ground_m = max(_highest_on_way_home_m(one, plan.job.terrain) for one in plan.sorties)
-    return_m = math.ceil(ground_m + plan.settings.transit.height_m)
+    return_m = math.ceil(round(ground_m, 2) + plan.settings.transit.height_m)
     top_m = math.ceil(max(return_m, *map(top_above_pad_m, plan.sorties)))
     names = ("RTL_ALT, in cm,", "FENCE_ALT_MAX")
     names = names if autopilot is ARDUPILOT else ("RTL_RETURN_ALT", "GF_MAX_VER_DIST")

@@ -121,8 +121,12 @@ class Telemetry:
         due_s = flight.profile.due_s(status.flown_m, at_s, self._slack_m)
         was_due_s = flight.profile.due_s(self.status.flown_m, self.at_s, self._slack_m)
         flying_s = max(at_s - self.at_s, due_s - was_due_s)
-        self._expected_share += draw * flying_s / self._drone.battery_mah
-        flown_share = draw * (at_s - flight.sortie.start_s) / self._drone.battery_mah
+        climb_s, climbed_s = (
+            self._energy.climb_s_per_m * flight.profile.climbed_by(one.flown_m)
+            for one in (status, self.status)
+        )
+        self._expected_share += draw * (flying_s + climb_s - climbed_s) / self._drone.battery_mah
+        flown_share = draw * (at_s - flight.sortie.start_s + climb_s) / self._drone.battery_mah
         self.battery.read(self._expected_share, status.battery_fraction, self._charge - flown_share)
         # A tank that has shown no liquid in the air is not measured.
         self._shows_liquid |= status.payload_kg > 0

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -27,8 +28,16 @@ from sprayswarm_planner.model.words import listed
 MAX_CELLS_READ = 400_000_000
 _FINEST_M = 0.25
 _COARSEST_MERGED_M = 5.0
+_MUCH_COARSER = 2.0
 _MISPLACED = 0.05
 """Of a cell: the most by which the fitted placement may be off."""
+
+
+class _Covering(NamedTuple):
+    cell_m: float
+    tile: Tile
+    cells: Floats
+    """Where the places that were asked for lie on its grid."""
 
 
 class TerrainModel:
@@ -47,11 +56,17 @@ class TerrainModel:
     def window(self, bounds: Bounds, origin: Origin | None) -> tuple[Terrain, list[str]]:
         """As much as it has of a box in local metres, with what must be said of that."""
         places, warnings = lattice(bounds), list(self._warnings)
-        tiles, cells = self._covering(places, origin)
-        to_cells = placement_for(places, cells)
-        cell_m = 1 / math.sqrt(abs(np.linalg.det(to_cells[1:3])))
+        covering = self._covering(places, origin)
+        (cell_m, _, cells), tiles = covering[0], [one.tile for one in covering]
         window, merged = self._reduced(Window.round(cells), cell_m, warnings)
-        altitudes_m = mosaic(tiles, window, merged, warnings)
+        altitudes_m, used = mosaic(tiles, window, merged, warnings)
+        warnings += (
+            f"Where the finer tiles have no data, {one.tile.label} stands in, at a resolution of "
+            f"{one.cell_m:.0f} m. If that is under a field, export with --heights terrain and fly "
+            "with a rangefinder."
+            for one in covering
+            if one.tile.name in used and one.cell_m > _MUCH_COARSER * merged * cell_m
+        )
         altitudes_m, corner = self._trimmed(altitudes_m)
         if not altitudes_m.any():
             warnings.append(f"{self._name} is 0 all over the farm. Check that this is no gap.")
@@ -63,18 +78,20 @@ class TerrainModel:
             )
         if tiles[0].system != LOCAL:
             middle = tiles[0].points_of(np.mean([window[:2], window[2:]], axis=0, keepdims=True))
-            points_to_wgs84(middle, Layer(tiles[0].label, tiles[0].system, []), tiles[0].system, warnings)
+            points_to_wgs84(
+                middle, Layer(tiles[0].label, tiles[0].system, []), tiles[0].system, warnings
+            )
         return terrain, list(dict.fromkeys(warnings))
 
     @property
     def _name(self) -> str:
         return f"The terrain model {listed([tile.label for tile in self._tiles], 2)}"
 
-    def _covering(self, places: Floats, origin: Origin | None) -> tuple[list[Tile], Floats]:
-        """The tiles that reach some places, the finest first; and the places on that one's grid."""
-        found: list[tuple[float, int, Floats]] = []
+    def _covering(self, places: Floats, origin: Origin | None) -> list[_Covering]:
+        """The tiles that reach some of a lattice, the finest first."""
+        found: list[_Covering] = []
         points: dict[tuple[str, int], Floats] = {}
-        for index, tile in enumerate(self._tiles):
+        for tile in self._tiles:
             # Longitudes are taken within half a turn of the tile, whichever way it counts them.
             middle = tile.points_of(np.array([tile.whole[2:]]) / 2)[0]
             key = tile.system, round(middle[0] / 90) if abs(middle[0]) <= 360 else 0
@@ -85,11 +102,11 @@ class TerrainModel:
             cells = tile.cells_of(points[key])
             if all(Window.round(cells).within(tile.whole).shape):
                 spanned = shapely.convex_hull(shapely.multipoints(cells)).area
-                found.append((-round(math.log(spanned), 2), index, cells))
+                cell_m = math.sqrt(np.ptp(places, axis=0).prod() / spanned)
+                found.append(_Covering(cell_m, tile, cells))
         if not found:
             raise self._misses()
-        found.sort(key=lambda one: one[:2])
-        return [self._tiles[index] for _, index, _ in found], found[0][2]
+        return sorted(found, key=lambda one: round(math.log(one.cell_m), 2))
 
     def _reduced(self, window: Window, cell_m: float, warnings: list[str]) -> tuple[Window, int]:
         """And how many cells must be merged each way. The window grows to a multiple of that."""

@@ -12,25 +12,31 @@ from sprayswarm_planner.model.terrain import HIGHEST_M, LOWEST_M, lattice
 _CELLS_AT_ONCE = 1_000_000
 _ALIGNED = 1e-3
 """Of a cell."""
-_FAR_FROM_ZERO_M = 100.0
+_ODD_ZERO_M, _FALSE_ZERO_M = 5.0, 50.0
+"""Cells of 0 are doubted, or taken for no data, if all others are this much higher."""
 _DISAGREEING_M = 2.0
 
 
-def mosaic(tiles: Sequence[Tile], window: Window, merged: int, warnings: list[str]) -> Cells:
+def mosaic(
+    tiles: Sequence[Tile], window: Window, merged: int, warnings: list[str]
+) -> tuple[Cells, set[str]]:
     """A window of the first tile's grid, of which `merged` by `merged` cells become one.
 
     Each tile fills what those before it lack. The window's sides are multiples of `merged`.
+    The names of the tiles that had a part in it come with it.
     """
-    rows, columns = window.shape
+    (rows, columns), used = window.shape, set()
     cells = np.empty((rows // merged, columns // merged), dtype=np.float32)
     height = max(_CELLS_AT_ONCE // (columns * merged), 1) * merged
     for top in range(0, rows, height):
         strip = window._replace(top=window.top + top, bottom=window.top + min(top + height, rows))
         fine = np.full(strip.shape, np.nan, dtype=np.float32)
         for tile in tiles:
-            _fill(fine, _on_grid(tile, tiles[0], strip, warnings), tile, warnings)
+            if _fill(fine, _on_grid(tile, tiles[0], strip, warnings), tile, warnings):
+                used.add(tile.name)
         cells[top // merged : (top + height) // merged] = _merged(fine, merged)
-    return cells
+    # A strip that is all 0 has no high ground to give it away.
+    return _without_false_zeros(cells, tiles[0], warnings), used
 
 
 def _on_grid(tile: Tile, grid: Tile, window: Window, warnings: list[str]) -> Cells:
@@ -45,7 +51,7 @@ def _on_grid(tile: Tile, grid: Tile, window: Window, warnings: list[str]) -> Cel
 
 
 def _resampled(tile: Tile, grid: Tile, window: Window, warnings: list[str]) -> Cells:
-    from rasterio import warp
+    from rasterio import Affine, warp
 
     points = grid.points_of(lattice(window))
     if tile.system != grid.system:
@@ -58,8 +64,8 @@ def _resampled(tile: Tile, grid: Tile, window: Window, warnings: list[str]) -> C
         warp.reproject(
             _altitudes(tile, own, warnings),
             cells,
-            src_transform=tile.transform * tile.transform.translation(*own[:2]),
-            dst_transform=grid.transform * grid.transform.translation(*window[:2]),
+            src_transform=Affine(*tile.transform_of(own)),
+            dst_transform=Affine(*grid.transform_of(window)),
             src_crs=systems[0],
             dst_crs=systems[1],
             src_nodata=np.nan,
@@ -78,17 +84,25 @@ def _altitudes(tile: Tile, window: Window, warnings: list[str]) -> Cells:
             "no data. If its heights are not in metres, give --terrain-unit."
         )
         cells[is_absurd] = np.nan
+    return _without_false_zeros(cells, tile, warnings)
+
+
+def _without_false_zeros(cells: Cells, tile: Tile, warnings: list[str]) -> Cells:
     is_zero = cells == 0
-    if (
-        is_zero.any()
-        and _FAR_FROM_ZERO_M < np.fmin.reduce(cells[~is_zero], initial=np.inf) < np.inf
-    ):
+    lowest_m = np.fmin.reduce(cells[~is_zero], initial=np.inf) if is_zero.any() else np.inf
+    if _FALSE_ZERO_M < lowest_m < np.inf:
         warnings.append(f"{tile.label} has cells of 0 amid high ground, taken for no data.")
         cells[is_zero] = np.nan
+    elif _ODD_ZERO_M < lowest_m < np.inf:
+        warnings.append(
+            f"{tile.label} has cells of 0 well below all others, which are taken for ground. If "
+            "they are gaps, do not fly: make 0 its nodata value, and plan again."
+        )
     return cells
 
 
-def _fill(cells: Cells, more: Cells, tile: Tile, warnings: list[str]) -> None:
+def _fill(cells: Cells, more: Cells, tile: Tile, warnings: list[str]) -> bool:
+    """Whether the tile had anything to add."""
     apart_m = more - cells
     apart_m = apart_m[~np.isnan(apart_m)]
     if apart_m.size and abs(np.median(apart_m)) > _DISAGREEING_M:
@@ -96,7 +110,9 @@ def _fill(cells: Cells, more: Cells, tile: Tile, warnings: list[str]) -> None:
             f"{tile.label} differs by over {_DISAGREEING_M:g} m from a tile that it overlaps, so "
             "the ground steps where one gives way to the other. Check their datums and units."
         )
-    np.copyto(cells, more, where=np.isnan(cells))
+    is_new = np.isnan(cells) & ~np.isnan(more)
+    np.copyto(cells, more, where=is_new)
+    return bool(is_new.any())
 
 
 def _merged(cells: Cells, count: int) -> Cells:

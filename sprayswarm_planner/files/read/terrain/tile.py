@@ -59,12 +59,14 @@ class Tile:
     name: str
     """As GDAL knows it."""
     system: str
-    transform: Any
-    """From columns and rows, counted from its corner, to its coordinate system."""
+    transform: Floats
+    """Two rows, which give x and y from the column, the row and 1. Those count from its corner."""
     whole: Window
     band: int
     scale: float
     offset_m: float
+    gaps_are_zero: bool
+    """GDAL fills with 0 what the tiles of a VRT leave out, unless that has a nodata value."""
 
     @classmethod
     def of(cls, name: str, crs: str | None, unit: str | None, warnings: list[str]) -> Tile:
@@ -89,7 +91,9 @@ class Tile:
             metres = _metres_per_unit(stated, unit, system, label, warnings)
             scale, offset_m = raster.scales[band] * metres, raster.offsets[band] * metres
             whole = Window(0, 0, raster.width, raster.height)
-            return cls(name, system, raster.transform, whole, band + 1, scale, offset_m)
+            transform = np.reshape(raster.transform[:6], (2, 3))
+            is_vague = raster.driver == "VRT" and raster.nodatavals[band] is None
+            return cls(name, system, transform, whole, band + 1, scale, offset_m, is_vague)
 
     @property
     def label(self) -> str:
@@ -97,10 +101,15 @@ class Tile:
 
     def cells_of(self, points: Floats) -> Floats:
         """Columns and rows from its corner, for points of its coordinate system."""
-        return np.column_stack(~self.transform * tuple(points.T))
+        return np.linalg.solve(self.transform[:, :2], (points - self.transform[:, 2]).T).T
 
     def points_of(self, cells: Floats) -> Floats:
-        return np.column_stack(self.transform * tuple(cells.T))
+        return cells @ self.transform[:, :2].T + self.transform[:, 2]
+
+    def transform_of(self, window: Window) -> list[float]:
+        """The same six numbers for one of its windows."""
+        corner = self.points_of(np.array([window[:2]], dtype=np.float64))
+        return list(np.column_stack([self.transform[:, :2], corner.T]).ravel().tolist())
 
     def read(self, window: Window) -> Cells:
         """NaN where it has no data, or does not reach."""
@@ -111,6 +120,8 @@ class Tile:
         with opened(self.name) as raster:
             spans = (part.top, part.bottom), (part.left, part.right)
             stored = raster.read(self.band, window=spans, masked=True, out_dtype=np.float64)
+        if self.gaps_are_zero:
+            stored = np.ma.masked_equal(stored, 0, copy=False)
         rows, columns = part.top - window.top, part.left - window.left
         with np.errstate(over="ignore", invalid="ignore"):
             cells[rows:, columns:][: part.shape[0], : part.shape[1]] = (
