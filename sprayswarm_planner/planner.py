@@ -34,7 +34,7 @@ from sprayswarm_planner.routing.search import judge_for, search
 from sprayswarm_planner.routing.unserved import unserved_by
 
 _SLACKS = (0.005, 0.05, 0.15)
-_SLACKS_ON_TERRAIN = (0.02, 0.06, 0.15)
+_SLACKS_ON_TERRAIN = (0.03, 0.07, 0.15)
 _ALIKE = 0.95
 """Batteries within this share of the best are sound, and routes are sized for all of those."""
 

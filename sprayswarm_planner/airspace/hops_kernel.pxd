@@ -2,7 +2,9 @@ cimport cython
 from sprayswarm_planner.airspace.graph_kernel cimport Graph
 from sprayswarm_planner.airspace.low_kernel cimport LowWays
 from sprayswarm_planner.airspace.relief_kernel cimport Relief
-from sprayswarm_planner.airspace.types cimport Hop, PoseRef, SpotRef, TrackRef, Walk, WalkRef
+from sprayswarm_planner.airspace.types cimport (
+    Hop, PoseRef, SpotRef, StationRef, TrackRef, Walk, WalkRef
+)
 from sprayswarm_planner.motion.motion_kernel cimport Motion
 from sprayswarm_planner.motion.types cimport Move, MoveRef
 
@@ -19,7 +21,7 @@ cdef class Hops:
 
     cdef Hop hop(self, PoseRef a, PoseRef b) noexcept nogil
     cdef Walk walk(self, PoseRef a, PoseRef b, double centre_x, double centre_y) noexcept nogil
-    cdef Hop added_to(self, PoseRef start) noexcept nogil
+    cdef Hop added_to(self, PoseRef start, bint is_exact) noexcept nogil
     cdef double turns_s(self, PoseRef a, PoseRef b) noexcept nogil
     cdef double shortened_s(self, PoseRef part, double whole_m, double overlap_s) noexcept nogil
     cdef bint _must_stop(
@@ -35,6 +37,9 @@ cdef class Hops:
     cdef void _cross(self, WalkRef walk, PoseRef a, PoseRef b) noexcept nogil
     cdef void _go(
         self, WalkRef walk, double x, double y, double height_m, double top_mps
+    ) noexcept nogil
+    cdef void _bend(
+        self, WalkRef walk, SpotRef end, double top_mps, StationRef stations, int room
     ) noexcept nogil
     cdef void _step(self, WalkRef walk, SpotRef to, double top_mps) noexcept nogil
     cdef void _turn(self, WalkRef walk, MoveRef onward, double to_m) noexcept nogil

@@ -7,6 +7,7 @@ from __future__ import annotations
 import cython
 import numpy as np
 from cython.cimports.libc.math import INFINITY, floor, sqrt
+from cython.cimports.libc.stdlib import abort, free, malloc
 from cython.cimports.libc.string import memset
 from cython.cimports.sprayswarm_planner.airspace.low_kernel import LowWays, cuts_into
 from cython.cimports.sprayswarm_planner.airspace.relief_kernel import Relief
@@ -18,6 +19,7 @@ from cython.cimports.sprayswarm_planner.airspace.types import (
     Spot,
     SpotRef,
     Station,
+    StationRef,
     Track,
     TrackRef,
     Walk,
@@ -33,7 +35,7 @@ from cython.cimports.sprayswarm_planner.motion.types import Move, MoveRef
 
 from sprayswarm_planner.model import trajectory
 from sprayswarm_planner.model.settings import Settings
-from sprayswarm_planner.model.trajectory import Floats, Trajectory
+from sprayswarm_planner.model.trajectory import M2_PER_HA, Floats, Trajectory
 
 STANDING_M = cython.declare(cython.double, trajectory.STANDING_M)
 MOST_SAG_M = cython.declare(cython.double, 0.9)
@@ -114,8 +116,8 @@ class Hops:
         walk.hop.seconds += self.climb_s_per_m * climb_m
         return walk
 
-    def added_to(self, start: PoseRef) -> Hop:
-        """What the terrain adds to a whole pass."""
+    def added_to(self, start: PoseRef, is_exact: bool) -> Hop:
+        """What the terrain adds to a whole pass. Unless `is_exact`, a long one is only sampled."""
         walk = cython.declare(Walk)
         self._begin(cython.address(walk), start)
         if self.relief.is_level or start.pass_m == 0:
@@ -124,7 +126,14 @@ class Hops:
         approach_by(cython.address(walk.approach), cython.address(level))
         walk.at_rest = True
         x, y = start.x + start.pass_m * start.east, start.y + start.pass_m * start.north
-        self._go(cython.address(walk), x, y, self.spray_m, start.pass_mps)
+        end = Spot(x, y, self.spray_m, self.relief.ground_m(x, y))
+        room: cython.int = self.relief.room_for(cython.address(walk.at), cython.address(end))
+        room = room if is_exact else min(room, ROUGH_STATIONS)
+        stations = cython.cast(StationRef, malloc(room * cython.sizeof(Station)))
+        if stations == cython.NULL:
+            abort()
+        self._bend(cython.address(walk), cython.address(end), start.pass_mps, stations, room)
+        free(stations)
         walk.hop.metres, walk.hop.waypoints = walk.hop.metres - level.metres, walk.hop.waypoints - 1
         walk.hop.seconds = max(walk.hop.seconds - level.seconds, 0.0)
         walk.hop.seconds += self.climb_s_per_m * (walk.up_m + walk.down_m) / 2
@@ -161,7 +170,7 @@ class Hops:
         pose = cython.declare(Pose)
         for i in range(passes.shape[0]):
             metres: float = self._set_out(cython.address(pose), passes, i, kg_per_m2)
-            seconds += metres / pose.pass_mps + self.added_to(cython.address(pose)).seconds
+            seconds += metres / pose.pass_mps + self.added_to(cython.address(pose), False).seconds
             if i > 0:
                 seconds += self.hop(cython.address(before), cython.address(pose)).seconds
             before = pose
@@ -174,7 +183,7 @@ class Hops:
         pose = cython.declare(Pose)
         for i in range(0 if self.relief.is_level else passes.shape[0]):
             self._set_out(cython.address(pose), passes, i, kg_per_m2)
-            added_s: float = self.added_to(cython.address(pose)).seconds
+            added_s: float = self.added_to(cython.address(pose), False).seconds
             # A pass that is yet to be cut back may run over unknown ground.
             seconds += added_s if added_s < INFINITY else 0.0
         return seconds
@@ -195,13 +204,18 @@ class Hops:
         found = []
         places: cython.double[:, :] = corners.places
         heights_m: cython.double[:] = corners.height_m
+        # The padding stands for the legs before the first and after the last.
+        padded = np.zeros(len(corners) + 1)
+        padded[1 : len(corners)] = corners.swath_m * corners.rate_kg_per_ha / M2_PER_HA
+        kg_per_m: cython.double[:] = padded
         before = cython.declare(Move)
         for i in range(places.shape[0] - 1):
+            beside: float = kg_per_m[i + 1] or max(kg_per_m[i], kg_per_m[i + 2])
             move = self.motion.move(
                 places[i + 1, 0] - places[i, 0],
                 places[i + 1, 1] - places[i, 1],
                 places[i + 1, 2] - places[i, 2],
-                self.motion.transit_mps,
+                self.motion.pass_mps(beside) if beside else self.motion.transit_mps,
             )
             at = Spot(places[i, 0], places[i, 1], heights_m[i], places[i, 2] - heights_m[i])
             a, b = cython.address(before), cython.address(move)
@@ -286,28 +300,32 @@ class Hops:
 
     def _go(self, walk: WalkRef, x: float, y: float, height_m: float, top_mps: float) -> None:
         """Over the ground, by every bend that it asks for."""
-        start: Spot = walk.at
-        end = Spot(x, y, height_m, start.floor_m)
-        if x == start.x and y == start.y:
-            if height_m != start.height_m:
-                self._step(walk, cython.address(end), top_mps)
-            return
-        if not self.relief.is_level:
-            stations = cython.declare(Station[ROUGH_STATIONS])
+        end = Spot(x, y, height_m, walk.at.floor_m)
+        stations = cython.declare(Station[ROUGH_STATIONS])
+        is_upright: cython.bint = x == walk.at.x and y == walk.at.y
+        if not (is_upright or self.relief.is_level):
             end.floor_m = self.relief.ground_m(x, y)
-            a, b = cython.address(start), cython.address(end)
-            count: cython.int = self.relief.follow(a, b, stations, ROUGH_STATIONS)
-            if count == 0:
-                walk.hop.metres = walk.hop.seconds = INFINITY
-                return
-            at: cython.int = stations[0].next
-            while at < count - 1:
-                share: float = stations[at].along_m / stations[count - 1].along_m
-                bend = Spot(a.x, a.y, height_m, stations[at].floor_m)
-                bend.x, bend.y = a.x + share * (x - a.x), a.y + share * (y - a.y)
-                self._step(walk, cython.address(bend), top_mps)
-                at = stations[at].next
-        self._step(walk, cython.address(end), top_mps)
+            self._bend(walk, cython.address(end), top_mps, stations, ROUGH_STATIONS)
+        elif not is_upright or height_m != walk.at.height_m:
+            self._step(walk, cython.address(end), top_mps)
+
+    def _bend(
+        self, walk: WalkRef, end: SpotRef, top_mps: float, stations: StationRef, room: cython.int
+    ) -> None:
+        """It takes for ever over unknown ground."""
+        start: Spot = walk.at
+        count: cython.int = self.relief.follow(cython.address(start), end, stations, room)
+        if count == 0:
+            walk.hop.metres = walk.hop.seconds = INFINITY
+            return
+        at: cython.int = stations[0].next
+        while at < count - 1:
+            share: float = stations[at].along_m / stations[count - 1].along_m
+            x, y = start.x + share * (end.x - start.x), start.y + share * (end.y - start.y)
+            bend = Spot(x, y, end.height_m, stations[at].floor_m)
+            self._step(walk, cython.address(bend), top_mps)
+            at = stations[at].next
+        self._step(walk, end, top_mps)
 
     def _step(self, walk: WalkRef, to: SpotRef, top_mps: float) -> None:
         """One straight leg."""

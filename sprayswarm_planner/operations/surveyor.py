@@ -50,7 +50,8 @@ class Surveyor:
         self.is_waiting = not _agree(self._terrain, job.terrain, under_way)
         if self.is_waiting:
             text = "The sorties under way were planned over other ground than the terrain model's."
-            self._notices.post("terrain_waits", "", f"{text} No drone leaves until all are down.")
+            text += " No drone leaves until all are down."
+            self._notices.post("terrain_waits", "", text, sorties=len(under_way))
         return job.terrain if self.is_waiting else self._terrain
 
     def retry(self) -> None:
@@ -70,12 +71,16 @@ class Surveyor:
             Airspace(replace(job, terrain=terrain), settings)  # Refused here, it fails no tick.
         except InputError as error:
             self.failure = str(error)
-            self._notices.record("terrain_refused", self.failure, Level.ERROR)
+            self._notices.record("terrain_refused", self.failure, Level.ERROR, **_sides(bounds))
             return
         self._terrain, self._box, self.failure = terrain, shapely.box(*bounds), ""
         cell_m = round(max(self._terrain.cell_m), 2)
         text = f"The terrain is read round the fields, in cells of {cell_m:g} m."
         self._notices.record("terrain_taken", text, Level.OK, cell_m=cell_m)
+
+
+def _sides(bounds: Bounds) -> dict[str, int]:
+    return dict(zip(("west_m", "south_m", "east_m", "north_m"), map(round, bounds), strict=True))
 
 
 def _agree(new: Terrain, old: Terrain, sorties: Sequence[Sortie]) -> bool:

@@ -66,7 +66,7 @@ class Chains:
                 link.kg, link.seconds = passes[i, 4], passes[i, 5]
                 link.start.pass_m = link.metres
                 link.start.pass_mps = link.metres / link.seconds if link.seconds > 0 else 1.0
-                link.added = self.hops.added_to(cython.address(link.start))
+                link.added = self.hops.added_to(cython.address(link.start), True)
                 link.seconds += link.added.seconds
                 if i > first_pass[sweep]:
                     link.before = self._upto(i - 1, 1.0, cython.address(end))

@@ -177,7 +177,7 @@ def test_a_flipped_digit_is_noticed_and_the_file_is_kept(journal, path):
 
 
 @pytest.mark.parametrize(
-    ("text", "words"), [('{"sprayswarm_journal": 5}\n', "Upgrade"), ("my notes\n", "no journal")]
+    ("text", "words"), [('{"sprayswarm_journal": 6}\n', "Upgrade"), ("my notes\n", "no journal")]
 )
 def test_a_newer_journal_or_another_file_is_refused(path, text, words):
     path.write_text(text)

@@ -19,6 +19,7 @@ from sprayswarm_planner.model.plan import Alternative, Costs, Coverage, Plan, Pr
 from sprayswarm_planner.model.prescription import Prescription
 from sprayswarm_planner.model.settings import Aircraft, DroneSettings, EnergySettings, Settings
 from sprayswarm_planner.model.sortie import Sortie
+from sprayswarm_planner.model.terrain import Terrain
 from sprayswarm_planner.model.trajectory import Waypoint
 from sprayswarm_planner.motion.motion_kernel import Motion
 from sprayswarm_planner.motion.timing import timed
@@ -97,6 +98,12 @@ def full_sample(origin=ORIGIN):
     return dataclasses.replace(plan, job=job, alternatives=alternatives)
 
 
+def hilly_sample(origin=ORIGIN):
+    plan = full_sample(origin)
+    ground = Terrain.grid([[301.25, math.nan], [-2.5, 0.0]], (-500.0, 500.0), 500.0)
+    return dataclasses.replace(plan, job=dataclasses.replace(plan.job, terrain=ground))
+
+
 def with_a_move(alternative, east_m):
     stops = (
         Stop("yard", (5.0, 6.0), {"drone_1": (0.0, 0.0), "drone_2": (11.0, 0.0)}, 0.0, 10.0),
@@ -108,9 +115,10 @@ def with_a_move(alternative, east_m):
 
 
 @pytest.mark.parametrize("origin", [ORIGIN, None, Origin(-16.8, 179.9999), Origin(0.0, 0.0)])
-def test_a_plan_loads_back_equal(tmp_path, origin):
-    write_plan(full_sample(origin), tmp_path / "plan.json")
-    assert read_plan(tmp_path / "plan.json") == full_sample(origin)
+@pytest.mark.parametrize("made", [full_sample, hilly_sample])
+def test_a_plan_loads_back_equal(tmp_path, origin, made):
+    write_plan(made(origin), tmp_path / "plan.json")
+    assert read_plan(tmp_path / "plan.json") == made(origin)
 
 
 def test_only_what_an_older_reader_would_get_wrong_is_written_in_format_2():
@@ -150,7 +158,7 @@ def test_a_plan_that_lists_no_stop_is_stored_with_its_only_one():
 
 
 def test_the_sample_sets_every_member_of_the_model():
-    plan = full_sample()
+    plan = hilly_sample()
     job = plan.job
     for item in (plan, job, job.fields[0], job.zones[-1], job.drones[0], plan.coverage):
         assert all(getattr(item, f.name) != f.default for f in dataclasses.fields(item))
@@ -174,9 +182,13 @@ def test_a_file_of_format_1_still_opens():
 def test_ramps_kinds_cuts_and_doubts_load_back_equal(origin):
     flown = sortie("drone_1", 23.0)
     flown = flown.rerouted(timed(flown.trajectory, Motion(Settings())).rounded())
+    waypoints = (w._replace(floor_m=300 + i / 8) for i, w in enumerate(flown.waypoints))
+    flown = dataclasses.replace(flown, waypoints=tuple(waypoints))
     assert all(any(w[i] for w in flown.waypoints) for i in range(len(Waypoint._fields)))
     alternatives = tuple(dataclasses.replace(a, sorties=(flown,)) for a in sample().alternatives)
     plan = dataclasses.replace(sample(origin), alternatives=alternatives)
+    job = dataclasses.replace(plan.job, terrain=hilly_sample().job.terrain)
+    plan = dataclasses.replace(plan, job=job)
     assert plan_from_dict(json.loads(json.dumps(plan_to_dict(plan)))) == plan
 
 
@@ -230,7 +242,7 @@ def test_it_reads_as_an_editor_saves_it(tmp_path, encoding):
         ("[" * 200_000, "not a plan's JSON"),
         ('{"format": 1, "chosen": 0, "chosen": 1}', "'chosen' is given twice"),
         ('{"type": "FeatureCollection", "features": []}', "is not a plan"),
-        ('{"format": 4, "all": "new"}', "in format 4, and this release reads up to 3. Upgrade"),
+        ('{"format": 5, "all": "new"}', "in format 5, and this release reads up to 4. Upgrade"),
     ],
     ids=["empty", "torn", "nested", "repeated", "farm", "newer"],
 )
@@ -307,7 +319,7 @@ def places(node, path=()):
 
 @pytest.mark.parametrize("value", [math.inf, 10**400, [[None]], {"x": 1}], ids=type)
 def test_nonsense_in_any_place_is_an_input_error(value):
-    for text in (FORMAT_1.read_text(), json.dumps(plan_to_dict(full_sample()))):
+    for text in (FORMAT_1.read_text(), json.dumps(plan_to_dict(hilly_sample()))):
         for path in places(json.loads(text)):
             with pytest.raises(InputError):
                 plan_from_dict(edited(path, value, text))

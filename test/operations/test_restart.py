@@ -158,7 +158,7 @@ def test_a_journal_that_has_lost_whole_sorties_stops_the_mission(journal, path):
 
 
 def test_a_newer_journal_is_left_alone_and_nothing_is_flown_until_it_is_moved(journal, path):
-    path.write_text('{"sprayswarm_journal": 5}\nfuture\n')
+    path.write_text('{"sprayswarm_journal": 6}\nfuture\n')
     swarm = swarm_of(journal=journal)
     with pytest.raises(RefusedError, match="newer") as caught:
         swarm.request()

@@ -67,9 +67,10 @@ def test_the_drones_follow_the_ground_and_count_their_passes_by_the_map():
 
 def test_the_battery_pays_for_the_climb_as_the_plan_says():
     def used(climb_s_per_m):
-        swarm, plan = started({"energy.climb_s_per_m": climb_s_per_m}, job=HILLY)
+        values = {"energy.climb_s_per_m": climb_s_per_m, "drone.battery_mah": 12000}
+        swarm, plan = started(values, job=HILLY)
         swarm.finish()
-        spent_mah = sum(9000 * (1 - entry.battery_fraction) for entry in swarm.log)
+        spent_mah = sum(12000 * (1 - entry.battery_fraction) for entry in swarm.log)
         assert spent_mah == pytest.approx(plan.totals.energy_mah, rel=0.02)
         return spent_mah
 
