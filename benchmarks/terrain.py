@@ -8,7 +8,7 @@ import math
 import sys
 import tempfile
 from concurrent.futures import ProcessPoolExecutor
-from itertools import pairwise, product
+from itertools import chain, pairwise, product
 from pathlib import Path
 
 import numpy as np
@@ -90,31 +90,51 @@ def audits(args: argparse.Namespace, folder: Path) -> Bars:
 
 
 def slope(args: argparse.Namespace, folder: Path) -> Bars:
-    """A square of 4 ha beside the base, on a plane that rises each way in turn."""
+    """A square of 4 ha beside the base, on a plane that rises each way in turn.
+
+    The recommended plan may trade a further sortie for less energy, so the quickest is shown too.
+    """
     farm = Farm(BASE, (({"name": "square"}, shapely.box(-100, 40, 100, 240)),))
-    level_s = audit_product(farm, BROADACRE, search_flags(args), {"fleet.size": 1})["makespan_s"]
-    heading("30% slope, rising to the", "Passes on the contour", "Makespan over the level's")
-    shares, ratios = [], []
+    level = audit_product(farm, BROADACRE, search_flags(args), {"fleet.size": 1})
+    columns = "Passes on the contour", "Makespan over the level's", "The same, of the quickest rows"
+    heading("30% slope, rising to the", *columns)
+    shares, ratios, quickest = [], [], []
     for name, (east, north) in {"north": (0, 1), "east": (1, 0), "south": (0, -1)}.items():
         plane = lambda x, y, e=east, n=north: 1000 + 0.3 * (e * x + n * y)  # noqa: E731
         audit = audited(farm, write_model(folder / "slope.tif", plane, BASE, 2.0, 600), 1, args)
         legs = (leg for one in audit["plan"]["sorties"] for leg in pairwise(one["waypoints"]))
         rises_m = [abs(b["altitude_m"] - a["altitude_m"]) for a, b in legs if a["swath_m"]]
         shares.append(1 - sum(rises_m) / (0.3 * audit["spray_m"]))
-        ratios.append(audit["makespan_s"] / level_s)
-        row(name, f"{shares[-1]:.0%}", f"{ratios[-1]:.3f}")
-    return {"along the contour": min(shares) > 0.95, "at most 10% slower": max(ratios) <= 1.1}
+        ratios.append(audit["makespan_s"] / level["makespan_s"])
+        quickest.append(quickest_s(audit) / quickest_s(level))
+        row(name, f"{shares[-1]:.0%}", f"{ratios[-1]:.3f}", f"{quickest[-1]:.3f}")
+    return {
+        "along the contour": min(shares) > 0.95,
+        "the recommended plan is at most 10% slower": max(ratios) <= 1.1,
+        "the quickest is at most 10% slower": max(quickest) <= 1.1,
+    }
 
 
-def measured(folder: Path, args: argparse.Namespace, *words: object) -> tuple[float, float]:
-    """The least seconds beyond the search, of a few runs, and the peak megabytes."""
-    runs = [
-        sprayswarm("plan", *words, "--out", folder, *search_flags(args)) for _ in range(REPEATS)
-    ]
-    for run in runs:
+def quickest_s(audit: Audit) -> float:
+    return min(one["makespan_s"] for one in audit["plan"]["alternatives"])
+
+
+def measured(
+    folder: Path, args: argparse.Namespace, *jobs: list[object]
+) -> list[tuple[float, float]]:
+    """For each job, the least seconds beyond the search and the peak megabytes.
+
+    The jobs take turns, since the machine's speed drifts.
+    """
+    flags = "--out", folder, *search_flags(args)
+    rounds = [[sprayswarm("plan", *job, *flags) for job in jobs] for _ in range(REPEATS)]
+    for run in chain(*rounds):
         if run.status not in (0, 3):
             sys.exit(run.errors)
-    return min(run.seconds for run in runs) - args.time_limit, max(run.peak_mb for run in runs)
+    return [
+        (min(run.seconds for run in runs) - args.time_limit, max(run.peak_mb for run in runs))
+        for runs in zip(*rounds, strict=True)
+    ]
 
 
 def made_apart(path: Path, farm: Path, cell_m: float, cells: int) -> Path:
@@ -132,8 +152,9 @@ def speed(args: argparse.Namespace, folder: Path) -> Bars:
     heading("Farm", "Level s", "Over terrain s", "Ratio", "Level MB", "Over terrain MB")
     ratios = []
     for name, (farm, config, model) in farms.items():
-        level_s, level_mb = measured(folder, args, farm, "--config", config)
-        hilly_s, hilly_mb = measured(folder, args, farm, "--config", config, "--terrain", model)
+        level = [farm, "--config", config]
+        both = measured(folder, args, level, [*level, "--terrain", model])
+        (level_s, level_mb), (hilly_s, hilly_mb) = both
         ratios.append(hilly_s / level_s)
         times = f"{level_s:.1f}", f"{hilly_s:.1f}", f"{ratios[-1]:.2f}"
         row(name, *times, f"{level_mb:.0f}", f"{hilly_mb:.0f}")
@@ -145,7 +166,8 @@ def memory(args: argparse.Namespace, folder: Path) -> Bars:
     heading("Cells of 1 m", "File MB", "Beyond the search s", "Peak MB")
     for cells in (2_000, 20_000):
         model = made_apart(folder / "wide.tif", farm, 1.0, cells)
-        seconds, peak_mb = measured(folder, args, farm, "--config", BROADACRE, "--terrain", model)
+        job = [farm, "--config", BROADACRE, "--terrain", model]
+        ((seconds, peak_mb),) = measured(folder, args, job)
         row(f"{cells:,}²", f"{model.stat().st_size / 1e6:,.0f}", f"{seconds:.1f}", f"{peak_mb:.0f}")
         peaks_mb.append(peak_mb)
     return {

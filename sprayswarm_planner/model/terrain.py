@@ -112,10 +112,12 @@ class Terrain:
         column = np.where(is_on, column, 0).clip(0, columns - 1)
         row = np.where(is_on, row, 0).clip(0, rows - 1)
         left, top = column.astype(np.intp), row.astype(np.intp)
-        right, bottom = np.minimum(left + 1, columns - 1), np.minimum(top + 1, rows - 1)
         across, down = column - left, row - top
-        near = self.altitudes_m[[top, top, bottom, bottom], [left, right, left, right]]
-        weights = np.array([1 - across, across] * 2) * np.repeat([1 - down, down], 2, axis=0)
+        east, south = left < columns - 1, columns * (top < rows - 1)
+        first = top * columns + left
+        near = self.altitudes_m.take([first, first + east, first + south, first + south + east])
+        both = across * down
+        weights = np.array([1 - across - down + both, across - both, down - both, both])
         if (is_void := np.isnan(near)).any():
             nearest = 2 * (down >= 0.5) + (across >= 0.5)
             is_on &= ~is_void[nearest, np.arange(len(nearest))]
