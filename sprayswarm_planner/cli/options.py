@@ -11,6 +11,7 @@ import click
 from sprayswarm_planner.files.settings_file import read_settings
 from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.settings import Settings
+from sprayswarm_planner.model.units import SYSTEMS
 
 PATH = click.Path(path_type=Path, readable=False)
 """The readers and writers explain what is wrong with a path."""
@@ -105,6 +106,13 @@ pump_curve = click.option(
     help="Measured kg/min at each signal, such as 0:1000,4:1400,12:2000. By default a straight "
     "line from 0 to drone.max_flow_kg_per_min, over 1000 to 2000 us, or -1 to 1 on PX4.",
 )
+units = click.option(
+    "--units",
+    type=click.Choice(SYSTEMS, case_sensitive=False),
+    help="Show litres and hectares, US gallons and acres, or litres and mu or rai. "
+    "By default, kilograms and hectares.",
+)
+"""Gives a name or None, for `Units.named`."""
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 
 

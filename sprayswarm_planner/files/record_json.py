@@ -17,7 +17,7 @@ from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.job import Job, Pass
 from sprayswarm_planner.model.plan import Unserved
 from sprayswarm_planner.model.prescription import Prescription
-from sprayswarm_planner.model.settings import SPECS, Settings
+from sprayswarm_planner.model.settings import DENSITY, LABELS, SPECS, Settings
 from sprayswarm_planner.model.terrain import LEVEL
 from sprayswarm_planner.operations.record import Flight, Handicap, Record
 from sprayswarm_planner.operations.stages import Stage
@@ -33,6 +33,7 @@ _LATER_SETTINGS = {
     **{name: 4 for name in SPECS if name.startswith(("truck.", "crew.", "batteries."))},
     "safety.max_range_m": 4,
     **dict.fromkeys(("spray.max_slope_deg", "energy.climb_s_per_m"), 5),
+    **{name: 6 for name in SPECS if name.startswith((DENSITY, *LABELS))},
 }
 """Each with its first format. A reader refuses settings that it does not know, so these are
 written only if they are set."""

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from sprayswarm_planner.model.errors import InputError
+from sprayswarm_planner.model.units import has_unit, parse_product_rate, parse_rate
 
 Value = bool | int | float | str | tuple[str, ...]
 V = TypeVar("V", bound=Value)
@@ -75,13 +76,43 @@ class Spec:
         return tuple(dict.fromkeys(self._word(name, word) for word in value))
 
 
+class DoseSpec(Spec):
+    """A number of kg/ha, or text with a unit. That stays text until the density is known."""
+
+    def coerce(self, name: str, value: object) -> Value:
+        if has_unit(value):
+            return str(parse_rate(str(value), f"Setting {name}"))
+        try:
+            return super().coerce(name, value)
+        except InputError as error:
+            raise InputError(f"{error} Or give it with its unit, as in 20 L/ha.") from None
+
+
+class LabelSpec(Spec):
+    """Text that people read, which may be all digits."""
+
+    def coerce(self, name: str, value: object) -> Value:
+        return super().coerce(name, str(value) if type(value) is int else value)
+
+
+class ProductRateSpec(LabelSpec):
+    """Text that is empty, or an amount per area."""
+
+    def coerce(self, name: str, value: object) -> Value:
+        text = str(super().coerce(name, str(value) if isinstance(value, float) else value))
+        if text:
+            parse_product_rate(text, f"Setting {name}")
+        return text
+
+
 def setting(
     default: V,
     description: str,
     low: float = -math.inf,
     high: float = math.inf,
     choices: tuple[str, ...] = (),
+    kind: type[Spec] = Spec,
 ) -> V:
     """Declare a member of a group of settings."""
-    metadata: dict[str, Any] = {"spec": Spec(default, description, low, high, choices)}
+    metadata: dict[str, Any] = {"spec": kind(default, description, low, high, choices)}
     return dataclasses.field(default=default, metadata=metadata)

@@ -6,14 +6,27 @@ import dataclasses
 import difflib
 from collections.abc import Mapping
 from dataclasses import dataclass
+from operator import attrgetter
 
 from sprayswarm_planner.model.errors import InputError
-from sprayswarm_planner.model.schema import Spec, Value, setting
+from sprayswarm_planner.model.schema import (
+    DoseSpec,
+    LabelSpec,
+    ProductRateSpec,
+    Spec,
+    Value,
+    setting,
+)
+from sprayswarm_planner.model.units import Rate, parse_product_rate, parse_rate
 
 CRITERIA = ("distance", "energy", "makespan")
 MAX_DRONES = 100
 MAX_BATTERIES = 1000
 MAX_BUFFER_M = 2000
+DOSE = "spray.rate_kg_per_ha"
+DENSITY = "spray.density_kg_per_l"
+LABELS = ("product.", "record.")
+"""These are for work sheets and records, and change no plan."""
 
 
 @dataclass(frozen=True)
@@ -84,7 +97,9 @@ class EnergySettings:
 
 @dataclass(frozen=True)
 class SpraySettings:
-    rate_kg_per_ha: float = setting(25.0, "The dose of a field that names none.", 0.01, 10_000)
+    rate_kg_per_ha: float = setting(
+        25.0, "The dose of a field that names none.", 0.01, 10_000, kind=DoseSpec
+    )
     height_m: float = setting(3.0, "Height of the passes.", 0, 100)
     split_fields: bool = setting(True, "Whether several sorties may share a field.")
     edge_pass: bool = setting(False, "Fly each field's outline, and round its holes.")
@@ -96,6 +111,35 @@ class SpraySettings:
         "dose", "For the rest of a field that a prescription covers.", choices=("dose", "none")
     )
     max_slope_deg: float = setting(45.0, "No pass is flown over steeper terrain.", 1, 80)
+    density_kg_per_l: float = setting(1.0, "Of the mixed liquid, for doses by volume.", 0.5, 2.5)
+    given: Rate | None = dataclasses.field(default=None, compare=False, repr=False)
+    """No setting: the dose as it was given, so that one by volume follows a later density."""
+
+    @property
+    def dose(self) -> float | str:
+        """The dose with the unit that it was given in, or else the number of kg/ha."""
+        if self.given and self.given.kg_per_ha(self.density_kg_per_l) == self.rate_kg_per_ha:
+            return str(self.given)
+        return self.rate_kg_per_ha
+
+
+@dataclass(frozen=True)
+class ProductSettings:
+    name: str = setting("", "The product in the mix.", kind=LabelSpec)
+    authorisation: str = setting("", "Its authorisation or registration number.", kind=LabelSpec)
+    rate: str = setting("", "Its rate at the default dose, as 1.5 L/ha.", kind=ProductRateSpec)
+
+    @property
+    def parsed_rate(self) -> Rate | None:
+        return parse_product_rate(self.rate, "Setting product.rate") if self.rate else None
+
+
+@dataclass(frozen=True)
+class RecordSettings:
+    crop: str = setting("", "What grows in the fields.", kind=LabelSpec)
+    crop_code: str = setting("", "Its EPPO code, such as TRZAW.", kind=LabelSpec)
+    growth_stage: str = setting("", "Its BBCH stage, such as 31.", kind=LabelSpec)
+    operator: str = setting("", "Who applies the product.", kind=LabelSpec)
 
 
 @dataclass(frozen=True)
@@ -167,6 +211,8 @@ class Settings:
     truck: TruckSettings = TruckSettings()
     crew: CrewSettings = CrewSettings()
     batteries: BatterySettings = BatterySettings()
+    product: ProductSettings = ProductSettings()
+    record: RecordSettings = RecordSettings()
 
     def __post_init__(self) -> None:
         values = self.flat()
@@ -200,16 +246,18 @@ class Settings:
 
     def flat(self) -> dict[str, Value]:
         """Every value by its dotted name."""
-        groups = dataclasses.asdict(self)
-        return {f"{group}.{key}": v for group, keys in groups.items() for key, v in keys.items()}
+        return dict(zip(SPECS, _EVERY_VALUE(self), strict=True))
 
     def updated(self, values: Mapping[str, object]) -> Settings:
         """A copy with the values of these dotted names changed.
 
         To set `transit.height_m` to 0 is to ask for a model that never leaves the ground, such as
         the paper's. Its aircraft is the ideal one, unless an acceleration is set with it.
+
+        The dose may be text with a unit, such as `20 L/ha`. One by volume is converted by the
+        density, whether that is set before it, with it or in a later copy.
         """
-        changes: dict[str, dict[str, Value]] = {}
+        changes: dict[str, dict[str, object]] = {}
         for name, value in values.items():
             if name not in SPECS:
                 raise InputError(f"There is no setting {name!r}. Did you mean {_nearest(name)}?")
@@ -217,6 +265,8 @@ class Settings:
             changes.setdefault(group, {})[key] = SPECS[name].coerce(name, value)
         if changes.get("transit", {}).get("height_m") == 0:
             changes.setdefault("drone", {}).setdefault("acceleration_mps2", 0.0)
+        if DOSE in values or DENSITY in values:
+            changes["spray"] |= _dosed(self.spray, changes["spray"])
         groups = {g: dataclasses.replace(getattr(self, g), **keys) for g, keys in changes.items()}
         return dataclasses.replace(self, **groups)
 
@@ -252,10 +302,31 @@ SPECS: dict[str, Spec] = {
     f"{group.name}.{member.name}": member.metadata["spec"]
     for group in dataclasses.fields(Settings)
     for member in dataclasses.fields(group.default)  # type: ignore[arg-type]
+    if member.metadata
 }
 """Every setting's declaration, by its dotted name."""
+_EVERY_VALUE = attrgetter(*SPECS)
+
+
+def _dosed(spray: SpraySettings, changes: Mapping[str, object]) -> dict[str, object]:
+    """The dose in kg/ha, and as it was given, once these changes are made."""
+    dose = changes.get("rate_kg_per_ha", spray.dose)
+    if not isinstance(dose, str):
+        return {"given": None}
+    given, spec = parse_rate(dose, f"Setting {DOSE}"), SPECS[DOSE]
+    kg_per_ha = given.kg_per_ha(float(str(changes.get("density_kg_per_l", spray.density_kg_per_l))))
+    if not spec.low <= kg_per_ha <= spec.high:
+        raise InputError(
+            f"Setting {DOSE} is {dose!r}, which is {kg_per_ha:.4g} kg/ha. Give the dose of the "
+            f"mixed liquid, from {spec.low:g} to {spec.high:g} kg/ha."
+        )
+    return {"rate_kg_per_ha": kg_per_ha, "given": given}
 
 
 def _nearest(name: str) -> str:
-    same_key = [known for known in SPECS if known.split(".")[1] == name.rsplit(".", 1)[-1]]
+    key = name.lower().rsplit(".", 1)[-1]
+    # A rate is more often the liquid's than the product's, and the two must not be mixed up.
+    if key.startswith(("rate", "dose")) and not name.lower().startswith("product"):
+        return DOSE
+    same_key = [known for known in SPECS if known.split(".")[1] == key]
     return difflib.get_close_matches(name.lower(), same_key or list(SPECS), n=1, cutoff=0)[0]

@@ -6,17 +6,17 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from sprayswarm_planner.model.errors import InputError
-from sprayswarm_planner.model.settings import Settings
+from sprayswarm_planner.model.settings import LABELS, Settings
 from sprayswarm_planner.operations.record import Record
 
 _AT_ONCE = (
     *("wind.", "drone.max_wind_mps", "safety.", "spray.edge_margin_m", "base."),
     *("spray.downwind_buffer_m", "spray.unmapped"),
-    *("fleet.turnaround_s", "fleet.size", "truck.", "decision.", "search."),
+    *("fleet.turnaround_s", "fleet.size", "truck.", "decision.", "search.", *LABELS),
 )
 """These count from the next clearance or search. Any other waits for a request."""
-NOT_FLOWN = ("fleet.size", "decision.", "search.")
-"""These decide which plan is found, and not whether it can be flown."""
+NOT_FLOWN = ("fleet.size", "decision.", "search.", *LABELS)
+"""These decide at most which plan is found, and not whether it can be flown."""
 VOIDING = {"safety.clearance_m", "spray.edge_margin_m"}
 """No check at a clearance sees these, so the planned sorties are withdrawn."""
 SHAPING = {*VOIDING, "drone.swath_m", "drone.min_swath_m", "drone.min_flow_kg_per_min"}

@@ -22,15 +22,10 @@ from sprayswarm_planner.files.read.rates.rate_map import (
     lacking,
     several,
 )
-from sprayswarm_planner.files.read.rates.units import (
-    Unit,
-    names_a_rate,
-    parse_unit,
-    unit_in,
-    unknown_unit_in,
-)
+from sprayswarm_planner.files.read.rates.units import names_a_rate, unit_in, unknown_unit_in
 from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.trajectory import Floats
+from sprayswarm_planner.model.units import Unit, parse_unit
 
 _UNIT_KEYS = ("unit", "units", "uom", "einheit", "unite", "unité", "unidad", "unidade")
 _PRODUCT_KEYS = (
@@ -153,7 +148,7 @@ def _rates(
     others = [str(f.properties.get(beside) or "").strip() if beside else "" for f in features]
     texts = list(zip(suffixes, others, strict=True))
     factors = {
-        pair: request.unit(_stated(label, column, pair), label).kg_per_ha for pair in set(texts)
+        pair: request.kg_per_ha(_stated(label, column, pair, request), label) for pair in set(texts)
     }
     with np.errstate(over="ignore"):
         return np.array(numbers, dtype=np.float64) * [factors[pair] for pair in texts]
@@ -166,11 +161,11 @@ def _unit_column(titles: list[str], column: str) -> str | None:
     return next((by_key[s + u] for s in stems for u in _UNIT_KEYS if s + u in by_key), None)
 
 
-def _stated(label: str, column: str, texts: tuple[str, ...]) -> Unit | None:
+def _stated(label: str, column: str, texts: tuple[str, ...], request: Request) -> Unit | None:
     units = [unit for unit in [unit_in(column)] if unit]
     units += [parse_unit(text, label) for text in texts if text]
     for other in units:
-        if not other.agrees_with(units[0]):
+        if not request.agree(other, units[0]):
             raise InputError(f"{label} is in both {units[0].name} and {other.name}. Keep one.")
     return units[0] if units else None
 

@@ -23,9 +23,10 @@ from sprayswarm_planner.files.read.numbers import parse_number
 from sprayswarm_planner.files.read.properties import key
 from sprayswarm_planner.files.read.rates.grid import MAX_CELLS, Grid, read_grid
 from sprayswarm_planner.files.read.rates.rate_map import RateMap, Request, lacking, several
-from sprayswarm_planner.files.read.rates.units import Unit, parse_unit, unit_in, unknown_unit_in
+from sprayswarm_planner.files.read.rates.units import unit_in, unknown_unit_in
 from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.trajectory import Floats
+from sprayswarm_planner.model.units import Unit, parse_unit
 
 _GDAL_OPTIONS = {
     "GDAL_DISABLE_READDIR_ON_OPEN": "EMPTY_DIR",
@@ -44,7 +45,7 @@ def read_raster(source: Source, request: Request) -> RateMap:
     with _opened(source) as raster:
         band = _band(raster, source.name, request.rate_from)
         label = f"{source.name}, band {band + 1}," if raster.count > 1 else source.name
-        factor = request.unit(_stated_unit(raster, band, label), label).kg_per_ha
+        factor = request.kg_per_ha(_stated_unit(raster, band, label), label)
         _check_storage(raster, band, source.name)
 
         def read(rows: slice, columns: slice) -> np.ma.MaskedArray:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
@@ -11,10 +12,10 @@ from shapely.geometry.base import BaseGeometry
 
 from sprayswarm_planner.files.read.layer import NotBoundariesError
 from sprayswarm_planner.files.read.rates.ground import Ground
-from sprayswarm_planner.files.read.rates.units import USUAL, Unit
 from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.prescription import MAX_RATE_KG_PER_HA
 from sprayswarm_planner.model.trajectory import Floats
+from sprayswarm_planner.model.units import USUAL, Unit
 from sprayswarm_planner.model.words import some
 
 _MOST_CHOICES = 30
@@ -28,16 +29,20 @@ class Request:
     rate_from: str | None
     rate_unit: Unit | None
     warnings: list[str]
+    density_kg_per_l: float = 1.0
 
-    def unit(self, stated: Unit | None, where: str) -> Unit:
-        """The one that the file states, else the one given."""
-        if stated and self.rate_unit and not stated.agrees_with(self.rate_unit):
+    def agree(self, one: Unit, other: Unit) -> bool:
+        return math.isclose(*(unit.kg_per_ha(self.density_kg_per_l) for unit in (one, other)))
+
+    def kg_per_ha(self, stated: Unit | None, where: str) -> float:
+        """What a 1 in the map is, by the unit that the file states, or else the one given."""
+        if stated and self.rate_unit and not self.agree(stated, self.rate_unit):
             raise InputError(
                 f"{where} is in {stated.name}, but --rate-unit says {self.rate_unit.name}. "
                 "Leave --rate-unit out, or correct the file."
             )
         if unit := stated or self.rate_unit:
-            return unit
+            return unit.kg_per_ha(self.density_kg_per_l)
         raise InputError(f"{where} names no unit. Give --rate-unit, as one of {USUAL}.")
 
 

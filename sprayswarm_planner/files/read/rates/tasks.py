@@ -11,7 +11,7 @@ from sprayswarm_planner.files.read.isoxml import elements
 from sprayswarm_planner.files.read.layer import Source
 from sprayswarm_planner.files.read.properties import key
 from sprayswarm_planner.files.read.rates.rate_map import NoRatesError, lacking, several
-from sprayswarm_planner.files.read.rates.units import Unit
+from sprayswarm_planner.model.units import Unit
 from sprayswarm_planner.model.words import some
 
 
@@ -23,9 +23,9 @@ class Quantity(NamedTuple):
 
 
 QUANTITIES = {
-    0x0001: Quantity(Unit("mm3/m2", 0.01), 0.01),
+    0x0001: Quantity(Unit("mm3/m2", 0.01, is_volume=True), 0.01),
     0x0006: Quantity(Unit("mg/m2", 0.01), 1.0),
-    0x024C: Quantity(Unit("mL/m2", 10.0), 0.1),
+    0x024C: Quantity(Unit("mL/m2", 10.0, is_volume=True), 0.1),
 }
 """The setpoints of volume and mass per area, by their DDI."""
 

@@ -23,9 +23,9 @@ from sprayswarm_planner.files.read.rates.tasks import (
     choose,
     variables,
 )
-from sprayswarm_planner.files.read.rates.units import Unit, find_unit
 from sprayswarm_planner.files.repair import mended_patch
 from sprayswarm_planner.model.errors import InputError
+from sprayswarm_planner.model.units import Unit, find_unit
 
 _CODES = 256
 _SHOWN_TOLERANCE = 0.05
@@ -146,20 +146,20 @@ def _for_its_field(
 def _factor(choice: Choice, views: list[Element | None], request: Request) -> float:
     """From a stored count to kg/ha. The DDI decides, as on a terminal, whatever is displayed."""
     unit, resolution = QUANTITIES[choice.variable.ddi]
-    factor, label = unit.kg_per_ha * resolution, f"The task {choice.task_name!r}"
-    names = [unit, Unit("kg/ha or L/ha", 1.0)]
+    label = f"The task {choice.task_name!r}"
+    names = [unit, Unit("L/ha" if unit.is_volume else "kg/ha", 1.0, unit.is_volume)]
     for view in {view for view in views if view is not None}:
         if shown := find_unit(view.get("E", "")):
             names.append(shown)
-            ratio = parse_number(view.get("C", "")) * shown.kg_per_ha / factor
+            ratio = parse_number(view.get("C", "")) * shown.per_ha / (unit.per_ha * resolution)
             if abs(ratio - 1) > _SHOWN_TOLERANCE:
                 request.warnings.append(
                     f"{label} displays its rates, in {shown.name}, as {ratio:.3g} times what it "
                     "stores. The stored ones are used: check the doses in the report."
                 )
-    if request.rate_unit and not any(map(request.rate_unit.agrees_with, names)):
-        request.unit(names[-1], label)
-    return factor
+    if request.rate_unit and not any(request.agree(request.rate_unit, one) for one in names):
+        request.kg_per_ha(names[-1], label)
+    return unit.kg_per_ha(request.density_kg_per_l) * resolution
 
 
 def _grid(
