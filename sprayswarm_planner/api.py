@@ -14,6 +14,7 @@ from sprayswarm_planner.flight.bottleneck import bottleneck
 from sprayswarm_planner.model.job import Origin
 from sprayswarm_planner.model.plan import Plan, Progress
 from sprayswarm_planner.model.settings import Settings
+from sprayswarm_planner.model.units import Units
 from sprayswarm_planner.planner import pick, plan
 from sprayswarm_planner.report.page import write_report
 
@@ -75,11 +76,15 @@ def plan_files(
     return plan(job, settings, on_progress=on_progress, stop=stop)
 
 
-def save(plan: Plan, folder: str | Path) -> None:
-    """Write plan.json and report.html into a folder, which is made if need be."""
+def save(plan: Plan, folder: str | Path, *, units: str | None = None) -> None:
+    """Write plan.json and report.html into a folder, which is made if need be.
+
+    `units` is what the report shows: metric, us, mu or rai. plan.json is the same in all.
+    """
+    Units.named(units)  # A wrong name is refused before anything is replaced.
     report = Path(folder, REPORT_FILE)
     write_plan(plan, Path(folder, PLAN_FILE))
     # Should the new report fail, the crew must not be left with an older plan's.
     with contextlib.suppress(OSError):
         report.unlink()
-    write_report(plan, report)
+    write_report(plan, report, units=units)

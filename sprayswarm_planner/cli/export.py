@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from sprayswarm_planner.cli.main import printable, warn
-from sprayswarm_planner.cli.options import PATH, pump_curve, pump_output
+from sprayswarm_planner.cli.options import PATH, pump_curve, pump_output, units
 from sprayswarm_planner.files.export.autopilot import AUTOPILOTS, FRAMES
 from sprayswarm_planner.files.export.folder import FORMATS, export
 from sprayswarm_planner.files.export.missions import MissionOptions
@@ -54,16 +54,17 @@ from sprayswarm_planner.files.plan_json import read_plan
     metavar="N",
     help="What the autopilot's fence holds.",
 )
-def command(plan_file: Path, kind: str, out: Path, **options: Any) -> None:
+@units
+def command(plan_file: Path, kind: str, out: Path, units: str | None, **options: Any) -> None:
     """Write a plan as autopilot missions, maps or a work sheet.
 
     Files that were exported to the folder from another plan are removed.
     """
-    done = export(read_plan(plan_file), kind, out, MissionOptions(**options))
+    done = export(read_plan(plan_file), kind, out, MissionOptions(**options), units)
     written = done.written[0] if len(done.written) == 1 else f"{len(done.written)} files to {out}"
     click.echo(printable(f"Wrote {written}"))
     if done.removed:
         click.echo(f"Removed what another plan had left there: {len(done.removed)} file(s).")
     for note in done.notes:
-        click.echo(note)
+        click.echo(printable(note))
     warn(done.warnings)

@@ -20,8 +20,10 @@ from sprayswarm_planner.files.job_json import job_to_dict
 from sprayswarm_planner.files.text import read_start
 from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.job import Job
+from sprayswarm_planner.model.mix import Mix, mix_or_why_not
 from sprayswarm_planner.model.plan import Plan
 from sprayswarm_planner.model.settings import Settings
+from sprayswarm_planner.model.units import AS_STORED
 
 # The first member of a plan as it is written, or once its keys have been sorted.
 _PLAN_START = re.compile(r'\s*\{\s*("format"\s*:\s*\d|"alternatives"\s*:\s*\[)')
@@ -53,6 +55,7 @@ _PLAN_START = re.compile(r'\s*\{\s*("format"\s*:\s*\d|"alternatives"\s*:\s*\[)')
 @click.option(
     "--pick", type=click.IntRange(min=0), metavar="K", help="Choose row K of the alternatives."
 )
+@options.units
 @options.as_json
 def command(
     files: tuple[Path, ...],
@@ -78,6 +81,7 @@ def command(
     time_limit: str | None,
     seed: str | None,
     pick: int | None,
+    units: str | None,
     as_json: bool,
 ) -> None:
     """Plan the spraying of the fields in boundary files, and write plan.json and report.html.
@@ -93,6 +97,8 @@ def command(
         inputs = [*files, *keep_out, *no_spray, *parking, *prescription, *terrain]
         options.check_out(out, inputs, (api.PLAN_FILE, api.REPORT_FILE))
         settings = options.settings_from(config, overrides, prefer, time_limit, seed, params)
+        Mix.of(settings, AS_STORED)  # A mix that cannot be made is refused before the search.
+        warn(settings.assumptions)
         job = api.read_job(
             files,
             settings,
@@ -112,13 +118,13 @@ def command(
             terrain_unit=terrain_unit,
         )
         plan = _search(job, settings) if pick is None else _pick(job, settings, pick, out)
-    api.save(plan, out)
+    api.save(plan, out, units=units)
     if as_json:
         click.echo(json.dumps(summary_of(plan), indent=2))
-        warn(plan.warnings)
+        warn([*mix_or_why_not(plan, AS_STORED)[1], *plan.warnings])
     else:
-        print_plan(plan)
-        _say_what_next(plan, out)
+        print_plan(plan, units)
+        _say_what_next(plan, out, units)
     if plan.unserved:
         click.get_current_context().exit(PARTLY_SERVED)
 
@@ -182,20 +188,21 @@ def _check_alone(files: tuple[Path, ...]) -> None:
     extra = [
         option.opts[0]
         for option in context.command.params
-        if option.name not in (None, "files", "out", "pick", "as_json")
+        if option.name not in (None, "files", "out", "pick", "units", "as_json")
         and context.params[str(option.name)] not in (None, ())
     ]
     if extra or len(files) > 1:
         raise InputError(
-            "A plan file takes only --pick, --json and --out, "
+            "A plan file takes only --pick, --units, --json and --out, "
             f"not {', '.join(extra) or 'other files'}. "
             "To change anything else, plan again from the boundary files."
         )
 
 
-def _say_what_next(plan: Plan, out: Path) -> None:
+def _say_what_next(plan: Plan, out: Path, units: str | None) -> None:
     plan_file = out / api.PLAN_FILE
     click.echo(printable(f"\nWrote {plan_file} and {out / api.REPORT_FILE}."))
     if len(plan.alternatives) > 1:
         words = ["sprayswarm", "plan", str(plan_file), "--pick", "K", "--out", str(out)]
+        words += ["--units", units] if units else []
         click.echo(printable(f"To choose row K: {shlex.join(words)}"))

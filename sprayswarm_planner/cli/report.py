@@ -22,7 +22,8 @@ from sprayswarm_planner.report.page import write_report
     metavar="FILE.html",
     help="The page to write; by default report.html beside the plan.",
 )
-def command(plan_file: Path, out: Path | None) -> None:
+@options.units
+def command(plan_file: Path, out: Path | None, units: str | None) -> None:
     """Write a plan's report: one HTML page that works offline and prints well."""
     plan = read_plan(plan_file)
     out = out or plan_file.parent
@@ -30,6 +31,6 @@ def command(plan_file: Path, out: Path | None) -> None:
         out /= "report.html"
     if out.exists() and out.samefile(plan_file):
         raise InputError(f"{out} is the plan itself. Give --out another name, such as report.html.")
-    write_report(plan, out, plan_file=plan_file.name)
+    write_report(plan, out, plan_file=plan_file.name, units=units)
     click.echo(f"Wrote {printable(str(out))}")
     warn(filter(None, [ideal_aircraft(plan.settings)]))

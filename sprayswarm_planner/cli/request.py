@@ -14,10 +14,11 @@ from rich.console import Console
 
 from sprayswarm_planner.cli import options
 from sprayswarm_planner.cli.main import BAD_INPUT, NO_PLAN, PARTLY_SERVED, printable, warn
-from sprayswarm_planner.cli.tables import StopRow, print_stops, print_table
+from sprayswarm_planner.cli.tables import StopRow, print_stops, print_table, small_area
 from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.job import BASE, Point
-from sprayswarm_planner.model.settings import MAX_BUFFER_M, SPECS
+from sprayswarm_planner.model.settings import DENSITY, MAX_BUFFER_M, SPECS
+from sprayswarm_planner.model.units import AS_STORED, Units
 from sprayswarm_planner.nodes.process import require_ros
 from sprayswarm_planner.operations.answers import Code
 from sprayswarm_planner.operations.progress import Phase
@@ -75,7 +76,15 @@ def _station(namespace: str, timeout: float) -> Iterator[Station]:
         yield station
 
 
+def _shown(station: Station, units: str | None, *, as_json: bool) -> Units:
+    """Messages give liquid by mass, and only the planner knows its density."""
+    if units and as_json:
+        warn(["--units is for the tables. --json is always metric."])
+    return Units.named(units, station.number(DENSITY)) if units and not as_json else AS_STORED
+
+
 @_request
+@options.units
 @options.prefer
 @options.time_limit
 @click.option("--preview", is_flag=True, help="List the alternatives, and send nothing to drones.")
@@ -84,6 +93,7 @@ def _station(namespace: str, timeout: float) -> Iterator[Station]:
 def plan(
     prefer: str | None,
     time_limit: str | None,
+    units: str | None,
     as_json: bool,
     namespace: str,
     timeout: float,
@@ -92,6 +102,7 @@ def plan(
     """Plan what is left to spray, and fly it. Ctrl-C cancels the search."""
     limit_s = SPECS["search.time_limit_s"].coerce("--time-limit", time_limit or 0)
     with _station(namespace, timeout) as station, Console(stderr=True).status("Planning") as line:
+        shown = _shown(station, units, as_json=as_json)
         result = station.optimize(
             lambda step: line.update(f"Searching, {step.share_done:.0%} (Ctrl-C cancels)"),
             prefer=prefer or "",
@@ -99,8 +110,8 @@ def plan(
             **flags,
         )
     if result.success and not as_json:
-        _print_alternatives(result)
-        _print_day(result)
+        _print_alternatives(result, shown)
+        _print_day(result, shown)
         warn(result.warnings)
     _report(result, as_json)
     if result.unserved:
@@ -218,15 +229,17 @@ def list_zones(as_json: bool, namespace: str, timeout: float) -> None:
 
 
 @_request
-def status(as_json: bool, namespace: str, timeout: float) -> None:
+@options.units
+def status(units: str | None, as_json: bool, namespace: str, timeout: float) -> None:
     """Show the mission's progress, and each drone's."""
     with _station(namespace, timeout) as station:
         station.wait(lambda: station.progress, "mission_progress")
+        shown = _shown(station, units, as_json=as_json)
     progress = station.progress
     if as_json:
         _print_json(progress)
         return
-    click.echo(describe_progress(progress))
+    click.echo(describe_progress(progress, shown))
     if progress.next_stop or progress.stop not in ("", BASE):
         click.echo(printable(_describe_truck(progress)))
     rows = [
@@ -234,16 +247,17 @@ def status(as_json: bool, namespace: str, timeout: float) -> None:
             drone.drone_id,
             _state(drone),
             _measured(drone.battery_fraction, ".0%"),
-            _measured(drone.payload_kg, ".1f"),
+            _measured(shown.liquid.of(drone.payload_kg), ".1f"),
             str(drone.sorties_flown),
             str(drone.sorties_left),
         )
         for drone in progress.drones
     ]
-    print_table(("Drone", "State", "Battery", "Load kg", "Flown", "To fly"), rows, left=(0, 1))
+    load = f"Load {shown.liquid.label}"
+    print_table(("Drone", "State", "Battery", load, "Flown", "To fly"), rows, left=(0, 1))
 
 
-def describe_progress(progress: Any) -> str:
+def describe_progress(progress: Any, shown: Units = AS_STORED) -> str:
     """A MissionProgress on one line. The drones in trouble follow a semicolon."""
     if progress.phase == Phase.IDLE:
         return "No mission has been dispatched."
@@ -255,10 +269,11 @@ def describe_progress(progress: Any) -> str:
     line = (
         f"{clock(progress.elapsed_s)}  {Phase(progress.phase).name.lower():<10}  "
         f"{progress.sprayed_m2 / (progress.area_m2 or 1):4.0%} sprayed, "
-        f"{progress.liquid_used_kg:,.0f} kg used, {clock(progress.time_to_go_s)} to go"
+        f"{shown.liquid.of(progress.liquid_used_kg):,.0f} {shown.liquid.label} used, "
+        f"{clock(progress.time_to_go_s)} to go"
     )
     if progress.unconfirmed_m2:
-        line += f", {progress.unconfirmed_m2:,.0f} m2 unconfirmed"
+        line += f", {small_area(progress.unconfirmed_m2, shown)} unconfirmed"
     return printable(f"{line}; {', '.join(troubles)}" if troubles else line)
 
 
@@ -292,13 +307,13 @@ def _point(text: str, *, in_map: bool) -> Point:
     return (first, second) if in_map else (second, first)
 
 
-def _print_alternatives(result: Any) -> None:
+def _print_alternatives(result: Any, shown: Units) -> None:
     moves = any(alternative.stops > 1 for alternative in result.alternatives)
     rows = [
         (
             "*" if index == result.chosen else "",
             str(index),
-            f"{alternative.distance_m:,.0f}",
+            f"{shown.length.of(alternative.distance_m):,.0f}",
             f"{alternative.energy_mah:,.0f}",
             clock(alternative.makespan_s),
             *[str(alternative.stops)] * moves,
@@ -307,17 +322,18 @@ def _print_alternatives(result: Any) -> None:
         )
         for index, alternative in enumerate(result.alternatives)
     ]
-    costs = ("Distance m", "Energy mAh", "Makespan")
+    costs = (f"Distance {shown.length.label}", "Energy mAh", "Makespan")
     print_table(("", "Row", *costs, *["Stops"] * moves, "Sorties", "Acceptability"), rows)
     for part in result.unserved:
-        click.echo(printable(f"Unserved: {part.field} ({part.area_m2:,.0f} m2): {part.reason}"))
+        area = small_area(part.area_m2, shown)
+        click.echo(printable(f"Unserved: {part.field} ({area}): {part.reason}"))
 
 
-def _print_day(result: Any) -> None:
+def _print_day(result: Any, shown: Units) -> None:
     if any(stop.name != BASE for stop in result.stops):
         on_earth = not math.isnan(result.stops[0].latitude)
         print_stops(
-            (_stop_row(stop, on_earth=on_earth) for stop in result.stops), on_earth=on_earth
+            (_stop_row(stop, on_earth=on_earth) for stop in result.stops), shown, on_earth=on_earth
         )
     if result.bottleneck:
         click.echo(printable(result.bottleneck))

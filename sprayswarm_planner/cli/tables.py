@@ -12,8 +12,10 @@ from sprayswarm_planner.cli.main import printable, warn
 from sprayswarm_planner.files.frame import position_of
 from sprayswarm_planner.flight.bottleneck import bottleneck
 from sprayswarm_planner.model.energy import EnergyModel
+from sprayswarm_planner.model.mix import Mix
 from sprayswarm_planner.model.plan import Plan
 from sprayswarm_planner.model.trajectory import M2_PER_HA
+from sprayswarm_planner.model.units import Units
 from sprayswarm_planner.report.mission import Mission, SortieView
 from sprayswarm_planner.report.units import clock, counted
 
@@ -31,16 +33,18 @@ class StopRow(NamedTuple):
     mix_kg: float
 
 
-def print_plan(plan: Plan) -> None:
+def print_plan(plan: Plan, units: str | None = None) -> None:
     """The alternatives, the day, the coverage and what binds; then what the user must not miss."""
-    _print_alternatives(plan)
+    shown = Units.named(units, plan.settings.spray.density_kg_per_l)
+    mission = Mission(plan, shown)
+    _print_alternatives(plan, shown)
     if plan.job.has_parking:
-        print_stops(_stop_rows(plan), on_earth=plan.job.origin is not None)
-    _print_loads(plan)
-    _print_coverage(plan)
+        print_stops(_stop_rows(plan), shown, mission.mix, on_earth=plan.job.origin is not None)
+    _print_loads(mission)
+    _print_coverage(plan, shown)
     _print_bottleneck(plan)
-    _print_unserved(plan)
-    warn(plan.warnings)
+    _print_unserved(plan, shown)
+    warn(mission.warnings)
 
 
 def print_areas(areas: Mapping[str, float]) -> None:
@@ -60,14 +64,14 @@ def print_parking(sizes: Mapping[str, tuple[int, float]]) -> None:
         print_table(("Parking", "Points", "Line m"), rows, left=(0,))
 
 
-def _print_alternatives(plan: Plan) -> None:
-    header = ["", "Row", "Distance m", "Energy mAh", "Makespan", "Sorties"]
+def _print_alternatives(plan: Plan, shown: Units) -> None:
+    header = ["", "Row", f"Distance {shown.length.label}", "Energy mAh", "Makespan", "Sorties"]
     header += ["Acceptability", "Worst loss"]
     rows = [
         [
             "*" if index == plan.chosen else "",
             str(index),
-            f"{alternative.costs.distance_m:,.0f}",
+            f"{shown.length.of(alternative.costs.distance_m):,.0f}",
             f"{alternative.costs.energy_mah:,.0f}",
             clock(alternative.costs.makespan_s),
             str(len(alternative.sorties)),
@@ -89,7 +93,9 @@ def _print_alternatives(plan: Plan) -> None:
     print_table(header, rows)
 
 
-def print_stops(stops: Iterable[StopRow], *, on_earth: bool) -> None:
+def print_stops(
+    stops: Iterable[StopRow], shown: Units, mix: Mix | None = None, *, on_earth: bool
+) -> None:
     rows = [
         (
             str(number),
@@ -98,14 +104,19 @@ def print_stops(stops: Iterable[StopRow], *, on_earth: bool) -> None:
             clock(stop.arrive_s),
             clock(stop.leave_s),
             str(stop.sorties),
-            f"{stop.mix_kg:,.1f}",
+            f"{shown.liquid.of(stop.mix_kg):,.1f}",
+            *(mix.figures(stop.mix_kg) if mix else ()),
         )
         for number, stop in enumerate(stops, 1)
     ]
     click.secho("\nStops", bold=True)
     position = "Lat,lon" if on_earth else "X,Y m"
-    header = ("Stop", "Place", position, "Arrive", "Leave", "Sorties", "Mix kg")
-    print_table(header, rows, left=(1, 2))
+    header = ("Stop", "Place", position, "Arrive", "Leave", "Sorties", f"Mix {shown.liquid.label}")
+    print_table((*header, *_mix_header(mix)), rows, left=(1, 2))
+
+
+def _mix_header(mix: Mix | None) -> tuple[str, ...]:
+    return (f"Product {mix.measures[0].label}", f"Water {mix.measures[1].label}") if mix else ()
 
 
 def _stop_rows(plan: Plan) -> Iterator[StopRow]:
@@ -115,27 +126,30 @@ def _stop_rows(plan: Plan) -> Iterator[StopRow]:
         yield StopRow(stop.name, position, stop.arrive_s, stop.leave_s, sorties, mix_kg)
 
 
-def _print_loads(plan: Plan) -> None:
+def _print_loads(mission: Mission) -> None:
     """Sorties have the numbers that the report and the exported missions give them."""
-    mission = Mission(plan)
-    total = f"{mission.liquid_kg:,.1f} kg in {counted(len(plan.sorties), 'sortie')}"
-    click.secho(f"\nLoad sheet: {total}", bold=True)
+    plan, mix, unit = mission.plan, mission.mix, mission.shown.liquid
+    total = f"{unit.of(mission.liquid_kg):,.1f} {unit.label}"
+    click.secho(f"\nLoad sheet: {total} in {counted(len(plan.sorties), 'sortie')}", bold=True)
+    if mix:
+        click.echo(_one_line(f"That takes {mix.recipe(mission.liquid_kg)}."))
     is_short = len(plan.sorties) <= _MOST_SORTIES
     more = _ground_columns(plan) if is_short else {}
-    rows = []
+    mixed, rows = _mix_header(mix), []
     for drone in mission.drones:
         views = [view for view in mission.sorties if view.drone is drone]
         if not views:
-            rows.append([drone.name, *[""] * (5 + len(more)), "stays on its pad"])
+            rows.append([drone.name, *[""] * (5 + len(more) + len(mixed)), "stays on its pad"])
         elif is_short:
             for view in views:
                 cells = [column[view.number - 1] for column in more.values()]
-                rows.append([drone.name, str(view.number), *cells, *_figures([view])])
+                rows.append([drone.name, str(view.number), *cells, *_figures([view], mission)])
         else:
-            rows.append([drone.name, str(len(views)), *_figures(views)])
-    header = ("Drone", "Sortie", *more, "Take-off", "Landing", "Load kg", "Battery left", "Fields")
+            rows.append([drone.name, str(len(views)), *_figures(views, mission)])
+    middle = ("Sortie", *more, "Take-off", "Landing", f"Load {unit.label}", *mixed, "Battery left")
     if not is_short:
-        header = ("Drone", "Sorties", "First off", "Last down", "Total kg", "Battery low", "Fields")
+        middle = ("Sorties", "First off", "Last down", f"Total {unit.label}", *mixed, "Battery low")
+    header = ("Drone", *middle, "Fields")
     print_table(header, rows, left=(0, len(header) - 1))
     if not is_short:
         click.echo("The report lists every sortie, and so does `sprayswarm export --format csv`.")
@@ -151,12 +165,14 @@ def _ground_columns(plan: Plan) -> dict[str, list[str]]:
     return columns
 
 
-def _figures(views: Sequence[SortieView]) -> list[str]:
+def _figures(views: Sequence[SortieView], mission: Mission) -> list[str]:
     sorties = [view.sortie for view in views]
+    load_kg = sum(sortie.payload_kg for sortie in sorties)
     return [
         clock(sorties[0].start_s),
         clock(sorties[-1].end_s),
-        f"{sum(sortie.payload_kg for sortie in sorties):,.1f}",
+        f"{mission.shown.liquid.of(load_kg):,.1f}",
+        *(mission.mix.figures(load_kg) if mission.mix else ()),
         f"{min(view.least_battery_share for view in views):.0%}",
         _field_list(list(dict.fromkeys(name for sortie in sorties for name in sortie.fields))),
     ]
@@ -170,7 +186,11 @@ def _field_list(names: list[str]) -> str:
     return set_cell_size(text, _FIELDS_WIDTH - len(count)) + count
 
 
-def _print_coverage(plan: Plan) -> None:
+def small_area(m2: float, shown: Units) -> str:
+    return f"{shown.small_area.of(m2):,.0f} {shown.small_area.key}"
+
+
+def _print_coverage(plan: Plan, shown: Units) -> None:
     coverage = plan.coverage
     areas = {
         "missed": coverage.missed_m2,
@@ -178,10 +198,10 @@ def _print_coverage(plan: Plan) -> None:
         "doubled": coverage.doubled_m2,
     }
     shares = ", ".join(
-        f"{word} {area / (coverage.area_m2 or 1):.1%} ({area:,.0f} m2)"
+        f"{word} {area / (coverage.area_m2 or 1):.1%} ({small_area(area, shown)})"
         for word, area in areas.items()
     )
-    click.echo(f"\nOf {coverage.area_m2 / M2_PER_HA:,.2f} ha: {shares}.")
+    click.echo(f"\nOf {shown.area.of(coverage.area_m2):,.2f} {shown.area.label}: {shares}.")
 
 
 def _print_bottleneck(plan: Plan) -> None:
@@ -197,13 +217,13 @@ def _print_bottleneck(plan: Plan) -> None:
     print_table(("With", "Saves about"), rows, left=(0,))
 
 
-def _print_unserved(plan: Plan) -> None:
+def _print_unserved(plan: Plan, shown: Units) -> None:
     if not plan.unserved:
         return
     parts = sorted(plan.unserved, key=lambda part: -part.area_m2)
-    click.secho(f"\nUnserved: {sum(part.area_m2 for part in parts):,.0f} m2", bold=True)
+    click.secho(f"\nUnserved: {small_area(sum(part.area_m2 for part in parts), shown)}", bold=True)
     for part in parts[:_MOST_UNSERVED]:
-        click.echo(_one_line(f"  {part.field} ({part.area_m2:,.0f} m2): {part.reason}"))
+        click.echo(_one_line(f"  {part.field} ({small_area(part.area_m2, shown)}): {part.reason}"))
     if len(parts) > _MOST_UNSERVED:
         click.echo(f"  and {len(parts) - _MOST_UNSERVED} more, listed in the report.")
 

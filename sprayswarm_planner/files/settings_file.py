@@ -53,6 +53,15 @@ def parse_overrides(overrides: Sequence[str]) -> dict[str, object]:
     return values
 
 
+def split_overrides(text: str) -> list[str]:
+    """Several NAME=VALUE in one text. A value may have spaces, as `20 L/ha` has."""
+    overrides: list[str] = []
+    for word in text.split():
+        is_more = overrides and "=" not in word and word.lower() not in (*SPECS, *_NODE_PARAMETERS)
+        overrides.append(f"{overrides.pop()} {word}" if is_more else word)
+    return overrides
+
+
 def read_values(
     path: str | Path, is_foreign: Callable[[str], bool] = lambda _: False
 ) -> dict[str, object]:

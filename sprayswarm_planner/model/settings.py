@@ -17,7 +17,7 @@ from sprayswarm_planner.model.schema import (
     Value,
     setting,
 )
-from sprayswarm_planner.model.units import Rate, parse_product_rate, parse_rate
+from sprayswarm_planner.model.units import Rate, has_unit, parse_product_rate, parse_rate
 
 CRITERIA = ("distance", "energy", "makespan")
 MAX_DRONES = 100
@@ -218,6 +218,8 @@ class Settings:
         values = self.flat()
         for name, value in values.items():
             SPECS[name].coerce(name, value)
+        if has_unit(values[DOSE]):
+            raise InputError(f"Setting {DOSE} takes a unit only through Settings.updated.")
         ordered = [
             ("spray.height_m", "transit.height_m"),
             ("transit.height_m", "transit.max_height_m"),
@@ -275,6 +277,16 @@ class Settings:
         if aircraft is None or aircraft == Aircraft(self.drone, self.energy):
             return self
         return dataclasses.replace(self, drone=aircraft.drone, energy=aircraft.energy)
+
+    @property
+    def assumptions(self) -> list[str]:
+        """A line for each rate that does not say whose gallons it is in."""
+        rates = {DOSE: self.spray.given, "product.rate": self.product.parsed_rate}
+        return [
+            rate.unit.assumption(f"Setting {name}")
+            for name, rate in rates.items()
+            if rate and rate.unit.assumes_us
+        ]
 
     @property
     def usable_mah(self) -> float:

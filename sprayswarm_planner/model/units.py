@@ -100,6 +100,18 @@ class Unit(NamedTuple):
     def kg_per_ha(self, density_kg_per_l: float) -> float:
         return self.per_ha * (density_kg_per_l if self.is_volume else 1.0)
 
+    def settles(self, other: Unit) -> bool:
+        """Whether it is the other, but says whose gallons they are."""
+        plain = find_unit(re.sub(rf"\b({_WHOSE})", "", " ".join(words_of(self.name))))
+        return other.assumes_us and plain is not None and plain[1:] == other[1:]
+
+    def assumption(self, where: str) -> str:
+        """What to say of one that `assumes_us`."""
+        return (
+            f"{where} is in {self.name}, which is taken as US measure. Write 'US {self.name}' to "
+            f"confirm that, or 'imp {self.name}' for imperial."
+        )
+
 
 class Rate(NamedTuple):
     """An amount per area, as it was given."""
@@ -155,6 +167,11 @@ def parse_product_rate(text: str, where: str) -> Rate:
     if not 0 < number < math.inf:
         raise InputError(f"{where} is {text!r}. Give more than 0, or leave it empty.")
     return Rate(number, unit)
+
+
+def span(*ends: float) -> str:
+    """One figure or a range, to three digits: `12.5 to 40`."""
+    return " to ".join(dict.fromkeys(f"{float(f'{end:.3g}'):,g}" for end in ends))
 
 
 def words_of(text: str) -> list[str]:
@@ -263,7 +280,7 @@ class Units:
     def named(name: str | None, density_kg_per_l: float = 1.0) -> Units:
         """One of `SYSTEMS`, which show liquid by volume. None is the default."""
         if name is None:
-            return Units()
+            return AS_STORED
         if (units := _SYSTEMS.get(str(name).strip().lower())) is None:
             raise InputError(f"There are no units {name!r}. Choose from {', '.join(SYSTEMS)}.")
         liquid = Measure(units.volume.label, units.volume.size * density_kg_per_l)
@@ -297,3 +314,4 @@ _SYSTEMS = {
     "rai": Units(area=Measure("rai", _RAI_HA * 10_000)),
 }
 SYSTEMS = tuple(_SYSTEMS)
+AS_STORED = Units()

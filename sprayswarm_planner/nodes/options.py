@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from sprayswarm_planner.model.schema import Spec
-from sprayswarm_planner.model.settings import SPECS
+from sprayswarm_planner.model.settings import LABELS, SPECS
 from sprayswarm_planner.operations.policy import POLICY_SPECS
 
 _OF_EVERY_NODE = {"frame_id": Spec("map", "The frame of all that is published in metres.")}
@@ -95,7 +95,9 @@ def is_foreign(name: str, node: str = "") -> bool:
     if difflib.get_close_matches(plain, ours, 1, _ALIKE):
         return False
     group, _, key = plain.rpartition(".")
-    groups = {own.partition(".")[0] for own in SPECS}
+    # Such words as name and rate are any node's, and rosbag2 has a group called record.
+    ours = [own for own in ours if not own.startswith(LABELS)]
+    groups = {own.partition(".")[0] for own in SPECS if not own.startswith(LABELS)}
     for own_group, _, own_key in (own.rpartition(".") for own in ours):
         stem = _UNIT.sub("", own_key)
         if group == own_group and (key == stem or (group and _is_variant(key, stem))):

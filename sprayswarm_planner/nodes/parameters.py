@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import difflib
+import sys
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -17,9 +18,10 @@ from rclpy.parameter import Parameter
 
 from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.schema import Spec, Value
-from sprayswarm_planner.model.settings import SPECS, Settings
+from sprayswarm_planner.model.settings import DENSITY, DOSE, LABELS, SPECS, Settings
 from sprayswarm_planner.nodes.frames import check_origin_given_once, frame_name
 from sprayswarm_planner.nodes.options import OPTIONS, is_foreign, naming_foreign
+from sprayswarm_planner.nodes.typed_text import typed_labels
 from sprayswarm_planner.operations.retuning import differences
 
 _ROS_OWN = ("use_sim_time", "start_type_description_service", "qos_overrides.")
@@ -41,14 +43,17 @@ class ConfiguredNode(Node):
         overrides = self._parameter_overrides
         names = [key for key in overrides if key not in others and not key.startswith(_ROS_OWN)]
         foreign = [key for key in names if is_foreign(key, name)]
-        given = {
-            key: self._coerce(key, overrides[key].value) for key in names if key not in foreign
-        }
+        values = {key: overrides[key].value for key in names if key not in foreign}
+        if untyped := [k for k in values if k.startswith(LABELS) and type(values[k]) is not str]:
+            values |= typed_labels(sys.argv, untyped)
+        given = {key: self._coerce(key, value) for key, value in values.items()}
         self.foreign = sorted(foreign)
         """The parameters of other nodes that it was given."""
         if foreign:
             self.get_logger().info(naming_foreign(foreign))
         self.settings = Settings().updated({k: v for k, v in given.items() if k in SPECS})
+        for line in self.settings.assumptions if name == "planner" else ():
+            self.get_logger().warning(line)
         self.options: Mapping[str, Any] = {
             key: given.get(key, spec.default) for key, spec in OPTIONS[name].items()
         }
@@ -60,7 +65,9 @@ class ConfiguredNode(Node):
         for key, value in {**self.settings.flat(), **self.options}.items():
             descriptor = _describe(self._specs[key], read_only=key not in SPECS)
             self.declare_parameter(key, _to_ros(value), descriptor, ignore_override=True)
-        self.add_pre_set_parameters_callback(lambda changes: [self._retyped(p) for p in changes])
+        self._asked: dict[str, object] = {}
+        """The change that is being made, as it was given."""
+        self.add_pre_set_parameters_callback(self._prepare)
         self.add_on_set_parameters_callback(self._change)
 
     def now_s(self) -> float:
@@ -69,6 +76,7 @@ class ConfiguredNode(Node):
     def adopt(self, settings: Settings) -> None:
         """Set the parameters to these."""
         values, names = settings.flat(), differences(self.settings, settings)
+        names += [DOSE] if DENSITY in names and DOSE not in names else []
         self.set_parameters_atomically([Parameter(n, value=_to_ros(values[n])) for n in names])
 
     def _coerce(self, name: str, value: object) -> Value:
@@ -76,20 +84,41 @@ class ConfiguredNode(Node):
             same_key = [known for known in self._specs if known.endswith(f".{name}")]
             (nearest,) = difflib.get_close_matches(name, same_key or list(self._specs), 1, 0)
             raise InputError(f"There is no setting {name!r}. Did you mean {nearest}?")
+        if name == "product.authorisation" and isinstance(value, int | float):
+            raise InputError(
+                f"ROS 2 took {name} for the number {value}, which loses leading zeros. "
+                "Put it in quotes, as in \"'0123'\"."
+            )
         return self._specs[name].coerce(name, value)
+
+    def _as_asked(self) -> Settings:
+        return self.settings.updated({n: self._coerce(n, v) for n, v in self._asked.items()})
+
+    def _prepare(self, changes: list[Any]) -> list[Any]:
+        """The dose's parameter is always the number of kg/ha, which may follow the density."""
+        self._asked = {p.name: p.value for p in changes if not p.name.startswith(_ROS_OWN)}
+        prepared = [self._retyped(p) for p in changes if p.name != DOSE]
+        if DOSE in self._asked or DENSITY in self._asked:
+            try:
+                settings = self._as_asked()
+            except InputError:  # `_change` refuses it with the reason, and rclpy would give none.
+                settings = self.settings
+            prepared.append(Parameter(DOSE, value=settings.spray.rate_kg_per_ha))
+        return prepared
 
     def _retyped(self, parameter: Any) -> Any:
         """A parameter's type is fixed, so 40 must become 40.0 before rclpy checks it."""
         try:
             value = self._coerce(parameter.name, parameter.value)
         except InputError:
-            return parameter
+            if parameter.name not in SPECS or not parameter.name.startswith(LABELS):
+                return parameter
+            value = ""  # So that `_change` is reached, to say why.
         return Parameter(parameter.name, value=_to_ros(value))
 
-    def _change(self, changes: list[Any]) -> Any:
-        ours = [p for p in changes if not p.name.startswith(_ROS_OWN)]
+    def _change(self, _: list[Any]) -> Any:
         try:
-            settings = self.settings.updated({p.name: self._coerce(p.name, p.value) for p in ours})
+            settings = self._as_asked()
             self.on_settings(settings)
         except InputError as error:
             return SetParametersResult(successful=False, reason=str(error))

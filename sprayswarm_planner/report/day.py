@@ -69,7 +69,7 @@ class Day:
 
     @cached_property
     def stops(self) -> list[StopView]:
-        stops, mission = self.plan.stops, self.mission
+        stops, mission, shown = self.plan.stops, self.mission, self.mission.shown
         sorties: list[list[SortieView]] = [[] for _ in stops]
         for view in mission.sorties:
             sorties[view.sortie.stop].append(view)
@@ -80,11 +80,10 @@ class Day:
         views = []
         for index, (stop, mix_kg) in enumerate(zip(stops, self.plan.mix_kg, strict=True)):
             flying = {view.drone.name for view in sorties[index]}
-            pads = [
-                (drone, units.offset(*np.subtract(mission.pads[index][drone.name], stop.place)))
-                for drone in mission.drones
-                if drone.name in flying
-            ]
+            pads = []
+            for drone in (drone for drone in mission.drones if drone.name in flying):
+                east_m, north_m = np.subtract(mission.pads[index][drone.name], stop.place)
+                pads.append((drone, units.offset(east_m, north_m, shown)))
             away_m = math.dist(stops[max(index - 1, 0)].place, stop.place)
             position = self._position(stop.place)
             views.append(
@@ -97,7 +96,8 @@ class Day:
     def _position(self, place: Point) -> str:
         """Latitude and longitude, as a navigation app takes them."""
         if not (origin := self.plan.job.origin):
-            return f"{units.offset(*place)} of the origin" if any(place) else "The origin"
+            way = units.offset(*place, self.mission.shown)
+            return f"{way} of the origin" if any(place) else "The origin"
         return ", ".join(position_of(place, origin))
 
     def _charges(self) -> list[ChargeView]:

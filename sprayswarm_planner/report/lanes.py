@@ -43,7 +43,8 @@ def _stays_and_moves(day: Day) -> list[Bar]:
         bars.append(Bar(stop.arrive_s, stop.leave_s, "stay", title, texts, index))
     for last, view in pairwise(day.stops):
         start_s, end_s = last.stop.leave_s, view.stop.arrive_s
-        title = f"Move to stop {view.number}, {units.distance(view.away_m)} away"
+        away = units.distance(view.away_m, day.mission.shown)
+        title = f"Move to stop {view.number}, {away} away"
         bars.append(Bar(start_s, end_s, "move", title, (units.duration(end_s - start_s),)))
     return sorted(bars, key=lambda bar: bar.start_s)
 

@@ -14,9 +14,11 @@ import numpy as np
 
 from sprayswarm_planner.model.energy import EnergyModel
 from sprayswarm_planner.model.job import Drone, Field, Point
+from sprayswarm_planner.model.mix import mix_or_why_not
 from sprayswarm_planner.model.plan import Plan
 from sprayswarm_planner.model.sortie import Sortie
 from sprayswarm_planner.model.trajectory import M2_PER_HA, Floats
+from sprayswarm_planner.model.units import AS_STORED, Units
 
 # Okabe and Ito's palette less its yellow and black, then four of Paul Tol's muted one.
 _PALETTE = (
@@ -83,8 +85,10 @@ class FieldView:
 
 
 class Mission:
-    def __init__(self, plan: Plan) -> None:
-        self.plan = plan
+    def __init__(self, plan: Plan, shown: Units = AS_STORED) -> None:
+        self.plan, self.shown = plan, shown
+        self.mix, of_the_mix = mix_or_why_not(plan, shown)
+        self.warnings = (*of_the_mix, *plan.warnings)
 
     @cached_property
     def drones(self) -> list[DroneView]:

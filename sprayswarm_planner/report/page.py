@@ -13,6 +13,7 @@ import jinja2
 from sprayswarm_planner.files.atomic import write_atomic
 from sprayswarm_planner.model.plan import Plan
 from sprayswarm_planner.model.settings import SPECS
+from sprayswarm_planner.model.units import Units
 from sprayswarm_planner.report import units
 from sprayswarm_planner.report.day import Day
 from sprayswarm_planner.report.day_data import day_data
@@ -33,12 +34,18 @@ _SCRIPTS = (
 )
 
 
-def write_report(plan: Plan, path: str | os.PathLike[str], *, plan_file: str = "plan.json") -> None:
+def write_report(
+    plan: Plan,
+    path: str | os.PathLike[str],
+    *,
+    plan_file: str = "plan.json",
+    units: str | None = None,
+) -> None:
     """Write a plan's report. `plan_file` is the name by which the page's commands call the plan."""
-    write_atomic(path, _render(plan, plan_file))
+    write_atomic(path, _render(plan, plan_file, units))
 
 
-def _render(plan: Plan, plan_file: str) -> str:
+def _render(plan: Plan, plan_file: str, system: str | None) -> str:
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(_FOLDER / "templates"),
         autoescape=True,
@@ -47,9 +54,10 @@ def _render(plan: Plan, plan_file: str) -> str:
         lstrip_blocks=True,
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
-    mission, trade = Mission(plan), TradeOff(plan)
+    shown = Units.named(system, plan.settings.spray.density_kg_per_l)
+    mission, trade = Mission(plan, shown), TradeOff(plan, shown)
     day = Day(mission)
-    relief, profiles = relief_of(plan), profiles_of(plan)
+    relief, profiles = relief_of(plan, shown), profiles_of(plan)
     # The page of a level farm carries nothing that only terrain needs.
     extras = (*(("relief", "map_relief") if relief else ()), *(("profile",) if profiles else ()))
     script = _joined("scripts", (*_SCRIPTS, *extras, "main"), ".js")
@@ -63,6 +71,9 @@ def _render(plan: Plan, plan_file: str) -> str:
         relief=relief,
         profiles=profiles,
         units=units,
+        system=system and system.strip().lower(),
+        shown=shown,
+        mix=mission.mix,
         plan_argument=shlex.quote(f"./{plan_file}" if plan_file.startswith("-") else plan_file),
         data=script_data(mission, trade) | day_data(day) | terrain_data(plan, relief, profiles),
         style=_joined("styles", (*_STYLES, "terrain") if extras else _STYLES, ".css"),

@@ -13,6 +13,7 @@ from sprayswarm_planner.airspace.landforms import Landforms, landforms_of
 from sprayswarm_planner.model.plan import Plan
 from sprayswarm_planner.model.shapes import polygons_of
 from sprayswarm_planner.model.trajectory import Floats
+from sprayswarm_planner.model.units import AS_STORED, Units
 
 MOST_SAMPLES = 100_000
 MOST_CORNERS = 3_000
@@ -43,7 +44,7 @@ class MapRelief(NamedTuple):
     """How much too large a landform may be drawn, since it had too many corners."""
 
 
-def relief_of(plan: Plan) -> MapRelief | None:
+def relief_of(plan: Plan, shown: Units = AS_STORED) -> MapRelief | None:
     """None for level ground, and if the model knows nothing of the ground near the farm."""
     terrain = plan.job.terrain
     if not terrain or (window := _surroundings(plan) & terrain.extent.envelope).area == 0:
@@ -58,10 +59,10 @@ def relief_of(plan: Plan) -> MapRelief | None:
     if np.isnan(altitudes_m).all():
         return None
     lowest_m, highest_m = float(np.nanmin(altitudes_m)), float(np.nanmax(altitudes_m))
-    interval_m = _interval_m(altitudes_m, highest_m - lowest_m)
-    shown = window & terrain.extent
+    interval_m = _interval_m(altitudes_m, highest_m - lowest_m, shown.length.size)
+    known = window & terrain.extent
     shapes, grown_m = zip(
-        *(_drawable(shape & shown, step_m) for shape in landforms_of(plan.job, plan.settings)),
+        *(_drawable(shape & known, step_m) for shape in landforms_of(plan.job, plan.settings)),
         strict=True,
     )
     return MapRelief(
@@ -96,11 +97,11 @@ def _least_step_m(bounds: Bounds) -> float:
     return float(np.roots([MOST_SAMPLES - 1, -(wide_m + high_m), -wide_m * high_m]).max())
 
 
-def _interval_m(altitudes_m: Floats, span_m: float) -> float:
-    """1, 2 or 5 times a power of ten. Rough ground gets a wider one, or its lines would blot it."""
+def _interval_m(altitudes_m: Floats, span_m: float, unit_m: float) -> float:
+    """1, 2 or 5 times a power of ten of the unit. Rough ground gets more, or it would blot."""
     rises_m = sum(np.nansum(np.abs(np.diff(altitudes_m, axis=axis))) for axis in (0, 1))
     least_m = max(span_m / _MOST_CONTOURS, rises_m / _MOST_CONTOUR_PIECES, _LEAST_INTERVAL_M)
-    power = 10.0 ** math.floor(math.log10(least_m))
+    power = unit_m * 10.0 ** math.floor(math.log10(least_m / unit_m))
     return next(factor * power for factor in (1, 2, 5, 10) if factor * power >= least_m)
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from sprayswarm_planner.model.job import Zone
 from sprayswarm_planner.model.plan import Plan
 from sprayswarm_planner.model.shapes import polygons_of
 from sprayswarm_planner.model.trajectory import Floats, X, Y
+from sprayswarm_planner.model.units import Units
 from sprayswarm_planner.report import units
 from sprayswarm_planner.report.doses import Doses, doses_of
 from sprayswarm_planner.report.mission import FieldView, Mission, SortieView
@@ -32,10 +34,11 @@ def script_data(mission: Mission, trade: TradeOff) -> dict[str, Any]:
     shapely.prepare(zones)
     doses = doses_of(plan)
     return {
+        "units": _units(mission.shown),
         "base": plan.job.base,
         "windFromDeg": settings.wind.from_deg if windy and settings.wind.spread_deg < 180 else None,
         "reserve": settings.safety.battery_reserve,
-        "fields": [_field(view, zones) for view in mission.fields],
+        "fields": [_field(view, zones, mission.shown) for view in mission.fields],
         "zones": [_zone(zone) for zone in plan.job.keep_out_zones],
         "noSprayZones": [_zone(zone) for zone in plan.job.no_spray_zones],
         "buffer": _buffer(plan),
@@ -57,11 +60,17 @@ def script_data(mission: Mission, trade: TradeOff) -> dict[str, Any]:
     }
 
 
-def _field(view: FieldView, zones: BaseGeometry) -> dict[str, Any]:
+def _units(shown: Units) -> dict[str, Any]:
+    """All other data is metric, and the scripts convert what they print."""
+    measures = {"liquid": shown.liquid, "dose": shown.dose, "length": shown.length}
+    return {name: asdict(one) for name, one in {**measures, "long": shown.long_length}.items()}
+
+
+def _field(view: FieldView, zones: BaseGeometry, shown: Units) -> dict[str, Any]:
     shape = view.field.shape
     return {
         "name": view.field.name,
-        "area": str(units.area(shape.area)),
+        "area": str(units.area(shape.area, shown)),
         "unserved": view.unserved_m2 > 0,
         "label": _middle(shape - zones if zones.intersects(shape) else shape) or _middle(shape),
         **outline(shape),

@@ -11,6 +11,7 @@ import numpy as np
 from sprayswarm_planner.decision.weights import WeightSpace
 from sprayswarm_planner.model.plan import Costs, Plan
 from sprayswarm_planner.model.settings import CRITERIA
+from sprayswarm_planner.model.units import AS_STORED, Units
 from sprayswarm_planner.report import units
 
 
@@ -23,8 +24,8 @@ class Criterion(NamedTuple):
     """Says how far an alternative is behind the best."""
 
 
-def _criteria(totals: Costs) -> tuple[Criterion, ...]:
-    distance = partial(units.distance, like_m=totals.distance_m)
+def _criteria(totals: Costs, shown: Units) -> tuple[Criterion, ...]:
+    distance = partial(units.distance, shown=shown, like_m=totals.distance_m)
     energy = partial(units.energy, like_mah=totals.energy_mah)
     clock, duration = units.clock, units.duration
     return (
@@ -35,11 +36,11 @@ def _criteria(totals: Costs) -> tuple[Criterion, ...]:
 
 
 class TradeOff:
-    def __init__(self, plan: Plan) -> None:
+    def __init__(self, plan: Plan, shown: Units = AS_STORED) -> None:
         self.plan = plan
         decision = plan.settings.decision
         self.columns = [CRITERIA.index(name) for name in decision.criteria]
-        self.criteria = [_criteria(plan.totals)[column] for column in self.columns]
+        self.criteria = [_criteria(plan.totals, shown)[column] for column in self.columns]
         self.space = WeightSpace.parse(decision.prefer, decision.criteria)
         self.costs = np.array([one.costs for one in plan.alternatives])[:, self.columns]
         least = self.costs.min(axis=0)

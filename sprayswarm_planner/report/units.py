@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from sprayswarm_planner.model.trajectory import M2_PER_HA
+from sprayswarm_planner.model.units import AS_STORED, Measure, Units, span
 
 _COMPASS = (
     "north",
@@ -26,33 +26,41 @@ class Quantity(NamedTuple):
         return f"{self.number}\N{NO-BREAK SPACE}{self.unit}"
 
 
-def area(m2: float) -> Quantity:
+def area(m2: float, shown: Units = AS_STORED) -> Quantity:
     if m2 < 1000:
-        return Quantity(_whole(m2), "m²")
-    return Quantity(f"{m2 / M2_PER_HA:,.2f}", "ha")
+        return Quantity(_whole(shown.small_area.of(m2)), shown.small_area.label)
+    return Quantity(f"{shown.area.of(m2):,.2f}", shown.area.label)
 
 
-def liquid(kg: float) -> Quantity:
-    return Quantity(f"{kg:,.1f}", "kg")
+def liquid(kg: float, shown: Units = AS_STORED) -> Quantity:
+    return Quantity(f"{shown.liquid.of(kg):,.1f}", shown.liquid.label)
 
 
-def dose(least_kg_per_ha: float, most_kg_per_ha: float | None = None) -> str:
+def dose(*ends_kg_per_ha: float, shown: Units = AS_STORED) -> str:
     """One dose or a range, to three figures and without the unit."""
-    ends = (least_kg_per_ha, most_kg_per_ha or least_kg_per_ha)
-    return " to ".join(dict.fromkeys(f"{float(f'{rate:.3g}'):,g}" for rate in ends))
+    return span(*map(shown.dose.of, ends_kg_per_ha))
 
 
-def distance(m: float, like_m: float | None = None) -> Quantity:
+def stated(value: float, measure: Measure) -> Quantity:
+    """A setting: as it was set, or to three figures once it is converted."""
+    return Quantity(f"{value:g}" if measure.size == 1 else span(measure.of(value)), measure.label)
+
+
+def distance(m: float, shown: Units = AS_STORED, like_m: float | None = None) -> Quantity:
     """In the unit that suits `like_m`, if given, so that figures side by side compare."""
-    if (like_m or m) < 10_000 or m < 100:
-        return Quantity(_whole(m), "m")
-    return Quantity(f"{m / 1000:,.2f}", "km")
+    if shown.length.of(like_m or m) < 10_000 or m < 100:
+        return Quantity(_whole(shown.length.of(m)), shown.length.label)
+    return Quantity(f"{shown.long_length.of(m):,.2f}", shown.long_length.label)
 
 
-def altitudes(lowest_m: float, highest_m: float) -> Quantity:
-    """One altitude or a range, to the metre."""
-    ends = dict.fromkeys(f"{round(m):,}" for m in (lowest_m, highest_m))
-    return Quantity(" to ".join(ends), "m")
+def height(m: float, shown: Units = AS_STORED) -> Quantity:
+    return Quantity(f"{shown.length.of(m):.1f}", shown.length.label)
+
+
+def altitudes(lowest_m: float, highest_m: float, shown: Units = AS_STORED) -> Quantity:
+    """One altitude or a range, in whole numbers."""
+    ends = dict.fromkeys(f"{round(shown.length.of(m)):,}" for m in (lowest_m, highest_m))
+    return Quantity(" to ".join(ends), shown.length.label)
 
 
 def energy(mah: float, like_mah: float | None = None) -> Quantity:
@@ -87,10 +95,11 @@ def rough_duration(s: float) -> str:
     return str(Quantity(str(minutes), "min"))
 
 
-def offset(east_m: float, north_m: float) -> str:
-    """A way to pace out, to the metre, such as 5 m east and 3 m south."""
-    ways = ((round(east_m), "west", "east"), (round(north_m), "south", "north"))
-    parts = [f"{Quantity(f'{abs(m):,}', 'm')} {sides[m > 0]}" for m, *sides in ways if m]
+def offset(east_m: float, north_m: float, shown: Units = AS_STORED) -> str:
+    """A way to pace out, in whole numbers, such as 5 m east and 3 m south."""
+    east, north = (round(shown.length.of(m)) for m in (east_m, north_m))
+    ways, unit = ((east, "west", "east"), (north, "south", "north")), shown.length.label
+    parts = [f"{Quantity(f'{abs(far):,}', unit)} {sides[far > 0]}" for far, *sides in ways if far]
     return " and ".join(parts) or "on the spot"
 
 

@@ -5,10 +5,12 @@ from __future__ import annotations
 from sprayswarm_planner.files.export.cells import as_name, as_time, table_text
 from sprayswarm_planner.files.frame import position_of
 from sprayswarm_planner.model.day import lane_numbers
+from sprayswarm_planner.model.mix import Mix
 from sprayswarm_planner.model.plan import Plan
+from sprayswarm_planner.model.units import Units
 
 
-def stops_text(plan: Plan) -> str:
+def stops_text(plan: Plan, shown: Units, mix: Mix | None) -> str:
     """A row for each stop, in the order of the day."""
     origin, rows = plan.job.origin, []
     for index, (stop, mix_kg) in enumerate(zip(plan.stops, plan.mix_kg, strict=True)):
@@ -23,15 +25,28 @@ def stops_text(plan: Plan) -> str:
                 len(numbers),
                 min(numbers, default=""),
                 max(numbers, default=""),
-                f"{mix_kg:.2f}",
+                f"{shown.liquid.of(mix_kg):.2f}",
+                *mix_cells(mix, mix_kg),
             )
         )
     header = (
         *("stop", "stop_name", *(("lat", "lon") if origin else ("x_m", "y_m"))),
         *("arrive", "arrive_s", "leave", "leave_s"),
-        *("sorties", "first_sortie", "last_sortie", "mix_kg"),
+        *("sorties", "first_sortie", "last_sortie", f"mix_{shown.liquid.key}"),
+        *mix_columns(mix),
     )
     return table_text(header, rows)
+
+
+def mix_columns(mix: Mix | None) -> tuple[str, ...]:
+    if mix is None:
+        return ()
+    product, water = mix.measures
+    return "product", f"product_{product.key}", f"water_{water.key}"
+
+
+def mix_cells(mix: Mix | None, mix_kg: float) -> tuple[str, ...]:
+    return (as_name(mix.settings.product.name), *mix.figures(mix_kg)) if mix else ()
 
 
 def charges_text(plan: Plan) -> str:

@@ -19,6 +19,7 @@ from sprayswarm_planner.files.frame import Frame
 from sprayswarm_planner.model.cautions import ideal_aircraft
 from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.plan import Plan
+from sprayswarm_planner.model.units import Units
 
 FORMATS = ("qgc", "wpl", "kml", "geojson", "csv")
 
@@ -31,10 +32,16 @@ class Export(NamedTuple):
     warnings: tuple[str, ...]
 
 
-def export(plan: Plan, kind: str, folder: Path, options: MissionOptions | None = None) -> Export:
-    """Write the chosen alternative in one of FORMATS."""
+def export(
+    plan: Plan,
+    kind: str,
+    folder: Path,
+    options: MissionOptions | None = None,
+    units: str | None = None,
+) -> Export:
+    """Write the chosen alternative in one of FORMATS. Only the work sheet shows other `units`."""
     mark = mark_of(plan)
-    texts = _texts(plan, kind, mark, options or MissionOptions())
+    texts = _texts(plan, kind, mark, options or MissionOptions(), units)
     with _writing_to(folder):
         stale = [path for path in sorted(folder.iterdir()) if _is_stale(path, mark)]
         # The script bears no mark, and goes when the missions that it came with do.
@@ -45,6 +52,8 @@ def export(plan: Plan, kind: str, folder: Path, options: MissionOptions | None =
             stale.append(folder / SCRIPT_FILE)
         _replace(folder, texts.files, stale)
     warnings = (*filter(None, [ideal_aircraft(plan.settings)]), *texts.warnings)
+    if units and kind != "csv":
+        warnings += (f"--units is for the work sheet, --format csv. A {kind} export is metric.",)
     return Export([folder / name for name in texts.files], stale, texts.notes, warnings)
 
 
@@ -67,9 +76,9 @@ def _writing_to(folder: Path) -> Iterator[None]:
         ) from error
 
 
-def _texts(plan: Plan, kind: str, mark: str, options: MissionOptions) -> Texts:
+def _texts(plan: Plan, kind: str, mark: str, options: MissionOptions, units: str | None) -> Texts:
     if kind == "csv":
-        return Texts(sheet_texts(plan, mark))
+        return sheet_texts(plan, mark, Units.named(units, plan.settings.spray.density_kg_per_l))
     if plan.job.origin is None:
         raise InputError(
             "The plan is in local metres, tied to no place on Earth, so it exports only as csv. "

@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from typing import Any
 
 import rclpy
+from rcl_interfaces.srv import GetParameters
 from rclpy.action.client import ActionClient
 from rclpy.context import Context
 from rclpy.exceptions import InvalidNamespaceException
@@ -20,6 +21,7 @@ from std_srvs.srv import Trigger
 from sprayswarm_planner.action import OptimizeMission
 from sprayswarm_planner.model.errors import InputError, SprayswarmError
 from sprayswarm_planner.model.job import Point
+from sprayswarm_planner.model.settings import SPECS
 from sprayswarm_planner.msg import Day, MissionProgress, Ring, Zone
 from sprayswarm_planner.nodes.convert.places import point
 from sprayswarm_planner.nodes.convert.stamps import MAP, header
@@ -32,6 +34,7 @@ from sprayswarm_planner.srv import ChangeZone, ConfirmSprayed, DispatchMission, 
 
 _POLL_S = 0.05
 _PROGRESS, _CHANGE_ZONE = "mission_progress", "change_zone"
+_NOT_YET_NAMED = "_NODE_NAME_UNKNOWN_"
 
 
 class NoAnswerError(SprayswarmError):
@@ -148,6 +151,20 @@ class Station:
 
     def list_zones(self) -> Any:
         return self.call(ChangeZone, _CHANGE_ZONE, action=ChangeZone.Request.LIST)
+
+    def number(self, setting: str) -> float:
+        """The planner's value of a setting; the default, if its release lacks the setting."""
+        topic = self.node.resolve_topic_name(_PROGRESS)
+
+        def planners() -> list[str]:
+            names = (one.node_name for one in self.node.get_publishers_info_by_topic(topic))
+            return [name for name in names if name != _NOT_YET_NAMED]
+
+        self.wait(planners, "the planner")
+        (value,) = self.call(
+            GetParameters, f"{planners()[0]}/get_parameters", names=[setting]
+        ).values
+        return float(value.double_value if value.type else str(SPECS[setting].default))
 
     def flight_log(self, drone: str) -> list[Flown]:
         """What a simulated drone has really flown."""

@@ -16,7 +16,7 @@ from launch_ros.actions import Node
 from launch_ros.substitutions import ExecutableInPackage
 
 from sprayswarm_planner.files.bundled import bundled
-from sprayswarm_planner.files.settings_file import parse_overrides, read_values
+from sprayswarm_planner.files.settings_file import parse_overrides, read_values, split_overrides
 from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.schema import Spec
 from sprayswarm_planner.nodes.options import OPTIONS, is_foreign, naming_foreign
@@ -73,7 +73,7 @@ def read_swarm(given: Mapping[str, str], values: Mapping[str, str]) -> Swarm:
     return Swarm.of(
         [given["farm"]] if given["farm"] else [],
         _own_values(given["config"])
-        | parse_overrides(given["set"].split())
+        | parse_overrides(split_overrides(given["set"]))
         | {name: value for name, value in values.items() if value},
         base=given["base"],
         keep_out=[given["keep_out"]] if given["keep_out"] else [],

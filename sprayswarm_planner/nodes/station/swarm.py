@@ -15,7 +15,7 @@ from sprayswarm_planner.flight.pads import place_drones
 from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.job import Drone, Job
 from sprayswarm_planner.model.schema import Value
-from sprayswarm_planner.model.settings import Settings
+from sprayswarm_planner.model.settings import DOSE, Settings
 from sprayswarm_planner.nodes.frames import (
     check_origin_given_once,
     frame_name,
@@ -164,8 +164,11 @@ class Swarm:
         return programs
 
     def _program(self, kind: str, name: str, **more: Value) -> Program:
-        defaults = Settings().flat()
-        changed = {k: v for k, v in self.settings.flat().items() if v != defaults[k]}
+        defaults, values = (
+            Settings().flat(),
+            self.settings.flat() | {DOSE: self.settings.spray.dose},
+        )
+        changed = {k: v for k, v in values.items() if v != defaults[k]}
         own = {key: value for key, value in self.options.items() if key in OPTIONS[kind]}
         return Program(kind, name, changed | own | more)
 

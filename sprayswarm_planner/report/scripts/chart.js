@@ -30,7 +30,7 @@ function drawMarker(svg, index, [x, y]) {
 function costAxis({ name, label }, values) {
   const [least, most] = extent(values);
   const [unit, size] = {
-    distance: most < 1e4 ? ["m", 1] : ["km", 1000],
+    distance: [lengthUnit(most).label, lengthUnit(most).size],
     energy: most < 1e5 ? ["mAh", 1] : ["Ah", 1000],
     makespan: most < 4 * 3600 || most - least < 1800 ? ["min", 60] : ["h", 3600],
   }[name];

@@ -62,7 +62,13 @@ const sum = (values) => values.reduce((total, value) => total + value, 0);
 const percent = (share) => `${Math.round(100 * share)}%`;
 const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
 /** Adding 0 turns a rounded -0 into 0. */
-const metres = (value, digits = 0) => `${(Number(value.toFixed(digits)) + 0).toLocaleString("en", { minimumFractionDigits: digits })}\u00a0m`;
+const fixed = (value, digits) => (Number(value.toFixed(digits)) + 0).toLocaleString("en", { minimumFractionDigits: digits });
+/** The data is metric. Each unit to show has a label, and its size in the data's unit. */
+const { units } = data;
+const lengthText = (metres, digits = 0) => `${fixed(metres / units.length.size, digits)}\u00a0${units.length.label}`;
+const liquidText = (kg, digits) => `${fixed(kg / units.liquid.size, digits)} ${units.liquid.label}`;
+/** The unit for an axis that reaches this far. */
+const lengthUnit = (metres) => (metres / units.length.size < 1e4 ? units.length : units.long);
 /** Keeps a right-to-left name from turning the words around it. */
 const isolated = (name) => `\u2068${name}\u2069`;
 

@@ -19,9 +19,10 @@ function startMap() {
     context.scale(density, density);
     paintMap(context, view);
     paintMarks(context, view);
-    const barM = roundStep(56 / view.pxPerM);
-    $("#scale").style.width = `${barM * view.pxPerM}px`;
-    $("#scale").textContent = barM < 1000 ? `${barM} m` : `${barM / 1000} km`;
+    const barIn = ({ size }) => roundStep(56 / view.pxPerM / size);
+    const unit = barIn(units.length) * units.length.size < units.long.size ? units.length : units.long;
+    $("#scale").style.width = `${barIn(unit) * unit.size * view.pxPerM}px`;
+    $("#scale").textContent = `${barIn(unit)} ${unit.label}`;
   }
 
   function describe(place) {

@@ -19,7 +19,7 @@ function doseColour(rate) {
   return rate ? doseShades[Math.round(share * DOSE_SHADES)] : NO_DOSE;
 }
 
-const doseText = (rate) => (rate ? `${Number(rate.toPrecision(3))} kg/ha` : "no spray");
+const doseText = (rate) => (rate ? `${Number((rate / units.dose.size).toPrecision(3))} ${units.dose.label}` : "no spray");
 
 function paintPatches(context, view, seenFields, px) {
   const ground = new Path2D();

@@ -77,7 +77,7 @@ function paintAltitudes(context, view, label) {
     if (left < 30 || top < 20 || left > view.width - 70 || top > view.height - 50) continue;
     const apartPx = (old) => ALTITUDES_APART_PX * (old.level === level ? 2 : 0.4);
     if (written.some((old) => Math.hypot(old.left - left, old.top - top) < apartPx(old))) continue;
-    if (label((level * relief.intervalM).toLocaleString("en"), left, top, reliefPaint.contour)) written.push({ level, left, top });
+    if (label((level * relief.intervalM / units.length.size).toLocaleString("en"), left, top, reliefPaint.contour)) written.push({ level, left, top });
   }
 }
 
@@ -86,5 +86,5 @@ function groundWords(place, under) {
   if (!under(modelExtent) || under(voids)) return ["no terrain data"];
   const hazard = under(cliffs) ? ["cliff"] : under(banks) ? ["bank"] : [];
   const altitudeM = relief.altitudeAt(...place);
-  return Number.isNaN(altitudeM) ? hazard : [...hazard, `ground about ${metres(altitudeM)}`];
+  return Number.isNaN(altitudeM) ? hazard : [...hazard, `ground about ${lengthText(altitudeM)}`];
 }

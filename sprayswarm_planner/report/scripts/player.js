@@ -59,7 +59,7 @@ function statusOf(drone) {
   if (!drone.sorties.length) return "Does not fly";
   if (state.timeS === null) {
     const loadKg = sum(drone.sorties.map((sortie) => sortie.tank[0]));
-    return `${counted(drone.sorties.length, "sortie")} · ${Math.round(loadKg).toLocaleString("en")} kg`;
+    return `${counted(drone.sorties.length, "sortie")} · ${liquidText(loadKg, 0)}`;
   }
   const sortie = drone.sorties.find((one) => state.timeS < one.endS);
   if (!sortie) return drone.sorties.at(-1).landsAway ? "Landed away" : "Finished";
@@ -69,7 +69,7 @@ function statusOf(drone) {
     return stop.index === sortie.stop ? `On pad until ${clock(sortie.startS)}` : `Flies next at stop ${sortie.stop + 1}`;
   }
   const { leg, tankKg, battery } = momentOf(sortie, state.timeS);
-  return `${sortie.swath[leg] ? "Spraying" : "Transit"} · ${tankKg.toFixed(1)} kg · ${percent(battery)}`;
+  return `${sortie.swath[leg] ? "Spraying" : "Transit"} · ${liquidText(tankKg, 1)} · ${percent(battery)}`;
 }
 
 function startPicking(view) {
@@ -113,5 +113,5 @@ function factsOf(sortie) {
   const names = [...sprayed].map((field) => fields[field].name);
   const stop = data.hasStops ? [`${sortie.stop + 1}, ${isolated(stops[sortie.stop].name)}`] : [];
   const battery = data.hasBatteries ? [sortie.batteryNumber] : [];
-  return [`${sortie.tank[0].toFixed(2)} kg`, clock(sortie.startS), clock(sortie.endS), ...stop, ...battery, names.join("\n")];
+  return [liquidText(sortie.tank[0], 2), clock(sortie.startS), clock(sortie.endS), ...stop, ...battery, names.join("\n")];
 }

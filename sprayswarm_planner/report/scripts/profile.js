@@ -46,8 +46,8 @@ function profileOf({ index, x, y }) {
 }
 
 function profileWords({ along, heightsM, climbedM, unknown }) {
-  const words = [`It flies ${metres(along.at(-1))} and climbs ${metres(climbedM)}, take-off included.`];
-  if (heightsM) words.push(`Away from the pad it is ${heightsM.map((heightM) => metres(heightM, 1)).join(" to ")} above the ground.`);
+  const words = [`It flies ${lengthText(along.at(-1))} and climbs ${lengthText(climbedM)}, take-off included.`];
+  if (heightsM) words.push(`Away from the pad it is ${heightsM.map((heightM) => lengthText(heightM, 1)).join(" to ")} above the ground.`);
   if (unknown.length) words.push("Part of it is over ground with no data, where its height is not known.");
   return words.join(" ");
 }
@@ -57,9 +57,10 @@ function drawProfile(svg, sortie, { altitude, along, stretches }) {
   const [low, high] = extent([...altitude, ...stretches.flat().flatMap(([, groundM]) => [groundM, groundM + data.ceilingM])]);
   const margin = 0.06 * (high - low) || 1;
   const [bottomM, topM, lengthM] = [low - margin, high + margin, along.at(-1) || 1];
-  const [unit, size] = lengthM < 1e4 ? ["m", 1] : ["km", 1000];
-  const xAxis = { title: `Distance flown, ${unit}`, size, range: [0, lengthM] };
-  const toPixels = drawAxes(svg, PROFILE_PX, xAxis, { title: "Altitude, m", size: 1, range: [bottomM, topM] });
+  const { label, size } = lengthUnit(lengthM);
+  const xAxis = { title: `Distance flown, ${label}`, size, range: [0, lengthM] };
+  const yAxis = { title: `Altitude, ${units.length.label}`, size: units.length.size, range: [bottomM, topM] };
+  const toPixels = drawAxes(svg, PROFILE_PX, xAxis, yAxis);
   const listed = (points) => pointList(points.map((point) => toPixels(...point)));
   const ends = [0, ...stretches.flatMap((stretch) => [stretch[0][0], stretch.at(-1)[0]]), lengthM];
   for (let k = 0; k < ends.length; k += 2) {

@@ -78,7 +78,7 @@ function drawLane(svg, drone, width, toX) {
     const shown = [...xs.keys()].filter((i) => i === 0 || Math.floor(xs[i]) !== Math.floor(xs[i + 1]));
     const trace = (values, full) => shown.map((i) => [xs[i], toY(values[i] / full)]);
     const tank = [[left, toY(0)], ...trace(sortie.tank, drone.tankKg), [right, toY(0)]];
-    draw(group, "title", {}, `Sortie ${sortie.index + 1}: ${sortie.tank[0].toFixed(2)} kg at ${clock(sortie.startS)}`);
+    draw(group, "title", {}, `Sortie ${sortie.index + 1}: ${liquidText(sortie.tank[0], 2)} at ${clock(sortie.startS)}`);
     draw(group, "rect", { class: "slot", x: left, y, width: right - left, height });
     draw(group, "polygon", { class: "tank", points: pointList(tank) });
     draw(group, "polyline", { class: "battery", points: pointList(trace(sortie.battery, 1)) });

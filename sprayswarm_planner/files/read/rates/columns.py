@@ -162,7 +162,9 @@ def _unit_column(titles: list[str], column: str) -> str | None:
 
 
 def _stated(label: str, column: str, texts: tuple[str, ...], request: Request) -> Unit | None:
-    units = [unit for unit in [unit_in(column)] if unit]
+    # The project's own property is in kg/ha only where its value names no other unit.
+    is_overruled = bool(texts[0]) and clean_key(column) == "rate_kg_per_ha"
+    units = [unit for unit in [unit_in(column)] if unit and not is_overruled]
     units += [parse_unit(text, label) for text in texts if text]
     for other in units:
         if not request.agree(other, units[0]):

@@ -12,6 +12,7 @@ from shapely.geometry.base import BaseGeometry
 
 from sprayswarm_planner.files.read.layer import NotBoundariesError
 from sprayswarm_planner.files.read.rates.ground import Ground
+from sprayswarm_planner.files.read.rates.units import gallon_doubts
 from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.prescription import MAX_RATE_KG_PER_HA
 from sprayswarm_planner.model.trajectory import Floats
@@ -36,12 +37,15 @@ class Request:
 
     def kg_per_ha(self, stated: Unit | None, where: str) -> float:
         """What a 1 in the map is, by the unit that the file states, or else the one given."""
+        if stated and self.rate_unit and self.rate_unit.settles(stated):
+            stated = self.rate_unit
         if stated and self.rate_unit and not self.agree(stated, self.rate_unit):
             raise InputError(
                 f"{where} is in {stated.name}, but --rate-unit says {self.rate_unit.name}. "
                 "Leave --rate-unit out, or correct the file."
             )
         if unit := stated or self.rate_unit:
+            self.warnings.extend(gallon_doubts(unit, self.ground.origin, where))
             return unit.kg_per_ha(self.density_kg_per_l)
         raise InputError(f"{where} names no unit. Give --rate-unit, as one of {USUAL}.")
 

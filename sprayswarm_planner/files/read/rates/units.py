@@ -6,14 +6,33 @@ import re
 from functools import lru_cache
 
 from sprayswarm_planner.files.read.numbers import plain
+from sprayswarm_planner.model.job import Origin
 from sprayswarm_planner.model.units import Unit, find_unit, parse_unit, words_of
 
-__all__ = ["names_a_rate", "parse_unit", "unit_in", "unknown_unit_in"]
+__all__ = ["gallon_doubts", "names_a_rate", "parse_unit", "unit_in", "unknown_unit_in"]
 
 _RATE_WORD = re.compile(
     r"(?:tgt|target|app|appl|application|rx|prod|spray)?"
     r"(?:rate|dosage|dosis|dose|doze|dawka|taux|taxa|rx|(?:aufwand|ausbring)?menge|норма|доза)"
 )
+_IMPERIAL_LANDS = (
+    (49.0, 61.0, -11.0, 2.0),  # Britain and Ireland
+    (49.0, 70.0, -141.0, -52.0),  # Canada
+    (45.0, 49.0, -83.0, -52.0),
+    (42.0, 45.0, -83.0, -76.0),
+    (43.0, 45.0, -67.0, -59.0),
+    (-48.0, -10.0, 112.0, 179.0),  # Australia and New Zealand
+)
+"""Roughly where a plain gallon may well be imperial: south, north, west and east."""
+
+
+def gallon_doubts(unit: Unit, origin: Origin | None, where: str) -> list[str]:
+    """A warning, if a file's gallons are taken as US ones on a farm where they may not be."""
+    is_imperial = origin is not None and any(
+        south <= origin.latitude <= north and west <= origin.longitude <= east
+        for south, north, west, east in _IMPERIAL_LANDS
+    )
+    return [unit.assumption(where)] if unit.assumes_us and is_imperial else []
 
 
 @lru_cache(maxsize=1024)
