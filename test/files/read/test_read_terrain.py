@@ -69,6 +69,28 @@ def test_any_format_is_read(farm, tmp_path, grid, driver, suffix):
     check(read_job(farm, terrain=path, terrain_crs=UTM if driver == "XYZ" else None))
 
 
+@pytest.mark.parametrize(("driver", "suffix"), [("AAIGrid", "asc"), ("XYZ", "xyz")])
+@pytest.mark.parametrize("word", ["n/a", "-", "４０１"])
+@pytest.mark.parametrize("is_zipped", [False, True])
+def test_a_word_in_a_text_grid_is_not_taken_for_zero(
+    farm, tmp_path, grid, driver, suffix, word, is_zipped
+):
+    """On ground this low, a cell of 0 would look like any other."""
+    from rasterio.shutil import copy
+
+    path = tmp_path / f"model.{suffix}"
+    copy(write_raster(tmp_path / "m.tif", grid[0] / 200, grid[1]), path, driver=driver)
+    lines = path.read_text().splitlines()
+    lines[99] = f"{lines[99].rsplit(maxsplit=1)[0]} {word}"
+    path.write_text("\n".join(lines) + "\n", encoding="utf-8")
+    if is_zipped:
+        with zipfile.ZipFile(tmp_path / "model.zip", "w") as archive:
+            archive.write(path, path.name)
+        path = tmp_path / "model.zip"
+    with pytest.raises(InputError, match=f"line 100, has '{word}' for a cell|is damaged"):
+        read_job(farm, terrain=path, terrain_crs=UTM)
+
+
 def test_a_grid_that_is_turned_or_runs_from_the_south_is_read(farm, tmp_path, grid):
     cells, transform = grid
     upward = transform * Affine.translation(0, len(cells)) * Affine.scale(1, -1)

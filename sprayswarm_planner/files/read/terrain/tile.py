@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from numpy.typing import NDArray
 from sprayswarm_planner.files.read.crs import parse_system
 from sprayswarm_planner.files.read.layer import LOCAL
 from sprayswarm_planner.files.read.terrain.rasters import label_of, opened
+from sprayswarm_planner.files.read.terrain.text_grids import TEXT_DRIVERS, check_text_grid
 from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.trajectory import Floats
 
@@ -99,6 +101,14 @@ class Tile:
     def label(self) -> str:
         return label_of(self.name)
 
+    @cached_property
+    def _checked_name(self) -> str:
+        """A grid in text is read through once, and only if the job needs it."""
+        with opened(self.name) as raster:
+            if raster.driver in TEXT_DRIVERS:
+                check_text_grid(self.name, raster.nodata)
+        return self.name
+
     def cells_of(self, points: Floats) -> Floats:
         """Columns and rows from its corner, for points of its coordinate system."""
         return np.linalg.solve(self.transform[:, :2], (points - self.transform[:, 2]).T).T
@@ -117,7 +127,7 @@ class Tile:
         part = window.within(self.whole)
         if not all(part.shape):
             return cells
-        with opened(self.name) as raster:
+        with opened(self._checked_name) as raster:
             spans = (part.top, part.bottom), (part.left, part.right)
             stored = raster.read(self.band, window=spans, masked=True, out_dtype=np.float64)
         if self.gaps_are_zero:
