@@ -112,7 +112,7 @@ def plan(
     if result.success and not as_json:
         _print_alternatives(result, shown)
         _print_day(result, shown)
-        warn(result.warnings)
+        warn(map(shown.glossed, result.warnings))
     _report(result, as_json)
     if result.unserved:
         click.get_current_context().exit(PARTLY_SERVED)
@@ -326,7 +326,7 @@ def _print_alternatives(result: Any, shown: Units) -> None:
     print_table(("", "Row", *costs, *["Stops"] * moves, "Sorties", "Acceptability"), rows)
     for part in result.unserved:
         area = small_area(part.area_m2, shown)
-        click.echo(printable(f"Unserved: {part.field} ({area}): {part.reason}"))
+        click.echo(printable(f"Unserved: {part.field} ({area}): {shown.glossed(part.reason)}"))
 
 
 def _print_day(result: Any, shown: Units) -> None:

@@ -223,7 +223,8 @@ def _print_unserved(plan: Plan, shown: Units) -> None:
     parts = sorted(plan.unserved, key=lambda part: -part.area_m2)
     click.secho(f"\nUnserved: {small_area(sum(part.area_m2 for part in parts), shown)}", bold=True)
     for part in parts[:_MOST_UNSERVED]:
-        click.echo(_one_line(f"  {part.field} ({small_area(part.area_m2, shown)}): {part.reason}"))
+        area, reason = small_area(part.area_m2, shown), shown.glossed(part.reason)
+        click.echo(_one_line(f"  {part.field} ({area}): {reason}"))
     if len(parts) > _MOST_UNSERVED:
         click.echo(f"  and {len(parts) - _MOST_UNSERVED} more, listed in the report.")
 

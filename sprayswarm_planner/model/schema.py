@@ -81,7 +81,8 @@ class DoseSpec(Spec):
 
     def coerce(self, name: str, value: object) -> Value:
         if has_unit(value):
-            return str(parse_rate(str(value), f"Setting {name}"))
+            parse_rate(str(value), f"Setting {name}")
+            return str(value).strip()
         try:
             return super().coerce(name, value)
         except InputError as error:

@@ -84,6 +84,11 @@ _SPELLING = re.compile(
 _WORD_BREAK = re.compile(r"[\W_]+|(?<=[a-z]{3})(?=[A-Z])")
 _RATE = re.compile(r"([-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?)\s*([^\W\d_].*)")
 _THOUSANDS_OR_DECIMALS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
+_FIGURE = r"-?\d+(?:,\d{3})*(?:\.\d+)?"
+_NAME_OR_FIGURE = re.compile(
+    r"""(?<!\w)(?:'[^']*'|"[^"]*")|(?<![\w.,+-])"""
+    rf"(?P<figures>{_FIGURE}(?: to {_FIGURE})?) (?P<unit>kg/ha|kg|m/s|m2|m)(?![\w/])"
+)
 _LONGEST = 100
 
 
@@ -295,6 +300,22 @@ class Units:
         large = self.volume if is_volume else self.mass
         small = self.small_volume if is_volume else self.small_mass
         return large if amount >= large.size else small
+
+    def glossed(self, message: str) -> str:
+        """A stored message, which is metric, with each figure in these units after it.
+
+        Names are in quotes there, and stay as they are.
+        """
+        measures = {"m": self.length, "m2": self.small_area, "m/s": self.speed}
+        measures |= {"kg": self.liquid, "kg/ha": self.dose}
+
+        def gloss(found: re.Match[str]) -> str:
+            if (measure := measures.get(found["unit"])) is None or measure.size == 1:
+                return found[0]
+            ends = (float(end.replace(",", "")) for end in found["figures"].split(" to "))
+            return f"{found[0]} [{span(*map(measure.of, ends))} {measure.label}]"
+
+        return _NAME_OR_FIGURE.sub(gloss, message)
 
 
 _SYSTEMS = {

@@ -88,7 +88,7 @@ class Mission:
     def __init__(self, plan: Plan, shown: Units = AS_STORED) -> None:
         self.plan, self.shown = plan, shown
         self.mix, of_the_mix = mix_or_why_not(plan, shown)
-        self.warnings = (*of_the_mix, *plan.warnings)
+        self.warnings = (*of_the_mix, *map(shown.glossed, plan.warnings))
 
     @cached_property
     def drones(self) -> list[DroneView]:
