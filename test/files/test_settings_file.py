@@ -1,6 +1,6 @@
 import pytest
 
-from sprayswarm_planner.files.settings_file import read_settings, read_values
+from sprayswarm_planner.files.settings_file import read_settings, read_values, split_overrides
 from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.settings import Settings
 
@@ -43,6 +43,28 @@ def test_overrides_beat_the_file_and_are_checked_together(read):
     assert (settings.spray.height_m, settings.transit.height_m) == (12, 15)
     assert settings.decision.prefer == "energy>=0.5"
     assert read_settings(None, ["decision.criteria=[energy]"]).decision.criteria == ("energy",)
+
+
+@pytest.mark.parametrize("dose_first", [True, False])
+def test_a_dose_by_volume_takes_the_density_of_either_layer(read, dose_first):
+    pairs = [("spray.rate_kg_per_ha", "20 L/ha"), ("spray.density_kg_per_l", "1.2")]
+    in_file, override = pairs if dose_first else reversed(pairs)
+    assert read(": ".join(in_file), "=".join(override)).spray.rate_kg_per_ha == 24
+
+
+@pytest.mark.parametrize("typed", ["024691-00", "15123", "0123", "1e3", "2024-01-05", "no"])
+def test_a_label_is_kept_as_it_is_typed(read, typed):
+    settings = read(f"product:\n  authorisation: {typed}", f"record.growth_stage={typed}")
+    assert (settings.product.authorisation, settings.record.growth_stage) == (typed, typed)
+
+
+def test_a_launch_argument_s_values_may_have_spaces():
+    text = "spray.rate_kg_per_ha=2 imp gal/ac  decision.prefer=energy>=0.5 spray.edge_pass"
+    assert split_overrides(text) == [
+        "spray.rate_kg_per_ha=2 imp gal/ac",
+        "decision.prefer=energy>=0.5",
+        "spray.edge_pass",
+    ]
 
 
 def test_the_node_gets_its_own_parameters_too(tmp_path):

@@ -13,6 +13,7 @@ from sprayswarm_planner.nodes.options import is_foreign
         *("drone_id", "publish_rate_hz", "lidar.height_m", "wind_sensor.port", "seed"),
         *("description", "robot_description", "subscription"),
         *("child_frame_id", "tf_frame_id", "origin_altitude", "odom.publish_tf"),
+        *("drone.name", "wind.rate", "record.topics", "record.compression_mode", "product.id"),
     ],
 )
 def test_another_nodes_parameter_is_let_be(name):
@@ -27,6 +28,7 @@ def test_another_nodes_parameter_is_let_be(name):
         *("spray.swath_m", "wind.speed", "wind.speed_kph", "base.lat", "base.lon", "silence"),
         *("autoreplan", "jornal", "safety.reserve", "spray.rate", "spray.margin_m"),
         *("prescriptions", "perscription", "nospray", "frameid", "origin.latitude"),
+        *("product.authorization", "record.operater", "spray.density"),
     ],
 )
 def test_a_near_miss_of_ours_is_not(name):

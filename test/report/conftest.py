@@ -150,8 +150,8 @@ def open_report(tab, tmp_path):
         "request": lambda request: request.url == path.as_uri() or complaints.append(request),
     }
 
-    def open_page(plan, width=1280, **options):
-        write_report(plan, path)
+    def open_page(plan, width=1280, units=None, **options):
+        write_report(plan, path, units=units)
         page = tab(**options)
         page.emulate_media(media="null")
         page.set_viewport_size({"width": width, "height": 900})
