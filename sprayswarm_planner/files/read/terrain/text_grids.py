@@ -51,9 +51,9 @@ def _lots(name: str) -> Iterator[bytes]:
     """Whole lines, a few megabytes at a time."""
     with ExitStack() as stack:
         if member := re.fullmatch(r"/vsizip/(.*?\.zip)/(.*)", name, re.IGNORECASE):
-            file = stack.enter_context(zipfile.ZipFile(member[1])).open(member[2])
+            archive = stack.enter_context(zipfile.ZipFile(member[1]))
+            file = stack.enter_context(archive.open(member[2]))
         else:
-            file = Path(name).open("rb")
-        with file:
-            while text := file.read(_BYTES_AT_ONCE):
-                yield text + file.readline()
+            file = stack.enter_context(Path(name).open("rb"))
+        while text := file.read(_BYTES_AT_ONCE):
+            yield text + file.readline()

@@ -111,7 +111,8 @@ class Tile:
 
     def cells_of(self, points: Floats) -> Floats:
         """Columns and rows from its corner, for points of its coordinate system."""
-        return np.linalg.solve(self.transform[:, :2], (points - self.transform[:, 2]).T).T
+        cells = np.linalg.solve(self.transform[:, :2], (points - self.transform[:, 2]).T)
+        return np.asarray(cells.T, dtype=np.float64)
 
     def points_of(self, cells: Floats) -> Floats:
         return cells @ self.transform[:, :2].T + self.transform[:, 2]
