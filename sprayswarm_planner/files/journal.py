@@ -7,30 +7,28 @@ from __future__ import annotations
 
 import contextlib
 import fcntl
-import json
 import os
 import shutil
-import zlib
+from itertools import takewhile
 from pathlib import Path
 from typing import IO, Any
 
 from sprayswarm_planner.files.atomic import write_atomic
 from sprayswarm_planner.files.briefing_json import briefing_from_text, briefing_to_text
+from sprayswarm_planner.files.journal_archive import keep
+from sprayswarm_planner.files.journal_lines import changes_in, check_header, header, line_of, merged
 from sprayswarm_planner.files.record_json import Entry, entries_of, format_of, record_from
 from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.operations.briefing import ANYONE, Briefing, Postmark
 from sprayswarm_planner.operations.record import Record
 
-FORMAT = 5
-"""The newest. A mission is written in the oldest whose readers would fly it rightly."""
-_NAME = "sprayswarm_journal"
 _SLACK_BYTES = 1 << 20
 _ROUTINE = ("time", "progress")
 """Entries that need not be forced to disk: the drones report them again."""
 
 
 class Journal:
-    """One planner at a time may hold it. It keeps one mission, and sets the one before aside."""
+    """One planner at a time may hold it. It holds one mission, and sets those before aside."""
 
     def __init__(self, path: str | os.PathLike[str]) -> None:
         self.path = Path(path).expanduser()
@@ -51,15 +49,12 @@ class Journal:
             raise InputError(f"Cannot read journal {self.path}: {error.strerror}.") from error
         if not lines:
             return None
-        self._check_header(lines[0])
-        state: dict[str, Any] = {}
-        for number, line in enumerate(lines[1:] or [b""], start=2):
-            if (change := _parse(line)) is None:
-                self._note_damage(f"from line {number} on")
-                break
-            state.update(change)
+        check_header(lines[0], self.path, "Move it away, or name another file.")
+        changes = changes_in(lines)
+        if None in changes:
+            self._note_damage(f"from line {changes.index(None) + 2} on")
         try:
-            record = record_from({key: v for key, v in state.items() if v is not None})
+            record = record_from(merged(takewhile(lambda change: change is not None, changes)))
         except InputError as error:
             self._note_damage(f"and holds no usable mission ({error})")
             return None
@@ -111,9 +106,13 @@ class Journal:
 
     def _rewrite(self, mission_id: str, version: int, entries: dict[str, Entry]) -> int:
         if self._mission_id not in ("", mission_id) and self.path.is_file():
-            shutil.copyfile(self.path, self._beside("previous"))
-        line = _line({key: entry.encode(entry.source) for key, entry in entries.items()})
-        write_atomic(self.path, _header(version) + line)
+            previous = self._beside("previous")
+            # An earlier release has left a mission there that is kept nowhere else.
+            for path in filter(Path.is_file, (previous, self.path)):
+                keep(path, self._beside("kept"))
+            shutil.copyfile(self.path, previous)
+        line = line_of({key: entry.encode(entry.source) for key, entry in entries.items()})
+        write_atomic(self.path, header(version) + line)
         return 2 * len(line) + _SLACK_BYTES
 
     def _append(self, entries: dict[str, Entry]) -> int:
@@ -123,7 +122,7 @@ class Journal:
                 change[key] = encode(source)
         if not change:
             return 0
-        data = _line(change).encode()
+        data = line_of(change).encode()
         with self.path.open("r+b", buffering=0) as file:
             size = file.seek(0, os.SEEK_END)
             try:
@@ -135,20 +134,6 @@ class Journal:
                 file.truncate(size)
                 raise
         return len(data)
-
-    def _check_header(self, line: bytes) -> None:
-        try:
-            version = json.loads(line)[_NAME]
-        except (ValueError, KeyError, TypeError, RecursionError):
-            version = None
-        if version in range(1, FORMAT + 1) or _header(1).encode().startswith(line):
-            return
-        if version is None:
-            raise InputError(f"{self.path} is no journal. Move it away, or name another file.")
-        raise InputError(
-            f"Journal {self.path} has format {version!r:.20}, which is newer than {FORMAT}. "
-            "Upgrade sprayswarm_planner, or move the file away."
-        )
 
     def _note_damage(self, how: str) -> None:
         copy = self._beside("torn")
@@ -177,21 +162,3 @@ class Journal:
 
     def _beside(self, suffix: str) -> Path:
         return self.path.with_name(f"{self.path.name}.{suffix}")
-
-
-def _header(version: int) -> str:
-    return json.dumps({_NAME: version}) + "\n"
-
-
-def _line(change: dict[str, Any]) -> str:
-    text = json.dumps(change, separators=(",", ":"))
-    return f"{zlib.crc32(text.encode()):08x} {text}\n"
-
-
-def _parse(line: bytes) -> dict[str, Any] | None:
-    checksum, _, text = line.partition(b" ")
-    if checksum == b"%08x" % zlib.crc32(text):
-        with contextlib.suppress(ValueError, RecursionError):
-            change = json.loads(text)
-            return change if isinstance(change, dict) else None
-    return None

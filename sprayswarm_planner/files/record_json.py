@@ -8,6 +8,7 @@ from operator import attrgetter
 from typing import Any, NamedTuple
 
 from sprayswarm_planner.files.day_json import read_charges, read_stops, stop_to_dict
+from sprayswarm_planner.files.history_json import fields_to_list, history_to_dict, read_history
 from sprayswarm_planner.files.job_json import batteries_to_list, job_from_dict, job_to_dict
 from sprayswarm_planner.files.sortie_json import read_columns, sortie_to_columns
 from sprayswarm_planner.files.stored import Stored
@@ -17,9 +18,10 @@ from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.job import Job, Pass
 from sprayswarm_planner.model.plan import Unserved
 from sprayswarm_planner.model.prescription import Prescription
-from sprayswarm_planner.model.settings import DENSITY, LABELS, SPECS, Settings
+from sprayswarm_planner.model.settings import SPECS, Settings
 from sprayswarm_planner.model.terrain import LEVEL
-from sprayswarm_planner.operations.record import Flight, Handicap, Record
+from sprayswarm_planner.operations.history import PARTICULARS
+from sprayswarm_planner.operations.record import TRACE_M, Flight, Handicap, Record
 from sprayswarm_planner.operations.stages import Stage
 
 _MISSION = ("mission_id", "start_s", "revision", "last_number", "aborted", "complete", "owed")
@@ -33,10 +35,11 @@ _LATER_SETTINGS = {
     **{name: 4 for name in SPECS if name.startswith(("truck.", "crew.", "batteries."))},
     "safety.max_range_m": 4,
     **dict.fromkeys(("spray.max_slope_deg", "energy.climb_s_per_m"), 5),
-    **{name: 6 for name in SPECS if name.startswith((DENSITY, *LABELS))},
 }
 """Each with its first format. A reader refuses settings that it does not know, so these are
 written only if they are set."""
+_PARTICULARS = tuple(name for name in SPECS if name.startswith(PARTICULARS))
+"""These change no flight. They are written apart, where an older reader does not come upon them."""
 _NO_PRESCRIPTION = Prescription()
 
 
@@ -67,12 +70,15 @@ def entries_of(record: Record) -> dict[str, Entry]:
         "job": Entry(
             replace(record.job, prescription=_NO_PRESCRIPTION, terrain=LEVEL), job_to_dict
         ),
-        "settings": Entry(record.settings, _settings_to_dict),
+        **_settings_entries(record.settings, ""),
         "handicaps": Entry({name: asdict(one) for name, one in record.handicaps.items()}),
         "unserved": Entry(record.unserved, lambda unserved: list(map(asdict, unserved))),
         "truck": Entry({key: getattr(record, key) for key in _TRUCK}),
         "stops": Entry(record.stops, _stops_to_list),
+        **{key: Entry(value) for key, value in history_to_dict(record.history).items()},
     }
+    if record.history.former_fields:
+        entries["former_fields"] = Entry(record.history.former_fields, fields_to_list)
     if record.batteries:
         entries["batteries"] = Entry(tuple(record.batteries.values()), batteries_to_list)
     if record.charges:
@@ -89,16 +95,18 @@ def entries_of(record: Record) -> dict[str, Entry]:
         entries["sprayed_before"] = Entry(record.sprayed_before)
     for role in ("asked", "launched"):
         if settings := getattr(record, role):
-            entries[f"settings/{role}"] = Entry(settings, _settings_to_dict)
+            entries |= _settings_entries(settings, f"/{role}")
     for name, layout in record.layouts.items():
         entries[f"layout/{name}"] = Entry(layout)
     for number, flight in record.flights.items():
         state = {key: getattr(flight, key) for key in _FLIGHT}
+        state |= {"confirmed_m": flight.confirmed_m} if flight.confirmed_m else {}
+        state |= {} if flight.zero_s is None else {"zero_s": flight.zero_s}
         entries[f"flight/{number}"] = Entry({"stage": flight.stage.value, **state})
         entries[f"progress/{number}"] = Entry((flight.flown_m, flight.sprayed_m))
         entries[f"sortie/{number}"] = Entry(flight.sortie, sortie_to_columns)
         if flight.settings and flight.under_way:
-            entries[f"settings/{number}"] = Entry(flight.settings, _settings_to_dict)
+            entries |= _settings_entries(flight.settings, f"/{number}")
         for role in ("held", "cleared"):
             if (sortie := getattr(flight, role)) is not flight.sortie:
                 entries[f"{role}/{number}"] = Entry(sortie, sortie_to_columns)
@@ -116,7 +124,7 @@ def record_from(entries: dict[str, Any]) -> Record:
     record = Record(
         mission_id=mission.get("mission_id").text(),
         job=replace(job, batteries=()),
-        settings=root.get("settings").settings(),
+        settings=_with_particulars(root, ""),
         start_s=mission.get("start_s").number(),
         time_s=root.get("time_s").number(),
         revision=mission.get("revision").whole(0),
@@ -136,6 +144,7 @@ def record_from(entries: dict[str, Any]) -> Record:
         stops=read_stops(root, None),
         batteries={battery.number: battery for battery in job.batteries},
         charges=read_charges(root),
+        history=read_history(root),
     )
     record.waived = mission.get("waived", [part.field for part in record.unserved]).texts()
     for key in _BY_FIELD:
@@ -176,14 +185,28 @@ def _set_of_the_later(settings: Settings) -> list[str]:
     return [name for name in _LATER_SETTINGS if attrgetter(name)(settings) != SPECS[name].default]
 
 
+def _settings_entries(settings: Settings, suffix: str) -> dict[str, Entry]:
+    entries = {f"settings{suffix}": Entry(settings, _settings_to_dict)}
+    values = zip(_PARTICULARS, attrgetter(*_PARTICULARS)(settings), strict=True)
+    if stated := {name: value for name, value in values if value != SPECS[name].default}:
+        entries[f"particulars{suffix}"] = Entry(stated)
+    return entries
+
+
 def _settings_to_dict(settings: Settings) -> object:
-    unset = _LATER_SETTINGS.keys() - _set_of_the_later(settings)
+    unset = {*_LATER_SETTINGS, *_PARTICULARS}.difference(_set_of_the_later(settings))
     return {name: value for name, value in settings.flat().items() if name not in unset}
 
 
 def _settings(root: Stored, owner: object) -> Settings | None:
-    stored = root.get(f"settings/{owner}", None)
-    return None if stored.value is None else stored.settings()
+    is_stored = f"settings/{owner}" in root.members()
+    return _with_particulars(root, f"/{owner}") if is_stored else None
+
+
+def _with_particulars(root: Stored, suffix: str) -> Settings:
+    stated = root.get(f"particulars{suffix}", {}).members()
+    known = {name: stated[name] for name in _PARTICULARS if name in stated}
+    return root.get(f"settings{suffix}").settings().updated(known)
 
 
 def _pass(stored: Stored) -> Pass:
@@ -196,6 +219,7 @@ def _flight(root: Stored, number: int) -> Flight:
     state, sortie = root.get(f"flight/{number}"), read_columns(root.get(f"sortie/{number}"))
     held, cleared = (root.get(f"{role}/{number}", None) for role in ("held", "cleared"))
     flown_m, sprayed_m = root.get(f"progress/{number}").point()
+    zero_s = state.get("zero_s", None)
     if state.get("stage").text() not in [
         stage.value for stage in Stage if stage is not Stage.DROPPED
     ]:
@@ -215,4 +239,6 @@ def _flight(root: Stored, number: int) -> Flight:
         claimed_m=state.get("claimed_m").number(0),
         ended_s=state.get("ended_s").number(),
         settings=_settings(root, number),
+        confirmed_m=state.get("confirmed_m", 0).number(0, sprayed_m + TRACE_M),
+        zero_s=None if zero_s.value is None else zero_s.number(),
     )

@@ -12,11 +12,24 @@ _MESSAGE_WALL_S = 0.1
 """The real time allowed for a message to arrive and be acted on."""
 _JITTER_S = 0.1
 _WINDOW_WALL_S = 0.25
+_YEAR_2020_S, _YEAR_2200_S = 1_577_836_800, 7_258_118_400
+
+
+def is_dated(clock_s: float) -> bool:
+    """Whether a reading can be Unix time. A clock that was never set reads 1970, or 2000."""
+    return _YEAR_2020_S <= clock_s < _YEAR_2200_S
 
 
 class SharedClock:
-    def __init__(self, clock: Callable[[], float], wall: Callable[[], float]) -> None:
+    def __init__(
+        self,
+        clock: Callable[[], float],
+        wall: Callable[[], float],
+        calendar: Callable[[], float] | None = None,
+    ) -> None:
         self._clock, self._wall = clock, wall
+        self.calendar = calendar
+        """Only beside a simulated clock, which knows no date: it tells the Unix time."""
         self.lockstep = False
         """Whether the clock waits for every node, so that a message takes one step of it."""
         self.clock_s, self.wall_s = clock(), wall()

@@ -59,6 +59,7 @@ class Controller:
         journal: Store | None = None,
         lockstep: bool = False,
         wall: Callable[[], float] = time.monotonic,
+        calendar: Callable[[], float] | None = None,
         executor: Executor | None = None,
         survey: Survey | None = None,
     ) -> None:
@@ -67,7 +68,7 @@ class Controller:
         """Whether the clock is a simulated one that waits for every node at each step."""
         self.holds_take_offs = False
         """While it is set, no sortie is cleared. Those in the air fly on."""
-        shared_clock, persistence = SharedClock(clock, wall), Persistence(journal)
+        shared_clock, persistence = SharedClock(clock, wall, calendar), Persistence(journal)
         self._state = ControllerState(
             settings, place, projection, self.policy, shared_clock, persistence, survey
         )

@@ -126,7 +126,7 @@ class FlightTable:
 
     def requeue(self, flight: Flight) -> None:
         """Put back a flight that was cleared and did not leave."""
-        flight.claimed_m, flight.settings = 0.0, None
+        flight.claimed_m, flight.settings, flight.zero_s = 0.0, None, None
         self.loads[flight.drone] = flight.sortie.payload_kg
         self.move(flight, Event.STAY)
         # The drone may have dropped out meanwhile, which only now leaves a sortie stranded.

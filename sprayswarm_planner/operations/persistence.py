@@ -45,7 +45,7 @@ class Persistence:
         record, self.stored = self.stored, None
         if record is None:
             return None
-        record.start_s = min(record.start_s, now_s - record.time_s)
+        record.count_from(min(record.start_s, now_s - record.time_s))
         record.time_s = now_s - record.start_s
         if self._store and self._store.damage:
             # The lines that are lost may have cleared any sortie that has since come due.

@@ -13,6 +13,7 @@ from sprayswarm_planner.model.plan import Unserved
 from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.model.sortie import Sortie
 from sprayswarm_planner.operations.briefing import Briefing
+from sprayswarm_planner.operations.history import History
 from sprayswarm_planner.operations.paths import Profile
 from sprayswarm_planner.operations.stages import Stage
 
@@ -49,6 +50,10 @@ class Flight:
     ended_s: float = 0.0
     settings: Settings | None = None
     """Those that it was cleared with, if the mission's have changed since."""
+    confirmed_m: float = 0.0
+    """How much of `sprayed_m`, at its end, the operator vouched for and no drone reported."""
+    zero_s: float | None = None
+    """The clock time of mission time 0 when it left, if the clock has been set back since."""
     _courses: dict[str, Profile] = field(default_factory=dict, repr=False)
 
     @property
@@ -160,6 +165,7 @@ class Record:
     """By number, each as it last landed or was read. Empty if there is always a fresh one."""
     charges: tuple[Charge, ...] = ()
     """Past and to come, in the order in which they start."""
+    history: History = field(default_factory=History)
 
     def __post_init__(self) -> None:
         self.stops = self.stops or (Stop(self.job.start.name, self.job.start_place, {}),)
@@ -179,6 +185,14 @@ class Record:
 
     def take_charges(self, charges: Iterable[Charge]) -> None:
         self.charges = tuple(sorted(charges, key=lambda charge: charge.start_s))
+
+    def count_from(self, start_s: float) -> None:
+        """Follow a clock that was set back. The flights so far keep their times of day."""
+        if start_s != self.start_s:
+            for flight in self.flights.values():
+                if flight.stage is not Stage.PLANNED and flight.zero_s is None:
+                    flight.zero_s = self.start_s
+            self.start_s = start_s
 
     def settings_of(self, flight: Flight) -> Settings:
         return flight.settings or self.settings

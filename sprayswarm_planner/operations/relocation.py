@@ -92,6 +92,7 @@ class Shift:
         keys = {outline_key(before): outline_key(after) for before, after in pairs}
         record.layouts = {keys.get(k, k): self._passes(one) for k, one in record.layouts.items()}
         record.sprayed_before = self._passes(record.sprayed_before)
+        record.history.former_fields = self._shapes(record.history.former_fields)
         record.stops = tuple(map(self.stop, record.stops))
         for flight in record.flights.values():
             # Those of the three that are one object must stay so.

@@ -197,6 +197,8 @@ class RunningMission:
             for field in gone:
                 if not begun.near(field.shape, 0.0):
                     record.layouts.pop(outline_key(field), None)
+            flown = {name for one in table.begun() for name in one.cleared.fields}
+            record.history.former_fields += tuple(field for field in gone if field.name in flown)
         was_dry, record.job, table.unsaved = self.rerouter.airways.dryness.ground, job, True
         self.rerouter.take_job(redrawn)
         if {"fields", "terrain"}.intersection(changed) or not set(old.zones) <= set(job.zones):
@@ -216,7 +218,8 @@ class RunningMission:
             return
         for flight in table.under_way():
             flight.settings = record.settings_of(flight)
-        was_dry = self.rerouter.airways.dryness.ground
+        was_dry, before = self.rerouter.airways.dryness.ground, record.settings.flat()
+        record.history.restate(record.time_s, {name: before[name] for name in changed})
         record.settings, table.unsaved = settings, True
         self.rerouter.take_job()
         if SHAPING.intersection(changed):
@@ -289,6 +292,7 @@ class RunningMission:
         for flight in sorted(flights, key=lambda flight: flight.number):
             done_m = min(left_m, flight.claimed_m - flight.sprayed_m)
             flight.sprayed_m, left_m = flight.sprayed_m + done_m, left_m - done_m
+            flight.confirmed_m += done_m
             table.claim(flight, 0.0, f"{drone} left ground unsprayed")
             table.move(flight, Event.END)
         return f"{share * doubt_m:.0f} m of {doubt_m:.0f} m of passes now count as sprayed."

@@ -21,6 +21,7 @@ from sprayswarm_planner.operations.fleet.availability import STILL_S, Availabili
 from sprayswarm_planner.operations.fleet.roster import Roster
 from sprayswarm_planner.operations.fleet.tracker import MOST_LOST
 from sprayswarm_planner.operations.ground import Ground
+from sprayswarm_planner.operations.history import History
 from sprayswarm_planner.operations.persistence import Persistence
 from sprayswarm_planner.operations.policy import Policy
 from sprayswarm_planner.operations.protocol import Status
@@ -112,7 +113,7 @@ class ControllerState:
             self.notices.post("clock_jumped_back", "", text, jump_s=round(jump_s, 3))
             self.roster.forget_stamps()
             if self.run:
-                self.run.record.start_s -= jump_s
+                self.run.record.count_from(self.run.record.start_s - jump_s)
                 self.run.table.tell_all()
         if self.run:
             self.run.record.time_s = self.clock.clock_s - self.run.record.start_s
@@ -206,6 +207,8 @@ class ControllerState:
         job, start_s = replace(snapshot.job, drones=(), batteries=()), self.clock.clock_s + notice_s
         record = Record(snapshot.mission_id, job, snapshot.mission_settings, start_s, -notice_s)
         record.sprayed_before = snapshot.sprayed_before
+        calendar = self.clock.calendar
+        record.history = History(calendar() + notice_s if calendar else start_s, bool(calendar))
         return self._start(record)
 
     def take_up(self) -> None:
@@ -242,6 +245,7 @@ class ControllerState:
         """A damaged or outdated journal lacks whole sorties, and nobody knows what they sprayed."""
         if 0 < status.sortie - run.record.last_number <= MOST_LOST:
             run.record.last_number = status.sortie
+            run.record.history.lost_sorties += ((status.drone, status.sortie),)
             run.abort()
             self.persistence.loss = (
                 f"{status.drone} flew sortie {status.sortie}, which the journal has lost, so the "

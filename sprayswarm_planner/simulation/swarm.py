@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import time
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor, Future
 from dataclasses import replace
@@ -84,6 +85,8 @@ class Swarm:
         self.step_s, self.search_s, self.speedup = step_s, search_s, speedup
         """A search takes `search_s` on the wall, and the clock runs `speedup` times as fast."""
         self.clock_s, self.wall_s = 1000.0, 0.0
+        self.calendar: Callable[[], float] | None = time.time
+        """What dates a mission. With None, the next planner takes `clock_s` for Unix time."""
         self.pads = {drone.name: drone.pad for drone in job.drones or place_drones(job, settings)}
         self.yard = Yard(settings)
         self.drones = {name: self._drone(name, (faults or {}).get(name, ())) for name in self.pads}
@@ -121,6 +124,7 @@ class Swarm:
             projection=self._projection,
             clock=lambda: self.clock_s,
             wall=lambda: self.wall_s,
+            calendar=self.calendar,
             policy=self._policy,
             journal=self._store,
             executor=self._executor,

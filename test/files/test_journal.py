@@ -1,6 +1,7 @@
 """The journal gives back what was saved, whatever happens to the file."""
 
 import dataclasses
+import json
 import resource
 import shutil
 from contextlib import closing, contextmanager
@@ -17,6 +18,7 @@ from sprayswarm_planner.model.prescription import Prescription
 from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.model.sortie import Sortie
 from sprayswarm_planner.model.trajectory import Waypoint
+from sprayswarm_planner.operations.history import History, Restatement
 from sprayswarm_planner.operations.record import Flight, Handicap, Record
 from sprayswarm_planner.operations.replanning.remaining import outline_key
 from sprayswarm_planner.operations.stages import Stage
@@ -224,6 +226,54 @@ def test_a_new_mission_sets_the_last_one_aside(journal, path):
     journal.save(dataclasses.replace(record(), mission_id="next"))
     assert journal.load().mission_id == "next"
     assert loaded(path.with_name("mission.journal.previous"))[0].mission_id == "4f2a"
+
+
+def kept(path):
+    return {one.name: loaded(one)[0].mission_id for one in path.parent.glob("*.kept/*.journal")}
+
+
+def test_no_later_mission_overwrites_an_earlier_one(journal, path):
+    for index, name in enumerate(("one", "../two", "three", "four")):
+        start_s = 1.7e9 + 86400 * index if index < 2 else 1000.0
+        journal.save(dataclasses.replace(record(), mission_id=name, start_s=start_s))
+    assert kept(path) == {
+        "2023-11-14T221320Z_one.journal": "one",
+        "2023-11-15T221320Z_---two.journal": "../two",
+        "undated_three.journal": "three",
+    }
+
+
+def test_the_mission_that_an_earlier_release_set_aside_is_kept_too(journal, path):
+    shutil.copyfile(FORMAT_1, path.with_name("mission.journal.previous"))
+    later = dataclasses.replace(record(), time_s=99.0)
+    for saved in (later, dataclasses.replace(later, mission_id="next")):
+        journal.save(saved)
+    folder = path.with_name("mission.journal.kept")
+    assert (folder / "2023-11-14T221320Z_4f2a.journal").read_bytes() == FORMAT_1.read_bytes()
+    assert loaded(folder / "2023-11-14T221320Z_4f2a_2.journal")[0].time_s == 99
+
+
+def test_a_mission_that_cannot_be_kept_is_not_overwritten(journal, path):
+    journal.save(record())
+    path.with_name("mission.journal.kept").write_text("a file, where the folder should be")
+    with pytest.raises(InputError, match=r"Cannot write .*kept"):
+        journal.save(dataclasses.replace(record(), mission_id="next"))
+    assert journal.load().mission_id == "4f2a"
+
+
+def test_what_only_the_spray_record_needs_comes_back_and_troubles_no_older_reader(journal, path):
+    saved = record()
+    stated = {"product.name": "Mix Å", "record.crop": "barley", "spray.density_kg_per_l": 1.1}
+    saved.settings = saved.asked = saved.settings.updated(stated)
+    saved.flights[1].confirmed_m, saved.flights[1].zero_s = 10.0, 1.7e9 + 60
+    journal.save(saved)
+    changes = (Restatement(3.0, {"wind.speed_mps": 2.0}), Restatement(9.0, {"record.crop": ""}))
+    saved.history = History(1.7e9, True, changes, (FIELD,), (("b", 7),))
+    journal.save(saved)
+    assert contents(journal.load()) == contents(saved)
+    head, first, _ = path.read_text().splitlines()
+    assert head == '{"sprayswarm_journal": 1}'
+    assert stated.keys().isdisjoint(json.loads(first.partition(" ")[2])["settings"])
 
 
 def test_the_file_does_not_grow_for_ever(journal, path):

@@ -41,6 +41,7 @@ class PlannerNode(ConfiguredNode):
         self._controller = Controller(
             self.settings,
             clock=self.now_s,
+            calendar=time.time if self.simulated else None,
             place=first_place(self),
             projection=reprojected,
             policy=Policy(**{name: self.options[name] for name in POLICY_SPECS}),

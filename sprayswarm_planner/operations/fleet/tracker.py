@@ -118,6 +118,7 @@ class Tracker:
         # Only the operator's guess at an ended flight gives way to a lower figure.
         guessed = flight.stage is Stage.ENDED
         flight.sprayed_m = sprayed_m if guessed else max(flight.sprayed_m, sprayed_m)
+        flight.confirmed_m = 0.0
         flight.flown_m = max(flight.flown_m, status.flown_m, SAME_M)
         flight.boot_id = status.boot_id
         table.last[flight.drone], table.misses[flight.drone] = flight, 0

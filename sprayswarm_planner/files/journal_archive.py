@@ -1,0 +1,40 @@
+"""Keeps the journals of past missions, each under a name of its own."""
+
+from __future__ import annotations
+
+import re
+from datetime import datetime, timezone
+from itertools import count
+from pathlib import Path
+
+from sprayswarm_planner.files.atomic import write_atomic
+from sprayswarm_planner.files.journal_lines import changes_in, merged
+from sprayswarm_planner.operations.clock import is_dated
+
+
+def keep(journal: Path, folder: Path) -> None:
+    """Copy it into the folder, unless it is there. No file is replaced. May raise OSError."""
+    # A journal is ASCII, so only a line that is corrupt already can change.
+    data = journal.read_bytes().decode("utf-8", errors="replace").encode()
+    stem = _stem(data)
+    for number in count(1):
+        copy = folder / f"{stem}{f'_{number}' * (number > 1)}.journal"
+        if not copy.exists():
+            write_atomic(copy, data.decode())
+            return
+        if copy.read_bytes() == data:
+            return
+
+
+def _stem(data: bytes) -> str:
+    """When the mission began, in UTC, and its id."""
+    entries = merged(changes_in(data.split(b"\n", 2)[:2]))
+    mission, history = (
+        part if isinstance(part := entries.get(key), dict) else {} for key in ("mission", "history")
+    )
+    began_s = history.get("began_utc_s") or mission.get("start_s")
+    when = "undated"
+    if isinstance(began_s, int | float) and is_dated(began_s):
+        when = f"{datetime.fromtimestamp(began_s, timezone.utc):%Y-%m-%dT%H%M%SZ}"
+    name = re.sub(r"[^A-Za-z0-9-]", "-", str(mission.get("mission_id", "unknown")))
+    return f"{when}_{name[:64]}"

@@ -1,0 +1,65 @@
+"""The lines of a journal: a header, and then changes with their checksums."""
+
+from __future__ import annotations
+
+import contextlib
+import json
+import zlib
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+from sprayswarm_planner.model.errors import InputError
+
+FORMAT = 5
+"""The newest. A mission is written in the oldest whose readers would fly it rightly."""
+NAME = "sprayswarm_journal"
+
+Change = dict[str, Any]
+
+
+def header(version: int) -> str:
+    return json.dumps({NAME: version}) + "\n"
+
+
+def line_of(change: Change) -> str:
+    text = json.dumps(change, separators=(",", ":"))
+    return f"{zlib.crc32(text.encode()):08x} {text}\n"
+
+
+def check_header(line: bytes, path: Path, cure: str) -> None:
+    """One that is cut short passes. `cure` is what to do about another kind of file."""
+    try:
+        version = json.loads(line)[NAME]
+    except (ValueError, KeyError, TypeError, RecursionError):
+        version = None
+    if version in range(1, FORMAT + 1) or header(1).encode().startswith(line):
+        return
+    if version is None:
+        raise InputError(f"{path} is no journal. {cure}")
+    raise InputError(
+        f"Journal {path} has format {version!r:.20}, which is newer than {FORMAT}. "
+        "Upgrade sprayswarm_planner, or move the file away."
+    )
+
+
+def changes_in(lines: Sequence[bytes]) -> list[Change | None]:
+    """One for each line after the header, and at least one. None stands for a torn line."""
+    return [_parse(line) for line in lines[1:] or [b""]]
+
+
+def merged(changes: Iterable[Change | None]) -> Change:
+    """The entries as these changes leave them."""
+    state: Change = {}
+    for change in changes:
+        state.update(change or {})
+    return {key: value for key, value in state.items() if value is not None}
+
+
+def _parse(line: bytes) -> Change | None:
+    checksum, _, text = line.partition(b" ")
+    if checksum == b"%08x" % zlib.crc32(text):
+        with contextlib.suppress(ValueError, RecursionError):
+            change = json.loads(text)
+            return change if isinstance(change, dict) else None
+    return None
