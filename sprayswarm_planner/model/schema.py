@@ -93,7 +93,8 @@ class LabelSpec(Spec):
     """Text that people read, which may be all digits."""
 
     def coerce(self, name: str, value: object) -> Value:
-        return super().coerce(name, str(value) if type(value) is int else value)
+        is_digits = type(value) is int and 0 <= value < 2**63
+        return super().coerce(name, str(value) if is_digits else value)
 
 
 class ProductRateSpec(LabelSpec):
