@@ -53,6 +53,8 @@ def plan_files(
     terrain: Paths = (),
     terrain_crs: str | None = None,
     terrain_unit: str | None = None,
+    where: Sequence[str] = (),
+    layer: Sequence[str] = (),
 ) -> Plan:
     """Read boundary files as `read_job` does, and return a verified plan as `plan` does."""
     job = read_job(
@@ -67,6 +69,8 @@ def plan_files(
         rate_from=rate_from,
         rate_unit=rate_unit,
         only=only,
+        where=where,
+        layer=layer,
         name_by=name_by,
         encoding=encoding,
         terrain=terrain,

@@ -23,6 +23,8 @@ AT_RUN_TIME = {one.text for one in MANIFEST if one.tag in ("depend", "exec_depen
 PREFIX = os.environ.get("SPRAYSWARM_TESTED_PREFIX")
 """Where colcon installed the package, under `colcon test`."""
 
+BY_PIP_ALONE = {"pyarrow"}
+"""It serves one format, and rosdep has no key for it."""
 LIBRARIES = {
     "click": ("click", "python3-click"),
     "defusedxml": ("defusedxml", "python3-defusedxml"),
@@ -73,7 +75,7 @@ def pip_names(key):
 
 def test_the_manifest_names_all_that_the_code_imports():
     modules = {m.split(".")[0] for t in trees(NAME, "launch", "examples") for m in imported(t)}
-    modules -= {NAME, *sys.stdlib_module_names, *COMPILED_AWAY}
+    modules -= {NAME, *sys.stdlib_module_names, *COMPILED_AWAY, *BY_PIP_ALONE}
     keys = OTHER_KEYS | {module: key for module, (_, key) in LIBRARIES.items()}
     assert {"rclpy", "launch_ros", "numpy"} <= modules
     assert {keys.get(module, module) for module in modules} - AT_RUN_TIME == set()

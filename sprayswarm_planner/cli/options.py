@@ -36,7 +36,8 @@ base = click.option("--base", metavar="LAT,LON", help="Where the drones take off
 crs = click.option(
     "--crs",
     metavar="CODE|local",
-    help="The coordinate system of files that name none, such as EPSG:25832; local for metres.",
+    help="The coordinate system of files that name none or a broken one, such as EPSG:25832; "
+    "local for metres.",
 )
 encoding = click.option(
     "--encoding", metavar="NAME", help="The code page of files that are not Unicode: cp1251."
@@ -90,6 +91,18 @@ terrain_unit = click.option(
 )
 only = click.option(
     "--field", "only", multiple=True, metavar="NAME", help="Take only this field. Repeatable."
+)
+where = click.option(
+    "--where",
+    multiple=True,
+    metavar="PROPERTY=VALUE",
+    help="Take only the fields with this value; also !=, <, <=, > and >=. Repeatable.",
+)
+layer = click.option(
+    "--layer",
+    multiple=True,
+    metavar="NAME",
+    help="Take only the fields of this layer, folder, sheet or file of an archive. Repeatable.",
 )
 name_by = click.option(
     "--name-by", metavar="PROPERTY", help="The property or column that names the fields."

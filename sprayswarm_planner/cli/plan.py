@@ -48,6 +48,8 @@ _PLAN_START = re.compile(r'\s*\{\s*("format"\s*:\s*\d|"alternatives"\s*:\s*\[)')
 @options.terrain_crs
 @options.terrain_unit
 @options.only
+@options.where
+@options.layer
 @options.name_by
 @options.prefer
 @options.time_limit
@@ -76,6 +78,8 @@ def command(
     terrain_crs: str | None,
     terrain_unit: str | None,
     only: tuple[str, ...],
+    where: tuple[str, ...],
+    layer: tuple[str, ...],
     name_by: str | None,
     prefer: str | None,
     time_limit: str | None,
@@ -111,6 +115,8 @@ def command(
             rate_from=rate_from,
             rate_unit=rate_unit,
             only=only,
+            where=where,
+            layer=layer,
             name_by=name_by,
             encoding=encoding,
             terrain=terrain,

@@ -1,8 +1,8 @@
-"""A plan, and a list of fields, as text for a terminal."""
+"""A plan as text for a terminal."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import click
@@ -14,7 +14,6 @@ from sprayswarm_planner.flight.bottleneck import bottleneck
 from sprayswarm_planner.model.energy import EnergyModel
 from sprayswarm_planner.model.mix import Mix
 from sprayswarm_planner.model.plan import Plan
-from sprayswarm_planner.model.trajectory import M2_PER_HA
 from sprayswarm_planner.model.units import Units
 from sprayswarm_planner.report.mission import Mission, SortieView
 from sprayswarm_planner.report.units import clock, counted
@@ -45,23 +44,6 @@ def print_plan(plan: Plan, units: str | None = None) -> None:
     _print_bottleneck(plan)
     _print_unserved(plan, shown)
     warn(mission.warnings)
-
-
-def print_areas(areas: Mapping[str, float]) -> None:
-    rows = [(name, f"{area / M2_PER_HA:,.4f}") for name, area in areas.items()]
-    total = (counted(len(areas), "field"), f"{sum(areas.values()) / M2_PER_HA:,.4f}")
-    print_table(("Field", "Area ha"), [*rows, ("", ""), total], left=(0,))
-
-
-def print_parking(sizes: Mapping[str, tuple[int, float]]) -> None:
-    """Takes each place's count of points, and the length of its lines."""
-    rows = [
-        (name, str(points or ""), f"{line_m:,.0f}" if line_m else "")
-        for name, (points, line_m) in sizes.items()
-    ]
-    if rows:
-        click.echo()
-        print_table(("Parking", "Points", "Line m"), rows, left=(0,))
 
 
 def _print_alternatives(plan: Plan, shown: Units) -> None:

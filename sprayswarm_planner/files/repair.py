@@ -186,6 +186,13 @@ def mended_patch(shape: BaseGeometry, label: str) -> BaseGeometry:
     return _union(part if part.is_valid else _mended(part, label, []) for part in parts)
 
 
+def enclosed(outline: Polygon, label: str) -> list[Polygon]:
+    """All that an outline goes round, however often it crosses itself."""
+    _refuse_tangle([outline.exterior], label)
+    edges = shapely.union_all(shapely.make_valid(LineString(outline.exterior)))
+    return polygons_of(_union([shapely.polygonize(simple_parts(edges))]))
+
+
 def to_millimetres(xy: Floats) -> Floats:
     return xy.round(3) + 0.0
 

@@ -35,6 +35,8 @@ OPTIONS: dict[str, dict[str, Spec]] = {
     },
     "boundary": {
         "files": Spec(("",), "The farm's boundary files."),
+        "where": Spec(("",), "Take only the fields that meet these, such as crop=wheat."),
+        "layer": Spec(("",), "Take only the fields of these layers."),
         "keep_out": Spec(("",), "Files whose shapes are all keep-out zones."),
         "no_spray": Spec(("",), "Files whose shapes are all no-spray zones."),
         "parking": Spec(("",), "Files of points and lines where the truck may stop."),
@@ -67,7 +69,7 @@ OPTIONS: dict[str, dict[str, Spec]] = {
 OPTIONS = {node: specs | _OF_EVERY_NODE for node, specs in OPTIONS.items()}
 
 _ALIKE = 0.85
-_WORDS = re.compile(r"descriptions?|.+[._]frame_id|origin[._]altitude|.+[._]publish_tf")
+_WORDS = re.compile(r"descriptions?|layers|.+[._]frame_id|origin[._]altitude|.+[._]publish_tf")
 """Any node may use these, though they are spelt much like one of ours."""
 _UNIT = re.compile(r"_(m|s|kg|mah|deg|mps[23]?|hz|(kg|mah)_per_[a-z]+)$")
 

@@ -20,7 +20,7 @@ def plots(tmp_path):
 def test_json_lists_names_and_areas(plots):
     result = CliRunner().invoke(main, [*plots, "--json"])
     expected = [{"name": NAME, "area_m2": 2500}, {"name": "B", "area_m2": 100}]
-    assert json.loads(result.stdout) == {"fields": expected}
+    assert json.loads(result.stdout) == {"fields": expected, "zones": []}
 
 
 def test_parking_is_listed(plots, tmp_path):
@@ -60,3 +60,13 @@ def test_help_lists_the_commands_and_fields_does_without_the_heavy_libraries(plo
     run = subprocess.run([sys.executable, "-c", script, *plots], capture_output=True, text=True)
     assert run.returncode == 0, run.stderr
     assert all(f"\n  {name} " in run.stdout for name in COMMANDS)
+
+
+def test_zones_are_listed_with_what_made_them(tmp_path):
+    path = tmp_path / "a.csv"
+    path.write_text(PLOTS.replace("\nB,", "\nDitch,"), encoding="utf-8")
+    arguments = ["fields", str(path), "--crs", "local"]
+    (zone,) = json.loads(CliRunner().invoke(main, [*arguments, "--json"]).stdout)["zones"]
+    assert zone == {"name": "Ditch", "role": "no_spray", "area_m2": 100, "why": "its name"}
+    lines = CliRunner().invoke(main, [*arguments, "--units", "mu"]).stdout.splitlines()
+    assert lines[-1].split() == ["Ditch", "no-spray", "0.1500", "its", "name"]

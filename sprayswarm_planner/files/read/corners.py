@@ -11,17 +11,20 @@ from shapely.geometry import Polygon
 from shapely.geometry.base import BaseGeometry
 
 from sprayswarm_planner.files.read.layer import Layer, Source
-from sprayswarm_planner.files.read.numbers import parse_number, parse_quantity
+from sprayswarm_planner.files.read.numbers import parse_number
 from sprayswarm_planner.files.read.properties import (
     DECISIVE,
     NAME_KEYS,
     QUANTITIES,
     Role,
     clean_key,
+    is_dose,
     key,
+    quantity,
     role_named,
 )
 from sprayswarm_planner.files.read.sheet import Sheet
+from sprayswarm_planner.files.read.split_outlines import Run, check_whole
 from sprayswarm_planner.files.repair import clean_name, line, polygon
 from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.job import Point
@@ -54,6 +57,12 @@ def outlines(source: Source, sheet: Sheet, points: Sequence[Point], use: Role | 
     has_outlines = any(
         len(rows) >= _FEWEST_CORNERS and roles[rows[0]] != "parking" for _, rows in groups
     )
+    runs = (
+        Run(name, lines[rows[0]], [points[row] for row in rows])
+        for name, rows in groups
+        if roles[rows[0]] in (None, "field") and len(rows) >= _FEWEST_CORNERS
+    )
+    check_whole(source, list(runs))
     for name, rows in groups:
         if roles[rows[0]] == "parking":
             # Rows of one name may be gates, and the ground between two gates is no road.
@@ -143,8 +152,8 @@ def _shared_properties(cells: dict[str, list[str]], rows: list[int], where: str)
         if key(title) in NAME_KEYS:
             continue
         values = list(dict.fromkeys(column[row] for row in rows if column[row]))
-        if clean_key(title) in QUANTITIES:
-            quantities = {parse_quantity(value, clean_key(title), where) for value in values}
+        if clean_key(title) in QUANTITIES or any(is_dose(title, value) for value in values[:1]):
+            quantities = {quantity(value, clean_key(title), where) for value in values}
             if len(quantities) > 1:
                 raise InputError(
                     f"The shape at {where} has both {values[0]!r} and {values[-1]!r} for {title}. "

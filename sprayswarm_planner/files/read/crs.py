@@ -5,6 +5,7 @@ from __future__ import annotations
 import warnings as python_warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 
 import numpy as np
 import shapely
@@ -19,20 +20,25 @@ from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.trajectory import Floats
 
 _GOOD_ACCURACY_M = 1.0
+_LEAST_SPAN_M = 5.0
+"""Small numbers that span less than this are degrees."""
 _AREA_OF_USE_MARGIN_DEG = 10.0
 
 
 def choose_systems(
     layers: Sequence[Layer], given: str | None, warnings: list[str], *, has_others: bool = False
 ) -> list[str]:
-    """Each layer's coordinate system: its own, else the one given, else WGS 84.
+    """Each layer's system: its own if that can be right, else the one given, else WGS 84.
 
     With `has_others`, the one given may be meant for files that are read apart from these.
     """
     if given is None:
+        for layer in layers:
+            _note_broken_system(layer, warnings)
         return [_tidy(layer.crs or WGS84) for layer in layers]
     given = _tidy(given)
     projected = given != LOCAL and not parse_system(given, "--crs").is_geographic
+    layers = [_without_broken_system(layer, given, warnings) for layer in layers]
     systems = [
         _tidy(layer.crs or (WGS84 if projected and _may_be_degrees(layer) else given))
         for layer in layers
@@ -47,6 +53,43 @@ def choose_systems(
             name = system if system == LOCAL else parse_system(system, layer.source).name
             warnings.append(f"{layer.source} is in {name}, so --crs was not applied to it.")
     return systems
+
+
+def _note_broken_system(layer: Layer, warnings: list[str]) -> None:
+    if not layer.broken_system:
+        return
+    broken = f"{layer.broken_system} is cut short, or names no coordinate system that is known"
+    if not _may_be_degrees(layer):
+        raise InputError(f"{broken}. Give the system with --crs, as in --crs EPSG:25832.")
+    warnings.append(f"{broken}. Its shapes are in degrees, and were taken as WGS 84.")
+
+
+def _without_broken_system(layer: Layer, given: str, warnings: list[str]) -> Layer:
+    """A system that cannot be read, or that the coordinates cannot be in, gives way to --crs."""
+    if layer.broken_system:
+        warnings.append(f"{layer.broken_system} cannot be read, so --crs stands in for it.")
+    elif layer.crs and not _can_be_in(layer, layer.crs) and _can_be_in(layer, given):
+        warnings.append(
+            f"{layer.source} names a coordinate system that its points cannot be in, so --crs "
+            "was applied instead."
+        )
+        return replace(layer, crs=given)
+    return layer
+
+
+def _can_be_in(layer: Layer, system: str) -> bool:
+    xy = _coordinates(layer)
+    if _tidy(system) == LOCAL or not len(xy):
+        return True
+    try:
+        crs = parse_system(system, "")
+        if crs.is_geographic or (_in_range(xy) and np.ptp(xy, axis=0).max() < _LEAST_SPAN_M):
+            return crs.is_geographic and _in_range(xy)
+        with _offline():
+            _transform(np.array([xy.min(axis=0), xy.max(axis=0)]), crs, "", [])
+    except InputError:
+        return False
+    return True
 
 
 def to_wgs84(layer: Layer, system: str, warnings: list[str]) -> list[BaseGeometry]:
@@ -135,7 +178,7 @@ def _check_degrees(layer: Layer) -> None:
             "Exchange them in the file."
         )
     cure = (
-        "Correct the coordinates, or the coordinate system that the file names."
+        "Correct the coordinates or, if the file names the wrong coordinate system, give --crs."
         if layer.crs
         else "The file names no coordinate system: give it with --crs, as in --crs EPSG:25832, "
         "or --crs local for metres from the base."

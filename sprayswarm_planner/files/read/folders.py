@@ -8,9 +8,10 @@ import posixpath
 import zipfile
 import zlib
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
+from typing import IO
 
 from sprayswarm_planner.files.read.layer import Source
 from sprayswarm_planner.files.text import MAX_FILE_BYTES, MB, check_encoding, read_bytes
@@ -22,6 +23,7 @@ MAX_ARCHIVE_DEPTH = 3
 
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, ValueError, NotImplementedError)
 _ENCRYPTED = 0x1
+_PEEK_BYTES = 4096
 
 
 @dataclass
@@ -38,6 +40,8 @@ class Folder:
     names: list[str]
     """Its files, with / between folders."""
     read: Callable[[str], bytes]
+    peek: Callable[[str], bytes]
+    """Gives a file's first bytes, or none if it cannot be read."""
     warnings: list[str]
     encoding: str | None
     is_archive: bool = False
@@ -49,6 +53,16 @@ class Folder:
             return self.open(found) if found else None
 
         return Source(self.shown(name), self.read(name), beside, self.warnings, self.encoding)
+
+    def inner(self, path: str) -> Folder:
+        """One of its subfolders, whose `path` ends in a slash."""
+        return replace(
+            self,
+            name=self.shown(path),
+            names=[name.removeprefix(path) for name in self.names if name.startswith(path)],
+            read=lambda name: self.read(path + name),
+            peek=lambda name: self.peek(path + name),
+        )
 
     def shown(self, name: str) -> str:
         return posixpath.normpath(f"{self.name}/{name}")
@@ -64,7 +78,12 @@ def on_disk(path: Path, warnings: list[str], encoding: str | None) -> Source | F
         check_encoding(encoding)
 
     def folder(at: Path, names: Iterable[str]) -> Folder:
-        return Folder(str(at), _visible(names), lambda n: read_bytes(at / n), warnings, encoding)
+        def peek(name: str) -> bytes:
+            return _start(lambda: (at / name).open("rb")) if (at / name).is_file() else b""
+
+        return Folder(
+            str(at), _visible(names), lambda n: read_bytes(at / n), peek, warnings, encoding
+        )
 
     def beside(name: str) -> Source | None:
         names = _listing(path.parent)
@@ -96,7 +115,32 @@ def unzipped(source: Source, allowance: Allowance, depth: int) -> Folder:
     def read(name: str) -> bytes:
         return _unpack(source, archive, members[name], allowance)
 
-    return Folder(source.name, _visible(members), read, source.warnings, source.encoding, True)
+    def peek(name: str) -> bytes:
+        return _start(lambda: archive.open(members[name])) if _is_plain(members[name]) else b""
+
+    names = _visible(members)
+    return Folder(source.name, names, read, peek, source.warnings, source.encoding, True)
+
+
+def too_large(name: str) -> InputError:
+    return InputError(
+        f"{name} unzips to more than the limit of {MAX_UNZIPPED_BYTES // MB} MB. "
+        "Save just the part that this job needs."
+    )
+
+
+def _start(opened: Callable[[], IO[bytes]]) -> bytes:
+    try:
+        with opened() as stream:
+            return stream.read(_PEEK_BYTES)
+    except _DAMAGE:
+        return b""
+
+
+def _is_plain(member: zipfile.ZipInfo) -> bool:
+    """Python cannot bound what the other methods of compression unpack at once."""
+    is_bounded = member.compress_type in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
+    return is_bounded and not member.flag_bits & _ENCRYPTED
 
 
 def _unpack(
@@ -104,13 +148,8 @@ def _unpack(
 ) -> bytes:
     allowance.bytes -= member.file_size
     if allowance.bytes < 0:
-        raise InputError(
-            f"{source.name} unzips to more than the limit of {MAX_UNZIPPED_BYTES // MB} MB. "
-            "Save just the part that this job needs."
-        )
-    # Python cannot bound what the other methods unpack at once.
-    is_plain = member.compress_type in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
-    if member.flag_bits & _ENCRYPTED or not is_plain:
+        raise too_large(source.name)
+    if not _is_plain(member):
         raise InputError(f"{source.name} has a password or an unusual compression. Unpack it.")
     try:
         with archive.open(member) as stream:
@@ -120,12 +159,14 @@ def _unpack(
 
 
 def _card(path: Path, outer: tuple[str, ...] = ("dji",)) -> list[str]:
-    """DJI's Agras keeps a map in DJI/Rx, and its field in DJI/Shapefile."""
+    """A subfolder that is not entered stays a name. DJI's Agras has DJI/Rx and DJI/Shapefile."""
     names = _listing(path)
     known = ("taskdata", "rx", "shapefile") if "rx" in map(str.lower, names) else ("taskdata",)
-    inner = [f"{n}/{m}" for n in names if n.lower() in known for m in _listing(path / n)]
+    folders = [name for name in names if name.lower() in known or name.lower().endswith(".gdb")]
+    inner = [f"{n}/{m}" for n in folders for m in _listing(path / n)]
     inner += [f"{n}/{m}" for n in names if n.lower() in outer for m in _card(path / n, ())]
-    return names + inner
+    entered = {name.partition("/")[0] for name in inner}
+    return [name for name in names if name not in entered] + inner
 
 
 def _listing(folder: Path) -> list[str]:

@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from xml.etree.ElementTree import Element
 
+import shapely
 from shapely.geometry import MultiPolygon, Polygon
 from shapely.geometry.base import BaseGeometry
 
 from sprayswarm_planner.files.read.layer import WGS84, Layer, Source
+from sprayswarm_planner.files.read.meanings import Force, meaning_of
 from sprayswarm_planner.files.read.xml_text import parse_xml
 from sprayswarm_planner.files.repair import line, polygon
 from sprayswarm_planner.model.errors import InputError
@@ -17,6 +20,10 @@ from sprayswarm_planner.model.errors import InputError
 _BOUNDARY = "1"
 _FIELD_ACCESS = "3"
 _HOLES = ("2", "9")
+_MARKED = ("7", "8")
+"""The polygons that are flagged, or of no stated kind."""
+_UNMARKED = (("pln", _BOUNDARY), ("pnt", _FIELD_ACCESS), ("lsg", "3"), ("lsg", "5"))
+"""Whatever these are called, they are no zones. The lines are tramlines and guidance."""
 _ZONES = {
     ("pln", "3"): ("water", "keep_out"),
     ("pln", "4"): ("building", "keep_out"),
@@ -31,6 +38,9 @@ _KEPT = {"pfd": "fields", "tsk": "tasks", "pdt": "products", "vpn": "units"}
 _ROOT = re.compile(r"<(\w+:)?ISO11783_TaskData", re.IGNORECASE)
 _MM_PER_M = 1000
 
+_Ring = tuple[bool, list[tuple[str, str]]]
+"""Whether it is a hole, and its points."""
+
 
 def is_task_data(source: Source) -> bool:
     """By its start, whether that is in UTF-8 or a wider encoding."""
@@ -42,12 +52,17 @@ def read_isoxml(source: Source, root: Element) -> list[Layer]:
     for number, partfield in enumerate(elements(source, root, "pfd"), 1):
         where = f"{source.name}, partfield {number}"
         name = _name(partfield)
-        layer.add(boundary(partfield, where), {"name": name}, where)
+        layer.add(boundary(partfield, where, source.warnings), {"name": name}, where)
         for element in partfield:
-            if kind := _ZONES.get((element.tag, _type(element))):
+            if kind := _zone(element):
                 label = element.get("B") or f"{kind[0]} in {name}"
                 properties = {"name": label, "role": kind[1], "radius_m": _radius_m(element)}
                 layer.add(_shape(element, where), properties, where)
+            elif element.tag == "pln" and _type(element) in _MARKED:
+                source.warnings.append(
+                    f"{where} marks the area {element.get('B', '')[:60]!r}, which is sprayed like "
+                    "the rest. To keep it dry, give it with --no-spray."
+                )
     return [layer]
 
 
@@ -65,13 +80,21 @@ def read_accesses(source: Source, root: Element) -> list[Layer]:
 
 def count_zones(source: Source, root: Element) -> int:
     partfields = elements(source, root, "pfd")
-    return sum((child.tag, _type(child)) in _ZONES for parent in partfields for child in parent)
+    return sum(_zone(child) is not None for parent in partfields for child in parent)
 
 
-def boundary(partfield: Element, where: str) -> MultiPolygon:
-    """Only a partfield's own children count: its guidance patterns hold polygons too."""
+def boundary(partfield: Element, where: str, warnings: list[str] | None = None) -> MultiPolygon:
+    """Only a partfield's own children count: its guidance patterns hold polygons too.
+
+    Some terminals write each inner boundary as a polygon of its own, and not all mark it as inner.
+    """
     outlines = [e for e in partfield.findall("pln") if _type(e) == _BOUNDARY]
-    return MultiPolygon([part for outline in outlines for part in polygons(outline, where)])
+    rings = [ring for outline in outlines for ring in _rings(outline, where)]
+    if unmarked := _unmarked_holes(rings, where):
+        rings = [(is_hole or i in unmarked, points) for i, (is_hole, points) in enumerate(rings)]
+        if warnings is not None:
+            warnings.append(f"{where}: took {len(unmarked)} boundary(s) within another as holes.")
+    return MultiPolygon(_assembled(rings, where))
 
 
 def elements(source: Source, root: Element, tag: str) -> list[Element]:
@@ -101,6 +124,17 @@ def _map_in(source: Source, root: Element) -> str:
     return "a task with treatment zones" if has_rates else ""
 
 
+def _zone(element: Element) -> tuple[str, str] | None:
+    """Its kind and its role, by its type or else by a label that leaves no doubt."""
+    if kind := _ZONES.get((element.tag, _type(element))):
+        return kind
+    is_mark = (
+        element.tag in ("pln", "lsg", "pnt") and (element.tag, _type(element)) not in _UNMARKED
+    )
+    meaning = meaning_of(element.get("B", "")) if is_mark else None
+    return ("", meaning.role) if meaning and meaning.force is not Force.LANDMARK else None
+
+
 def _shape(element: Element, where: str) -> BaseGeometry:
     if element.tag == "pln":
         return MultiPolygon(polygons(element, where))
@@ -108,10 +142,29 @@ def _shape(element: Element, where: str) -> BaseGeometry:
 
 
 def polygons(element: Element, where: str) -> list[Polygon]:
-    """Version 3 may put several outlines in one polygon; a hole goes to the one that it is in."""
+    return _assembled(_rings(element, where), where)
+
+
+def _rings(element: Element, where: str) -> list[_Ring]:
     rings = [(_type(ring) in _HOLES, _points(ring, where)) for ring in element.findall("lsg")]
-    parts = [[points] for is_hole, points in rings if points and not is_hole]
-    holes = [points for is_hole, points in rings if points and is_hole]
+    return [ring for ring in rings if ring[1]]
+
+
+def _unmarked_holes(rings: list[_Ring], where: str) -> set[int]:
+    """The outlines that lie within one far larger. One within a hole is an island."""
+    if sum(not is_hole for is_hole, _ in rings) < 2:
+        return set()
+    shapes = shapely.make_valid([polygon([points], where) for _, points in rings])
+    inner, outer = shapely.STRtree(shapes).query(shapes, "within")
+    areas = shapely.area(shapes)
+    depths = Counter(inner[areas[inner] < areas[outer] / 2].tolist())
+    return {index for index, depth in depths.items() if depth % 2 and not rings[index][0]}
+
+
+def _assembled(rings: list[_Ring], where: str) -> list[Polygon]:
+    """There may be several outlines; a hole goes to the one that it is in."""
+    parts = [[points] for is_hole, points in rings if not is_hole]
+    holes = [points for is_hole, points in rings if is_hole]
     if not parts:
         return [polygon([points], where) for points in holes]
     outlines = [polygon(part, where) for part in parts] if holes else []

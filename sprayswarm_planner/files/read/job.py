@@ -17,7 +17,8 @@ from sprayswarm_planner.files.read.rates.ground import Ground
 from sprayswarm_planner.files.read.rates.held import is_within
 from sprayswarm_planner.files.read.rates.prescription import read_prescription
 from sprayswarm_planner.files.read.rates.rate_map import Request
-from sprayswarm_planner.files.read.rates.units import parse_unit
+from sprayswarm_planner.files.read.rates.units import gallon_doubts
+from sprayswarm_planner.files.read.selection import Selection
 from sprayswarm_planner.files.read.site import (
     check_fields_near,
     first_corners,
@@ -34,8 +35,9 @@ from sprayswarm_planner.files.repair import (
     make_zone,
     sound_outlines,
 )
-from sprayswarm_planner.model.job import Field, Job, Origin, Parking
+from sprayswarm_planner.model.job import Field, Job, Origin, Parking, Zone
 from sprayswarm_planner.model.settings import Settings
+from sprayswarm_planner.model.units import parse_unit
 
 _REGION_DEG = 2
 """A frame is true to 0.01% in area across a region this wide."""
@@ -48,6 +50,8 @@ class Contents(NamedTuple):
     """By field."""
     parking: list[Parking]
     """In metres, but each from an origin of its own."""
+    zones: list[tuple[Zone, str]]
+    """Placed likewise, each with what made it a zone."""
 
 
 @contextmanager
@@ -76,6 +80,8 @@ def read_job(
     rate_from: str | None = None,
     rate_unit: str | None = None,
     only: Sequence[str] = (),
+    where: Sequence[str] = (),
+    layer: Sequence[str] = (),
     name_by: str | None = None,
     encoding: str | None = None,
     terrain: Paths = (),
@@ -86,7 +92,9 @@ def read_job(
 
     `base`, as latitude and longitude or as text, overrides the settings' and the files' own.
     `crs` and `encoding` serve files that name none.
-    Every shape in the `keep_out` and `no_spray` files is a zone, and `only` chooses fields by name.
+    Every shape in the `keep_out` and `no_spray` files is a zone.
+    `only` chooses fields by name, `where` by conditions such as `crop=wheat`, and `layer` by the
+    layer, folder or sheet that they are in.
     The points and lines of the `parking` files are where the truck may stop.
     `prescription` files are maps of doses. `rate_from` names their column, product or band, and
     `rate_unit` the unit of those that name none.
@@ -97,6 +105,7 @@ def read_job(
     if base is not None:
         base = parse_base(base) if isinstance(base, str) else checked_origin(*base)
     warnings: list[str] = []
+    settings, selection = settings or Settings(), Selection.of(only, where, layer)
     unit = None if rate_unit is None else parse_unit(rate_unit, "--rate-unit")
     model = terrain_model(terrain, terrain_crs, terrain_unit, crs)
     farm = read_farm(
@@ -108,23 +117,19 @@ def read_job(
         parking=parking,
         prescription=prescription,
         rate_from=rate_from,
-        only=only,
+        selection=selection,
         name_by=name_by,
         encoding=encoding,
     )
-    local_base, place = locate_base(farm, settings or Settings(), base, warnings)
+    local_base, place = locate_base(farm, settings, base, warnings)
     check_fields_near(farm.fields, local_base, place)
     origin = None if place is None else origin_for(local_base, place)
-    fields = _fields(in_frame(farm.fields, origin), warnings)
+    density_kg_per_l = settings.spray.density_kg_per_l
+    fields = _fields(in_frame(farm.fields, origin), density_kg_per_l, warnings)
+    for stated in {field.dose.unit for field in farm.fields if field.dose}:
+        warnings += gallon_doubts(stated, origin, "A field's dose")
     zones = tuple(
-        make_zone(
-            zone.name,
-            zone.shape,
-            warnings,
-            radius_m=zone.radius_m,
-            no_spray=zone.role == "no_spray",
-            downwind_buffer_m=zone.downwind_buffer_m,
-        )
+        _zone(zone, warnings)
         for zone in in_frame(those_near(farm.zones, "zone", local_base, place, warnings), origin)
     )
     near = those_near(farm.parking, "parking place", local_base, place, warnings)
@@ -134,14 +139,14 @@ def read_job(
     doses = read_prescription(
         farm.patches,
         distinct(prescription),
-        Request(ground, rate_from, unit, warnings),
+        Request(ground, rate_from, unit, warnings, density_kg_per_l=density_kg_per_l),
         encoding=encoding,
         is_farm=lambda source: is_within(source, distinct(paths)),
-        is_whole_farm=not only,
+        is_whole_farm=not selection,
     )
     notes = tuple(dict.fromkeys(warnings))
     job = Job(fields, zones, local_base, origin, warnings=notes, prescription=doses, parking=places)
-    return model.laid_under(job, settings or Settings()) if model else job
+    return model.laid_under(job, settings) if model else job
 
 
 def read_contents(
@@ -149,20 +154,44 @@ def read_contents(
     warnings: list[str],
     *,
     crs: str | None = None,
+    keep_out: Paths = (),
+    no_spray: Paths = (),
     parking: Paths = (),
     only: Sequence[str] = (),
+    where: Sequence[str] = (),
+    layer: Sequence[str] = (),
     name_by: str | None = None,
     encoding: str | None = None,
 ) -> Contents:
     """No base is needed, and the shapes may lie anywhere."""
     farm = read_farm(
-        paths, warnings, crs=crs, parking=parking, only=only, name_by=name_by, encoding=encoding
+        paths,
+        warnings,
+        crs=crs,
+        keep_out=keep_out,
+        no_spray=no_spray,
+        parking=parking,
+        selection=Selection.of(only, where, layer),
+        name_by=name_by,
+        encoding=encoding,
     )
-    fields = _fields(_each_in_its_region(farm.fields), warnings)
+    fields = _fields(_each_in_its_region(farm.fields), 1.0, warnings)
     areas_m2 = shapely.area([field.shape for field in fields]).tolist()
     return Contents(
         {field.name: area_m2 for field, area_m2 in zip(fields, areas_m2, strict=True)},
         [make_parking(p.name, p.shape, warnings) for p in _each_in_its_region(farm.parking)],
+        [(_zone(zone, warnings), zone.why) for zone in _each_in_its_region(farm.zones)],
+    )
+
+
+def _zone(item: Item, warnings: list[str]) -> Zone:
+    return make_zone(
+        item.name,
+        item.shape,
+        warnings,
+        radius_m=item.radius_m,
+        no_spray=item.role == "no_spray",
+        downwind_buffer_m=item.downwind_buffer_m,
     )
 
 
@@ -176,11 +205,14 @@ def _each_in_its_region(items: Sequence[Item]) -> list[Item]:
     return [placed[item.name] for item in items]
 
 
-def _fields(items: Sequence[Item], warnings: list[str]) -> tuple[Field, ...]:
+def _fields(
+    items: Sequence[Item], density_kg_per_l: float, warnings: list[str]
+) -> tuple[Field, ...]:
     """A portal's file may hold slivers; they are left out, unless there is nothing else."""
     fields, empty = [], []
     for item, outline in zip(items, sound_outlines([item.shape for item in items]), strict=True):
-        rate, angle = item.rate_kg_per_ha or 0.0, item.sweep_angle_deg
+        rate = item.dose.kg_per_ha(density_kg_per_l) if item.dose else 0.0
+        angle = item.sweep_angle_deg
         if outline is not None:
             fields.append((item, Field(item.name, outline, rate, angle)))
             continue

@@ -2,30 +2,67 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
-from shapely.geometry import GeometryCollection
+import shapely
+from shapely.geometry import GeometryCollection, Polygon
 from shapely.geometry.base import BaseGeometry
 
-from sprayswarm_planner.files.read.layer import WGS84, Layer, Source
-from sprayswarm_planner.files.read.properties import described
+from sprayswarm_planner.files.read.layer import WGS84, Feature, Group, Layer, Source, check_count
+from sprayswarm_planner.files.read.properties import described, named
 from sprayswarm_planner.files.repair import line, polygon
 from sprayswarm_planner.model.errors import InputError
 
 
 def read_kml(source: Source, root: Element) -> list[Layer]:
     layer = Layer(source.name, WGS84)
-    for number, placemark in enumerate(root.iter("placemark"), 1):
+    for number, (placemark, groups) in enumerate(_placemarks(root, ()), 1):
         where = f"{source.name}, placemark {number}"
         shapes = _shapes(placemark, where)
         shape = shapes[0] if len(shapes) == 1 else GeometryCollection(shapes)
-        layer.add(shape, _properties(placemark), where)
+        feature = Feature(shape, _properties(placemark), where, groups)
+        if layer.features and _is_inner_boundary(feature, outer := layer.features[-1]):
+            rings = [*outer.shape.interiors, shape.exterior]
+            layer.features[-1] = outer._replace(shape=Polygon(outer.shape.exterior, rings))
+            source.warnings.append(f"{where} was taken as a hole in {named(outer)}.")
+        else:
+            check_count(number, source.name)
+            layer.features.append(feature)
     if next(root.iter("networklink"), None) is not None:
         source.warnings.append(
             f"{source.name} has a network link, which was not followed. "
             "Save what it shows as a file of its own."
         )
     return [layer]
+
+
+def _placemarks(
+    element: Element, groups: tuple[Group, ...]
+) -> Iterator[tuple[Element, tuple[Group, ...]]]:
+    """Each with the folders that it is in. The outermost document's name is that of the file."""
+    if element.tag == "placemark":
+        yield element, groups
+        return
+    if element.tag in ("document", "folder") and (
+        title := (element.findtext("name") or "").strip()
+    ):
+        is_whole = element.tag == "document" and not groups
+        groups += (Group("file" if is_whole else "folder", title),)
+    for child in element:
+        yield from _placemarks(child, groups)
+
+
+def _is_inner_boundary(feature: Feature, outer: Feature) -> bool:
+    """AgOpenGPS writes one as a nameless placemark after its field, in the folder Boundaries."""
+    if feature.properties or not outer.properties or feature.groups != outer.groups:
+        return False
+    is_in_folder = feature.groups[-1:] == (Group("folder", "Boundaries"),)
+    shapes = feature.shape, outer.shape
+    if not (is_in_folder and all(isinstance(one, Polygon) and one.area for one in shapes)):
+        return False
+    inside, outline = (shapely.make_valid(Polygon(one.exterior)) for one in shapes)
+    return bool(outline.area > inside.area and outline.intersection(inside).area > inside.area / 2)
 
 
 def _properties(placemark: Element) -> dict[str, object]:

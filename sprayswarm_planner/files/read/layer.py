@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from shapely.geometry.base import BaseGeometry
 
@@ -39,7 +39,14 @@ class Source:
         return decode(self.data, self.name, self.warnings, self.encoding)
 
     def damaged(self) -> InputError:
-        return InputError(f"{self.name} is cut short or damaged. Copy or export it again.")
+        return damaged(self.name)
+
+
+class Group(NamedTuple):
+    """Something with a title that holds shapes. A `file` holds all that one path gives."""
+
+    kind: Literal["file", "folder", "layer"]
+    title: str
 
 
 class Feature(NamedTuple):
@@ -49,6 +56,8 @@ class Feature(NamedTuple):
     properties: Mapping[str, object]
     where: str
     """Its file and its place there, for messages."""
+    groups: tuple[Group, ...] = ()
+    """Those within its layer, such as KML's folders."""
 
 
 @dataclass
@@ -61,6 +70,10 @@ class Layer:
     features: list[Feature] = field(default_factory=list)
     other_map: str = ""
     """A prescription that its file holds in another form than features, as messages name it."""
+    groups: tuple[Group, ...] = ()
+    """All that it lies in, from the outermost."""
+    broken_system: str = ""
+    """The file that should name its coordinate system, if that cannot be read."""
 
     def add(self, shape: BaseGeometry, properties: Mapping[str, object], where: str) -> None:
         check_count(len(self.features) + 1, self.source)
@@ -73,6 +86,11 @@ def check_count(features: int, source: str, limit: int = MAX_FEATURES) -> None:
             f"{source} holds more than the limit of {limit:,} shapes. "
             "Save just the part that this job needs."
         )
+
+
+def damaged(source: str, cause: str = "") -> InputError:
+    cause = f" ({cause[:200]})" if cause else ""
+    return InputError(f"{source} is cut short or damaged{cause}. Copy or export it again.")
 
 
 def too_deep(source: str) -> InputError:

@@ -1,4 +1,4 @@
-"""Mission Planner's polygon file: a latitude and a longitude on each line."""
+"""Mission Planner's polygon and its old fence file: a latitude and a longitude on each line."""
 
 from __future__ import annotations
 
@@ -10,16 +10,18 @@ from sprayswarm_planner.files.read.numbers import check_ending, parse_number
 from sprayswarm_planner.files.repair import polygon
 from sprayswarm_planner.model.errors import InputError
 
+_SAVED = re.compile("saved by (mission|apm) planner", re.IGNORECASE)
+
 
 def is_poly(source: Source, suffix: str) -> bool:
-    return suffix == ".poly" or "saved by mission planner" in source.text[:100].lower()
+    return suffix in (".poly", ".fen") or _SAVED.search(source.text[:100]) is not None
 
 
-def read_poly(source: Source) -> list[Layer]:
+def read_poly(source: Source, suffix: str) -> list[Layer]:
     points: list[tuple[float, float]] = []
     last_cells = []
     for number, row in enumerate(source.text.split("\n"), 1):
-        cells = _cells(row)
+        cells = cells_of(row)
         values = [parse_number(cell) for cell in cells]
         is_title = not points and re.match(r"\s*[^\W\d]", row) and cells[0].lower() != "nan"
         if not cells or is_title:
@@ -32,12 +34,21 @@ def read_poly(source: Source) -> list[Layer]:
         points.append((values[1], values[0]))
         last_cells.append(cells[-1])
     check_ending(source, last_cells)
+    # A fence begins with the point to return to, and then goes round to its second point again.
+    is_fence = suffix == ".fen" or (suffix != ".poly" and "apm" in source.text[:100].lower())
+    if is_fence and len(points) > 1 and points[0] != points[-1]:
+        if points[1] != points[-1]:
+            raise InputError(
+                f"{source.name} looks cut short: a fence ends with its first corner, which "
+                "follows its return point. Save it again."
+            )
+        del points[0]
     layer = Layer(source.name, WGS84)
     layer.add(polygon([points], source.name), {}, source.name)
     return [layer]
 
 
-def _cells(row: str) -> list[str]:
+def cells_of(row: str) -> list[str]:
     """A comma divides the numbers only where nothing else does."""
     row = row.partition("#")[0].strip()
     cells = re.sub(r",\s|;", " ", row).split()

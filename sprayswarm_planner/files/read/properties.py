@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 import difflib
+import math
 import re
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from shapely.geometry.base import BaseGeometry
 
-from sprayswarm_planner.files.read.layer import Feature
+from sprayswarm_planner.files.read.layer import Feature, Group, Layer
 from sprayswarm_planner.files.read.numbers import parse_quantity, plain
 from sprayswarm_planner.model.errors import InputError
+from sprayswarm_planner.model.units import Rate, Unit, has_unit, parse_rate
+from sprayswarm_planner.model.words import listed
 
 Role = Literal["field", "keep_out", "no_spray", "prescription", "base", "parking", "flight"]
 """`flight` is what an exported map shows besides the farm. Reading passes over it."""
@@ -42,6 +45,9 @@ _ROLES: dict[str, Role] = {
     "sortie": "flight",
     "passes": "flight",
 }
+_DOSES = ("dose", "rate")
+_GIVEN = frozenset((*DECISIVE, *_DOSES))
+_KG_PER_HA = Unit("kg/ha", 1.0)
 _SHAPEFILE_KEY_LENGTH = 10
 _DESCRIBED = re.compile(rf"\b({'|'.join(DECISIVE)})[ \t]*[:=][ \t]*([^\n<;]*)", re.IGNORECASE)
 
@@ -55,13 +61,17 @@ class Item(NamedTuple):
     name: str
     role: Role | None
     radius_m: float | None
-    rate_kg_per_ha: float | None
+    dose: Rate | None
     sweep_angle_deg: float | None
     downwind_buffer_m: float | None
     properties: Mapping[str, object]
     """As the file has them."""
-    is_local: bool = False
+    groups: tuple[Group, ...]
+    """The file, folders and layer that it lies in."""
+    is_local: bool
     """Whether the shape is in local metres, not in longitude and latitude."""
+    why: str
+    """What gave it its role, to follow the word `by`."""
 
 
 @lru_cache(maxsize=1024)
@@ -70,36 +80,49 @@ def key(text: str) -> str:
     return re.sub(r"[\W_]", "", plain(text[:100]).casefold())
 
 
-def describe(feature: Feature, source: str, warnings: list[str]) -> Item:
-    values: dict[str, object] = {}
-    for name, value in feature.properties.items():
-        if is_blank(value):
-            continue
-        meaning = clean_key(name)
-        if values.setdefault(meaning, value) != value and meaning in DECISIVE:
-            raise given_twice(feature.where, meaning)
-    for name in feature.properties:
-        meant = _near_miss(name)
-        if meant and meant not in values and clean_key(name) in values:
-            warning = f"The property {name!r} is not used. If you mean {meant}, rename it."
-            if warning not in warnings:
-                warnings.append(warning)
-    name = _name(values)
-    where = _with_name(feature.where, name)
-    radius_m, rate, angle, buffer_m = (parse_quantity(values.get(q), q, where) for q in QUANTITIES)
-    role = _role(values.get("role"), where)
-    return Item(
-        feature.shape,
-        source,
-        where,
-        name,
-        role,
-        radius_m,
-        rate,
-        angle,
-        buffer_m,
-        feature.properties,
-    )
+def describe(layer: Layer, shapes: list[BaseGeometry] | None, warnings: list[str]) -> list[Item]:
+    """Its features, with these shapes in degrees, or else with their own in local metres."""
+    titles = {title: None for feature in layer.features for title in feature.properties}
+    near_misses = {title: meant for title in titles if (meant := _near_miss(title))}
+    items, not_numbers = [], []
+    for index, feature in enumerate(layer.features):
+        values = _values(feature)
+        name = _name(values)
+        where = _with_name(feature.where, name)
+        for title, meant in near_misses.items():
+            if meant not in values and clean_key(title) in values:
+                warning = f"The property {title!r} is not used. If you mean {meant}, rename it."
+                warnings += [] if warning in warnings else [warning]
+        numbers: list[Any] = [None] * len(QUANTITIES)
+        if not values.keys().isdisjoint(_GIVEN):
+            for title in [title for title in DECISIVE if _is_nan(values.get(title))]:
+                not_numbers.append(f"{title} of {where}")
+                del values[title]
+            if doses := [values[title] for title in _DOSES if has_unit(values.get(title))]:
+                values.setdefault("rate_kg_per_ha", doses[0])
+            numbers = [quantity(values.get(title), title, where) for title in QUANTITIES]
+        shape = feature.shape if shapes is None else shapes[index]
+        role, groups = _role(values.get("role"), where), layer.groups + feature.groups
+        item = shape, layer.source, where, name, role, *numbers, feature.properties, groups
+        items.append(Item._make((*item, shapes is None, "its stated role or type" if role else "")))
+    if not_numbers:
+        warnings.append(f"NaN was taken as no value, for {listed(not_numbers, 3)}.")
+    return items
+
+
+def quantity(value: object, title: str, where: str) -> float | Rate | None:
+    """A dose may have a unit of its own. Other numbers are in that of their title."""
+    if title not in ("rate_kg_per_ha", *_DOSES):
+        return parse_quantity(value, title, where)
+    if has_unit(value):
+        return parse_rate(str(value), f"The dose of {where}")
+    number = parse_quantity(value, title, where)
+    return None if number is None else Rate(number, _KG_PER_HA)
+
+
+def is_dose(title: str, value: object) -> bool:
+    """A property that is just called dose or rate is the field's own if it has its unit."""
+    return key(title) in _DOSES and has_unit(value)
 
 
 def described(description: str) -> list[tuple[str, str]]:
@@ -120,7 +143,7 @@ def roles_of(features: Sequence[Feature]) -> list[Role | None]:
         if len(values) == 1 and (role := _ROLES.get(key(str(values[0])))):
             roles.append(role)
         else:
-            roles.append(describe(feature, "", []).role if values else None)
+            roles.append(describe(Layer("", None, [feature]), None, [])[0].role if values else None)
     return roles
 
 
@@ -140,6 +163,11 @@ def name_in(item: Item, wanted: str) -> str:
     return _name({"name": next(values, None)})
 
 
+def text_of(value: object) -> str:
+    """A whole number has no decimals, though its column may."""
+    return str(int(value) if isinstance(value, float) and value.is_integer() else value)
+
+
 def given_twice(where: str, name: str) -> InputError:
     return InputError(f"{where} gives {name} twice, with two values. Keep one.")
 
@@ -147,9 +175,9 @@ def given_twice(where: str, name: str) -> InputError:
 @lru_cache(maxsize=1024)
 def clean_key(name: str) -> str:
     """As `key`, but a quantity has its full name, even if a Shapefile cut it short."""
-    for quantity in QUANTITIES:
-        if key(name) in (key(quantity), key(quantity[:_SHAPEFILE_KEY_LENGTH])):
-            return quantity
+    for title in QUANTITIES:
+        if key(name) in (key(title), key(title[:_SHAPEFILE_KEY_LENGTH])):
+            return title
     return key(name)
 
 
@@ -164,8 +192,27 @@ def _with_name(where: str, name: str) -> str:
 
 
 def _name(values: Mapping[str, object]) -> str:
-    name = next((values[k] for k in NAME_KEYS if isinstance(values.get(k), str | int | float)), "")
-    return str(int(name) if isinstance(name, float) and name.is_integer() else name)
+    for title in NAME_KEYS:
+        if isinstance(name := values.get(title), (str, int, float)) and not _is_nan(name):
+            return text_of(name)
+    return ""
+
+
+def _values(feature: Feature) -> dict[str, object]:
+    """Those that are not blank, by what their titles mean."""
+    values: dict[str, object] = {}
+    for title, value in feature.properties.items():
+        if not is_blank(value):
+            meaning = clean_key(title)
+            first = values.setdefault(meaning, value)
+            if first is not value and first != value and meaning in DECISIVE:
+                raise given_twice(feature.where, meaning)
+    return values
+
+
+def _is_nan(value: object) -> bool:
+    """Python and pandas write it for a missing value."""
+    return isinstance(value, float) and math.isnan(value)
 
 
 def _role(value: object, where: str) -> Role | None:

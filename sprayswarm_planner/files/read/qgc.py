@@ -4,13 +4,11 @@ from __future__ import annotations
 
 from typing import Any
 
-import numpy as np
 import shapely
 from shapely.geometry import Polygon
 from shapely.geometry.base import BaseGeometry
 
-from sprayswarm_planner.files.frame import Frame
-from sprayswarm_planner.files.read.base import checked_origin
+from sprayswarm_planner.files.read.fences import circle
 from sprayswarm_planner.files.read.layer import WGS84, Layer, Source
 from sprayswarm_planner.files.read.numbers import parse_quantity
 from sprayswarm_planner.files.read.properties import Role
@@ -85,15 +83,10 @@ def _outline(lat_lon: Any, where: str) -> Polygon:
 
 
 def _circle(fence: dict[str, Any], where: str) -> BaseGeometry:
-    circle = fence["circle"] if isinstance(fence["circle"], dict) else {}
-    centre = line([circle.get("center", [])], where)
-    radius_m = parse_quantity(circle.get("radius"), "radius", where)
-    if radius_m is None or not 0 < radius_m < 1e6:
-        raise InputError(f"{where} has no usable radius. Give it one in QGroundControl.")
-    # The corners of an exclusion stand outside its circle, so that its edges do not cut in.
-    grown_m = radius_m if fence["inclusion"] else radius_m / np.cos(np.pi / 256)
-    disc = shapely.Point(0, 0).buffer(grown_m, quad_segs=64)
-    return Frame(checked_origin(centre.x, centre.y)).shape_to_wgs84(disc)
+    disc = fence["circle"] if isinstance(fence["circle"], dict) else {}
+    centre = line([disc.get("center", [])], where)
+    radius_m = parse_quantity(disc.get("radius"), "radius", where)
+    return circle((centre.y, centre.x), radius_m, where, is_inclusion=fence["inclusion"])
 
 
 def _less(field: Polygon, exclusions: list[Polygon]) -> BaseGeometry:

@@ -57,11 +57,7 @@ class _Header:
 
 def read_sheet(source: Source) -> Sheet:
     lines = source.text.split("\n", _HEADER_WITHIN_ROWS)[:_HEADER_WITHIN_ROWS]
-    if source.text.count("\n") > MAX_ROWS:
-        raise InputError(
-            f"{source.name} has more than the limit of {MAX_ROWS:,} rows. "
-            "Save just the part that this job needs."
-        )
+    check_rows(source.text.count("\n"), source.name)
     header = _find_header(lines, source)
     if header is not None:
         meanings = list(map(clean_key, header.cells))
@@ -80,6 +76,14 @@ def read_sheet(source: Source) -> Sheet:
         f"{source.name} has no header that names its coordinates. Name a column wkt, or two "
         "columns lat and lon, or x and y."
     )
+
+
+def check_rows(count: int, source: str) -> None:
+    if count > MAX_ROWS:
+        raise InputError(
+            f"{source} has more than the limit of {MAX_ROWS:,} rows. "
+            "Save just the part that this job needs."
+        )
 
 
 def _find_header(lines: list[str], source: Source) -> _Header | None:

@@ -74,6 +74,8 @@ class Swarm:
         prescription: Sequence[str | Path] = (),
         rate_from: str | None = None,
         rate_unit: str | None = None,
+        where: Sequence[str] = (),
+        layer: Sequence[str] = (),
         crs: str | None = None,
         terrain: Sequence[str | Path] = (),
         terrain_crs: str | None = None,
@@ -98,8 +100,9 @@ class Swarm:
         lists = {"keep_out": keep_out, "no_spray": no_spray, "prescription": prescription}
         lists["parking"] = parking
         words = {"rate_from": rate_from, "rate_unit": rate_unit}
+        choices = {"where": tuple(where), "layer": tuple(layer)}
         if not files:
-            if given := [key for key, value in {**lists, **words}.items() if value]:
+            if given := [key for key, value in {**lists, **words, **choices}.items() if value]:
                 raise InputError(
                     f"{given[0]} is published only with a farm. Give the farm too, or publish "
                     "zones on keep_out_zones, parking on parking_places, and a prescription "
@@ -109,6 +112,7 @@ class Swarm:
         for key, paths in {"files": files, **lists}.items():
             options |= {key: tuple(str(Path(path).absolute()) for path in paths)} if paths else {}
         options |= {key: word for key, word in {"crs": crs, **words}.items() if word}
+        options |= {key: choice for key, choice in choices.items() if choice}
         job = read_farm(files, settings, options)
         job = model.laid_under(job, settings) if model else job
         return cls(job, _based(settings, job, options), options)

@@ -131,3 +131,14 @@ TEXTS = {
     "shapes.csv": wkt_csv(),
     "corners.csv": corner_csv(),
 }
+
+
+def kml_folders(folders):
+    """A folder holds a list of placemarks, or more folders."""
+
+    def inside(content):
+        if isinstance(content, list):
+            return "".join(f"<Placemark>{placemark}</Placemark>" for placemark in content)
+        return "".join(f"<Folder><name>{n}</name>{inside(c)}</Folder>" for n, c in content.items())
+
+    return f"<kml><Document>{inside(folders)}</Document></kml>"

@@ -27,6 +27,7 @@ from boundary_samples import (
     write_with_gdal,
     zipped,
 )
+from pyproj import CRS
 
 from sprayswarm_planner.files.read import read_job
 from sprayswarm_planner.model.errors import InputError
@@ -215,3 +216,31 @@ def test_a_shapefile_without_its_prj_needs_the_system_given(tmp_path):
     with pytest.raises(InputError, match="--crs"):
         areas(path)
     assert areas(path, crs="epsg:25831") == AREAS
+
+
+def test_a_prj_may_be_quoted_or_a_code(tmp_path):
+    path = write_with_gdal(tmp_path / "farm.shp")
+    sound = path.with_suffix(".prj").read_text()
+    for text in (f'"{sound}"\n', json.dumps(sound), "EPSG:25831"):
+        path.with_suffix(".prj").write_text(text)
+        assert areas(path) == AREAS
+
+
+@pytest.mark.parametrize(
+    ("true", "stated"), [(25831, 4326), (4326, 25831), (25831, 27700), (25831, None)]
+)
+def test_crs_overrides_a_prj_that_cannot_be_right(tmp_path, true, stated):
+    path = write_with_gdal(tmp_path / "farm.shp", f"EPSG:{true}")
+    prj = path.with_suffix(".prj")
+    prj.write_text(CRS(stated).to_wkt("WKT1_ESRI") if stated else prj.read_text()[:90])
+    with pytest.raises(InputError):
+        areas(path)
+    warnings = []
+    assert read_areas(path, warnings, crs=f"EPSG:{true}") == AREAS
+    assert "--crs" in warnings[0]
+
+
+def test_crs_leaves_a_sound_prj_alone(tmp_path):
+    warnings = []
+    assert read_areas(write_with_gdal(tmp_path / "farm.shp"), warnings, crs="EPSG:25832") == AREAS
+    assert "was not applied" in warnings[0]

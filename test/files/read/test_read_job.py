@@ -181,7 +181,7 @@ def test_distant_zones_of_a_regional_file_are_left_out(write):
         ([YARD, field(SOUTH), field(POND, role="keepuot")], {}, "role 'keepuot'"),
         ([YARD, field(SOUTH), feature("Point", [], role="keep_out")], {}, "has no shape"),
         ([YARD, field([*SOUTH, (math.nan, 52)])], {}, "feature 2 has a coordinate that is NaN"),
-        ([YARD, field(SOUTH, rate_kg_per_ha="20 l")], {}, "Give a number"),
+        ([YARD, field(SOUTH, rate_kg_per_ha="20 l")], {}, "unknown unit 'l'"),
         ([YARD, field(SOUTH, rate_kg_per_ha="1,200")], {}, "thousands or decimals"),
         ([YARD, field(SOUTH, rate_kg_per_ha=-1)], {}, "positive dose"),
         ([YARD, field(SOUTH), field(POND, role="keep_out", radius_m=-1)], {}, "radius_m -1"),
@@ -193,3 +193,19 @@ def test_distant_zones_of_a_regional_file_are_left_out(write):
 def test_a_slip_is_named_and_never_guessed(write, features, options, message):
     with pytest.raises(InputError, match=message):
         read_job(write(geojson(*features)), **options)
+
+
+@pytest.mark.parametrize("title", ["rate_kg_per_ha", "Dose", "rate"])
+def test_a_dose_may_have_its_unit(write, title):
+    path = write(
+        geojson(YARD, field(NORTH, **{title: "20 L/ha"}), field(SOUTH, **{title: "2 gal/ac"}))
+    )
+    job = read_job(path, Settings().updated({"spray.density_kg_per_l": 1.25}))
+    assert [f.rate_kg_per_ha for f in job.fields] == pytest.approx([25, 23.385], rel=1e-4)
+    assert job.warnings == ()
+
+
+def test_nan_is_no_value_and_is_said(write):
+    job = read_job(write(geojson(YARD, field(SOUTH, name=math.nan, rate_kg_per_ha=math.nan))))
+    assert [(f.name, f.rate_kg_per_ha) for f in job.fields] == [("field_1", 0)]
+    assert "NaN was taken as no value, for rate_kg_per_ha" in job.warnings[0]

@@ -1,5 +1,7 @@
 """CSV as spreadsheets and people write it."""
 
+import math
+
 import pytest
 from boundary_samples import (
     AREAS,
@@ -130,3 +132,37 @@ def test_a_long_outline_fits_in_a_cell(write):
 def test_a_doubtful_table_is_refused_with_the_cause(write, text, message):
     with pytest.raises(InputError, match=message):
         areas(write(text, "farm.csv"))
+
+
+def halves(first, second, last=None):
+    """The corners of one round field, with another name on its second half."""
+    turns = [math.tau * i / 12 for i in range(12)] + ([] if last is None else [last])
+    rows = (
+        f"{(first, second)[i > 5]},{math.cos(t) * 50},{math.sin(t) * 50}\n"
+        for i, t in enumerate(turns)
+    )
+    return "name,x,y\n" + "".join(rows)
+
+
+@pytest.mark.parametrize("typed", ["Nroth", "Nort", "Norht", "north", "Noorth", "Nirth"])
+def test_a_misspelt_name_does_not_halve_a_field(write, typed):
+    with pytest.raises(InputError, match=f"line 8: '{typed}' goes on where 'North' breaks off"):
+        areas(write(halves("North", typed), "a.csv"), crs="local")
+
+
+def test_halves_under_unlike_names_are_warned_of_or_refused_if_they_close(write):
+    warnings = []
+    assert len(read_areas(write(halves("Lot 1", "Lot 11"), "a.csv"), warnings, crs="local")) == 2
+    assert "as if they were one outline" in warnings[0]
+    with pytest.raises(InputError, match="as if they were one outline"):
+        areas(write(halves("Lot 1", "Lot 11", last=0), "a.csv"), crs="local")
+
+
+@pytest.mark.parametrize("names", [("Lot 1", "Lot 2"), ("Lot A", "Lot B"), ("East", "West")])
+def test_neighbours_are_not_taken_for_halves(write, names):
+    """Listed so that they would make one outline."""
+    rings = [(10, 0), (0, 0), (0, 10), (10, 10)], [(12, 10), (22, 10), (22, 0), (12, 0)]
+    rows = [f"{n},{x},{y}\n" for n, ring in zip(names, rings, strict=True) for x, y in ring]
+    warnings = []
+    found = read_areas(write("name,x,y\n" + "".join(rows), "a.csv"), warnings, crs="local")
+    assert (list(found.values()), warnings) == ([100, 100], [])

@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from sprayswarm_planner.files.read.layer import Feature, Layer
-from sprayswarm_planner.files.read.properties import clean_key, is_blank, roles_of
+from sprayswarm_planner.files.read.properties import clean_key, is_blank, is_dose, roles_of
 from sprayswarm_planner.files.read.rates.columns import rate_columns
 from sprayswarm_planner.model.words import some
 
@@ -55,7 +55,7 @@ class HeldMaps:
         if layer.other_map and not is_given:
             self._warnings.append(
                 f"{layer.source} holds {layer.other_map}, which is not used. To take the doses "
-                "from it, give it with --prescription."
+                "from it as a prescription, give it with --prescription."
             )
         if len(rest) < len(pairs) and not is_given:
             patches = [feature for feature, role in pairs if role == "prescription"]
@@ -65,13 +65,20 @@ class HeldMaps:
         if is_given and len(rest) == len(pairs):
             others = [feature for feature, role in pairs if role not in (None, "field")]
             return _outlines(fields, rate_columns(fields, self._rate_from)) + others
-        if unused := [c for c in rate_columns(fields) if clean_key(c) != "rate_kg_per_ha"]:
+        if unused := [column for column in rate_columns(fields) if not _are_doses(fields, column)]:
             self._warnings.append(
-                f"The rates in {some(unused)} of {layer.source} are not used. If it is a map of "
-                "doses, give it with --prescription. For a field's own dose, name the property "
-                "rate_kg_per_ha."
+                f"The rates in {some(unused)} of {layer.source} are not used. If it is a "
+                "prescription, give it with --prescription. For a field's own dose, name the "
+                "property rate_kg_per_ha."
             )
         return rest
+
+
+def _are_doses(fields: list[Feature], column: str) -> bool:
+    """Whether a column gives the fields their own doses."""
+    cells = (field.properties.get(column) for field in fields)
+    is_own = clean_key(column) == "rate_kg_per_ha"
+    return is_own or all(is_blank(cell) or is_dose(column, cell) for cell in cells)
 
 
 def _outlines(shapes: list[Feature], columns: list[str]) -> list[Feature]:

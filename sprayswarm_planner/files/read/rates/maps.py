@@ -18,7 +18,7 @@ from sprayswarm_planner.files.read.rates.rate_map import NoRatesError, RateMap, 
 from sprayswarm_planner.files.read.rates.treatment import read_tasks
 from sprayswarm_planner.files.read.xml_text import parse_xml
 
-FORMATS = "ISOXML, a GeoTIFF, or a Shapefile, GeoPackage, GeoJSON, KML or CSV with a rate column"
+FORMATS = "ISOXML, a GeoTIFF, or shapes with a rate column, such as a Shapefile or GeoJSON"
 
 Part = tuple[str, Callable[[Request], list[RateMap]]]
 """A member of a folder or a table of a GeoPackage: its short name, and what reads it."""
@@ -55,15 +55,25 @@ class MapReader:
             raise NoRatesError(
                 f"{source.name} is damaged, or no map of a known kind. Give {FORMATS}."
             ) from None
+        return self._layers(source.name, layers, request)
+
+    def _layers(self, name: str, layers: list[Layer], request: Request) -> list[RateMap]:
         parts = [(one.source.rpartition(":")[2], partial(self._layer, one)) for one in layers]
-        return _read_parts(source.name, parts, request)
+        return _read_parts(name, parts, request)
 
     def _folder(self, folder: Folder, depth: int, request: Request) -> list[RateMap]:
         def member(name: str, request: Request) -> list[RateMap]:
+            if name.endswith("/"):
+                return self._folder(folder.inner(name), depth, request)
             return self._file(folder.open(name), depth, request)
 
-        endings = (*formats.MEMBER_ENDINGS, *formats.RASTER_ENDINGS)
-        names = [name for name in folder.names if name.lower().endswith(endings)]
+        if (layers := formats.read_bundle(folder)) is not None:
+            return self._layers(folder.name, layers, request)
+        members = {*formats.members_of(folder)}
+        members |= {name for name in folder.names if name.lower().endswith(formats.RASTER_ENDINGS)}
+        places = {name: place for place, name in enumerate(folder.names)}
+        names = sorted(members, key=lambda name: (places.get(name, -1), name))
+        names = [name for name in names if not name.lower().endswith(".gpx")]
         # Beside a folder Rx, the rest is the boundary.
         names = [name for name in names if formats.is_in_rx(name)] or names
         parts = [(PurePosixPath(name).stem, partial(member, name)) for name in names]

@@ -7,9 +7,7 @@ from functools import lru_cache
 
 from sprayswarm_planner.files.read.numbers import plain
 from sprayswarm_planner.model.job import Origin
-from sprayswarm_planner.model.units import Unit, find_unit, parse_unit, words_of
-
-__all__ = ["gallon_doubts", "names_a_rate", "parse_unit", "unit_in", "unknown_unit_in"]
+from sprayswarm_planner.model.units import Unit, find_unit, words_of
 
 _RATE_WORD = re.compile(
     r"(?:tgt|target|app|appl|application|rx|prod|spray)?"

@@ -1,0 +1,104 @@
+"""The shapes that a machine's export holds beside its boundaries, and copies of those."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+
+from sprayswarm_planner.files.read.meanings import kind_of_log
+from sprayswarm_planner.files.read.properties import Item, key
+from sprayswarm_planner.files.read.selection import Selection
+
+_OF_A_DRIVE = re.compile(
+    r"speed|heading|trackdeg|swath|swth|section|duration|^time$|timestamp|hdop"
+)
+_FEWEST_CELLS = 8
+"""So many shapes to a field, in another layer, are its cells and no fields of their own."""
+_SAMPLE = 200
+_SAME_PLACE = {False: 1e-6, True: 0.1}
+"""In degrees and in local metres."""
+
+
+def left_out(source: str, what: str, title: str) -> str:
+    return f"Left out {source}, which is {what}. If it holds fields, give --layer {title!r}."
+
+
+def without_logs(items: list[Item], selection: Selection, warnings: list[str]) -> list[Item]:
+    """Of one file or archive. A layer is left out only if another has something to be a field."""
+    layers: dict[object, list[Item]] = {}
+    for item in items:
+        if item.role is None:
+            layers.setdefault(item.groups, []).append(item)
+    if len(layers) < 2:
+        return items
+    reasons = {place: _by_its_words(shapes, selection) for place, shapes in layers.items()}
+    rest = [shapes for place, shapes in layers.items() if not reasons[place]]
+    if not any(item.shape.area for shapes in rest for item in shapes):
+        return items
+    fields = [item for shapes in rest for item in shapes if item.shape.area]
+    tree = shapely.STRtree([field.shape for field in fields])
+    for shapes in rest:
+        if not any(selection.has_layer(group.title) for group in shapes[0].groups[-1:]):
+            reasons[shapes[0].groups] = _by_its_shapes(shapes, fields, tree)
+    for place, shapes in layers.items():
+        if reasons[place]:
+            first, title = shapes[0], shapes[0].groups[-1].title
+            source = f"the {len(shapes):,} shape(s) of {title!r} in {first.source}"
+            warnings.append(left_out(source, reasons[place], title))
+    return [item for item in items if item.role or not reasons[item.groups]]
+
+
+def without_copies(items: list[Item], warnings: list[str]) -> list[Item]:
+    """An export often has its fields twice, as a Shapefile and as KML. The named copy is kept."""
+    fields = [item for item in items if item.role == "field"]
+    if len({field.source for field in fields}) < 2:
+        return items
+    fields.sort(key=lambda field: not field.name)
+    shapes, near = [field.shape for field in fields], _SAME_PLACE[fields[0].is_local]
+    bounds, areas = shapely.bounds(shapes), shapely.area(shapes)
+    corners = shapely.points(bounds[:, :2])
+    pairs = shapely.STRtree(corners).query(corners, "dwithin", near)
+    copies: dict[int, Item] = {}
+    for kept, other in pairs[:, pairs[0] < pairs[1]].T.tolist():
+        one, two = fields[kept], fields[other]
+        if (
+            one.source != two.source
+            and (one.dose, one.sweep_angle_deg) == (two.dose, two.sweep_angle_deg)
+            and np.abs(bounds[kept] - bounds[other]).max() <= near
+            and abs(areas[kept] - areas[other]) <= near * one.shape.length
+        ):
+            copies[id(two)] = one
+    for source in dict.fromkeys(field.source for field in fields if id(field) in copies):
+        own = [field for field in fields if field.source == source and id(field) in copies]
+        original = copies[id(own[0])].source
+        warnings.append(f"Left out {len(own):,} field(s) of {source}, which {original} has too.")
+    return [item for item in items if id(item) not in copies]
+
+
+def _by_its_words(shapes: Sequence[Item], selection: Selection) -> str:
+    groups = [group for group in shapes[0].groups if group.kind != "file"]
+    if any(selection.has_layer(group.title) for group in groups):
+        return ""
+    if kind := kind_of_log(*(group.title for group in reversed(groups))):
+        return f"{kind} by its name"
+    marks = {mark[0] for title in shapes[0].properties if (mark := _OF_A_DRIVE.search(key(title)))}
+    is_long = len(shapes) >= _SAMPLE / 4 or shapely.get_num_coordinates(shapes[0].shape) > _SAMPLE
+    return "a machine's log by its columns" if len(marks) > 1 and is_long else ""
+
+
+def _by_its_shapes(shapes: Sequence[Item], fields: Sequence[Item], tree: shapely.STRtree) -> str:
+    """Cells are many, small and alike in size, and lie on the fields of another layer."""
+    areas = shapely.area([item.shape for item in shapes])
+    if len(shapes) < 2 * _FEWEST_CELLS or not areas.all():
+        return ""
+    low, high = np.percentile(areas, (25, 75))
+    sample = shapes[:: max(len(shapes) // _SAMPLE, 1)]
+    cells, under = tree.query(shapely.centroid([item.shape for item in sample]), "within")
+    is_other = np.array([fields[index].groups != shapes[0].groups for index in under], dtype=bool)
+    are_on_fields = len(set(cells[is_other])) > len(sample) / 2
+    are_many = len(shapes) >= _FEWEST_CELLS * len(set(under[is_other]))
+    is_grid = are_on_fields and are_many and (high < 1.2 * low or len(shapes) >= _SAMPLE)
+    return "a grid or a log on the fields of another layer" if is_grid else ""

@@ -1,0 +1,159 @@
+"""What each shape of a file is: a field, a zone, the base or parking."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from shapely.geometry import MultiPolygon, Point, Polygon
+
+from sprayswarm_planner.files.read.hints import Hint, hints_of
+from sprayswarm_planner.files.read.loops import enclosed_by, why_open
+from sprayswarm_planner.files.read.meanings import Force
+from sprayswarm_planner.files.read.parking import as_parking, is_named_parking
+from sprayswarm_planner.files.read.properties import Item, Role, key
+from sprayswarm_planner.files.read.selection import Selection
+from sprayswarm_planner.model.errors import InputError
+from sprayswarm_planner.model.shapes import polygons_of
+from sprayswarm_planner.model.words import listed
+
+ZONES = ("keep_out", "no_spray")
+
+
+def spelled(role: str) -> str:
+    return role.replace("_", "-")
+
+
+def of_farm_file(
+    items: Sequence[Item], selection: Selection, warnings: list[str], *, is_alone: bool
+) -> list[Item]:
+    """The shapes that count, each with a role. The name of a file that `is_alone` makes no zone."""
+    items = [_by_its_name(item, warnings) if item.role is None else item for item in items]
+    hints = [
+        [
+            hint._replace(is_enough=False) if is_alone and hint.kind == "file" else hint
+            for hint in of_item
+            if not selection.overrules(hint, item)
+        ]
+        for item, of_item in zip(items, hints_of(items), strict=True)
+    ]
+    items = _as_hinted(items, hints, warnings)
+    fields = [index for index, item in enumerate(items) if not item.role and item.shape.area]
+    doubts = [(items[index], hints[index][0].why) for index in fields if hints[index]]
+    for why, doubted in _by_reason(doubts).items():
+        warnings.append(
+            f"{_places(doubted)} taken as a field, though {why} suggests a zone. Give the role "
+            "keep_out, no_spray or field to settle it."
+        )
+    return _with_outlines(items, warnings)
+
+
+def of_zone_file(items: Sequence[Item], role: Role, path: Path, warnings: list[str]) -> list[Item]:
+    """A file of zones adds no field and moves no base. A zone that states its kind keeps it."""
+    zones = [item for item in items if item.role in (None, *ZONES)]
+    if not zones:
+        warnings.append(f"{path} holds no {spelled(role)} zone.")
+    elif len(zones) < len(items):
+        warnings.append(
+            f"{path}: left out the shapes whose role is field, prescription, base or parking."
+        )
+    if others := [zone for zone in zones if zone.role not in (None, role)]:
+        warnings.append(
+            f"{path} has {len(others)} shape(s) whose own role is {others[0].role}, "
+            f"so they are not {spelled(role)} zones."
+        )
+    if role == "no_spray":
+        # An order may forbid more than the file does, and never less.
+        hints = [[h for h in _orders(own) if h.meaning.role != role] for own in hints_of(zones)]
+        zones = _as_hinted(zones, hints, warnings)
+    flag = f"--{spelled(role)}"
+    return _with_outlines([z if z.role else z._replace(role=role, why=flag) for z in zones], [])
+
+
+def of_parking_file(
+    items: Sequence[Item], path: Path, warnings: list[str], *, is_farm: bool
+) -> list[Item]:
+    """No truck is sent to a mast that is marked only by its name. A gate may be called Barn."""
+    items = _as_hinted(items, list(map(_orders, hints_of(items))), [])
+    return _with_outlines(as_parking(items, path, warnings, is_farm=is_farm), [])
+
+
+def _orders(hints: list[Hint]) -> list[Hint]:
+    orders = (Force.ORDER, Force.MENTION)
+    return [hint for hint in hints if hint.meaning.force in orders and hint.kind != "file"]
+
+
+def _by_its_name(item: Item, warnings: list[str]) -> Item:
+    """Many editors offer no property but the name."""
+    if isinstance(item.shape, Point) and key(item.name) == "base":
+        return item._replace(role="base")
+    if is_named_parking(item):
+        warnings.append(f"{item.where} was taken as a parking place, by its name.")
+        return item._replace(role="parking")
+    return item
+
+
+def _as_hinted(items: Sequence[Item], hints: list[list[Hint]], warnings: list[str]) -> list[Item]:
+    """Each shape becomes the strictest zone that is said of it."""
+    hinted, taken = list(items), []
+    for index, of_item in enumerate(hints):
+        if (enough := [hint for hint in of_item if hint.is_enough]) and not items[
+            index
+        ].shape.is_empty:
+            hint = min(enough, key=lambda hint: (hint.meaning.role, hint.meaning.force.value))
+            hinted[index] = items[index]._replace(role=hint.meaning.role, why=hint.why)
+            taken.append((items[index], f"a {spelled(hint.meaning.role)} zone, by {hint.why}"))
+    warnings += [f"{_places(zones)} taken as {why}." for why, zones in _by_reason(taken).items()]
+    return hinted
+
+
+def _by_reason(pairs: Sequence[tuple[Item, str]]) -> dict[str, list[Item]]:
+    groups: dict[str, list[Item]] = {}
+    for item, reason in pairs:
+        groups.setdefault(reason, []).append(item)
+    return groups
+
+
+def _places(items: Sequence[Item]) -> str:
+    """The start of a sentence about one shape or many."""
+    if len(items) == 1:
+        return f"{items[0].where} was"
+    names = [repr(item.name[:60]) for item in items[1:] if item.name]
+    others = f" ({listed(names)})" if names else ""
+    return f"{items[0].where} and {len(items) - 1} more{others} were each"
+
+
+def _with_outlines(items: Sequence[Item], warnings: list[str]) -> list[Item]:
+    """What has no role yet is a field if it encloses ground, and else is left out."""
+    with_areas = {i.source for i in items if i.role in (None, "field") and _polygons(i)}
+    kept, skipped = [], []
+    for item in items:
+        if item.role in (*ZONES, "base", "parking"):
+            if item.shape.is_empty:
+                raise InputError(f"{item.where} has no shape. Draw it, or remove it.")
+            kept.append(item)
+        elif item.role == "flight" and _polygons(item):
+            raise InputError(f"{item.where} is an area, so give it the role field or keep_out.")
+        elif item.role in (None, "field"):
+            polygons = _polygons(item)
+            if item.source not in with_areas or (item.role and not polygons):
+                polygons = enclosed_by(item, "a field's", warnings)
+            if polygons:
+                shape = polygons[0] if len(polygons) == 1 else MultiPolygon(polygons)
+                kept.append(item._replace(role="field", shape=shape))
+            else:
+                skipped.append(item)
+    if skipped:
+        more = f" and {len(skipped) - 1} more" if len(skipped) > 1 else ""
+        what = "it has no shape" if skipped[0].shape.is_empty else "not a polygon"
+        warnings.append(
+            f"Left out {skipped[0].where}{more}: {what}, so no field. "
+            f"{why_open(skipped[0])}Give a point or line the role keep_out to avoid it, or "
+            "parking to stop there."
+        )
+    return kept
+
+
+def _polygons(item: Item) -> list[Polygon]:
+    shape = item.shape
+    return [shape] if isinstance(shape, Polygon) and not shape.is_empty else polygons_of(shape)
