@@ -11,8 +11,8 @@ SOURCE = Path(__file__).parents[1] / PACKAGE
 GENERATED = {"msg", "srv", "action"}
 LAYERS = [
     *("model", "decision", "motion", "airspace", "coverage", "routing", "flight", "planner"),
-    *("operations", "following", "simulation", "files", "autopilot", "report", "api"),
-    *("__init__", "nodes", "cli", "__main__"),
+    *("operations", "following", "simulation", "files", "autopilot", "report", "applied"),
+    *("api", "__init__", "nodes", "cli", "__main__"),
 ]
 """A layer imports only those before it."""
 CORE = LAYERS[: LAYERS.index("files")]

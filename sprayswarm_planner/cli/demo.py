@@ -20,7 +20,8 @@ from sprayswarm_planner.files.bundled import bundled
 from sprayswarm_planner.files.parameters import read_dynamics
 from sprayswarm_planner.files.plan_json import write_plan
 from sprayswarm_planner.files.settings_file import parse_overrides, read_values
-from sprayswarm_planner.model.plan import Plan
+from sprayswarm_planner.model.plan import Plan, Simulation
+from sprayswarm_planner.model.units import Units
 from sprayswarm_planner.nodes.process import require_ros
 from sprayswarm_planner.nodes.station.swarm import Swarm
 from sprayswarm_planner.operations.progress import Phase
@@ -53,6 +54,7 @@ _LINE_S = 3.0
 @options.prefer
 @options.time_limit
 @options.seed
+@options.units
 @click.option(
     "--fail",
     "faults",
@@ -82,6 +84,7 @@ def command(
     prefer: str | None,
     time_limit: str | None,
     seed: str | None,
+    units: str | None,
     faults: tuple[str, ...],
     speedup: str,
 ) -> None:
@@ -128,28 +131,31 @@ def command(
         )
         flight.muster()
         click.echo(f"Asking for a plan for {counted(len(swarm.job.fields), 'field')}.\n")
-        plan = flight.begin()
+        plan, start_utc_s = flight.begin(), time.time()
         plan = replace(plan, warnings=tuple(dict.fromkeys(swarm.job.warnings + plan.warnings)))
-        api.save(plan, out)
+        api.save(plan, out, units=units)
         (out / FLOWN_FILE).unlink(missing_ok=True)
-        print_plan(plan)
+        print_plan(plan, units)
         click.echo()
-        progress = flight.finish(_narrator())
+        progress = flight.finish(
+            _narrator(Units.named(units, plan.settings.spray.density_kg_per_l))
+        )
         log, day = flight.log(), flight.day()
     stops = day.stops if len(day.stops) > 1 else ()
-    flown = as_flown(plan, [entry.sortie for entry in log], stops, day.charges)
+    run = Simulation(round(start_utc_s, 1), complete=progress.phase == Phase.COMPLETE)
+    flown = as_flown(plan, [entry.sortie for entry in log], stops, day.charges, run)
     write_plan(flown, out / FLOWN_FILE)
     _conclude(plan, flown, progress, max((entry.lag_s for entry in log), default=0.0), out)
 
 
-def _narrator() -> Callable[[Any], None]:
+def _narrator(shown: Units) -> Callable[[Any], None]:
     """Prints a line every few seconds, and whenever the state of affairs changes."""
     said: tuple[tuple[int, str], float] = ((Phase.IDLE, ""), 0.0)
     stop = ""
 
     def narrate(progress: Any) -> None:
         nonlocal said, stop
-        line = describe_progress(progress)
+        line = describe_progress(progress, shown)
         affairs = (progress.phase, line.partition(";")[2])
         if progress.phase != Phase.IDLE and (affairs != said[0] or time.monotonic() > said[1]):
             if progress.stop != stop and stop:

@@ -23,6 +23,7 @@ COMMANDS = {
     "export": "Write a plan as autopilot missions, maps or a work sheet.",
     "outfit": "Write what an ArduCopter needs to be flown by the MAVLink node.",
     "report": "Write a plan's report as one HTML page.",
+    "record": "Write the spray record of a mission that was flown.",
     "route": "Solve the bare routing problem of a VRPLIB file.",
     "request": "Ask a running planner node for a plan, over ROS 2.",
     "demo": "Plan over ROS 2, and let simulated drones fly the plan.",

@@ -27,7 +27,15 @@ from sprayswarm_planner.files.stored import Stored
 from sprayswarm_planner.files.text import MB, read_text
 from sprayswarm_planner.model.cautions import ideal_aircraft
 from sprayswarm_planner.model.errors import InputError
-from sprayswarm_planner.model.plan import Alternative, Costs, Coverage, Plan, Progress, Unserved
+from sprayswarm_planner.model.plan import (
+    Alternative,
+    Costs,
+    Coverage,
+    Plan,
+    Progress,
+    Simulation,
+    Unserved,
+)
 from sprayswarm_planner.model.settings import Settings
 
 FORMAT = 4
@@ -60,6 +68,7 @@ def plan_to_dict(plan: Plan) -> dict[str, Any]:
     frame = Frame(plan.job.origin) if plan.job.origin else None
     return {
         "format": _format_for(plan),
+        **({"flown": asdict(plan.flown)} if plan.flown else {}),
         **_repeated_settings(plan.settings),
         "chosen": plan.chosen,
         "totals": plan.totals._asdict(),
@@ -131,6 +140,7 @@ def _plan(root: Stored) -> Plan:
         coverage=Coverage(**{f.name: coverage.get(f.name).number() for f in fields(Coverage)}),
         warnings=warnings,
         convergence=tuple(map(_progress, root.get("convergence", []).items())),
+        flown=_simulation(root.get("flown", None)),
     )
     if _costs(root.get("totals")) != plan.totals:
         raise InputError("totals differ from the chosen alternative's costs.")
@@ -216,6 +226,14 @@ def _progress(step: Stored) -> Progress:
         generation=step.get("generation").whole(0),
         best=_costs(step.get("best")),
     )
+
+
+def _simulation(flown: Stored) -> Simulation | None:
+    if flown.value is None:
+        return None
+    start = flown.get("start_utc_s", None)
+    start_utc_s = None if start.value is None else start.number(0)
+    return Simulation(start_utc_s, flown.get("complete").truth())
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

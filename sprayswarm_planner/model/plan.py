@@ -72,6 +72,16 @@ class Progress:
 
 
 @dataclass(frozen=True)
+class Simulation:
+    """A run of simulated drones."""
+
+    start_utc_s: float | None = None
+    """The Unix time at which its mission began, if that is known."""
+    complete: bool = True
+    """Whether the mission came to its end."""
+
+
+@dataclass(frozen=True)
 class Plan:
     """A verified way to fly a job, with the alternatives it was chosen from."""
 
@@ -86,6 +96,8 @@ class Plan:
     warnings: tuple[str, ...] = ()
     """The job's, and those of planning."""
     convergence: tuple[Progress, ...] = ()
+    flown: Simulation | None = None
+    """If given, the sorties are no plan, but what the drones did in this run."""
 
     @property
     def sorties(self) -> tuple[Sortie, ...]:

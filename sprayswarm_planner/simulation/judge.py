@@ -19,7 +19,7 @@ from sprayswarm_planner.model.drift import dry_ground
 from sprayswarm_planner.model.energy import EnergyModel
 from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.job import Job, Point, Zone
-from sprayswarm_planner.model.plan import Alternative, Costs, Plan
+from sprayswarm_planner.model.plan import Alternative, Costs, Plan, Simulation
 from sprayswarm_planner.model.prescription import Prescription
 from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.model.sortie import Sortie
@@ -149,6 +149,7 @@ def as_flown(
     sorties: Sequence[Sortie],
     stops: Sequence[Stop] = (),
     charges: Sequence[Charge] = (),
+    run: Simulation | None = None,
 ) -> Plan:
     """What the drones really did, in the form of the plan that they were given.
 
@@ -171,7 +172,8 @@ def as_flown(
     ]
     done = tuple(charge for charge in charges if charge.start_s < costs.makespan_s)
     flown = (Alternative(ordered, costs, stops=tuple(stops), charges=done),)
-    return replace(plan, alternatives=flown, chosen=0, coverage=coverage, convergence=())
+    plan = replace(plan, alternatives=flown, chosen=0, coverage=coverage, convergence=())
+    return replace(plan, flown=run or Simulation())
 
 
 def _as_flyable(settings: Settings, *, on_terrain: bool) -> Settings:

@@ -15,7 +15,15 @@ from sprayswarm_planner.files.stored import Stored
 from sprayswarm_planner.model.day import Charge, Stop
 from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.job import Battery, Drone, Field, Job, Origin, Parking, Pass, Zone
-from sprayswarm_planner.model.plan import Alternative, Costs, Coverage, Plan, Progress, Unserved
+from sprayswarm_planner.model.plan import (
+    Alternative,
+    Costs,
+    Coverage,
+    Plan,
+    Progress,
+    Simulation,
+    Unserved,
+)
 from sprayswarm_planner.model.prescription import Prescription
 from sprayswarm_planner.model.settings import Aircraft, DroneSettings, EnergySettings, Settings
 from sprayswarm_planner.model.sortie import Sortie
@@ -101,7 +109,8 @@ def full_sample(origin=ORIGIN):
 def hilly_sample(origin=ORIGIN):
     plan = full_sample(origin)
     ground = Terrain.grid([[301.25, math.nan], [-2.5, 0.0]], (-500.0, 500.0), 500.0)
-    return dataclasses.replace(plan, job=dataclasses.replace(plan.job, terrain=ground))
+    job = dataclasses.replace(plan.job, terrain=ground)
+    return dataclasses.replace(plan, job=job, flown=Simulation(1.78e9, complete=False))
 
 
 def with_a_move(alternative, east_m):

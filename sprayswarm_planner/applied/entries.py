@@ -1,0 +1,150 @@
+"""The rows of a record: one for each field, day and product."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime
+from typing import NamedTuple
+
+from shapely.geometry.base import BaseGeometry
+
+from sprayswarm_planner.applied.dates import Calendar
+from sprayswarm_planner.applied.ground import Outlines, overlaps
+from sprayswarm_planner.applied.overlay import area_outside_m2, union
+from sprayswarm_planner.applied.statements import Particulars, Statements
+from sprayswarm_planner.applied.strips import Evidence, Strip
+from sprayswarm_planner.model.settings import WindSettings
+from sprayswarm_planner.model.trajectory import M2_PER_HA
+
+
+class Timed(NamedTuple):
+    strip: Strip
+    start: datetime | None
+    end: datetime | None
+
+
+@dataclass(frozen=True)
+class Entry:
+    """What one field got of one product on one day. Unconfirmed ground has figures of its own."""
+
+    field: str
+    date: date | None
+    """None, like the times, if the file holds no date."""
+    start: datetime | None
+    end: datetime | None
+    area_m2: float
+    """The ground that was wetted, each spot once."""
+    liquid_kg: float
+    doubled_m2: float
+    """The part of the area that more than one pass of the mission wetted."""
+    confirmed_m2: float
+    """The part of the area for which there is only the operator's word."""
+    unconfirmed_m2: float
+    """Ground beyond the area, which a drone may have sprayed unheard."""
+    unconfirmed_kg: float
+    unconfirmed_until: datetime | None
+    field_m2: float | None
+    outside_m2: float | None
+    """The part of the area that lies outside the field. Both are None if its outline is lost."""
+    rates_kg_per_ha: tuple[float, ...]
+    """The doses that the passes were flown with, from least to most."""
+    drones: tuple[str, ...]
+    wind: WindSettings | None
+    """The range that holds all that was stated meanwhile; None if no wind was."""
+    particulars: Particulars
+    passes: tuple[Timed, ...] = dataclasses.field(repr=False)
+    wetted: BaseGeometry = dataclasses.field(repr=False)
+    doubled: BaseGeometry = dataclasses.field(repr=False)
+    place: tuple[float, float] = dataclasses.field(repr=False)
+    """A point of the ground, in local metres."""
+
+    @property
+    def dose_kg_per_ha(self) -> float | None:
+        """Of the liquid, on average over the area."""
+        return self.liquid_kg / self.area_m2 * M2_PER_HA if self.area_m2 else None
+
+    @property
+    def product_amount(self) -> float | None:
+        """In litres if `particulars.product_is_volume`, and else in kilograms."""
+        per_kg = self.particulars.product_per_kg
+        return None if per_kg is None else per_kg * self.liquid_kg
+
+    @property
+    def product_per_ha(self) -> float | None:
+        per_kg, dose = self.particulars.product_per_kg, self.dose_kg_per_ha
+        return None if per_kg is None or dose is None else per_kg * dose
+
+    @property
+    def status(self) -> str:
+        if not self.unconfirmed_kg:
+            return "sprayed"
+        return "partly unconfirmed" if self.area_m2 else "unconfirmed"
+
+
+def entries_of(
+    strips: Sequence[Strip], outlines: Outlines, calendar: Calendar, statements: Statements
+) -> list[Entry]:
+    """In the order in which they began. A pass counts for the day on which it did."""
+    rows: dict[tuple[object, ...], list[Timed]] = defaultdict(list)
+    for strip in sorted(strips, key=lambda strip: strip.start_s):
+        start, end = (calendar.at(strip.trip, time_s) for time_s in (strip.start_s, strip.end_s))
+        day, outline = start and start.date(), id(outlines.of(strip))
+        rows[strip.field, outline, day, statements.particulars(strip)].append(
+            Timed(strip, start, end)
+        )
+    shared = overlaps([strip for strip in strips if strip.is_sure])
+    return [_entry(row, outlines.of(row[0].strip), shared, statements) for row in rows.values()]
+
+
+def _entry(
+    row: list[Timed],
+    outline: BaseGeometry | None,
+    shared: Mapping[Strip, list[BaseGeometry]],
+    statements: Statements,
+) -> Entry:
+    first, strips = row[0], [one.strip for one in row]
+    sure, unsure = ([one for one in row if one.strip.is_sure is truth] for truth in (True, False))
+    wetted, doubted = (union(one.strip.shape for one in some) for some in (sure, unsure))
+    doubled = union(part for strip in strips for part in shared.get(strip, ()))
+    confirmed_m2 = 0.0
+    if any(strip.evidence is Evidence.CONFIRMED for strip in strips):
+        reported = union(s.shape for s in strips if s.evidence is Evidence.REPORTED)
+        confirmed_m2 = area_outside_m2(wetted, reported)
+    point = (wetted or doubted or first.strip.shape).representative_point()
+    return Entry(
+        field=first.strip.field,
+        date=first.start and first.start.date(),
+        start=min((one.start for one in sure or unsure if one.start), default=None),
+        end=max((one.end for one in sure or unsure if one.end), default=None),
+        area_m2=wetted.area,
+        liquid_kg=sum(one.strip.liquid_kg for one in sure),
+        doubled_m2=doubled.area,
+        confirmed_m2=confirmed_m2,
+        unconfirmed_m2=area_outside_m2(doubted, wetted),
+        unconfirmed_kg=sum(one.strip.liquid_kg for one in unsure),
+        unconfirmed_until=max((one.end for one in unsure if one.end), default=None),
+        field_m2=None if outline is None else outline.area,
+        outside_m2=None if outline is None else area_outside_m2(wetted, outline),
+        rates_kg_per_ha=tuple(sorted({one.strip.rate_kg_per_ha for one in sure})),
+        drones=tuple(sorted({strip.trip.drone for strip in strips})),
+        wind=_range_of([statements.wind(strip) for strip in strips]),
+        particulars=statements.particulars(first.strip),
+        passes=tuple(row),
+        wetted=wetted,
+        doubled=doubled,
+        place=(point.x, point.y),
+    )
+
+
+def _range_of(winds: list[WindSettings]) -> WindSettings | None:
+    """About the bearing that was stated for the most passes."""
+    counts = Counter(wind for wind in winds if wind.most_mps)
+    if not counts:
+        return None
+    from_deg = counts.most_common(1)[0][0].from_deg
+    spread_deg = max(abs((w.from_deg - from_deg + 180) % 360 - 180) + w.spread_deg for w in counts)
+    least_mps, most_mps = min(w.speed_mps for w in counts), max(w.most_mps for w in counts)
+    return WindSettings(least_mps, most_mps, from_deg, min(spread_deg, 180.0))

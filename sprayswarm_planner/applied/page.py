@@ -1,0 +1,44 @@
+"""The record as one page to print and sign. It has no script, and needs nothing beside it."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import jinja2
+
+from sprayswarm_planner.applied.figures import Figures, time_of_day
+from sprayswarm_planner.applied.sketch import WIDTH, Sketch
+from sprayswarm_planner.applied.spray_record import SprayRecord
+from sprayswarm_planner.applied.table import USE
+from sprayswarm_planner.files.frame import position_of
+from sprayswarm_planner.model.units import Units
+
+LEAST_SHOWN_M2 = 1.0
+"""Less ground than this that is doubled or spilled is not worth a remark."""
+
+
+def page_text(record: SprayRecord, units: str | None) -> str:
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parent),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    entries = record.entries
+    rows = [(number, entry, Figures(entry, units)) for number, entry in enumerate(entries, 1)]
+    return environment.get_template("page.html").render(
+        record=record,
+        days=sorted({entry.date.isoformat() for entry in entries if entry.date}),
+        sections=[
+            (particulars, [row for row in rows if row[1].particulars == particulars])
+            for particulars in dict.fromkeys(entry.particulars for entry in entries)
+        ],
+        whole=rows[0][2] if rows else None,
+        sketch=Sketch(record, Units.named(units).length) if entries else None,
+        width=WIDTH,
+        use=USE,
+        least_m2=LEAST_SHOWN_M2,
+        position=lambda entry: ", ".join(position_of(entry.place, record.origin)),
+        time_of_day=time_of_day,
+    )

@@ -1,0 +1,118 @@
+"""What people stated, as it stood at each time: the product, the crop, the operator, the wind."""
+
+from __future__ import annotations
+
+from bisect import bisect_right
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+from sprayswarm_planner.applied.source import Source
+from sprayswarm_planner.applied.strips import Strip
+from sprayswarm_planner.model.errors import InputError
+from sprayswarm_planner.model.schema import Value
+from sprayswarm_planner.model.settings import (
+    LABELS,
+    SPECS,
+    ProductSettings,
+    RecordSettings,
+    Settings,
+    WindSettings,
+)
+from sprayswarm_planner.model.words import listed
+from sprayswarm_planner.operations.history import PARTICULARS, WIND
+
+_WANTED = (
+    *("product.name", "product.authorisation", "product.rate"),
+    *("record.crop", "record.operator"),
+)
+
+
+@dataclass(frozen=True)
+class Particulars:
+    """What was in the tank, what it went on, and who saw to it."""
+
+    product: ProductSettings
+    record: RecordSettings
+    density_kg_per_l: float
+    product_per_kg: float | None
+    """Litres or kilograms of the product in a kilogram of the liquid, if its rate is stated."""
+
+    @property
+    def product_is_volume(self) -> bool:
+        rate = self.product.parsed_rate
+        return rate is not None and rate.unit.is_volume
+
+
+class Statements:
+    def __init__(self, source: Source, given: Mapping[str, object]) -> None:
+        """`given` replaces what the file holds, for the whole mission."""
+        source.settings.updated({name: given[name] for name in given if name not in SPECS})
+        if fixed := [name for name in given if not name.startswith((*PARTICULARS, *WIND))]:
+            raise InputError(
+                f"A record shows what was flown, so {listed(fixed)} cannot be set for it. Set "
+                "only product.*, record.*, wind.* and spray.density_kg_per_l."
+            )
+        self._strips, changes = source.strips, source.history.restatements
+        self._times_s = [change.time_s for change in changes]
+        spells = [source.settings.flat()]
+        for change in reversed(changes):
+            spells.append({**spells[-1], **change.before})
+        spells.reverse()
+        stated = {name: SPECS[name].coerce(name, value) for name, value in given.items()}
+        self._amended = [n for n in stated if any(spell[n] != stated[n] for spell in spells)]
+        spells = [spell | stated for spell in spells]
+        self._late, self._too_late = self._fill_blanks(spells)
+        self._spells = [Settings().updated(spell) for spell in spells]
+        self._particulars = list(map(_particulars, self._spells))
+
+    def particulars(self, strip: Strip) -> Particulars:
+        """As at its sortie's take-off, since nothing changes a tank in the air."""
+        return self._particulars[bisect_right(self._times_s, strip.trip.take_off_s)]
+
+    def wind(self, strip: Strip) -> WindSettings:
+        return self._spells[bisect_right(self._times_s, strip.start_s)].wind
+
+    def notes(self) -> Iterator[str]:
+        if self._amended:
+            yield f"Stated when this record was written: {', '.join(self._amended)}."
+        if self._late:
+            yield f"Stated during the mission, and taken for all before: {', '.join(self._late)}."
+        for name, value in self._too_late.items():
+            yield (
+                f"{name} was set to {value!r} only after the last pass, perhaps for the next "
+                "mission. If it holds for this one, give it with --set."
+            )
+        used = {bisect_right(self._times_s, strip.trip.take_off_s) for strip in self._strips}
+        values = [self._spells[index].flat() for index in used]
+        if blank := [name for name in _WANTED if any(not spell[name] for spell in values)]:
+            yield f"Not stated: {', '.join(blank)}. Give what applies with --set or --config."
+
+    def _fill_blanks(self, spells: list[dict[str, Value]]) -> tuple[list[str], dict[str, Value]]:
+        """A label that was first given during the spraying holds from its start.
+
+        Returns the names of those, and the labels that were first given after it.
+        """
+        last_s = max((strip.end_s for strip in self._strips), default=0.0)
+        during = spells[: bisect_right(self._times_s, last_s) + 1]
+        late, too_late = [], {}
+        for name in (name for name in SPECS if name.startswith(LABELS)):
+            first = next((index for index, spell in enumerate(spells) if spell[name]), 0)
+            if first >= len(during):
+                too_late[name] = spells[first][name]
+            elif first and not _is_for_another_product(name, during[: first + 1]):
+                late.append(name)
+                for spell in during[:first]:
+                    spell[name] = during[first][name]
+        return late, too_late
+
+
+def _is_for_another_product(name: str, spells: list[dict[str, Value]]) -> bool:
+    """Whether the product has changed, so that what is said of the last is not true of all."""
+    products = {spell["product.name"] for spell in spells} - {""}
+    return name.startswith("product.") and len(products) > 1
+
+
+def _particulars(settings: Settings) -> Particulars:
+    rate, spray = settings.product.parsed_rate, settings.spray
+    per_kg = rate.per_ha / spray.rate_kg_per_ha if rate else None
+    return Particulars(settings.product, settings.record, spray.density_kg_per_l, per_kg)
