@@ -26,6 +26,7 @@ if TYPE_CHECKING:
         read_settings,
         save,
     )
+    from sprayswarm_planner.applied import read_record, write_record
     from sprayswarm_planner.model.job import Battery, Field, Job, Parking, Zone
     from sprayswarm_planner.model.plan import Plan
     from sprayswarm_planner.model.prescription import Prescription
@@ -52,20 +53,24 @@ __all__ = [
     "plan_files",
     "read_job",
     "read_plan",
+    "read_record",
     "read_settings",
     "save",
+    "write_record",
 ]
 
-_MODEL = {
-    "Battery": "job",
-    "Field": "job",
-    "Job": "job",
-    "Parking": "job",
-    "Zone": "job",
-    "Plan": "plan",
-    "Prescription": "prescription",
-    "Settings": "settings",
-    "Terrain": "terrain",
+_MODULES = {
+    "Battery": "model.job",
+    "Field": "model.job",
+    "Job": "model.job",
+    "Parking": "model.job",
+    "Zone": "model.job",
+    "Plan": "model.plan",
+    "Prescription": "model.prescription",
+    "Settings": "model.settings",
+    "Terrain": "model.terrain",
+    "read_record": "applied",
+    "write_record": "applied",
 }
 
 
@@ -73,5 +78,4 @@ def __getattr__(name: str) -> object:
     # On first use, so that a client which imports only the messages does not load the planner.
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    module = f"model.{_MODEL[name]}" if name in _MODEL else "api"
-    return getattr(import_module(f"{__name__}.{module}"), name)
+    return getattr(import_module(f"{__name__}.{_MODULES.get(name, 'api')}"), name)

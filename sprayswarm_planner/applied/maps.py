@@ -12,7 +12,7 @@ from shapely.geometry import mapping
 from sprayswarm_planner.applied.entries import Entry, Timed
 from sprayswarm_planner.applied.spray_record import SprayRecord
 from sprayswarm_planner.applied.table import iso, labels_of, unit_of
-from sprayswarm_planner.files.export.geojson import _conforming
+from sprayswarm_planner.files.export.geojson import conforming
 from sprayswarm_planner.files.frame import Frame
 from sprayswarm_planner.model.trajectory import M2_PER_HA
 from sprayswarm_planner.model.words import listed
@@ -48,7 +48,7 @@ def features_of(record: SprayRecord) -> list[Feature]:
                     "type": "Feature",
                     "properties": {name: values[name] for name in PROPERTIES},
                     "geometry": mapping(
-                        _conforming(frame.shape_to_wgs84(shape)) if frame else shape
+                        conforming(frame.shape_to_wgs84(shape)) if frame else shape
                     ),
                 }
             )

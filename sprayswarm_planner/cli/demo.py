@@ -51,6 +51,8 @@ _LINE_S = 3.0
 @options.terrain
 @options.terrain_crs
 @options.terrain_unit
+@options.where
+@options.layer
 @options.prefer
 @options.time_limit
 @options.seed
@@ -81,6 +83,8 @@ def command(
     terrain: tuple[Path, ...],
     terrain_crs: str | None,
     terrain_unit: str | None,
+    where: tuple[str, ...],
+    layer: tuple[str, ...],
     prefer: str | None,
     time_limit: str | None,
     seed: str | None,
@@ -118,6 +122,8 @@ def command(
         prescription=prescription,
         rate_from=rate_from,
         rate_unit=rate_unit,
+        where=where,
+        layer=layer,
         crs=crs,
         terrain=terrain,
         terrain_crs=terrain_crs,

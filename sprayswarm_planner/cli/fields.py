@@ -9,8 +9,8 @@ from typing import Any
 import click
 
 from sprayswarm_planner.cli import options
+from sprayswarm_planner.cli.columns import print_table
 from sprayswarm_planner.cli.main import warn
-from sprayswarm_planner.cli.tables import print_table
 from sprayswarm_planner.files.read import Contents, read_contents
 from sprayswarm_planner.files.repair import simple_parts
 from sprayswarm_planner.model.job import Parking

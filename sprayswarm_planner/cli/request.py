@@ -13,8 +13,9 @@ import click
 from rich.console import Console
 
 from sprayswarm_planner.cli import options
+from sprayswarm_planner.cli.columns import print_table
 from sprayswarm_planner.cli.main import BAD_INPUT, NO_PLAN, PARTLY_SERVED, printable, warn
-from sprayswarm_planner.cli.tables import StopRow, print_stops, print_table, small_area
+from sprayswarm_planner.cli.tables import StopRow, print_stops, small_area
 from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.job import BASE, Point
 from sprayswarm_planner.model.settings import DENSITY, MAX_BUFFER_M, SPECS

@@ -8,7 +8,8 @@ from typing import NamedTuple
 import click
 from rich.cells import cell_len, set_cell_size
 
-from sprayswarm_planner.cli.main import printable, warn
+from sprayswarm_planner.cli.columns import one_line, print_table
+from sprayswarm_planner.cli.main import warn
 from sprayswarm_planner.files.frame import position_of
 from sprayswarm_planner.flight.bottleneck import bottleneck
 from sprayswarm_planner.model.energy import EnergyModel
@@ -114,7 +115,7 @@ def _print_loads(mission: Mission) -> None:
     total = f"{unit.of(mission.liquid_kg):,.1f} {unit.label}"
     click.secho(f"\nLoad sheet: {total} in {counted(len(plan.sorties), 'sortie')}", bold=True)
     if mix:
-        click.echo(_one_line(f"That takes {mix.recipe(mission.liquid_kg)}."))
+        click.echo(one_line(f"That takes {mix.recipe(mission.liquid_kg)}."))
     is_short = len(plan.sorties) <= _MOST_SORTIES
     more = _ground_columns(plan) if is_short else {}
     mixed, rows = _mix_header(mix), []
@@ -206,24 +207,6 @@ def _print_unserved(plan: Plan, shown: Units) -> None:
     click.secho(f"\nUnserved: {small_area(sum(part.area_m2 for part in parts), shown)}", bold=True)
     for part in parts[:_MOST_UNSERVED]:
         area, reason = small_area(part.area_m2, shown), shown.glossed(part.reason)
-        click.echo(_one_line(f"  {part.field} ({area}): {reason}"))
+        click.echo(one_line(f"  {part.field} ({area}): {reason}"))
     if len(parts) > _MOST_UNSERVED:
         click.echo(f"  and {len(parts) - _MOST_UNSERVED} more, listed in the report.")
-
-
-def print_table(
-    header: Sequence[str], rows: Iterable[Sequence[str]], left: Sequence[int] = ()
-) -> None:
-    """Plain columns, never cut or wrapped, so that a name can be copied and a figure trusted."""
-    lines = [[_one_line(cell) for cell in row] for row in (header, *rows)]
-    widths = [max(map(cell_len, column)) for column in zip(*lines, strict=True)]
-    for line in lines:
-        cells = []
-        for column, (cell, width) in enumerate(zip(line, widths, strict=True)):
-            padding = " " * (width - cell_len(cell))
-            cells.append(cell + padding if column in left else padding + cell)
-        click.echo("  ".join(cells).rstrip())
-
-
-def _one_line(text: str) -> str:
-    return printable(text).replace("\n", " ")

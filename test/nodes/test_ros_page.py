@@ -91,7 +91,8 @@ def test_it_lists_each_nodes_topics_services_and_actions(nodes, name):
         for topic, role, kind in interfaces(nodes[name])
         if not type_name(kind).startswith(ROS_OWN)
     }
-    assert {row[:3] for row in table(name)} == real
+    # The planner has no terrain here; test_terrain_nodes.py hears the topic that comes with one.
+    assert {row[:3] for row in table(name) if not row[3].startswith("Only over")} == real
 
 
 def test_it_lists_the_error_codes():

@@ -21,7 +21,7 @@ def geojson_text(plan: Plan, frame: Frame) -> str:
         {
             "type": "Feature",
             "properties": {"role": feature.role, "name": feature.name, **feature.properties},
-            "geometry": mapping(_conforming(frame.shape_to_wgs84(feature.shape))),
+            "geometry": mapping(conforming(frame.shape_to_wgs84(feature.shape))),
         }
         for feature in features_of(plan)
     )
@@ -29,7 +29,7 @@ def geojson_text(plan: Plan, frame: Frame) -> str:
     return f'{{"type": "FeatureCollection", "features": [\n{lines}\n]}}\n'
 
 
-def _conforming(shape: BaseGeometry) -> BaseGeometry:
+def conforming(shape: BaseGeometry) -> BaseGeometry:
     """Cut at the antimeridian, with outer rings anticlockwise, to a millimetre."""
     parts = list(shapely.get_parts(shape))
     west, _, east, _ = shape.bounds

@@ -7,6 +7,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
+from itertools import chain
 from typing import Literal, NamedTuple
 
 from sprayswarm_planner.files.read.meanings import (
@@ -53,14 +54,14 @@ class Hint(NamedTuple):
 def hints_of(items: Sequence[Item]) -> list[list[Hint]]:
     """For each shape of one file or archive. A shape that states its role has none."""
     own = [[] if item.role else list(_own(item)) for item in items]
-    sizes = Counter(group for item in items for group in item.groups)
+    sizes = Counter(chain.from_iterable(item.groups for item in items))
     telling = {group: meaning for group in sizes if (meaning := meaning_of_name(group.title))}
     # The name of a file that holds a whole farm is the farm's.
     if any(item.role in ("base", "field") for item in items):
         telling = {group: meaning for group, meaning in telling.items() if group.kind != "file"}
     is_mixed = any(own) or any(item.role for item in items)
     for item, hints in zip(items, own, strict=True):
-        for group in () if item.role else filter(telling.__contains__, item.groups):
+        for group in () if item.role or not telling else filter(telling.__contains__, item.groups):
             force = telling[group].force
             # A file may be named after a part of what it holds, and a field's own after the field.
             is_vague = force is Force.LANDMARK and sizes[group] == 1

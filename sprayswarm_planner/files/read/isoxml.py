@@ -83,7 +83,7 @@ def count_zones(source: Source, root: Element) -> int:
     return sum(_zone(child) is not None for parent in partfields for child in parent)
 
 
-def boundary(partfield: Element, where: str, warnings: list[str] | None = None) -> MultiPolygon:
+def boundary(partfield: Element, where: str, warnings: list[str] | None = None) -> BaseGeometry:
     """Only a partfield's own children count: its guidance patterns hold polygons too.
 
     Some terminals write each inner boundary as a polygon of its own, and not all mark it as inner.
@@ -94,7 +94,8 @@ def boundary(partfield: Element, where: str, warnings: list[str] | None = None) 
         rings = [(is_hole or i in unmarked, points) for i, (is_hole, points) in enumerate(rings)]
         if warnings is not None:
             warnings.append(f"{where}: took {len(unmarked)} boundary(s) within another as holes.")
-    return MultiPolygon(_assembled(rings, where))
+    parts = _assembled(rings, where)
+    return parts[0] if len(parts) == 1 else MultiPolygon(parts)
 
 
 def elements(source: Source, root: Element, tag: str) -> list[Element]:

@@ -149,6 +149,7 @@ def read_job(
     return model.laid_under(job, settings) if model else job
 
 
+@_collector_paused()
 def read_contents(
     paths: Paths,
     warnings: list[str],

@@ -48,6 +48,7 @@ _HARMLESS = ("row", "sant")
 _DIGRAPHS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue", "ø": "oe", "å": "aa", "æ": "ae"})
 _STROKES = str.maketrans("łøđı", "lodi")
 _WORD = re.compile(r"[&+]|[^\s\d!-@\[-`{-~\u00a0-\u00bf\u2010-\u2027\u3000-\u3003\u30fb]+")
+_DIGITS = re.compile(r"\d+")
 _HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])")
 _APOSTROPHE = re.compile("['’`]")
 _AFTER_THE_HEAD = re.compile(r"[,;:(/]|\s[-–]\s")
@@ -59,12 +60,11 @@ _UNKNOWN: _Phrase = frozenset()
 _IDLE = {"FILLERS", "AND", "OF"}
 
 
-@lru_cache(maxsize=4096)
 def meaning_of(text: str) -> Meaning | None:
     """The zone that a text makes of its shape. If it names several, the strictest."""
-    phrases = _phrases(text)
-    if not any(_ZONES.keys() & phrase for phrase in phrases):
+    if not _may_tell(text):
         return None
+    phrases = _phrases(text)
     if _has(phrases, "FIELDS") and _has(phrases, "AND"):
         return None
     found = list(_said(phrases))
@@ -84,6 +84,8 @@ def meaning_of(text: str) -> Meaning | None:
 
 def meaning_of_name(name: str) -> Meaning | None:
     """The same for the name of a shape, a layer or a file, which may say whose thing it is."""
+    if not _may_tell(name):
+        return None
     return meaning_of(name) or _owned_thing(_phrases(name))
 
 
@@ -109,6 +111,16 @@ def kind_of_log(*titles: str) -> str:
         if _has(phrases, "LOGS") or (is_lone and "FIELDS" not in phrases[-1]):
             return "a machine's log, grid or guidance"
     return ""
+
+
+def _may_tell(text: str) -> bool:
+    """Most names differ only in their numbers, and so are looked up once."""
+    return _has_a_zone(_DIGITS.sub("0", text[:_LONGEST_TEXT]))
+
+
+@lru_cache(maxsize=4096)
+def _has_a_zone(text: str) -> bool:
+    return any(not phrase.isdisjoint(_ZONES) for phrase in _phrases(text))
 
 
 def _owned_thing(phrases: list[_Phrase]) -> Meaning | None:

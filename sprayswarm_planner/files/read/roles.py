@@ -5,7 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from pathlib import Path
 
-from shapely.geometry import MultiPolygon, Point, Polygon
+import shapely
+from shapely.geometry import MultiPolygon, Point
+from shapely.geometry.base import BaseGeometry
 
 from sprayswarm_planner.files.read.hints import Hint, hints_of
 from sprayswarm_planner.files.read.loops import enclosed_by, why_open
@@ -38,8 +40,10 @@ def of_farm_file(
         for item, of_item in zip(items, hints_of(items), strict=True)
     ]
     items = _as_hinted(items, hints, warnings)
-    fields = [index for index, item in enumerate(items) if not item.role and item.shape.area]
-    doubts = [(items[index], hints[index][0].why) for index in fields if hints[index]]
+    pairs = zip(items, hints, strict=True)
+    doubts = [
+        (item, own[0].why) for item, own in pairs if own and not item.role and item.shape.area
+    ]
     for why, doubted in _by_reason(doubts).items():
         warnings.append(
             f"{_places(doubted)} taken as a field, though {why} suggests a zone. Give the role "
@@ -125,24 +129,28 @@ def _places(items: Sequence[Item]) -> str:
 
 def _with_outlines(items: Sequence[Item], warnings: list[str]) -> list[Item]:
     """What has no role yet is a field if it encloses ground, and else is left out."""
-    with_areas = {i.source for i in items if i.role in (None, "field") and _polygons(i)}
+    shapes = [item.shape for item in items]
+    is_plain = (shapely.get_type_id(shapes) == shapely.GeometryType.POLYGON) & ~shapely.is_empty(
+        shapes
+    )
+    areas = [s if plain else _area_of(s) for s, plain in zip(shapes, is_plain, strict=True)]
+    pairs = list(zip(items, areas, strict=True))
+    with_areas = {i.source for i, area in pairs if area is not None and i.role in (None, "field")}
     kept, skipped = [], []
-    for item in items:
+    for item, area in pairs:
         if item.role in (*ZONES, "base", "parking"):
             if item.shape.is_empty:
                 raise InputError(f"{item.where} has no shape. Draw it, or remove it.")
             kept.append(item)
-        elif item.role == "flight" and _polygons(item):
+        elif item.role == "flight" and area is not None:
             raise InputError(f"{item.where} is an area, so give it the role field or keep_out.")
         elif item.role in (None, "field"):
-            polygons = _polygons(item)
-            if item.source not in with_areas or (item.role and not polygons):
-                polygons = enclosed_by(item, "a field's", warnings)
-            if polygons:
-                shape = polygons[0] if len(polygons) == 1 else MultiPolygon(polygons)
-                kept.append(item._replace(role="field", shape=shape))
-            else:
+            if area is None and (item.role or item.source not in with_areas):
+                area = _area_of(MultiPolygon(enclosed_by(item, "a field's", warnings)))
+            if area is None:
                 skipped.append(item)
+            else:
+                kept.append(item._replace(role="field", shape=area))
     if skipped:
         more = f" and {len(skipped) - 1} more" if len(skipped) > 1 else ""
         what = "it has no shape" if skipped[0].shape.is_empty else "not a polygon"
@@ -154,6 +162,7 @@ def _with_outlines(items: Sequence[Item], warnings: list[str]) -> list[Item]:
     return kept
 
 
-def _polygons(item: Item) -> list[Polygon]:
-    shape = item.shape
-    return [shape] if isinstance(shape, Polygon) and not shape.is_empty else polygons_of(shape)
+def _area_of(shape: BaseGeometry) -> BaseGeometry | None:
+    """Its polygons alone, if it has any."""
+    polygons = polygons_of(shape)
+    return MultiPolygon(polygons) if len(polygons) > 1 else next(iter(polygons), None)

@@ -17,6 +17,7 @@ from sprayswarm_planner.files.read.rates.units import names_a_rate
 from sprayswarm_planner.files.read.sheet import Row, Sheet, read_sheet
 from sprayswarm_planner.files.read.wkt import is_wkt, parse_wkt
 from sprayswarm_planner.model.errors import InputError
+from sprayswarm_planner.model.job import Point
 
 _DECIMAL_COMMA = re.compile(r"-?\d+,\d+")
 _POINT_OR_THOUSANDS = re.compile(r"[1-9]\d{0,2}\.\d{3}")
@@ -71,6 +72,23 @@ def _read_shapes(source: Source, sheet: Sheet) -> list[Layer]:
 
 
 def _read_corners(source: Source, sheet: Sheet, use: Role | None) -> Layer:
+    points, rows = _plain_corners(sheet) or _written_corners(source, sheet)
+    if len(sheet.header) - 1 in sheet.shape_columns and rows[-1:] == sheet.rows[-1:]:
+        check_ending(source, [cells[-1] for _, cells in rows])
+    return outlines(source, replace(sheet, rows=rows), points, use)
+
+
+def _plain_corners(sheet: Sheet) -> tuple[list[Point], list[Row]] | None:
+    """All at once, if each row has two decimal numbers."""
+    try:
+        x, y = ([float(cells[i]) for _, cells in sheet.rows] for i in sheet.shape_columns)
+    except ValueError:
+        return None
+    return (list(zip(x, y, strict=True)), sheet.rows) if math.isfinite(sum(x) + sum(y)) else None
+
+
+def _written_corners(source: Source, sheet: Sheet) -> tuple[list[Point], list[Row]]:
+    """In any notation, and without the rows that are remarks."""
     points, rows = [], []
     x_column, y_column = sheet.shape_columns
     for row in sheet.rows:
@@ -87,9 +105,7 @@ def _read_corners(source: Source, sheet: Sheet, use: Role | None) -> Layer:
                 f"{source.name}, line {number}, has {cells[column][:60]!r} for "
                 f"{sheet.header[column]}. Give a coordinate, or remove the row."
             )
-    if len(sheet.header) - 1 in sheet.shape_columns and rows[-1:] == sheet.rows[-1:]:
-        check_ending(source, [cells[-1] for _, cells in rows])
-    return outlines(source, replace(sheet, rows=rows), points, use)
+    return points, rows
 
 
 def _coordinate(text: str, hemispheres: str) -> float:
