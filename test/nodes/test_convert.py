@@ -15,7 +15,7 @@ from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.job import Field, Job, Origin, Zone
 from sprayswarm_planner.model.settings import BaseSettings, Settings
 from sprayswarm_planner.model.sortie import Sortie
-from sprayswarm_planner.model.trajectory import Kind, Waypoint
+from sprayswarm_planner.model.trajectory import Kind, Trajectory, Waypoint
 from sprayswarm_planner.motion.motion_kernel import Motion
 from sprayswarm_planner.motion.timing import timed
 from sprayswarm_planner.nodes.convert import missions, shapes, statuses
@@ -70,7 +70,8 @@ def test_what_planner_and_drones_say_survives_the_wire():
     assert (
         missions.heartbeat_from_message(sent(missions.heartbeat_to_message(heartbeat))) == heartbeat
     )
-    ramped = SORTIE.rerouted(timed(SORTIE.trajectory, Motion(Settings())))
+    level = timed(SORTIE.trajectory, Motion(Settings())).waypoints
+    ramped = SORTIE.rerouted(Trajectory.of(point._replace(floor_m=400) for point in level))
     assert all(any(w[i] for w in ramped.waypoints) for i in range(len(Waypoint._fields)))
     mission = replace(MISSION, orders=(Order(7, ramped),))
     message = sent(missions.mission_to_message(mission, None, 0))

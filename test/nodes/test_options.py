@@ -2,7 +2,9 @@
 
 import pytest
 
-from sprayswarm_planner.nodes.options import is_foreign
+from sprayswarm_planner.files.bundled import bundled
+from sprayswarm_planner.nodes.options import is_foreign, reading_options
+from sprayswarm_planner.nodes.station.swarm import Swarm
 
 
 @pytest.mark.parametrize(
@@ -33,3 +35,10 @@ def test_another_nodes_parameter_is_let_be(name):
 )
 def test_a_near_miss_of_ours_is_not(name):
     assert not is_foreign(name)
+
+
+def test_a_choice_of_fields_reaches_the_boundary_node():
+
+    swarm = Swarm.of([bundled("examples/farm.geojson")], {}, where=["name=Top*"], layer=["farm"])
+    assert [field.name for field in swarm.job.fields] == ["Top Corner"]
+    assert reading_options(swarm.options) == {"where": ["name=Top*"], "layer": ["farm"]}

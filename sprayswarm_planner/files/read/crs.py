@@ -85,6 +85,9 @@ def _can_be_in(layer: Layer, system: str) -> bool:
         crs = parse_system(system, "")
         if crs.is_geographic or (_in_range(xy) and np.ptp(xy, axis=0).max() < _LEAST_SPAN_M):
             return crs.is_geographic and _in_range(xy)
+        # A .prj does not say where its system holds, but its code does.
+        if crs.area_of_use is None and (code := crs.to_authority()):
+            crs = CRS.from_authority(*code)
         with _offline():
             _transform(np.array([xy.min(axis=0), xy.max(axis=0)]), crs, "", [])
     except InputError:

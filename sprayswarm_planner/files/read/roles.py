@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import islice
 from pathlib import Path
 
 import shapely
@@ -29,16 +30,13 @@ def spelled(role: str) -> str:
 def of_farm_file(
     items: Sequence[Item], selection: Selection, warnings: list[str], *, is_alone: bool
 ) -> list[Item]:
-    """The shapes that count, each with a role. The name of a file that `is_alone` makes no zone."""
+    """The shapes that count, each with a role. A file `is_alone` if the job has no other."""
     items = [_by_its_name(item, warnings) if item.role is None else item for item in items]
     hints = [
-        [
-            hint._replace(is_enough=False) if is_alone and hint.kind == "file" else hint
-            for hint in of_item
-            if not selection.overrules(hint, item)
-        ]
-        for item, of_item in zip(items, hints_of(items), strict=True)
+        [hint for hint in own if not selection.overrules(hint, item)]
+        for item, own in zip(items, hints_of(items), strict=True)
     ]
+    hints = _doubted_alone(items, hints) if is_alone else hints
     items = _as_hinted(items, hints, warnings)
     pairs = zip(items, hints, strict=True)
     doubts = [
@@ -80,6 +78,22 @@ def of_parking_file(
     """No truck is sent to a mast that is marked only by its name. A gate may be called Barn."""
     items = _as_hinted(items, list(map(_orders, hints_of(items))), [])
     return _with_outlines(as_parking(items, path, warnings, is_farm=is_farm), [])
+
+
+def _doubted_alone(items: Sequence[Item], hints: list[list[Hint]]) -> list[list[Hint]]:
+    """What is given alone is meant to be sprayed, though it be obstacles.kml or just a Pond."""
+    pairs = enumerate(zip(items, hints, strict=True))
+    areas = (i for i, (item, own) in pairs if item.role in (None, "field") and not _orders(own))
+    first = list(islice((index for index in areas if items[index].shape.area), 2))
+    return [
+        [
+            hint._replace(is_enough=False)
+            if hint.kind == "file" or (hint.kind == "name" and first == [index])
+            else hint
+            for hint in own
+        ]
+        for index, own in enumerate(hints)
+    ]
 
 
 def _orders(hints: list[Hint]) -> list[Hint]:

@@ -234,7 +234,7 @@ def test_crs_overrides_a_prj_that_cannot_be_right(tmp_path, true, stated):
     prj = path.with_suffix(".prj")
     prj.write_text(CRS(stated).to_wkt("WKT1_ESRI") if stated else prj.read_text()[:90])
     with pytest.raises(InputError):
-        areas(path)
+        read_job(path, base=BASE)
     warnings = []
     assert read_areas(path, warnings, crs=f"EPSG:{true}") == AREAS
     assert "--crs" in warnings[0]

@@ -118,7 +118,16 @@ def test_a_files_name_makes_zones_only_beside_another_file(write):
 
 def test_a_file_of_zones_alone_is_refused_with_the_reason(write):
     with pytest.raises(InputError, match=r"no fields.*no-spray zone, by its name"):
-        areas(write(geojson(field(POND, name="Ditch"))))
+        areas(write(geojson(field(POND, name="Ditch 1"), field(SOUTH, name="Ditch 2"))))
+
+
+def test_the_only_polygon_may_be_named_after_a_thing_but_not_an_order(write):
+    mast = field(SOUTH, name="No fly")
+    fields, zones, lines = taken(write(geojson(field(POND, name="Pond"), mast)))
+    assert (fields, zones) == (["Pond"], [False])
+    assert "its name suggests a zone" in lines[1]
+    with pytest.raises(InputError, match="no fields"):
+        areas(write(geojson(mast)))
 
 
 def test_a_gate_may_be_called_after_a_barn_and_not_after_an_order(write):
