@@ -12,7 +12,10 @@ from pathlib import Path
 
 import fiona
 import numpy as np
+import pyarrow
+import shapely
 from harness import conclude, heading, row, sprayswarm
+from pyarrow import parquet
 from pyproj import Transformer
 
 Ring = list[tuple[float, float]]
@@ -37,9 +40,9 @@ def in_degrees(rings: list[Ring]) -> list[Ring]:
     return [np.transpose(transformer.transform(*np.transpose(r))).round(7).tolist() for r in rings]
 
 
-def with_gdal(path: Path, rings: list[Ring], crs: str = CRS) -> None:
+def with_gdal(path: Path, rings: list[Ring], crs: str = CRS, driver: str | None = None) -> None:
     schema = {"geometry": "Polygon", "properties": {"name": "str"}}
-    with fiona.open(path, "w", schema=schema, crs=crs) as layer:
+    with fiona.open(path, "w", driver, schema, crs) as layer:
         layer.writerecords(
             fiona.Feature.from_dict(
                 geometry={"type": "Polygon", "coordinates": [ring]}, properties={"name": f"f{i}"}
@@ -85,6 +88,28 @@ def corners(path: Path, rings: list[Ring]) -> None:
     path.write_text("name,lat,lon\n" + "".join(rows))
 
 
+def workbook(path: Path, rings: list[Ring]) -> None:
+    """With every third corner, since all of them would pass the limit on XML tags."""
+    schema = {"geometry": "None", "properties": {"name": "str", "lat": "float", "lon": "float"}}
+    with fiona.open(path, "w", "XLSX", schema, allow_unsupported_drivers=True) as sheet:
+        sheet.writerecords(
+            fiona.Feature.from_dict(properties={"name": f"f{i}", "lat": y, "lon": x})
+            for i, ring in enumerate(in_degrees(rings))
+            for x, y in ring[::3]
+        )
+
+
+def geodatabase(path: Path, rings: list[Ring]) -> None:
+    with_gdal(path, in_degrees(rings), "EPSG:4326", "OpenFileGDB")
+
+
+def geoparquet(path: Path, rings: list[Ring]) -> None:
+    geo = {"primary_column": "geometry", "columns": {"geometry": {"encoding": "WKB"}}}
+    shapes = shapely.to_wkb(shapely.polygons(in_degrees(rings)))
+    columns = {"name": [f"f{i}" for i in range(len(rings))], "geometry": shapes}
+    parquet.write_table(pyarrow.table(columns, metadata={"geo": json.dumps(geo)}), path)
+
+
 WRITERS: dict[str, Callable[[Path, list[Ring]], None]] = {
     "fields.geojson": geojson,
     "fields.kmz": kmz,
@@ -93,6 +118,10 @@ WRITERS: dict[str, Callable[[Path, list[Ring]], None]] = {
     "TASKDATA.XML": isoxml,
     "wkt.csv": wkt,
     "corners.csv": corners,
+    "fields.gml": with_gdal,
+    "fields.gdb": geodatabase,
+    "fields.parquet": geoparquet,
+    "corners.xlsx": workbook,
 }
 
 
@@ -108,7 +137,8 @@ def main() -> int:
             write(path := Path(folder, name), rings)
             run = sprayswarm("fields", path, "--json")
             count = len(json.loads(run.output)["fields"]) if run.status == 0 else run.errors
-            row(name, f"{path.stat().st_size / 2**20:.1f}", count, f"{run.seconds:.1f}")
+            size = sum(file.stat().st_size for file in Path(folder).rglob("*"))
+            row(name, f"{size / 2**20:.1f}", count, f"{run.seconds:.1f}")
         slowest_s, all_read = max(slowest_s, run.seconds), all_read and count == args.fields
     return conclude({f"every format is read in under {BAR_S:g} s": all_read and slowest_s < BAR_S})
 

@@ -87,7 +87,7 @@ _THOUSANDS_OR_DECIMALS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 _FIGURE = r"-?\d+(?:,\d{3})*(?:\.\d+)?"
 _NAME_OR_FIGURE = re.compile(
     r"""(?<!\w)(?:'[^']*'|"[^"]*")|(?<![\w.,+-])"""
-    rf"(?P<figures>{_FIGURE}(?: to {_FIGURE})?) (?P<unit>kg/ha|kg|m/s|m2|m)(?![\w/])"
+    rf"(?P<figures>{_FIGURE}(?: to {_FIGURE})?) (?P<unit>kg/ha|kg|m/s|m2|m²|m)(?![\w/])"
 )
 _LONGEST = 100
 
@@ -306,7 +306,8 @@ class Units:
 
         Names are in quotes there, and stay as they are.
         """
-        measures = {"m": self.length, "m2": self.small_area, "m/s": self.speed}
+        measures = {"m": self.length, "m/s": self.speed}
+        measures |= {"m2": self.small_area, "m²": self.small_area}
         measures |= {"kg": self.liquid, "kg/ha": self.dose}
 
         def gloss(found: re.Match[str]) -> str:

@@ -11,6 +11,7 @@ from shapely.geometry import Polygon
 from shapely.geometry.base import BaseGeometry
 
 from sprayswarm_planner.files.read.layer import Layer, Source
+from sprayswarm_planner.files.read.meanings import meaning_of
 from sprayswarm_planner.files.read.numbers import parse_number
 from sprayswarm_planner.files.read.properties import (
     DECISIVE,
@@ -74,7 +75,8 @@ def outlines(source: Source, sheet: Sheet, points: Sequence[Point], use: Role | 
         where = f"{source.name}, line {lines[rows[0]]}"
         properties = _shared_properties(cells, rows, where) | {"name": name}
         is_marked = key(name) == "base" or {"role", "radius_m"} & set(map(clean_key, properties))
-        if has_outlines and len(rows) < _FEWEST_CORNERS and not is_marked:
+        is_short = has_outlines and len(rows) < _FEWEST_CORNERS
+        if is_short and not is_marked and not any(map(meaning_of, properties.values())):
             raise InputError(
                 f"{where}: {name!r} has too few corners for an outline. Correct the name if it "
                 "is mistyped, give a point its role, or remove the row."

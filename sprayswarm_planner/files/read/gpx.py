@@ -9,7 +9,7 @@ from shapely.geometry import GeometryCollection
 from shapely.geometry.base import BaseGeometry
 
 from sprayswarm_planner.files.read.layer import WGS84, Layer, Source
-from sprayswarm_planner.files.read.properties import described
+from sprayswarm_planner.files.read.properties import described, noted
 from sprayswarm_planner.files.repair import line
 
 _KINDS = {"wpt": "waypoint", "rte": "route", "trk": "track"}
@@ -20,7 +20,9 @@ def read_gpx(source: Source, root: Element) -> list[Layer]:
     for tag, kind in _KINDS.items():
         for number, element in enumerate(root.findall(tag), 1):
             where = f"{source.name}, {kind} {number}"
-            properties = dict(described(element.findtext("desc") or ""))
+            text = element.findtext("desc") or ""
+            properties = dict(described(text) or noted(text))
+            properties["type"] = element.findtext("type") or ""
             properties["name"] = element.findtext("name") or ""
             layer.add(_shape(element, where), properties, where)
     return [layer]

@@ -10,7 +10,7 @@ from shapely.geometry import GeometryCollection, Polygon
 from shapely.geometry.base import BaseGeometry
 
 from sprayswarm_planner.files.read.layer import WGS84, Feature, Group, Layer, Source, check_count
-from sprayswarm_planner.files.read.properties import described, named
+from sprayswarm_planner.files.read.properties import described, named, noted
 from sprayswarm_planner.files.repair import line, polygon
 from sprayswarm_planner.model.errors import InputError
 
@@ -67,7 +67,8 @@ def _is_inner_boundary(feature: Feature, outer: Feature) -> bool:
 
 def _properties(placemark: Element) -> dict[str, object]:
     """Google Earth cannot edit extended data, so a description may hold lines like `role: base`."""
-    pairs: list[tuple[str, str | None]] = [*described(placemark.findtext("description") or "")]
+    text = placemark.findtext("description")
+    pairs: list[tuple[str, str | None]] = [*(described(text) or noted(text))] if text else []
     pairs += [(data.get("name", ""), data.findtext("value")) for data in placemark.iter("data")]
     pairs += [(data.get("name", ""), data.text) for data in placemark.iter("simpledata")]
     pairs.append(("name", placemark.findtext("name")))

@@ -98,6 +98,22 @@ def test_a_doubt_is_said_and_the_field_is_kept(write, properties):
     assert "suggests a zone" in line
 
 
+@pytest.mark.parametrize(
+    "description",
+    ["<b>Do not spray</b>", "<table><tr><td>Type</td>\n<td>Foss&eacute;</td></tr></table>"],
+)
+def test_a_description_makes_a_zone(write, description):
+    marked = f"<description><![CDATA[{description}]]></description>{kml_polygon(POND)}"
+    path = write(kml_folders([f"<name>N</name>{kml_polygon(NORTH)}", marked]), "a.kml")
+    assert taken(path)[:2] == (["N"], [True])
+
+
+def test_a_table_may_mark_a_point_by_its_type_or_a_word_for_its_role(write):
+    rows = [f"N,{y},{x},," for x, y in NORTH] + ["A,52.1,5.1,obstacle,", "B,52.1,5.1,,Graben"]
+    path = write("\n".join(["name,lat,lon,type,role", *rows, ""]), "a.csv")
+    assert taken(path)[:2] == (["N"], [False, True])
+
+
 def test_a_folder_a_layer_and_a_member_make_zones(write, tmp_path):
     inner = {"Zones interdites": {"2025": [f"<name>A</name>{kml_polygon(SOUTH)}"]}}
     folders = write(kml_folders({"Champs": [f"<name>N</name>{kml_polygon(NORTH)}"], **inner}), "a")
