@@ -66,7 +66,9 @@ def test_zones_are_listed_with_what_made_them(tmp_path):
     path = tmp_path / "a.csv"
     path.write_text(PLOTS.replace("\nB,", "\nDitch,"), encoding="utf-8")
     arguments = ["fields", str(path), "--crs", "local"]
-    (zone,) = json.loads(CliRunner().invoke(main, [*arguments, "--json"]).stdout)["zones"]
+    printed = CliRunner().invoke(main, [*arguments, "--json"]).stdout
+    # Before click 8.2, the runner puts the warnings there too.
+    (zone,) = json.loads(printed[printed.index("{") :])["zones"]
     assert zone == {"name": "Ditch", "role": "no_spray", "area_m2": 100, "why": "its name"}
     lines = CliRunner().invoke(main, [*arguments, "--units", "mu"]).stdout.splitlines()
     assert lines[-1].split() == ["Ditch", "no-spray", "0.1500", "its", "name"]

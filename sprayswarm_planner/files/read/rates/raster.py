@@ -83,7 +83,12 @@ def _opened(source: Source) -> Iterator[Any]:
                 if lost:
                     raise source.damaged()
                 yield raster
-    except (rasterio.errors.RasterioError, rasterio._err.CPLE_BaseError, ValueError) as error:
+    except (
+        rasterio.errors.RasterioError,
+        rasterio._err.CPLE_BaseError,
+        ValueError,
+        OSError,
+    ) as error:
         raise source.damaged() from error
 
 

@@ -76,7 +76,8 @@ def opened(name: str) -> Iterator[Any]:
             python_warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
             with rasterio.io.DatasetReader(name, driver=drivers) as raster:
                 yield raster
-    except (rasterio.errors.RasterioError, rasterio._err.CPLE_BaseError) as error:
+    # Before rasterio 1.4, an error of reading is an OSError and no RasterioError.
+    except (rasterio.errors.RasterioError, rasterio._err.CPLE_BaseError, OSError) as error:
         raise InputError(
             f"{label_of(name)} is damaged, or is no raster that GDAL reads from disk "
             f"({error.__cause__ or error}). Give an elevation model, such as a GeoTIFF."
