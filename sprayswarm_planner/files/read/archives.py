@@ -23,7 +23,11 @@ _COMPANIONS = re.compile(
     re.IGNORECASE,
 )
 """These go with a boundary file, so it is no news that they are not read."""
-_MOST_NAMED = 5
+_NO_FIELDS_BESIDE_OTHERS = {
+    ".gpx": "the log of a drive",
+    ".fen": "a fence",
+    ".waypoints": "a fence or a mission",
+}
 
 
 def read_layers(
@@ -108,8 +112,8 @@ class _Reader:
         groups = _groups(name)
         if self._use or any(self._selection.has_layer(group.title) for group in groups):
             return ""
-        if name.lower().endswith(".gpx"):
-            return "the log of a drive"
+        if kind := _NO_FIELDS_BESIDE_OTHERS.get(PurePath(name).suffix.lower()):
+            return kind
         if name.lower().endswith("taskdata.xml"):
             return ""
         return kind_of_log(*(group.title for group in reversed(groups)))
@@ -127,7 +131,7 @@ def _kind_of_map(name: str) -> str:
 def _name_logs(folder: Folder, logs: dict[str, str]) -> None:
     for kind in dict.fromkeys(logs.values()):
         names = [name for name in logs if logs[name] == kind]
-        source = f"{some(names, _MOST_NAMED)} of {folder.name}"
+        source = f"{some(names)} of {folder.name}"
         line = left_out(source, f"{kind} by its name", PurePath(names[0]).stem)
         is_map = "prescription" in kind
         folder.warnings.append(line + " For its doses, give it with --prescription." * is_map)

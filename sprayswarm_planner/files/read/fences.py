@@ -57,14 +57,14 @@ def read_fence_items(source: Source) -> list[Layer]:
                     "follow. Save the fence again."
                 )
             shape = polygon([[corner.point for corner in corners]], item.where)
-        layer.add(shape, {} if is_inclusion else {"role": "keep_out"}, item.where)
+        layer.add(shape, {"role": "field" if is_inclusion else "keep_out"}, item.where)
     if not layer.features:
         raise NotBoundariesError(
             f"{source.name} is a mission with no fence. In Mission Planner, choose FENCE and save "
             "that, or save the polygon."
         )
-    if not all(feature.properties for feature in layer.features):
-        source.warnings.append(f"{source.name}: its inclusion fence was taken as the outline.")
+    if any(feature.properties["role"] == "field" for feature in layer.features):
+        source.warnings.append(f"{source.name}: its inclusion fence was taken as a field.")
     return [layer]
 
 

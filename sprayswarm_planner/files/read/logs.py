@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
@@ -18,6 +19,7 @@ _OF_A_DRIVE = re.compile(
 _FEWEST_CELLS = 8
 """So many shapes to a field, in another layer, are its cells and no fields of their own."""
 _SAMPLE = 200
+_MOST_COPIES = 8
 _SAME_PLACE = {False: 1e-6, True: 0.1}
 """In degrees and in local metres."""
 
@@ -56,25 +58,25 @@ def without_copies(items: list[Item], warnings: list[str]) -> list[Item]:
     fields = [item for item in items if item.role == "field"]
     if len({field.source for field in fields}) < 2:
         return items
+    from scipy.spatial import KDTree  # Slow to import, and a lone file does without it.
+
     fields.sort(key=lambda field: not field.name)
-    shapes, near = [field.shape for field in fields], _SAME_PLACE[fields[0].is_local]
-    bounds, areas = shapely.bounds(shapes), shapely.area(shapes)
-    corners = shapely.points(bounds[:, :2])
-    pairs = shapely.STRtree(corners).query(corners, "dwithin", near)
-    copies: dict[int, Item] = {}
-    for kept, other in pairs[:, pairs[0] < pairs[1]].T.tolist():
-        one, two = fields[kept], fields[other]
+    near, bounds = _SAME_PLACE[fields[0].is_local], shapely.bounds([f.shape for f in fields])
+    _, alike = KDTree(bounds).query(bounds, _MOST_COPIES, p=np.inf, distance_upper_bound=near)
+    copies, counts = set(), Counter[tuple[str, str]]()
+    for index in np.flatnonzero(alike.min(axis=1) < np.arange(len(fields))):
+        first, field = fields[alike[index].min()], fields[index]
         if (
-            one.source != two.source
-            and (one.dose, one.sweep_angle_deg) == (two.dose, two.sweep_angle_deg)
-            and np.abs(bounds[kept] - bounds[other]).max() <= near
-            and abs(areas[kept] - areas[other]) <= near * one.shape.length
+            first.source != field.source
+            and (first.dose, first.sweep_angle_deg) == (field.dose, field.sweep_angle_deg)
+            and abs(first.shape.area - field.shape.area) <= near * first.shape.length
         ):
-            copies[id(two)] = one
-    for source in dict.fromkeys(field.source for field in fields if id(field) in copies):
-        own = [field for field in fields if field.source == source and id(field) in copies]
-        original = copies[id(own[0])].source
-        warnings.append(f"Left out {len(own):,} field(s) of {source}, which {original} has too.")
+            copies.add(id(field))
+            counts[field.source, first.source] += 1
+    warnings += [
+        f"Left out {count:,} field(s) of {source}, which {original} has too."
+        for (source, original), count in counts.items()
+    ]
     return [item for item in items if id(item) not in copies]
 
 

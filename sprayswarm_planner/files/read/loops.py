@@ -18,6 +18,7 @@ MAX_GAP_SHARE = 0.1
 """Of the path's length."""
 _MOST_LAPS = 2.5
 """A path that is longer than its outline by more went to and fro over the ground."""
+_MOST_PIECES = 1000
 _LEAST_LOBE = 0.02
 """Of the largest. A smaller one is the receiver's wandering while the walker stood."""
 _M_PER_DEGREE = 111_195.0
@@ -26,7 +27,7 @@ _M_PER_DEGREE = 111_195.0
 def enclosed_by(item: Item, whose: str, warnings: list[str]) -> list[Polygon]:
     """The ground within a path that comes back to its start, or nearly so."""
     pieces = _pieces(item)
-    if not pieces:
+    if not 0 < len(pieces) <= _MOST_PIECES:
         return []
     if len(pieces) > 1 and all(_comes_back([piece], item) for piece in pieces):
         loops = [[piece] for piece in pieces]
@@ -45,7 +46,7 @@ def enclosed_by(item: Item, whose: str, warnings: list[str]) -> list[Polygon]:
 
 def why_open(item: Item) -> str:
     """A sentence on a path that might have been meant as an outline, or nothing."""
-    if not (pieces := _pieces(item)):
+    if not 0 < len(pieces := _pieces(item)) <= _MOST_PIECES:
         return ""
     gap_m, length_m = _gaps_m(pieces, item)
     if _comes_back(pieces, item):

@@ -43,6 +43,8 @@ def read_poly(source: Source, suffix: str) -> list[Layer]:
                 "follows its return point. Save it again."
             )
         del points[0]
+    if is_fence:
+        source.warnings.append(f"{source.name} is a fence, and was taken as an outline.")
     layer = Layer(source.name, WGS84)
     layer.add(polygon([points], source.name), {}, source.name)
     return [layer]

@@ -20,6 +20,7 @@ def cells(count, **properties):
         ("Coverage/north.csv", "not even read", "by its name"),
         ("urea_Rx.geojson", "not even read", "--prescription"),
         ("drive.gpx", "not even read", "log of a drive"),
+        ("farm.fen", "not even read", "a fence"),
         ("0001.geojson", geojson(*cells(30)), "on the fields of another layer"),
         ("0002.geojson", geojson(*cells(60, Speed=2, Heading=9)), "by its columns"),
         ("farm.kml", kml(), "has too"),

@@ -84,6 +84,12 @@ def test_a_fence_of_mission_items_has_a_field_and_zones(write):
     assert [zone.shape.area for zone in job.keep_out_zones] == [area(POND), disc]
 
 
+def test_only_the_exclusions_of_a_fence_are_kept_out_of(write):
+    fence = write(mission(*FENCE), "a.waypoints")
+    job = read_job(write(gpx(closed(NORTH)), "a.gpx"), base=BASE, keep_out=fence)
+    assert [zone.shape.area for zone in job.zones] == [area(POND)]
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [
