@@ -16,6 +16,7 @@ from cython.cimports.sprayswarm_planner.airspace.types import (
     Hop,
     Pose,
     PoseRef,
+    RoughLeg,
     Spot,
     SpotRef,
     Station,
@@ -301,11 +302,11 @@ class Hops:
     def _go(self, walk: WalkRef, x: float, y: float, height_m: float, top_mps: float) -> None:
         """Over the ground, by every bend that it asks for."""
         end = Spot(x, y, height_m, walk.at.floor_m)
-        stations = cython.declare(Station[ROUGH_STATIONS])
+        rough = cython.declare(RoughLeg)
         is_upright: cython.bint = x == walk.at.x and y == walk.at.y
         if not (is_upright or self.relief.is_level):
             end.floor_m = self.relief.ground_m(x, y)
-            self._bend(walk, cython.address(end), top_mps, stations, ROUGH_STATIONS)
+            self._bend(walk, cython.address(end), top_mps, rough.stations, ROUGH_STATIONS)
         elif not is_upright or height_m != walk.at.height_m:
             self._step(walk, cython.address(end), top_mps)
 

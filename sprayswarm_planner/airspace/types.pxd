@@ -47,6 +47,9 @@ ctypedef struct Station:
     double along_m, low_m, high_m, floor_m
     int next
 ctypedef Station* StationRef
+# Cython 3.0 takes a named size for an array only here, and not in a kernel's own code.
+ctypedef struct RoughLeg:
+    Station stations[ROUGH_STATIONS]
 
 # What it takes to get from the end of one pass to the start of the next.
 ctypedef struct Hop:
