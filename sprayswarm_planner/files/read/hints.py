@@ -15,6 +15,7 @@ from sprayswarm_planner.files.read.meanings import (
     Meaning,
     meaning_of,
     meaning_of_name,
+    opening_order,
     thing_in,
 )
 from sprayswarm_planner.files.read.properties import NAME_KEYS, Item, key
@@ -73,7 +74,7 @@ def hints_of(items: Sequence[Item]) -> list[list[Hint]]:
 
 
 def _own(item: Item) -> Iterator[Hint]:
-    if meaning := meaning_of_name(item.name):
+    for meaning in filter(None, (opening_order(item.name), meaning_of_name(item.name))):
         is_enough = meaning.force is not Force.LANDMARK or not _is_field_sized(item)
         yield Hint(meaning, "name", "", "its name", is_enough)
     for title, value in item.properties.items():

@@ -114,6 +114,8 @@ def _comes_back(pieces: list[Floats], item: Item) -> bool:
 
 def _within(points: Floats, item: Item) -> list[Polygon]:
     outline = Polygon(points)
+    if LineString(points).is_ring:
+        return [outline]
     lobes = [outline] if outline.is_valid else enclosed(outline, item.where)
     largest = max((lobe.area for lobe in lobes), default=0.0)
     lobes = [lobe for lobe in lobes if lobe.area > _LEAST_LOBE * largest]

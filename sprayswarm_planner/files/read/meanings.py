@@ -41,6 +41,10 @@ _ZONES = {
     "TALL_LANDMARKS": Meaning("keep_out", Force.LANDMARK),
     "LOW_LANDMARKS": Meaning("no_spray", Force.LANDMARK),
 }
+_OPENINGS = {
+    "NO_FLYING": re.compile(r"\s*(keep[ _-]?out|no[ _-]?fly)", re.IGNORECASE),
+    "NO_SPRAYING": re.compile(r"\s*(no|do[ _-]?not)[ _-]?spray", re.IGNORECASE),
+}
 _LONGEST_TEXT = 200
 _LONGEST_PHRASE = 4
 _HARMLESS = ("row", "sant")
@@ -87,6 +91,11 @@ def meaning_of_name(name: str) -> Meaning | None:
     if not _may_tell(name):
         return None
     return meaning_of(name) or _owned_thing(_phrases(name))
+
+
+def opening_order(name: str) -> Meaning | None:
+    """The order that a shape's name begins with, which stands whatever follows: `noflyzone`."""
+    return next((_ZONES[zone] for zone, start in _OPENINGS.items() if start.match(name)), None)
 
 
 @lru_cache(maxsize=4096)

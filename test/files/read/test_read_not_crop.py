@@ -75,6 +75,35 @@ def test_a_name_or_a_property_makes_a_zone_and_a_line_says_so(write, properties,
 
 
 @pytest.mark.parametrize(
+    ("name", "no_spray"),
+    [
+        ("noflyzone", False),
+        ("Keepoutarea 2", False),
+        ("NOSPRAYZONE", True),
+        ("Do not spray - field edge and ditch", True),
+        ("No spray: free range hens", True),
+        ("No spray, no fly", False),
+    ],
+)
+def test_a_name_that_begins_with_an_order_makes_a_zone_whatever_follows(write, name, no_spray):
+    path = write(geojson(field(NORTH, name="N"), field(SOUTH, name=name)))
+    assert taken(path)[:2] == (["N"], [no_spray])
+
+
+def test_a_closed_line_is_a_field_however_winding_if_it_never_meets_itself(write):
+    teeth = [
+        (x + dx, y)
+        for x in range(0, 200, 20)
+        for dx, y in ((0, 200), (10, 200), (10, 10), (20, 10))
+    ]
+    ring = [(0, 0), *teeth, (200, 0), (0, 0)]
+    path = write(
+        geojson({"type": "Feature", "geometry": {"type": "LineString", "coordinates": ring}})
+    )
+    assert list(read_contents(path, [], crs="local").areas_m2.values()) == [pytest.approx(21_000)]
+
+
+@pytest.mark.parametrize(
     "properties",
     [
         {"name": "Pond Meadow"},
