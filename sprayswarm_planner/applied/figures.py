@@ -5,7 +5,7 @@ from __future__ import annotations
 from datetime import datetime
 
 from sprayswarm_planner.applied.entries import Entry
-from sprayswarm_planner.model.units import Measure, Units
+from sprayswarm_planner.model.units import Measure, Units, span
 
 _SPACE = "\N{NO-BREAK SPACE}"
 
@@ -74,5 +74,4 @@ def time_of_day(moment: datetime) -> str:
 
 
 def _span(least: float, most: float, measure: Measure) -> str:
-    ends = dict.fromkeys(f"{float(f'{measure.of(value):.3g}'):,g}" for value in (least, most))
-    return _SPACE.join([f"{_SPACE}to{_SPACE}".join(ends), measure.label])
+    return _SPACE.join([*span(measure.of(least), measure.of(most)).split(), measure.label])

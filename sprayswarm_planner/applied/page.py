@@ -4,13 +4,12 @@ from __future__ import annotations
 
 from pathlib import Path
 
-import jinja2
-
 from sprayswarm_planner.applied.figures import Figures, time_of_day
 from sprayswarm_planner.applied.sketch import WIDTH, Sketch
 from sprayswarm_planner.applied.spray_record import SprayRecord
 from sprayswarm_planner.applied.table import USE
 from sprayswarm_planner.files.frame import position_of
+from sprayswarm_planner.files.templates import templates_in
 from sprayswarm_planner.model.units import Units
 
 LEAST_SHOWN_M2 = 1.0
@@ -18,13 +17,7 @@ LEAST_SHOWN_M2 = 1.0
 
 
 def page_text(record: SprayRecord, units: str | None) -> str:
-    environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(Path(__file__).parent),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
+    environment = templates_in(Path(__file__).parent)
     entries = record.entries
     rows = [(number, entry, Figures(entry, units)) for number, entry in enumerate(entries, 1)]
     return environment.get_template("page.html").render(

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from sprayswarm_planner.applied.source import Source
 from sprayswarm_planner.applied.strips import Strip
 from sprayswarm_planner.model.errors import InputError
+from sprayswarm_planner.model.mix import Mix
 from sprayswarm_planner.model.schema import Value
 from sprayswarm_planner.model.settings import (
     LABELS,
@@ -18,6 +19,7 @@ from sprayswarm_planner.model.settings import (
     Settings,
     WindSettings,
 )
+from sprayswarm_planner.model.units import AS_STORED
 from sprayswarm_planner.model.words import listed
 from sprayswarm_planner.operations.history import PARTICULARS, WIND
 
@@ -114,5 +116,5 @@ def _is_for_another_product(name: str, spells: list[dict[str, Value]]) -> bool:
 
 def _particulars(settings: Settings) -> Particulars:
     rate, spray = settings.product.parsed_rate, settings.spray
-    per_kg = rate.per_ha / spray.rate_kg_per_ha if rate else None
+    per_kg = Mix(settings, rate, AS_STORED).product(1.0) if rate else None
     return Particulars(settings.product, settings.record, spray.density_kg_per_l, per_kg)

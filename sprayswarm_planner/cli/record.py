@@ -10,6 +10,7 @@ from sprayswarm_planner.applied import SprayRecord, read_record, write_record
 from sprayswarm_planner.applied.figures import Figures
 from sprayswarm_planner.applied.folder import FILES
 from sprayswarm_planner.cli import options
+from sprayswarm_planner.cli.columns import one_line
 from sprayswarm_planner.cli.main import printable, warn
 from sprayswarm_planner.files.settings_file import parse_overrides
 
@@ -66,6 +67,6 @@ def _summarise(record: SprayRecord, units: str | None) -> None:
         if entry.unconfirmed_kg:
             parts.append(f"{figures.area(entry.unconfirmed_m2)} more unconfirmed")
         line = f"{entry.field}: {', '.join(parts)}"
-        click.echo(printable(line.replace("\n", " ").replace("\N{NO-BREAK SPACE}", " ")))
+        click.echo(one_line(line.replace("\N{NO-BREAK SPACE}", " ")))
     if rest := record.entries[_MOST_LINES:]:
         click.echo(f"And {len(rest):,} more.")

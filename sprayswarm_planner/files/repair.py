@@ -189,8 +189,7 @@ def mended_patch(shape: BaseGeometry, label: str) -> BaseGeometry:
 def enclosed(outline: Polygon, label: str) -> list[Polygon]:
     """All that an outline goes round, however often it crosses itself."""
     _refuse_tangle([outline.exterior], label)
-    edges = shapely.union_all(shapely.make_valid(LineString(outline.exterior)))
-    return polygons_of(_union([shapely.polygonize(simple_parts(edges))]))
+    return polygons_of(_edges_and_faces([outline.exterior])[1])
 
 
 def to_millimetres(xy: Floats) -> Floats:
@@ -340,10 +339,15 @@ def _encloses(outer: BaseGeometry, inner: BaseGeometry) -> bool:
 
 def _filled(part: Polygon) -> BaseGeometry:
     """All that any ring encloses, or the bare outline if that is nothing: the cautious reading."""
-    edges = shapely.union_all([shapely.make_valid(LineString(r)) for r in shapely.get_rings(part)])
-    faces = _union([shapely.polygonize(simple_parts(edges))])
+    edges, faces = _edges_and_faces(shapely.get_rings(part))
     loose = edges.difference(faces)
     return loose if faces.is_empty else _union([faces, loose.buffer(DEFAULT_RADIUS_M)])
+
+
+def _edges_and_faces(rings: Iterable[LineString]) -> tuple[BaseGeometry, BaseGeometry]:
+    """The rings cut where they meet, and all the ground that they enclose."""
+    edges = shapely.union_all([shapely.make_valid(LineString(ring)) for ring in rings])
+    return edges, _union([shapely.polygonize(simple_parts(edges))])
 
 
 def _union(shapes: Iterable[BaseGeometry]) -> BaseGeometry:

@@ -159,11 +159,6 @@ def parse_rate(text: str, where: str) -> Rate:
     return Rate(number, parse_unit(name, where))
 
 
-def parse_dose(text: str, density_kg_per_l: float, where: str) -> float:
-    """The kg/ha of a dose with its unit. The caller checks its range. Raises InputError."""
-    return parse_rate(text, where).kg_per_ha(density_kg_per_l)
-
-
 def parse_product_rate(text: str, where: str) -> Rate:
     """As `parse_rate`, but `oz` is the ounce by weight, as on the label of a dry product."""
     number, name = _parts(text, where)
@@ -172,6 +167,15 @@ def parse_product_rate(text: str, where: str) -> Rate:
     if not 0 < number < math.inf:
         raise InputError(f"{where} is {text!r}. Give more than 0, or leave it empty.")
     return Rate(number, unit)
+
+
+def check_comma(number: str, subject: str) -> None:
+    """Refuses a number such as `1,500`. `subject` begins the refusal."""
+    if _THOUSANDS_OR_DECIMALS.fullmatch(number):
+        raise InputError(
+            f"{subject}, where the comma may mark thousands or decimals. "
+            "Write it with a decimal point, or with neither."
+        )
 
 
 def span(*ends: float) -> str:
@@ -198,11 +202,7 @@ def _split(value: object) -> tuple[str, str] | None:
 def _parts(text: str, where: str) -> tuple[float, str]:
     if (parts := _split(text)) is None:
         raise InputError(f"{where} is {text[:60]!r}. Give a number and its unit, as in 1.5 L/ha.")
-    if _THOUSANDS_OR_DECIMALS.fullmatch(parts[0]):
-        raise InputError(
-            f"{where} is {text[:60]!r}, where the comma may mark thousands or decimals. "
-            "Write it with a decimal point, or with neither."
-        )
+    check_comma(parts[0], f"{where} is {text[:60]!r}")
     return float(parts[0].replace(",", ".")), parts[1]
 
 

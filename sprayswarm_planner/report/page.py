@@ -8,9 +8,8 @@ import os
 import shlex
 from pathlib import Path
 
-import jinja2
-
 from sprayswarm_planner.files.atomic import write_atomic
+from sprayswarm_planner.files.templates import templates_in
 from sprayswarm_planner.model.plan import Plan
 from sprayswarm_planner.model.settings import SPECS
 from sprayswarm_planner.model.units import Units
@@ -46,13 +45,7 @@ def write_report(
 
 
 def _render(plan: Plan, plan_file: str, system: str | None) -> str:
-    environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(_FOLDER / "templates"),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
+    environment = templates_in(_FOLDER / "templates")
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     shown = Units.named(system, plan.settings.spray.density_kg_per_l)
     mission, trade = Mission(plan, shown), TradeOff(plan, shown)

@@ -7,7 +7,7 @@ import pytest
 
 from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.settings import DENSITY, DOSE, Settings, SpraySettings
-from sprayswarm_planner.model.units import Units, has_unit, parse_dose
+from sprayswarm_planner.model.units import Units, has_unit, parse_rate
 
 
 @pytest.mark.parametrize(
@@ -27,7 +27,7 @@ from sprayswarm_planner.model.units import Units, has_unit, parse_dose
     ],
 )
 def test_a_volume_is_weighed_by_the_density_and_a_mass_is_not(text, kg_per_ha):
-    assert parse_dose(text, 1.2, "It") == pytest.approx(kg_per_ha, rel=1e-5)
+    assert parse_rate(text, "It").kg_per_ha(1.2) == pytest.approx(kg_per_ha, rel=1e-5)
 
 
 @pytest.mark.parametrize(

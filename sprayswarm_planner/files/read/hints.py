@@ -18,7 +18,7 @@ from sprayswarm_planner.files.read.meanings import (
     opening_order,
     thing_in,
 )
-from sprayswarm_planner.files.read.properties import NAME_KEYS, Item, key
+from sprayswarm_planner.files.read.properties import M_PER_DEGREE, NAME_KEYS, Item, key
 
 _KIND = re.compile(
     r"typ|kind|class|klass|categ|kateg|use$|usage|^uso|cover|layer|feature|object|objekt|zone|"
@@ -38,7 +38,6 @@ _SPRAYING = ("spray", "sprayable", "tospray", "treat", "spritzen", "spuiten", "t
 _VAGUE = (Force.MENTION, Force.LANDMARK)
 _LARGEST_LANDMARK_M2 = 5000.0
 _WIDEST_STRIP_M = 15.0
-_M_PER_DEGREE = 111_195.0
 
 
 class Hint(NamedTuple):
@@ -120,6 +119,6 @@ def _is_field_sized(item: Item) -> bool:
     area_m2, length_m = item.shape.area, item.shape.length
     if area_m2 and not item.is_local:
         narrowing = math.cos(math.radians(item.shape.bounds[1]))
-        area_m2 *= _M_PER_DEGREE**2 * narrowing
-        length_m *= _M_PER_DEGREE * math.sqrt(narrowing)
+        area_m2 *= M_PER_DEGREE**2 * narrowing
+        length_m *= M_PER_DEGREE * math.sqrt(narrowing)
     return bool(area_m2 > _LARGEST_LANDMARK_M2 and 2 * area_m2 > _WIDEST_STRIP_M * length_m)

@@ -38,9 +38,8 @@ def without_logs(items: list[Item], selection: Selection, warnings: list[str]) -
         return items
     reasons = {place: _by_its_words(shapes, selection) for place, shapes in layers.items()}
     rest = [shapes for place, shapes in layers.items() if not reasons[place]]
-    if not any(item.shape.area for shapes in rest for item in shapes):
+    if not (fields := [item for shapes in rest for item in shapes if item.shape.area]):
         return items
-    fields = [item for shapes in rest for item in shapes if item.shape.area]
     tree = shapely.STRtree([field.shape for field in fields])
     for shapes in rest:
         if not any(selection.has_layer(group.title) for group in shapes[0].groups[-1:]):

@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 from shapely.geometry import LineString, MultiPolygon, Polygon
 
-from sprayswarm_planner.files.read.properties import Item
+from sprayswarm_planner.files.read.properties import M_PER_DEGREE, Item
 from sprayswarm_planner.files.repair import enclosed, simple_parts
 from sprayswarm_planner.model.trajectory import Floats
 
@@ -21,13 +21,11 @@ _MOST_LAPS = 2.5
 _MOST_PIECES = 1000
 _LEAST_LOBE = 0.02
 """Of the largest. A smaller one is the receiver's wandering while the walker stood."""
-_M_PER_DEGREE = 111_195.0
 
 
 def enclosed_by(item: Item, whose: str, warnings: list[str]) -> list[Polygon]:
     """The ground within a path that comes back to its start, or nearly so."""
-    pieces = _pieces(item)
-    if not 0 < len(pieces) <= _MOST_PIECES:
+    if not (pieces := _pieces(item)):
         return []
     if len(pieces) > 1 and all(_comes_back([piece], item) for piece in pieces):
         loops = [[piece] for piece in pieces]
@@ -46,7 +44,7 @@ def enclosed_by(item: Item, whose: str, warnings: list[str]) -> list[Polygon]:
 
 def why_open(item: Item) -> str:
     """A sentence on a path that might have been meant as an outline, or nothing."""
-    if not 0 < len(pieces := _pieces(item)) <= _MOST_PIECES:
+    if not (pieces := _pieces(item)):
         return ""
     gap_m, length_m = _gaps_m(pieces, item)
     if _comes_back(pieces, item):
@@ -84,22 +82,20 @@ def _pieces(item: Item) -> list[Floats]:
     if not any(isinstance(part, LineString) for part in parts) or item.shape.area:
         return []
     pieces = [shapely.get_coordinates(part) for part in parts]
-    return pieces if sum(map(len, pieces)) >= 4 else []
+    return pieces if len(pieces) <= _MOST_PIECES and sum(map(len, pieces)) >= 4 else []
 
 
 def _gaps_m(pieces: list[Floats], item: Item) -> tuple[float, float]:
     """The widest gap from one piece to the next and from the last to the first; and the length."""
     narrowing = math.cos(math.radians(pieces[0][0, 1]))
-    scale = (1.0, 1.0) if item.is_local else (_M_PER_DEGREE * narrowing, _M_PER_DEGREE)
+    scale = (1.0, 1.0) if item.is_local else (M_PER_DEGREE * narrowing, M_PER_DEGREE)
     lines = [piece * scale for piece in pieces]
     gaps = [math.dist(lines[index - 1][-1], line[0]) for index, line in enumerate(lines)]
     steps = [np.linalg.norm(np.diff(line, axis=0), axis=1) for line in lines]
     length_m = float(np.concatenate(steps).sum())
     # One who walks on past the start has closed the loop too.
-    path, along = (
-        np.vstack(lines),
-        np.cumsum(np.linalg.norm(np.diff(np.vstack(lines), axis=0), axis=1)),
-    )
+    path = np.vstack(lines)
+    along = np.cumsum(np.linalg.norm(np.diff(path, axis=0), axis=1))
     if gaps[0] > MAX_GAP_M and (early := int(np.searchsorted(along, along[-1] / 3))):
         gaps[0] = min(gaps[0], LineString(path[: early + 1]).distance(shapely.Point(path[-1])))
     return max(gaps), length_m

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 
 from sprayswarm_planner.files.read.layer import Source
 from sprayswarm_planner.model.errors import InputError
+from sprayswarm_planner.model.units import check_comma
 
 _NUMBER = r"\d+(?:[.,]\d+)?"
 _ANGLE = re.compile(
@@ -20,7 +21,6 @@ _LOOK_ALIKES = str.maketrans(
     "\u2212\u2013\u2012\u00ba\u02da\u2032\u2019\u00b4\u2033\u201d", "---°°'''\"\""
 )
 _GROUPED = re.compile(r"[-+]?\d{1,3}([ ',.])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
-_THOUSANDS_OR_DECIMALS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 _UNITS = {"rate_kg_per_ha": "kg/ha", "sweep_angle_deg": "°|deg"}
 _LONGEST = 100
 
@@ -51,11 +51,7 @@ def parse_quantity(value: object, name: str, where: str) -> float | None:
     if not text:
         return None
     text = re.sub(rf"(?<=\d)\s*(?:{_UNITS.get(name, 'm')})$", "", text[:_LONGEST], flags=re.I)
-    if _THOUSANDS_OR_DECIMALS.fullmatch(text):
-        raise InputError(
-            f"{where} has {name} {text!r}, where the comma may mark thousands or decimals. "
-            "Write it with a decimal point, or with neither."
-        )
+    check_comma(text, f"{where} has {name} {text!r}")
     number = parse_number(text)
     if not math.isfinite(number):
         raise InputError(f"{where} has {name} {text!r}. Give a number, in the name's unit.")

@@ -30,6 +30,8 @@ NAME_KEYS = (
 """In order of preference, as `key` spells them."""
 QUANTITIES = ("radius_m", "rate_kg_per_ha", "sweep_angle_deg", "downwind_buffer_m")
 DECISIVE = ("role", *QUANTITIES)
+M_PER_DEGREE = 111_195.0
+"""Of latitude: to judge the size of a shape that is not yet in metres."""
 """The properties that change a plan."""
 _ROLES: dict[str, Role] = {
     "field": "field",

@@ -115,9 +115,8 @@ def _as_hinted(items: Sequence[Item], hints: list[list[Hint]], warnings: list[st
     """Each shape becomes the strictest zone that is said of it."""
     hinted, taken = list(items), []
     for index, of_item in enumerate(hints):
-        if (enough := [hint for hint in of_item if hint.is_enough]) and not items[
-            index
-        ].shape.is_empty:
+        enough = [hint for hint in of_item if hint.is_enough]
+        if enough and not items[index].shape.is_empty:
             hint = min(enough, key=lambda hint: (hint.meaning.role, hint.meaning.force.value))
             hinted[index] = items[index]._replace(role=hint.meaning.role, why=hint.why)
             taken.append((items[index], f"a {spelled(hint.meaning.role)} zone, by {hint.why}"))
@@ -144,9 +143,8 @@ def _places(items: Sequence[Item]) -> str:
 def _with_outlines(items: Sequence[Item], warnings: list[str]) -> list[Item]:
     """What has no role yet is a field if it encloses ground, and else is left out."""
     shapes = [item.shape for item in items]
-    is_plain = (shapely.get_type_id(shapes) == shapely.GeometryType.POLYGON) & ~shapely.is_empty(
-        shapes
-    )
+    is_polygon = shapely.get_type_id(shapes) == shapely.GeometryType.POLYGON
+    is_plain = is_polygon & ~shapely.is_empty(shapes)
     areas = [s if plain else _area_of(s) for s, plain in zip(shapes, is_plain, strict=True)]
     pairs = list(zip(items, areas, strict=True))
     with_areas = {i.source for i, area in pairs if area is not None and i.role in (None, "field")}
