@@ -51,11 +51,15 @@ if(cython_version VERSION_GREATER_EQUAL 3.1)
   set(sharing "--shared=${PROJECT_NAME}._cyutility")
 endif()
 
+set(directives
+  "boundscheck=False,initializedcheck=False,wraparound=False,cdivision=True,infer_types=True")
+
 foreach(declaration IN LISTS declarations)
   string(REGEX REPLACE "\\.pxd$" "" kernel "${declaration}")
   if(EXISTS "${PROJECT_SOURCE_DIR}/${kernel}.py")
     add_extension("${kernel}"
-      ARGUMENTS -I . ${sharing} --output-file "${generated}/${kernel}.c" "${kernel}.py"
+      ARGUMENTS -I . -X "${directives}" ${sharing}
+        --output-file "${generated}/${kernel}.c" "${kernel}.py"
       DEPENDS "${PROJECT_SOURCE_DIR}/${kernel}.py" ${declaration_files})
   endif()
 endforeach()

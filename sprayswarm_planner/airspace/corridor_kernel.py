@@ -1,5 +1,3 @@
-# cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
-# cython: language_level=3, infer_types=True
 """A line of few straight pieces between a lower and an upper bound, each given at stations."""
 
 from __future__ import annotations

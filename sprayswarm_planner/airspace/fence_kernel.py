@@ -1,5 +1,3 @@
-# cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
-# cython: language_level=3, infer_types=True
 """Whether a straight leg crosses the outline of a region."""
 
 from __future__ import annotations

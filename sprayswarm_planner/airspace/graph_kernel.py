@@ -1,5 +1,3 @@
-# cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
-# cython: language_level=3, infer_types=True
 """Shortest ways round the zones, on the graph of their corners that see one another."""
 
 from __future__ import annotations

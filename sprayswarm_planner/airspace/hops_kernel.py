@@ -1,5 +1,3 @@
-# cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
-# cython: language_level=3, infer_types=True
 """The price of getting from one pass to the next: low if that is lawful, else up and over."""
 
 from __future__ import annotations

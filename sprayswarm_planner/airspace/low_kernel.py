@@ -1,5 +1,3 @@
-# cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
-# cython: language_level=3, infer_types=True
 """The way from one pass to the next at the height of the passes: straight, or round a hazard."""
 
 from __future__ import annotations

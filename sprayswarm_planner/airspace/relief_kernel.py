@@ -1,5 +1,3 @@
-# cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
-# cython: language_level=3, infer_types=True
 """The ground under a leg, and the bends by which the leg follows it. docs/terrain.md has the rules.
 
 A leg has a height at each end. What bends is its floor: the altitude that the height counts from.

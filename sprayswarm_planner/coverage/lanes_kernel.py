@@ -1,5 +1,3 @@
-# cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
-# cython: language_level=3, infer_types=True
 """Laying parallel lanes over a polygon. Here u runs along the lanes, and v across them."""
 
 from __future__ import annotations

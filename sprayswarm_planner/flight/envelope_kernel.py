@@ -1,5 +1,3 @@
-# cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
-# cython: language_level=3, infer_types=True
 """Every leg that a drone may be on: a trajectory's own, and two across each corner that it cuts."""
 
 from __future__ import annotations

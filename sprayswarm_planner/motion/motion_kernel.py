@@ -1,5 +1,3 @@
-# cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
-# cython: language_level=3, infer_types=True
 """The motion model: the time of a leg, a corner, a take-off and a landing.
 
 An autopilot plans each leg from rest to rest, within a speed, an acceleration and a jerk, and

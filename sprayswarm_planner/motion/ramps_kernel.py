@@ -1,5 +1,3 @@
-# cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
-# cython: language_level=3, infer_types=True
 """A leg's smooth ramps as a few steps of steady speed, which keep the rule `motion`.
 
 The rule lets ground velocity change by one step, plus the acceleration times the time between. Each

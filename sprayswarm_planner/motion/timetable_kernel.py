@@ -1,5 +1,3 @@
-# cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
-# cython: language_level=3, infer_types=True
 """A path's corners, timed by the motion model and joined by ramps."""
 
 from __future__ import annotations

@@ -1,5 +1,3 @@
-# cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
-# cython: language_level=3, infer_types=True
 """Fixed blocks of work, and the price of flying them in a given order, for the paper's breeder."""
 
 from __future__ import annotations

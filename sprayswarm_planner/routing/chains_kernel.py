@@ -1,5 +1,3 @@
-# cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
-# cython: language_level=3, infer_types=True
 """Sweeps as chains of passes with running totals, so any part of one is priced in constant time."""
 
 from __future__ import annotations

@@ -1,5 +1,3 @@
-# cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
-# cython: language_level=3, infer_types=True
 """One clone of an antibody, and its hypermutation: ruin and recreate, accepted by annealing."""
 
 from __future__ import annotations

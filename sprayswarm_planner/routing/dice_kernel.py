@@ -1,5 +1,3 @@
-# cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
-# cython: language_level=3, infer_types=True
 """Random numbers that need no GIL, and are the same on every machine."""
 
 from __future__ import annotations

@@ -1,5 +1,3 @@
-# cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
-# cython: language_level=3, infer_types=True
 """What one sortie may take. The energy is that of `model.energy`, from a tally."""
 
 from __future__ import annotations

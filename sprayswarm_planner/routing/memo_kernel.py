@@ -1,5 +1,3 @@
-# cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
-# cython: language_level=3, infer_types=True
 """The hops lately priced. A search tries the same ones again and again."""
 
 from __future__ import annotations

@@ -1,5 +1,3 @@
-# cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
-# cython: language_level=3, infer_types=True
 """The places where the truck may stop, how far drones may go from each, and the stops of a day."""
 
 from __future__ import annotations

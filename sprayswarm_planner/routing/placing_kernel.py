@@ -1,5 +1,3 @@
-# cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
-# cython: language_level=3, infer_types=True
 """The cheapest place in a route for some work, or for as much of it as fits."""
 
 from __future__ import annotations

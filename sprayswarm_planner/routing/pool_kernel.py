@@ -1,5 +1,3 @@
-# cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
-# cython: language_level=3, infer_types=True
 """The work that is out of every route, between a ruin and its repair."""
 
 from __future__ import annotations

@@ -1,5 +1,3 @@
-# cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
-# cython: language_level=3, infer_types=True
 """What a drone can spray on a sortie of its own, and still get home."""
 
 from __future__ import annotations

@@ -1,5 +1,3 @@
-# cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
-# cython: language_level=3, infer_types=True
 """Recreate: put the pool's work back into routes, greedily."""
 
 from __future__ import annotations

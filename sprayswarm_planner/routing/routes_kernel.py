@@ -1,5 +1,3 @@
-# cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
-# cython: language_level=3, infer_types=True
 """The routes of one antibody while it changes, with a way back and a copy of the best so far."""
 
 from __future__ import annotations

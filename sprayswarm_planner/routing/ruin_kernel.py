@@ -1,5 +1,3 @@
-# cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
-# cython: language_level=3, infer_types=True
 """Ruin: take strings of work out of the routes near one place.
 
 This is Christiaens and Vanden Berghe's string removal, for strings of visits or of passes.

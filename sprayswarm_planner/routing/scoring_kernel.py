@@ -1,5 +1,3 @@
-# cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
-# cython: language_level=3, infer_types=True
 """The three costs of a set of routes. The makespan is a quick estimate of `flight.timeline`'s."""
 
 from __future__ import annotations
