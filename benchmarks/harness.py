@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import contextlib
 import fnmatch
+import importlib
 import io
 import os
 import runpy
@@ -35,7 +36,9 @@ class Run(NamedTuple):
 
 def parser(about: str | None, time_limit_s: float | None) -> argparse.ArgumentParser:
     """The options of every benchmark."""
-    options = argparse.ArgumentParser(description=about)
+    options = argparse.ArgumentParser(
+        description=about, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
     options.add_argument("--only", nargs="+", default=["*"], metavar="NAME", help="or a pattern")
     options.add_argument("--time-limit", type=float, default=time_limit_s, metavar="S")
     options.add_argument("--seed", type=int, default=0)
@@ -72,6 +75,12 @@ def sprayswarm(*arguments: object) -> Run:
         return Run(
             process.returncode, output.read(), errors.read(), seconds, usage.ru_maxrss / 1024
         )
+
+
+def sprayswarm_here(*arguments: object) -> Run:
+    """Run the command in this process."""
+    package = Path(importlib.import_module("sprayswarm_planner").__file__).parent
+    return program(package / "__main__.py", *arguments)
 
 
 def program(path: Path, *arguments: object) -> Run:
