@@ -72,10 +72,12 @@ _MODULES = {
     "read_record": "applied",
     "write_record": "applied",
 }
+"""The module that defines each public name. Any other name comes from `api`."""
 
 
 def __getattr__(name: str) -> object:
-    # On first use, so that a client which imports only the messages does not load the planner.
+    # A name is imported on first use, so that a client which imports only the ROS messages does not
+    # load the planner.
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(import_module(f"{__name__}.{_MODULES.get(name, 'api')}"), name)

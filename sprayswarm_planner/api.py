@@ -56,7 +56,39 @@ def plan_files(
     where: Sequence[str] = (),
     layer: Sequence[str] = (),
 ) -> Plan:
-    """Read boundary files as `read_job` does, and return a verified plan as `plan` does."""
+    """Read a job from files and plan it. This is `read_job` followed by `plan`.
+
+    Args:
+        paths: The file or files that hold the fields, in any supported format.
+        settings: The settings for reading and planning. None stands for the defaults.
+        base: The base's latitude and longitude, as a pair or as text. It overrides the base in the
+            settings and in the files.
+        crs: The coordinate system of files that name none, such as `EPSG:32633`.
+        keep_out: Files in which every shape is a keep-out zone.
+        no_spray: Files in which every shape is a no-spray zone.
+        parking: Files whose points and lines are the places where the truck may stop.
+        prescription: Files that hold maps of doses.
+        rate_from: The column, product or band of the prescription that holds the doses.
+        rate_unit: The unit of a prescription that names none, such as `L/ha`.
+        only: The names of the fields to spray. If it is empty, no field is left out by name.
+        name_by: The property that holds the fields' names, if it is not a usual one.
+        encoding: The text encoding of files that name none.
+        on_progress: A function that is called with the search's progress while it runs.
+        stop: An event that, once set, ends the search with the best plan found so far.
+        terrain: The tiles of an elevation model. Without them the ground is level.
+        terrain_crs: The coordinate system of tiles that name none. The default is `crs`.
+        terrain_unit: The unit of altitude of tiles that name none.
+        where: Conditions that a field must meet to be sprayed, such as `crop=wheat`.
+        layer: The layers, folders or sheets to take the fields from.
+
+    Returns:
+        A verified plan, with the alternatives that it was chosen from.
+
+    Raises:
+        InputError: A file, setting or argument is malformed, ambiguous or past a limit.
+        InfeasibleError: No plan can satisfy the job.
+        UnsafePlanError: The plan failed its safety check and is withheld.
+    """
     job = read_job(
         paths,
         settings,
@@ -81,9 +113,17 @@ def plan_files(
 
 
 def save(plan: Plan, folder: str | Path, *, units: str | None = None) -> None:
-    """Write plan.json and report.html into a folder, which is made if need be.
+    """Write a plan into a folder as plan.json and report.html.
 
-    `units` is what the report shows: metric, us, mu or rai. plan.json is the same in all.
+    Args:
+        plan: The plan to write.
+        folder: The folder, which is made if it does not exist. Older files of the same names are
+            replaced.
+        units: The units that the report shows: `metric`, `us`, `mu` or `rai`. None shows the stored
+            units, with liquid in kilograms. plan.json is the same for all of them.
+
+    Raises:
+        InputError: The units are unknown, or a file cannot be written.
     """
     Units.named(units)  # A wrong name is refused before anything is replaced.
     report = Path(folder, REPORT_FILE)

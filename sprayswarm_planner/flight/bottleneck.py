@@ -1,4 +1,4 @@
-"""The owner's question: what binds the day, and what would one more of it save?"""
+"""The bottleneck of a plan: which resource limits the day, and what more of it would save."""
 
 from __future__ import annotations
 
@@ -33,33 +33,37 @@ _VERDICTS = {
 
 @dataclass(frozen=True)
 class Bottleneck:
-    """Estimates, from booking the same sorties again with a little more of each thing."""
+    """Estimates of what more of each resource would save, from booking the same sorties again."""
 
     saves_s: Mapping[str, float]
-    """What one more of `drones`, `crew`, `chargers` and `batteries` takes off the makespan, and
-    what halving the `driving` does. Those that have no limit in this day are left out."""
+    """The time that more of each resource takes off the makespan.
+
+    The keys `drones`, `crew`, `chargers` and `batteries` stand for one more of each, and `driving`
+    for moves half as long. A resource that has no limit in this day is left out.
+    """
     driving_s: float
     """The time from leaving each stop until the next is set up."""
 
     @property
     def binds(self) -> str:
-        """That of which more saves most."""
+        """The key in `saves_s` of the resource that saves most."""
         return max(self.saves_s, key=self.saves_s.__getitem__)
 
     @property
     def verdict(self) -> str:
+        """A sentence that names the bottleneck."""
         if not self.saves_s[self.binds]:
             return "The drones' own flights bind the day: no one thing more would shorten it."
         return _VERDICTS[self.binds]
 
     @property
     def savings(self) -> list[tuple[str, float]]:
-        """Each remedy in words, with the seconds that it saves; the best first."""
+        """Each remedy in words, with the seconds that it saves. The best comes first."""
         rows = ((_REMEDIES[name], saved_s) for name, saved_s in self.saves_s.items())
         return sorted(rows, key=lambda row: -row[1])
 
 
-_Kit = tuple[Job, Settings]
+_Resources = tuple[Job, Settings]
 
 
 class _Flight(NamedTuple):
@@ -68,12 +72,23 @@ class _Flight(NamedTuple):
 
 
 def bottleneck(plan: Plan) -> Bottleneck:
-    """What binds the day of a plan's chosen alternative."""
+    """Estimate which resource limits the day of a plan.
+
+    Args:
+        plan: The plan, of which the chosen alternative is examined.
+
+    Returns:
+        The time that one more drone, crew member, charger or battery would save, and the time that
+        quicker moves of the truck would.
+
+    Raises:
+        InputError: The plan has fewer batteries than drones.
+    """
     stops, settings = plan.stops, plan.settings
     drones = {sortie.drone: Drone(sortie.drone, plan.job.base) for sortie in plan.sorties}
     drones |= {drone.name: drone for drone in plan.job.drones}
     job = replace(plan.job, drones=tuple(drones.values()))
-    # Batteries that are never charged end the day or let it be; they do not slow it.
+    # Batteries that are never charged either last the day or do not. They cause no waiting.
     batteries = batteries_of(job, settings) if settings.batteries.chargers else ()
     job = replace(job, batteries=batteries)
     work: list[tuple[Stop, list[_Flight]]] = [(stop, []) for stop in stops]
@@ -89,8 +104,10 @@ def bottleneck(plan: Plan) -> Bottleneck:
     return Bottleneck(saves_s, sum(b.arrive_s - a.leave_s for a, b in pairwise(stops)))
 
 
-def _comparisons(job: Job, settings: Settings, *, moves: bool) -> Iterator[tuple[str, Job, _Kit]]:
-    """For each thing, the job without one more, and what there is to work with given that."""
+def _comparisons(
+    job: Job, settings: Settings, *, moves: bool
+) -> Iterator[tuple[str, Job, _Resources]]:
+    """For each resource: its name, the job to compare with, and a job and settings with more."""
     number = max((one.number for one in job.batteries), default=0) + 1
     stocked = replace(job, batteries=(*job.batteries, Battery(number)))
     # Where one more drone needs one more battery, what that alone saves is not the drone's doing.
@@ -111,7 +128,10 @@ def _comparisons(job: Job, settings: Settings, *, moves: bool) -> Iterator[tuple
 
 
 def _makespan_s(work: list[tuple[Stop, list[_Flight]]], job: Job, settings: Settings) -> float:
-    """In the plan's order or the longest first, whichever ends sooner. Separation is left out."""
+    """The makespan with the sorties in the plan's order or longest first, whichever is less.
+
+    It ignores the separation between drones.
+    """
     longest_first = [(stop, sorted(flights, reverse=True)) for stop, flights in work]
     return min(_booked_s(order, job, settings) for order in (work, longest_first))
 

@@ -1,4 +1,4 @@
-"""What a plan's user must be told of the aircraft that it was timed for, and of its terrain."""
+"""Warnings about the aircraft that a plan was timed for, and about its terrain model."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from sprayswarm_planner.model.terrain import Terrain
 
 
 def ideal_aircraft(settings: Settings) -> str:
-    """The warning for a plan that could be flown, but not in its stated times; else empty."""
+    """The warning that a plan for the ideal aircraft will not keep its times, or else ""."""
     if settings.drone.acceleration_mps2 or not settings.transit.height_m:
         return ""
     return (
@@ -18,7 +18,7 @@ def ideal_aircraft(settings: Settings) -> str:
 
 
 def coarse_terrain(terrain: Terrain, settings: Settings) -> str:
-    """The warning for a model that can hide a bank as high as the passes; else empty."""
+    """The warning that the terrain model could hide a bank as high as the passes, or else ""."""
     cell_m, height_m = max(terrain.cell_m), settings.spray.height_m
     if not terrain or round(cell_m, 1) <= height_m:
         return ""

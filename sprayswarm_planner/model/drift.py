@@ -16,10 +16,11 @@ from sprayswarm_planner.model.shapes import edges_of, polygons_of
 from sprayswarm_planner.model.trajectory import Floats
 
 _ARC_STEP_DEG = 10.0
+"""The arc at the end of a buffer is drawn as chords that each span at most this angle."""
 
 
 def buffer_m(zone: Zone, settings: Settings) -> float:
-    """The buffer that is asked for. It counts only if there is a wind."""
+    """A zone's downwind buffer: its own, or else the setting. It applies only in a wind."""
     own_m = zone.downwind_buffer_m
     return settings.spray.downwind_buffer_m if own_m is None else own_m
 
@@ -36,7 +37,7 @@ def dry_ground(zones: Iterable[Zone], settings: Settings) -> BaseGeometry:
 
 
 def _fans(wind: WindSettings) -> list[Floats]:
-    """The corners of convex shapes that together hold every step of 1 m toward the wind."""
+    """The corners of convex sectors that together hold every step of 1 m toward the wind."""
     halves = 1 if wind.spread_deg <= 90 else 2
     sides = np.linspace(-wind.spread_deg, wind.spread_deg, halves + 1) + wind.from_deg
     fans = []
@@ -50,7 +51,7 @@ def _fans(wind: WindSettings) -> list[Floats]:
 
 
 def _swept(shape: BaseGeometry, fan: Floats) -> list[BaseGeometry]:
-    """With the shape itself, these make up its Minkowski sum with a convex fan."""
+    """Polygons that, together with the shape, make up its Minkowski sum with a convex sector."""
     hulls = []
     for part in polygons_of(shape):
         is_convex = math.isclose(part.area, part.convex_hull.area, rel_tol=1e-9)

@@ -25,7 +25,11 @@ Load = TypeVar("Load", float, Floats)
 
 @dataclass(frozen=True)
 class EnergyModel:
-    """A wind is the air's velocity, east and north. Speed and direction are uniform in range."""
+    """The battery draw of one type of aircraft in a range of winds.
+
+    A wind is the air's velocity, east and north. Its speed and its direction are each uniformly
+    distributed over their range.
+    """
 
     empty_mah_per_s: float
     mah_per_kg_s: float
@@ -33,7 +37,7 @@ class EnergyModel:
     least_wind_mps: float = 0.0
     most_wind_mps: float = 0.0
     wind_from_rad: float = 0.0
-    """A bearing: clockwise from north."""
+    """The bearing that the wind blows from, clockwise from north."""
     wind_spread_rad: float = 0.0
     climb_s_per_m: float = 0.0
 
@@ -55,11 +59,13 @@ class EnergyModel:
 
     @property
     def mean_square_wind(self) -> float:
+        """The mean of the square of the wind's speed over its range, in m²/s²."""
         low, high = self.least_wind_mps, self.most_wind_mps
         return (low * low + low * high + high * high) / 3
 
     @cached_property
     def mean_wind(self) -> Floats:
+        """The mean velocity of the wind over its range, east and north, in m/s."""
         speed = (self.least_wind_mps + self.most_wind_mps) / 2
         return _blowing(speed * float(np.sinc(self.wind_spread_rad / np.pi)), self.wind_from_rad)
 
@@ -112,7 +118,11 @@ class EnergyModel:
         return float(self.mah_in(path, payload_kg, winds).max())
 
     def _legs(self, path: Trajectory, payload_kg: float) -> tuple[Floats, Floats, Floats]:
-        """Per leg: the energy in calm air and of climbing, and the draw times the level step."""
+        """The three terms of each leg's energy.
+
+        They are the energy in calm air, the energy for climbing, and the draw times the leg's step
+        over the ground, from which the effect of a tailwind follows.
+        """
         liquid_kg = path.liquid_kg
         draw = self.mah_per_s(payload_kg - liquid_kg.cumsum() + liquid_kg / 2)
         climb_s = self.climb_s_per_m * np.maximum(path.floor_m[1:] - path.floor_m[:-1], 0)
@@ -127,9 +137,10 @@ def battery_draw(drone: Drone, path: Trajectory, payload_kg: float, settings: Se
 
 
 def spare_charge(batteries: Iterable[Battery], settings: Settings) -> float:
-    """What they hold above the reserve, in full batteries."""
+    """The charge that the batteries hold above the reserve, counted in full batteries."""
     return sum(max(battery.charge - settings.safety.battery_reserve, 0) for battery in batteries)
 
 
 def _blowing(speed_mps: float, from_rad: float) -> Floats:
+    """The velocity, east and north, of a wind that blows from a bearing."""
     return np.array([-speed_mps * math.sin(from_rad), -speed_mps * math.cos(from_rad)])

@@ -2,7 +2,7 @@
 
 
 class SprayswarmError(Exception):
-    """The base of every error that the package raises on purpose."""
+    """The base class of every error that the package raises on purpose."""
 
 
 class InputError(SprayswarmError):

@@ -1,4 +1,7 @@
-"""What is to be sprayed, and by whom. Coordinates are metres east and north of the origin."""
+"""A job: the ground to spray and the drones that spray it.
+
+Coordinates are metres east and north of the job's origin.
+"""
 
 from __future__ import annotations
 
@@ -39,16 +42,28 @@ class Pass(NamedTuple):
 
 @dataclass(frozen=True)
 class Field:
-    """A valid polygon or multipolygon to spray. Its holes are obstacles."""
+    """An area to spray.
+
+    The planner refuses a field whose shape is not valid, or whose name is that of another.
+
+    Raises:
+        InputError: The dose is negative or not finite, or the angle is not finite.
+    """
 
     name: str
+    """The field's name, which must be unique within the job."""
     shape: BaseGeometry
+    """A valid shapely polygon or multipolygon, in local metres. Its holes are obstacles."""
     rate_kg_per_ha: float = 0.0
-    """The dose; 0 means `spray.rate_kg_per_ha`."""
+    """The dose of mixed liquid. 0 stands for the setting `spray.rate_kg_per_ha`."""
     sweep_angle_deg: float | None = None
     """The bearing of the passes, clockwise from north; None leaves it to the search."""
     passes: tuple[Pass, ...] | None = None
-    """If given, spray just these, less what zones now forbid: the rest of a begun field."""
+    """The passes that remain of a field that a mission has begun.
+
+    If they are given, only these are sprayed, less what zones now forbid. With None, the planner
+    lays out the passes.
+    """
 
     def __post_init__(self) -> None:
         if not 0 <= self.rate_kg_per_ha < math.inf:
@@ -65,14 +80,23 @@ class Field:
 
 @dataclass(frozen=True)
 class Zone:
-    """Ground that no drone may spray. A point or line is already grown to an area."""
+    """Ground that no drone may spray.
+
+    Raises:
+        InputError: The downwind buffer is out of range, or is given for a keep-out zone.
+    """
 
     name: str
+    """The name by which messages and reports refer to the zone."""
     shape: BaseGeometry
+    """A valid shapely polygon or multipolygon, in local metres.
+
+    The file readers grow a point or a line to an area before they make a zone of it.
+    """
     no_spray: bool = False
-    """A no-spray zone may be flown over. Any other is a keep-out zone, which may not."""
+    """True for a no-spray zone, which may be flown over; False for a keep-out zone."""
     downwind_buffer_m: float | None = None
-    """For a no-spray zone, in place of `spray.downwind_buffer_m`."""
+    """A no-spray zone's own buffer. None stands for the setting `spray.downwind_buffer_m`."""
 
     def __post_init__(self) -> None:
         if self.downwind_buffer_m is None:
@@ -94,21 +118,23 @@ class Parking:
     """Where the truck may stop: at a point, or anywhere along a line."""
 
     name: str
+    """The name of the stops that are made here. They are numbered if there are several."""
     shape: BaseGeometry
-    """A point or a line, or several of either."""
+    """A shapely point or line, or several of either, in local metres."""
 
 
 @dataclass(frozen=True)
 class Battery:
-    """One of a limited number, which the drones share."""
+    """One of the limited number of batteries that the drones share."""
 
     number: int
+    """The battery's number, which is at least 1 and unique within the job."""
     charge: float = 1.0
     """The share of a full charge that it holds at `free_s`."""
     free_s: float = 0.0
     """The mission time from which it can be flown or charged."""
     drone: str = ""
-    """The drone that has it aboard, if any."""
+    """The name of the drone that has it aboard; empty if it is in none."""
 
 
 @dataclass(frozen=True)
@@ -116,8 +142,9 @@ class Drone:
     """A drone that can be given sorties."""
 
     name: str
+    """The drone's name, which must be unique within the job."""
     pad: Point
-    """At the stop where the truck stands."""
+    """Where it takes off and lands, at the stop where the truck stands now."""
     ready_s: float = 0.0
     """The mission time of its earliest take-off."""
     battery_share: float = 1.0
@@ -127,9 +154,9 @@ class Drone:
     load_kg: float = 0.0
     """If not 0, its first sortie leaves with just this load, and sprays no more than that."""
     needs_refill: bool = False
-    """Whether the crew must refill it first. With hands free at once, that ends at `ready_s`."""
+    """Whether the crew must refill it first. If the crew is free, the refill ends at `ready_s`."""
     aircraft: Aircraft | None = None
-    """None is the type that the settings describe."""
+    """Its type of aircraft. None stands for the type that the settings describe."""
 
 
 @dataclass(frozen=True)
@@ -137,25 +164,31 @@ class Job:
     """Everything a plan is made for, apart from the settings."""
 
     fields: tuple[Field, ...]
+    """The fields to spray. A plan needs at least one."""
     zones: tuple[Zone, ...] = ()
+    """The keep-out zones and the no-spray zones."""
     base: Point = (0.0, 0.0)
+    """The place of the base, in metres east and north of the origin."""
     origin: Origin | None = None
-    """None for a job in local metres that is tied to no place on Earth."""
+    """The latitude and longitude of (0, 0); None if the job is tied to no place on Earth."""
     drones: tuple[Drone, ...] = ()
-    """If empty, the planner places `fleet.size` drones, named drone_1, drone_2 and so on,
-    and the day may start at any parking place. Otherwise it starts where these stand."""
+    """The drones, each on its pad. The day starts where they stand.
+
+    If there are none, the planner places `fleet.size` drones, named drone_1, drone_2 and so on, and
+    the day may start at any parking place.
+    """
     reserved: tuple[Sortie, ...] = ()
     """Sorties already under way, from which new ones keep their distance."""
     warnings: tuple[str, ...] = ()
     """What was repaired or assumed while the job was read."""
     prescription: Prescription = _NO_PRESCRIPTION
-    """Its doses replace those of the fields."""
+    """A map of doses, which replace the fields' own doses wherever it has a patch."""
     parking: tuple[Parking, ...] = ()
     """Where the truck may stop, besides the base."""
     parked_at: Parking | None = None
     """The point at which the job's drones stand, if that is not the base."""
     batteries: tuple[Battery, ...] = ()
-    """If empty, there are `batteries.count` full ones, numbered from 1."""
+    """The batteries. If none are given, there are `batteries.count` full ones, numbered from 1."""
     terrain: Terrain = LEVEL
     """The altitude of the ground, which is level unless it is given."""
 
@@ -166,17 +199,20 @@ class Job:
 
     @property
     def start(self) -> Parking:
-        """Where the truck stands."""
+        """Where the truck stands when the job is planned: at `parked_at`, or else at the base."""
         return self.parked_at or Parking(BASE, shapely.Point(self.base))
 
     @property
     def start_place(self) -> Point:
+        """The x and y of `start`."""
         return (self.parked_at.shape.x, self.parked_at.shape.y) if self.parked_at else self.base
 
     @property
     def keep_out_zones(self) -> tuple[Zone, ...]:
+        """The zones that may not be flown over."""
         return tuple(zone for zone in self.zones if not zone.no_spray)
 
     @property
     def no_spray_zones(self) -> tuple[Zone, ...]:
+        """The zones that may be flown over, but not sprayed."""
         return tuple(zone for zone in self.zones if zone.no_spray)

@@ -1,4 +1,4 @@
-"""The jobs that are refused before any work is spent on them."""
+"""The checks that refuse a malformed or oversized job before any work is spent on it."""
 
 from __future__ import annotations
 
@@ -62,7 +62,7 @@ def check_job(job: Job, settings: Settings) -> None:
 
 
 def only_aircraft(job: Job, settings: Settings) -> Aircraft | None:
-    """The type of all the job's drones; None if it has none."""
+    """The type of aircraft that all the job's drones share; None if the job has no drones."""
     types = {drone.aircraft or Aircraft(settings.drone, settings.energy) for drone in job.drones}
     if len(types) > 1:
         raise InputError(

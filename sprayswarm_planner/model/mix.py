@@ -1,7 +1,8 @@
 """How much product and water make a mix.
 
-A tank holds one strength, and what is left in it flies again, so the whole job has one: that which
-gives `product.rate` at the default dose. Ground with another dose gets product in proportion.
+A tank holds one strength of mix, and what is left in it flies again, so the whole job has one
+strength. It is the one that gives `product.rate` at the default dose. Ground with another dose gets
+product in proportion.
 """
 
 from __future__ import annotations
@@ -17,12 +18,13 @@ from sprayswarm_planner.model.settings import DOSE, Settings
 from sprayswarm_planner.model.units import Measure, Rate, Units, span
 
 _SAME_DOSE = 0.005
+"""Doses that differ by less than this share count as equal."""
 _WATER_KG_PER_L = 1.0
 
 
 @dataclass(frozen=True)
 class Mix:
-    """The recipe, and its amounts as they are shown."""
+    """The recipe of the mix, and its amounts in the units that are shown."""
 
     settings: Settings
     rate: Rate
@@ -30,7 +32,10 @@ class Mix:
 
     @staticmethod
     def of(settings: Settings, shown: Units) -> Mix | None:
-        """None without a `product.rate`. Raises InputError if the dose cannot hold that much."""
+        """The mix for these settings; None if `product.rate` is not set.
+
+        Raises InputError if the dose of mixed liquid cannot hold that much product.
+        """
         if (rate := settings.product.parsed_rate) is None:
             return None
         mix = Mix(settings, rate, shown)
@@ -51,24 +56,28 @@ class Mix:
         return mix_kg * self.rate.per_ha / self.settings.spray.rate_kg_per_ha
 
     def water_l(self, mix_kg: float) -> float:
-        """The rest of the volume. A dry product's volume is not known, so the rest of the mass."""
+        """The water in this much of the mix.
+
+        It is the volume that a liquid product leaves. A dry product's volume is not known, so there
+        it is the mass that the product leaves.
+        """
         if self.rate.unit.is_volume:
             return mix_kg / self.settings.spray.density_kg_per_l - self.product(mix_kg)
         return (mix_kg - self.product(mix_kg)) / _WATER_KG_PER_L
 
     @property
     def measures(self) -> tuple[Measure, Measure]:
-        """Of the product and of the water, to suit one tank."""
+        """The units to show the product and the water in, chosen to suit one tank."""
         return self._measure(self.settings.drone.tank_kg), self.shown.volume
 
     def figures(self, mix_kg: float) -> tuple[str, str]:
-        """The product and the water in those measures, with the same decimals for every load."""
+        """The amounts of product and water in `measures`, with the same decimals in every load."""
         measure, tank_kg = self.measures[0], self.settings.drone.tank_kg
         decimals = max(3 - math.floor(math.log10(measure.of(self.product(tank_kg)))), 0)
         return f"{measure.of(self.product(mix_kg)):.{decimals}f}", f"{self._water(mix_kg):.2f}"
 
     def recipe(self, mix_kg: float) -> str:
-        """Such as `2.4 L of Prosaro and 37.6 L of water`."""
+        """The amounts in words, such as `2.4 L of Prosaro and 37.6 L of water`."""
         measure = self._measure(mix_kg)
         amount = float(f"{measure.of(self.product(mix_kg)):.4g}")
         return (
@@ -77,7 +86,7 @@ class Mix:
         )
 
     def caution(self, plan: Plan) -> str:
-        """What the ground gets where it has not the default dose; empty if all of it has."""
+        """A warning of the product's rate where the dose is not the default, or else ""."""
         paths = [sortie.trajectory for sortie in plan.sorties]
         doses = np.concatenate([[], *(path.rate_kg_per_ha[path.swath_m > 0] for path in paths)])
         default = self.settings.spray.rate_kg_per_ha
@@ -103,7 +112,10 @@ class Mix:
 
 
 def mix_or_why_not(plan: Plan, shown: Units) -> tuple[Mix | None, tuple[str, ...]]:
-    """With what the crew must be told of it. A plan is shown even if its mix cannot be made."""
+    """A plan's mix, if it has one, and the warnings about it for the crew.
+
+    A mix that cannot be made gives a warning and not an error, so that the plan can still be shown.
+    """
     try:
         mix = Mix.of(plan.settings, shown)
     except InputError as error:

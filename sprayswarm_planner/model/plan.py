@@ -25,20 +25,26 @@ class Alternative:
     """One way to fly the job, and how it stands among the others."""
 
     sorties: tuple[Sortie, ...]
-    """In order of take-off."""
+    """The sorties, in order of take-off."""
     costs: Costs
+    """The distance, energy and makespan of these sorties."""
     acceptability: float = 1.0
+    """SMAA's holistic acceptability: the sum of each rank's acceptability divided by that rank."""
     rank_acceptability: tuple[float, ...] = (1.0,)
+    """For each rank, from the first, the share of weights and winds that give it that rank."""
     central_weights: tuple[float, ...] = ()
-    """One per `decision.criteria`; empty if no weights rank it first."""
+    """The mean of the weights that rank it first, with one entry per `decision.criteria`.
+
+    It is empty if no weights rank it first.
+    """
     confidence: float = 1.0
     """The share of the wind range in which its central weights rank it first."""
     worst_loss_percent: float = 0.0
     """The most it loses against the best alternative, under any allowed weights."""
     stops: tuple[Stop, ...] = ()
-    """In the order of the day. Empty stands for one, where the job's drones are."""
+    """The truck's stops, in order. Empty stands for one stop, where the job's drones are."""
     charges: tuple[Charge, ...] = ()
-    """In the order in which they start."""
+    """The batteries' times on the chargers, in the order in which they start."""
 
 
 @dataclass(frozen=True)
@@ -52,7 +58,7 @@ class Unserved:
 
 @dataclass(frozen=True)
 class Coverage:
-    """The ground to be served, and how far the spray departs from it."""
+    """The area that is to be sprayed, and the areas that are missed, spilled on and dosed twice."""
 
     area_m2: float = 0.0
     missed_m2: float = 0.0
@@ -62,13 +68,13 @@ class Coverage:
 
 @dataclass(frozen=True)
 class Progress:
-    """Where a search stands."""
+    """The state of a running search."""
 
     elapsed_s: float
     share_done: float
     generation: int
     best: Costs
-    """The least of each cost so far, as the search estimates it; not one plan's."""
+    """The least estimate of each cost so far. The three may belong to different plans."""
 
 
 @dataclass(frozen=True)
@@ -86,35 +92,50 @@ class Plan:
     """A verified way to fly a job, with the alternatives it was chosen from."""
 
     job: Job
-    """As planned: its drones have their pads, and its batteries are listed."""
+    """The job as it was planned: its drones have their pads, and its batteries are listed."""
     settings: Settings
+    """The settings that the plan was made with."""
     alternatives: tuple[Alternative, ...]
+    """The ways to fly the job that were found, with the recommended one first."""
     chosen: int = 0
+    """The index in `alternatives` of the one to fly. Use `pick` to choose another."""
     unserved: tuple[Unserved, ...] = ()
+    """The fields, or parts of fields, that are not sprayed, each with the reason."""
     coverage: Coverage = Coverage()
-    """Of the chosen alternative."""
+    """How closely the spray of the chosen alternative fits the fields."""
     warnings: tuple[str, ...] = ()
-    """The job's, and those of planning."""
+    """The warnings from reading the job, followed by those from planning it."""
     convergence: tuple[Progress, ...] = ()
+    """The search's progress over time."""
     flown: Simulation | None = None
-    """If given, the sorties are no plan, but what the drones did in this run."""
+    """The simulated run, if the sorties record what drones did in one; None for a real plan."""
 
     @property
     def sorties(self) -> tuple[Sortie, ...]:
+        """The sorties of the chosen alternative, in order of take-off."""
         return self.alternatives[self.chosen].sorties
 
     @property
     def stops(self) -> tuple[Stop, ...]:
+        """The truck's stops in the chosen alternative. There is at least one."""
         return self.stops_of(self.alternatives[self.chosen])
 
     def stops_of(self, alternative: Alternative) -> tuple[Stop, ...]:
-        """At least one."""
+        """List the truck's stops in any alternative.
+
+        Args:
+            alternative: One of this plan's alternatives.
+
+        Returns:
+            Its stops, in order. If it lists none, there is one, where the job's drones stand.
+        """
         job, pads = self.job, {drone.name: drone.pad for drone in self.job.drones}
         only = Stop(job.start.name, job.start_place, pads, leave_s=alternative.costs.makespan_s)
         return alternative.stops or (only,)
 
     @property
     def charges(self) -> tuple[Charge, ...]:
+        """The batteries' times on the chargers in the chosen alternative."""
         return self.alternatives[self.chosen].charges
 
     @property
@@ -127,7 +148,10 @@ class Plan:
 
     @property
     def take_off_charges(self) -> list[float]:
-        """For each sortie, the share of a battery that it leaves with, in the worst wind."""
+        """For each sortie, the share of a full charge that it takes off with.
+
+        This assumes that every earlier sortie met the worst wind of the range.
+        """
         drones = {drone.name: drone for drone in self.job.drones}
         firsts = {drone.name: drone.charge_share for drone in self.job.drones}
         usable = 1 - self.settings.safety.battery_reserve
@@ -150,4 +174,5 @@ class Plan:
 
     @property
     def totals(self) -> Costs:
+        """The distance, energy and makespan of the chosen alternative."""
         return self.alternatives[self.chosen].costs

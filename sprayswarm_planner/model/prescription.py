@@ -1,4 +1,4 @@
-"""A map of doses."""
+"""A prescription: a map of the dose that each patch of ground is due."""
 
 from __future__ import annotations
 
@@ -17,15 +17,28 @@ from sprayswarm_planner.model.shapes import closed, sound
 from sprayswarm_planner.model.trajectory import Flags, Floats
 
 MAX_RATE_KG_PER_HA = 10_000.0
-_OFTEN = 16
+_PREPARE_ABOVE_TESTS = 16
+"""A patch that is tested more often than this is prepared first, which makes each test faster."""
 _SLIVER_M = 0.01
+"""Gaps and overlaps narrower than this are taken for rounding."""
 
 
 class Prescription:
-    """Patches of ground, each with the dose that it is due. 0 means no spray.
+    """Patches of ground, each with the dose that it is due.
 
-    A patch is a valid polygon or multipolygon. Where two overlap, the later one counts. They
-    change the doses of the fields beneath them, and make no field or obstacle.
+    Where two patches overlap, the later one counts. Patches change the doses of the fields beneath
+    them, and never make a field or an obstacle. `len` gives the number of patches.
+
+    Args:
+        shapes: The patches, each a valid shapely polygon or multipolygon in local metres.
+        rates_kg_per_ha: The dose of each patch, from 0 to 10,000. 0 means no spray.
+
+    Attributes:
+        shapes: The patches, as a read-only array.
+        rates_kg_per_ha: Their doses, as a read-only array.
+
+    Raises:
+        InputError: The numbers of shapes and rates differ, or a rate is out of range.
     """
 
     def __init__(
@@ -60,27 +73,42 @@ class Prescription:
 
     @cached_property
     def digest(self) -> bytes:
-        """Equal for maps that have the same corners and rates."""
+        """A hash that is equal for maps that have the same corners and rates."""
         counts = shapely.get_num_coordinates(self.shapes)
         arrays = (counts, shapely.get_coordinates(self.shapes), self.rates_kg_per_ha)
         return hashlib.blake2b(b"".join(array.tobytes() for array in arrays)).digest()
 
     @cached_property
     def index(self) -> shapely.STRtree:
+        """A spatial index of the patches."""
         return shapely.STRtree(self.shapes)
 
     def rates_at(self, xy: Floats) -> Floats:
-        """The dose at each row of x and y; NaN where the map says nothing."""
+        """Look up the doses at some places.
+
+        Args:
+            xy: An array with a row of x and y for each place.
+
+        Returns:
+            The dose at each place in kg/ha, or NaN where there is no patch.
+        """
         owners = np.full(len(xy), -1)
         point, patch = self.index.query(shapely.points(xy))
-        # A patch that is asked about often repays an index of its own edges.
-        shapely.prepare(self.shapes[np.bincount(patch, minlength=len(self)) > _OFTEN])
+        # Preparing a patch indexes its edges, which pays if it is tested often.
+        shapely.prepare(self.shapes[np.bincount(patch, minlength=len(self)) > _PREPARE_ABOVE_TESTS])
         inside = shapely.intersects_xy(self.shapes[patch], *xy[point].T)
         np.maximum.at(owners, point[inside], patch[inside])
         return np.append(self.rates_kg_per_ha, np.nan).take(owners)
 
     def reaches(self, shape: BaseGeometry) -> bool:
-        """Whether any patch lies on a shape, by more than a sliver."""
+        """Test whether the map covers any of a shape.
+
+        Args:
+            shape: A polygon or multipolygon in local metres.
+
+        Returns:
+            True if a patch reaches more than a centimetre into the shape.
+        """
         if not len(self) or not self.index.query(shape).size:
             return False
         inner = shape.buffer(-_SLIVER_M, quad_segs=1)
@@ -91,7 +119,7 @@ class Prescription:
 
     @cached_property
     def extent(self) -> BaseGeometry:
-        """The ground of which the map says anything."""
+        """The ground that the patches cover."""
         return _united(self.shapes)
 
     @cached_property
@@ -100,17 +128,24 @@ class Prescription:
         return self._ground(self.rates_kg_per_ha == 0)
 
     def too_low(self, least_kg_per_ha: float) -> BaseGeometry:
-        """The ground that is due some spray, but less than this."""
+        """Find the ground whose dose is too low, as for a pump to meter.
+
+        Args:
+            least_kg_per_ha: The lowest dose that is high enough.
+
+        Returns:
+            The ground that is due some spray, but less than that dose.
+        """
         return self._ground((self.rates_kg_per_ha > 0) & (self.rates_kg_per_ha < least_kg_per_ha))
 
     def _ground(self, chosen: Flags) -> BaseGeometry:
-        """The chosen patches, less the others that come later and lie on them."""
+        """The union of the chosen patches, less the later patches of other kinds on top."""
         numbers = np.flatnonzero(chosen)
         shapes = self.shapes[numbers]
         own, other = self.index.query(shapes)
         is_above = ~chosen[other] & (other > numbers[own])
         own, other = own[is_above], other[is_above]
-        shapely.prepare(shapes[np.bincount(own, minlength=len(shapes)) > _OFTEN])
+        shapely.prepare(shapes[np.bincount(own, minlength=len(shapes)) > _PREPARE_ABOVE_TESTS])
         meets = shapely.intersects(shapes[own], self.shapes[other])
         own, other = own[meets], other[meets]
         overlaps = ~shapely.touches(shapes[own], self.shapes[other])
@@ -121,7 +156,10 @@ class Prescription:
 
 
 def _united(shapes: np.ndarray) -> BaseGeometry:
-    """Cells that share their corners unite many times faster, so that is tried first."""
+    """The union of the shapes.
+
+    Cells that share their corners unite many times faster as a coverage, so that is tried first.
+    """
     parts = shapely.get_parts(shapes.copy())  # shapely 2.0 refuses a read-only array.
     parts = parts[shapely.area(parts) > 0]
     if not len(parts):

@@ -19,7 +19,7 @@ _TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "o
 
 @dataclass(frozen=True)
 class Spec:
-    """A setting's default, which also fixes its type, its meaning and its allowed values."""
+    """A setting's default, description and allowed values. The default also fixes its type."""
 
     default: Value
     description: str
@@ -77,7 +77,7 @@ class Spec:
 
 
 class DoseSpec(Spec):
-    """A number of kg/ha, or text with a unit. That stays text until the density is known."""
+    """A dose: a number of kg/ha, or text with a unit, which is kept until the density is known."""
 
     def coerce(self, name: str, value: object) -> Value:
         if has_unit(value):
@@ -90,7 +90,7 @@ class DoseSpec(Spec):
 
 
 class LabelSpec(Spec):
-    """Text that people read, which may be all digits."""
+    """Text for people to read. A whole number is accepted too, since a label may be all digits."""
 
     def coerce(self, name: str, value: object) -> Value:
         is_digits = type(value) is int and 0 <= value < 2**63
@@ -98,7 +98,7 @@ class LabelSpec(Spec):
 
 
 class ProductRateSpec(LabelSpec):
-    """Text that is empty, or an amount per area."""
+    """A product's rate: an amount per area such as `1.5 L/ha`, or empty text."""
 
     def coerce(self, name: str, value: object) -> Value:
         text = str(super().coerce(name, str(value) if isinstance(value, float) else value))

@@ -1,4 +1,7 @@
-"""Every setting, once. ROS parameters, settings files, `--set` and the docs follow from here."""
+"""The one declaration of every setting.
+
+ROS parameters, settings files, `--set` and the docs all follow from it.
+"""
 
 from __future__ import annotations
 
@@ -26,7 +29,7 @@ MAX_BUFFER_M = 2000
 DOSE = "spray.rate_kg_per_ha"
 DENSITY = "spray.density_kg_per_l"
 LABELS = ("product.", "record.")
-"""These are for work sheets and records, and change no plan."""
+"""The prefixes of the settings that only label work sheets and records, and change no plan."""
 
 
 @dataclass(frozen=True)
@@ -113,7 +116,11 @@ class SpraySettings:
     max_slope_deg: float = setting(45.0, "No pass is flown over steeper terrain.", 1, 80)
     density_kg_per_l: float = setting(1.0, "Of the mixed liquid, for doses by volume.", 0.5, 2.5)
     given: Rate | None = dataclasses.field(default=None, compare=False, repr=False)
-    """No setting: the dose as it was given, so that one by volume follows a later density."""
+    """The dose as it was given, with its unit.
+
+    It is not a setting. It is kept so that a dose by volume can be converted again if the density
+    changes.
+    """
 
     @property
     def dose(self) -> float | str:
@@ -167,6 +174,7 @@ class WindSettings:
 
     @property
     def most_mps(self) -> float:
+        """The strongest wind of the range."""
         return max(self.speed_mps, self.max_speed_mps)
 
 
@@ -196,23 +204,45 @@ class Aircraft:
 
 @dataclass(frozen=True)
 class Settings:
-    """All settings, checked. Change them by name: `Settings().updated({"fleet.size": 4})`."""
+    """All settings, in groups. docs/settings.md describes each one.
+
+    A `Settings` is immutable and is checked when it is made. Change values by their dotted names:
+    `Settings().updated({"fleet.size": 4})`.
+
+    Raises:
+        InputError: A value is out of its range, or contradicts another.
+    """
 
     fleet: FleetSettings = FleetSettings()
+    """The number of drones, and how often they may fly."""
     base: BaseSettings = BaseSettings()
+    """The place of the base, and the radius within which its pads lie."""
     drone: DroneSettings = DroneSettings()
+    """The aircraft's tank, battery, nozzles, speeds and dynamics."""
     energy: EnergySettings = EnergySettings()
+    """How fast the aircraft drains its battery."""
     spray: SpraySettings = SpraySettings()
+    """The default dose, the height of the passes, and how edges are treated."""
     transit: TransitSettings = TransitSettings()
+    """The heights at which drones cross the farm."""
     safety: SafetySettings = SafetySettings()
+    """The battery reserve, and the distances to keep from hazards and from other drones."""
     wind: WindSettings = WindSettings()
+    """The wind, or the range of winds, to plan for."""
     decision: DecisionSettings = DecisionSettings()
+    """The costs that count, and what is known of their weights."""
     search: SearchSettings = SearchSettings()
+    """The search's method, duration, seed and threads."""
     truck: TruckSettings = TruckSettings()
+    """How long the truck takes to move between stops."""
     crew: CrewSettings = CrewSettings()
+    """How many drones can be refilled at once."""
     batteries: BatterySettings = BatterySettings()
+    """The numbers of batteries and chargers, and the time that a charge takes."""
     product: ProductSettings = ProductSettings()
+    """The product in the mix, for work sheets and records."""
     record: RecordSettings = RecordSettings()
+    """The crop and the operator, for the spray record."""
 
     def __post_init__(self) -> None:
         values = self.flat()
@@ -247,17 +277,31 @@ class Settings:
             )
 
     def flat(self) -> dict[str, Value]:
-        """Every value by its dotted name."""
+        """List every setting.
+
+        Returns:
+            Each setting's value by its dotted name, such as `fleet.size`.
+        """
         return dict(zip(SPECS, _EVERY_VALUE(self), strict=True))
 
     def updated(self, values: Mapping[str, object]) -> Settings:
-        """A copy with the values of these dotted names changed.
+        """Make a copy with some settings changed.
 
-        To set `transit.height_m` to 0 is to ask for a model that never leaves the ground, such as
-        the paper's. Its aircraft is the ideal one, unless an acceleration is set with it.
+        Setting `transit.height_m` to 0 asks for a model that never leaves the ground, such as the
+        paper's. Its aircraft is the ideal one, unless an acceleration is set in the same call.
 
-        The dose may be text with a unit, such as `20 L/ha`. One by volume is converted by the
+        The dose may be text with a unit, such as `20 L/ha`. A dose by volume is converted by the
         density, whether that is set before it, with it or in a later copy.
+
+        Args:
+            values: The new values by their dotted names. Text is parsed into the setting's type.
+
+        Returns:
+            The changed copy.
+
+        Raises:
+            InputError: A name is unknown, or a value is malformed, out of its range or contradicts
+                another.
         """
         changes: dict[str, dict[str, object]] = {}
         for name, value in values.items():
@@ -273,14 +317,21 @@ class Settings:
         return dataclasses.replace(self, **groups)
 
     def flying(self, aircraft: Aircraft | None) -> Settings:
-        """These settings for another type of drone; None is the one that they describe."""
+        """Adapt the settings to another type of drone.
+
+        Args:
+            aircraft: The type of drone. None stands for the type that these settings describe.
+
+        Returns:
+            Settings whose `drone` and `energy` groups are those of the aircraft.
+        """
         if aircraft is None or aircraft == Aircraft(self.drone, self.energy):
             return self
         return dataclasses.replace(self, drone=aircraft.drone, energy=aircraft.energy)
 
     @property
     def assumptions(self) -> list[str]:
-        """A line for each rate that does not say whose gallons it is in."""
+        """A warning for each rate that is in gallons, or parts of one, taken as US measure."""
         rates = {DOSE: self.spray.given, "product.rate": self.product.parsed_rate}
         return [
             rate.unit.assumption(f"Setting {name}")
@@ -290,16 +341,20 @@ class Settings:
 
     @property
     def usable_mah(self) -> float:
-        """What one sortie may draw."""
+        """The charge that one sortie may draw: a full battery less the reserve."""
         return self.drone.battery_mah * (1 - self.safety.battery_reserve)
 
     @property
     def min_swath_m(self) -> float:
+        """The narrowest pass: `drone.min_swath_m`, capped at `drone.swath_m`."""
         return min(self.drone.min_swath_m, self.drone.swath_m)
 
     @property
     def max_waypoints(self) -> int | None:
-        """The most corners in a sortie whose export still fits. Its ramps are not exported."""
+        """The most corners that a sortie may have if its export is to fit the autopilot.
+
+        None means no limit. Waypoints on ramps do not count, since they are not exported.
+        """
         items = self.drone.max_mission_items
         return (items - _FIXED_ITEMS) // _ITEMS_PER_CORNER if items else None
 
@@ -307,6 +362,7 @@ class Settings:
 # An exported corner may bring a change of speed and a pump command with it.
 _ITEMS_PER_CORNER = 3
 _FIXED_ITEMS = 2
+"""The mission items that an export needs besides those of its corners."""
 _FEWEST_ITEMS = 30
 _LEAST_ACCELERATION_MPS2 = 0.5
 
@@ -336,6 +392,7 @@ def _dosed(spray: SpraySettings, changes: Mapping[str, object]) -> dict[str, obj
 
 
 def _nearest(name: str) -> str:
+    """The name of the setting that was most likely meant by an unknown name."""
     key = name.lower().rsplit(".", 1)[-1]
     # A rate is more often the liquid's than the product's, and the two must not be mixed up.
     if key.startswith(("rate", "dose")) and not name.lower().startswith("product"):

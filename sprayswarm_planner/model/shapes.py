@@ -13,23 +13,26 @@ from shapely.geometry.base import BaseGeometry
 from sprayswarm_planner.model.trajectory import Floats
 
 SEAM_M = 0.3
-"""Fields that are no farther apart than this touch."""
-_DENSE = 1000
+"""Fields that are no farther apart than this count as touching."""
+_DENSE_VERTICES = 1000
+"""An outline is dense if it has more vertices than this, and more than one a metre."""
 _STAGES_M = (0.1, 0.4)
+"""The small buffers that smooth a dense outline before the rest of its offset."""
 
 
 class Region:
-    """Ground in many parts, of which a look-up handles only the near ones."""
+    """Ground in many parts, indexed so that a look-up handles only the parts that are near."""
 
     def __init__(self, shape: BaseGeometry) -> None:
         self._tree = shapely.STRtree(polygons_of(shape))
 
     def near(self, shape: BaseGeometry, reach_m: float = 0.0) -> BaseGeometry:
+        """The parts that lie within `reach_m` of a shape."""
         found = self._tree.query(shape, predicate="dwithin", distance=reach_m)
         return shapely.MultiPolygon(list(self._tree.geometries[np.sort(found)]))
 
     def outside(self, shape: BaseGeometry) -> BaseGeometry:
-        """The shape less this ground: the very same shape, if the two do not meet."""
+        """The shape less this ground. If the two do not meet, it returns the same object."""
         if not len(self._tree) or (near := self.near(shape)).is_empty:
             return shape
         return shapely.MultiPolygon(polygons_of(shape - near))
@@ -65,9 +68,14 @@ def corners_kept(points: Floats, tolerance_m: float) -> list[int]:
 
 
 def offset(shapes: Iterable[BaseGeometry], metres: float, **style: object) -> np.ndarray:
-    """`shapely.buffer`, within 3 cm. It is many times faster for a densely logged outline."""
+    """Buffer the shapes as `shapely.buffer` does, to within 3 cm.
+
+    This is many times faster for a densely logged outline.
+    """
     given = np.fromiter(shapes, dtype=np.object_)
-    is_dense = shapely.get_num_coordinates(given) > np.maximum(shapely.length(given), _DENSE)
+    is_dense = shapely.get_num_coordinates(given) > np.maximum(
+        shapely.length(given), _DENSE_VERTICES
+    )
     given[~is_dense] = shapely.buffer(given[~is_dense], metres, **style)
     for index in np.flatnonzero(is_dense):
         given[index] = _in_stages(given[index], metres, **style)
@@ -78,7 +86,7 @@ def offset(shapes: Iterable[BaseGeometry], metres: float, **style: object) -> np
 
 @lru_cache(maxsize=8)
 def _in_stages(shape: BaseGeometry, metres: float, **style: object) -> BaseGeometry:
-    """Each stage smooths the wobbles that would tangle the next."""
+    """Buffer a shape in steps, each of which smooths the wobbles that would slow the next."""
     for stage_m in _STAGES_M:
         if abs(metres) > 2 * stage_m:
             step_m = math.copysign(stage_m, metres)
@@ -87,7 +95,10 @@ def _in_stages(shape: BaseGeometry, metres: float, **style: object) -> BaseGeome
 
 
 def sound(area: BaseGeometry) -> BaseGeometry:
-    """A mitred buffer or a simplification can cross itself, and would then fail an overlay."""
+    """The area, repaired if it is not valid.
+
+    A mitred buffer or a simplification can cross itself, and would then fail an overlay.
+    """
     return area if area.is_valid else shapely.union_all(polygons_of(shapely.make_valid(area)))
 
 
@@ -99,12 +110,15 @@ def grown_square(shape: BaseGeometry, metres: float) -> BaseGeometry:
 
 
 def closed(shape: BaseGeometry, gap_m: float) -> BaseGeometry:
-    """With every gap filled that is narrower than this."""
+    """The morphological closing of a shape: every gap narrower than `gap_m` is filled."""
     return grown_square(grown_square(shape, gap_m / 2), -gap_m / 2)
 
 
 def linked(count: int, pairs: Iterable[tuple[int, int]]) -> list[list[int]]:
-    """The numbers below `count`, in the groups that the pairs join. All are in rising order."""
+    """The connected components of the numbers below `count`, where each pair is a link.
+
+    The groups, and the numbers in each, are in rising order.
+    """
     leaders = list(range(count))
 
     def leader(member: int) -> int:

@@ -10,23 +10,28 @@ from sprayswarm_planner.model.trajectory import KIND, Floats, Trajectory, Waypoi
 
 @dataclass(frozen=True)
 class Sortie:
-    """Its time runs from the start of the mission, with the motors idling, to touchdown."""
+    """One flight of one drone, from the idling of its motors to touchdown.
+
+    Its waypoints' times count from the start of the mission.
+    """
 
     drone: str
     payload_kg: float
     waypoints: tuple[Waypoint, ...]
     stop: int = 0
-    """Where it starts and ends: an index into its alternative's stops."""
+    """The stop at which it starts and ends, as an index into its alternative's stops."""
     battery: int | None = None
-    """The number of the one to fit; None where there is always a fresh one."""
+    """The number of the battery to fit; None if there is always a fresh one."""
     service_s: float | None = None
     """When its refill begins; None if it is made ready while the truck sets up."""
 
     @classmethod
     def along(cls, drone: str, payload_kg: float, trajectory: Trajectory) -> Sortie:
+        """Make a sortie that flies a trajectory."""
         return cls(drone, payload_kg, ()).rerouted(trajectory)
 
     def rerouted(self, trajectory: Trajectory) -> Sortie:
+        """A copy of the sortie that flies another trajectory."""
         sortie = replace(self, waypoints=trajectory.waypoints)
         sortie.__dict__["trajectory"] = trajectory
         return sortie
@@ -37,7 +42,7 @@ class Sortie:
 
     @property
     def track(self) -> Floats:
-        """The first six members of each waypoint, a row each."""
+        """A row for each waypoint: its x, y, height, time, swath and rate."""
         return self.trajectory.table[:, :KIND]
 
     @property

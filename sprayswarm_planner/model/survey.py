@@ -11,10 +11,11 @@ from sprayswarm_planner.model.settings import Settings
 Bounds = tuple[float, float, float, float]
 
 _MARGIN_M = 150.0
-"""Room for the ways round a zone that appears in flight."""
+"""The margin that leaves room for detours round a zone that appears in flight."""
 _FARTHEST_M = 2000.0
-"""Parking, and the ways round a zone, count up to so far beyond the fields and the truck."""
+"""Parking and zones count only up to this distance beyond the fields and the truck."""
 _ROUNDS = 3
+"""How many times the box is grown to take in the zones that it meets."""
 
 
 def ground_needed(job: Job, settings: Settings) -> Bounds:

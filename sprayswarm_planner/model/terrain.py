@@ -20,15 +20,31 @@ LOWEST_M, HIGHEST_M = -500.0, 9000.0
 CM_PER_M = 100
 
 _FITTED_POINTS = 9
+"""A placement is fitted to a square lattice with this many points on a side."""
 _CORRECTIONS = 8
+"""The number of iterations with which `places_of` inverts a placement."""
 
 
 class Terrain:
-    """A grid of altitudes, to the centimetre. NaN marks a cell of which nothing is known.
+    """A grid of the ground's altitudes.
 
-    The ground is bilinear between the centres of the known cells. The grid stays as its model
-    has it, since resampling would round off a step: `placement` says where a place lies on it.
-    Its two columns give the column and the row, as sums over 1, x, y, x², xy and y².
+    The ground is bilinear between the centres of the known cells. The grid keeps the rows and
+    columns of its elevation model, since resampling would round off a step. For a grid that is
+    aligned with the local frame, `Terrain.grid` is the simpler way to make one.
+
+    Args:
+        altitudes_m: The rows of altitudes, from -500 to 9,000 m. NaN marks a cell with no data.
+        placement: Six rows of two numbers that map a place to the grid. They are the factors of 1,
+            x, y, x², xy and y². The first column sums to the grid's column, and the second to its
+            row.
+
+    Attributes:
+        altitudes_m: The altitudes, rounded to the centimetre, as a read-only array.
+        placement: The placement, as a read-only array.
+
+    Raises:
+        InputError: An array has the wrong shape, there are too many cells, an altitude is out of
+            range, or the placement is not finite.
     """
 
     def __init__(self, altitudes_m: ArrayLike, placement: ArrayLike) -> None:
@@ -53,7 +69,20 @@ class Terrain:
     def grid(
         cls, altitudes_m: ArrayLike, north_west: tuple[float, float], cell_m: float
     ) -> Terrain:
-        """Square cells, in rows from north to south. `north_west` is the grid's outer corner."""
+        """Make a terrain of square cells that are aligned with the local frame.
+
+        Args:
+            altitudes_m: The altitudes, in rows from north to south and columns from west to east.
+                NaN marks a cell with no data.
+            north_west: The x and y of the grid's outer north-west corner.
+            cell_m: The width of a cell.
+
+        Returns:
+            The terrain.
+
+        Raises:
+            InputError: The width is not positive and finite, or the altitudes are malformed.
+        """
         if not 0 < cell_m < math.inf:
             raise InputError(f"The terrain's cells are {cell_m:g} m wide. Give a positive width.")
         west_m, north_m = north_west
@@ -87,7 +116,7 @@ class Terrain:
 
     @cached_property
     def steepest(self) -> float:
-        """No slope is greater, as a rise over a run."""
+        """An upper bound on the ground's slope, as rise over run."""
         cells = self.altitudes_m
         rises_m = (np.abs(np.diff(cells, axis=axis)) for axis in (1, 0))
         most_m = [np.fmax.reduce(rise_m, axis=None, initial=0) for rise_m in rises_m]
@@ -95,7 +124,7 @@ class Terrain:
 
     @cached_property
     def extent(self) -> shapely.Polygon:
-        """The outline of the grid. Level ground has none."""
+        """The outline of the grid, in local metres. It is empty for level ground."""
         if not self:
             return shapely.Polygon()
         rows, columns = self.altitudes_m.shape
@@ -103,7 +132,14 @@ class Terrain:
         return shapely.transform(outline.segmentize(max(rows, columns) / 8), self.places_of)
 
     def altitudes_at(self, xy: ArrayLike) -> Floats:
-        """At each row of x and y; NaN where the nearest cell is unknown, or off the grid."""
+        """Interpolate the ground's altitude at some places.
+
+        Args:
+            xy: A row of x and y for each place.
+
+        Returns:
+            The altitude of each in metres; NaN off the grid, or if the nearest cell has no data.
+        """
         rows, columns = self.altitudes_m.shape
         column, row = self.cells_of(xy).T
         is_on = (np.abs(column - (columns - 1) / 2) <= columns / 2) & (
@@ -126,18 +162,39 @@ class Terrain:
         return np.where(is_on, (weights * near).sum(axis=0), np.nan)
 
     def cells_of(self, xy: ArrayLike) -> Floats:
-        """A row of column and row for each place. Whole numbers are the cells' centres."""
+        """Convert places to positions on the grid.
+
+        Args:
+            xy: A row of x and y for each place.
+
+        Returns:
+            The column and the row of each place. Whole numbers are the cells' centres.
+        """
         return _terms(np.asarray(xy, dtype=np.float64).reshape(-1, 2)) @ self.placement
 
     def places_of(self, cells: Floats) -> Floats:
-        """The inverse of `cells_of`."""
+        """Convert positions on the grid to places. This is the inverse of `cells_of`.
+
+        Args:
+            cells: The column and the row of each position, which need not be whole numbers.
+
+        Returns:
+            A row of x and y for each position.
+        """
         inverse, xy = np.linalg.inv(self.placement[1:3]), np.zeros_like(cells, dtype=np.float64)
         for _ in range(_CORRECTIONS):
             xy += (cells - self.cells_of(xy)) @ inverse
         return xy
 
     def moved(self, reprojected: Callable[[Floats], Floats]) -> Terrain:
-        """The same ground in another frame, into which `reprojected` takes rows of x and y."""
+        """Express the same ground in another local frame.
+
+        Args:
+            reprojected: A function that converts rows of x and y from this frame to the other.
+
+        Returns:
+            A terrain with the same altitudes and a new placement.
+        """
         if not self:
             return self
         rows, columns = self.altitudes_m.shape
@@ -158,7 +215,7 @@ def lattice(bounds: tuple[float, float, float, float]) -> Floats:
 
 
 def placement_for(xy: Floats, cells: Floats) -> Floats:
-    """That which best puts these places on these columns and rows."""
+    """The placement that best maps these places to these columns and rows, by least squares."""
     scales = _terms(np.abs(xy).max(axis=0, keepdims=True))
     return np.asarray(np.linalg.lstsq(_terms(xy) / scales, cells, rcond=None)[0] / scales.T)
 
@@ -169,3 +226,4 @@ def _terms(xy: Floats) -> Floats:
 
 
 LEVEL = Terrain([[0.0]], np.zeros((6, 2)))
+"""Level ground at altitude 0."""

@@ -32,57 +32,66 @@ class Kind(IntEnum):
     """What a leg is for."""
 
     UNNAMED = 0
-    """Its source did not say. A trajectory names such a leg when it is made."""
+    """The leg's source did not give its kind. `Trajectory.of` works the kind out."""
     TAKE_OFF = 1
     TRANSIT = 2
-    """To, from or between passes at transit height, with the climb and the descent."""
+    """A leg to, from or between passes at transit height, or the climb or descent for one."""
     PASS = 3
     TURN = 4
-    """From one pass to the next, at the height of the passes."""
+    """A leg from one pass to the next, at the height of the passes."""
     HOLD = 5
     LANDING = 6
 
 
 class Waypoint(NamedTuple):
-    """A place and a mission time. The members from `swath_m` to `top_speed_mps` are those of the
-    leg that leaves it."""
+    """A place and a mission time.
+
+    The members from `swath_m` to `top_speed_mps` describe the leg that leaves the waypoint.
+    """
 
     x_m: float
     y_m: float
     height_m: float
     time_s: float
     swath_m: float = 0.0
-    """0 with the nozzles off."""
+    """The width of the spray; 0 with the nozzles off."""
     rate_kg_per_ha: float = 0.0
     field: str = ""
     kind: Kind = Kind.UNNAMED
     top_speed_mps: float = 0.0
     """The ground speed that an autopilot is given for the leg; 0 if there is none."""
     on_ramp: bool = False
-    """Whether only the pace changes here. Any other waypoint is a corner."""
+    """Whether the path goes straight on here, as where only the speed changes.
+
+    Any other waypoint is a corner.
+    """
     cut_m: float = 0.0
     """How far along each of its legs the rounding of this corner may reach."""
     doubt_s: float = 0.0
     """How far a drone with no clock may be off the timetable on the leg that leaves here."""
     floor_m: float = 0.0
-    """The altitude that its height counts from. That is the terrain, to within a metre, or it
-    lies above the terrain where a leg in transit bridges a hollow. It is 0 on level ground."""
+    """The altitude that the height counts from; 0 on level ground.
+
+    It is the terrain's altitude to within a metre, or higher where a leg in transit bridges a
+    hollow.
+    """
 
     @property
     def altitude_m(self) -> float:
-        """In the datum of the terrain model. On level ground it is the height."""
+        """The altitude in the terrain model's datum. On level ground it equals the height."""
         return self.floor_m + self.height_m
 
     @property
     def place(self) -> tuple[float, float, float]:
-        """x, y and altitude."""
+        """The x, y and altitude."""
         return self.x_m, self.y_m, self.floor_m + self.height_m
 
 
 class Trajectory:
     """Waypoints between which the motion is linear. It is never changed once made.
 
-    Places, heights and times have an entry for each waypoint, and the rest one for each leg.
+    Arrays of places, heights and times have an entry for each waypoint. Arrays that describe legs,
+    such as `swath_m` and `duration_s`, have an entry for each leg, and so one fewer.
     """
 
     def __init__(self, table: Floats, fields: NDArray[np.object_]) -> None:
@@ -143,7 +152,7 @@ class Trajectory:
 
     @property
     def is_corner(self) -> Flags:
-        """For each waypoint. Both ends count as corners."""
+        """Whether each waypoint is a corner. Both ends count as corners."""
         corners: Flags = self.table[:, ON_RAMP] == 0
         corners[[0, -1]] = True
         return corners
@@ -187,26 +196,28 @@ class Trajectory:
 
     @property
     def ground_m(self) -> Floats:
+        """Each leg's length over the ground."""
         return np.asarray(np.hypot(*(self.xy_m[1:] - self.xy_m[:-1]).T), dtype=np.float64)
 
     @property
     def rise_m(self) -> Floats:
-        """The gain in altitude."""
+        """Each leg's gain in altitude."""
         altitude_m = self.altitude_m
         return altitude_m[1:] - altitude_m[:-1]
 
     @property
     def length_m(self) -> Floats:
-        """In three dimensions."""
+        """Each leg's length in three dimensions."""
         return np.hypot(self.ground_m, self.rise_m)
 
     @property
     def progress_m(self) -> Floats:
-        """The length as a drone reports it: along its heights, as if the ground were level."""
+        """Each leg's length as a drone reports it: by its heights, as if the ground were level."""
         return np.hypot(self.ground_m, self.height_m[1:] - self.height_m[:-1])
 
     @property
     def liquid_kg(self) -> Floats:
+        """The liquid that each leg sprays."""
         return self.ground_m * self.swath_m * self.rate_kg_per_ha / M2_PER_HA
 
     def per_second(self, amounts: Floats) -> Floats:
@@ -220,7 +231,7 @@ class Trajectory:
         return Trajectory(self.table[kept], self.fields[kept])
 
     def split(self, time_s: float) -> tuple[Trajectory, Trajectory]:
-        """Up to a time and on from it. Both parts hold the waypoint at which they meet."""
+        """The parts before and after a time. Both hold the waypoint at which they meet."""
         table, fields = self.table, self.fields
         leg = max(int(self.time_s.searchsorted(time_s, side="right")) - 1, 0)
         if leg < len(self) - 1 and time_s > table[leg, TIME]:
@@ -236,25 +247,25 @@ class Trajectory:
         return head, Trajectory(table[leg:], fields[leg:])
 
     def retimed(self, start_s: float, stretch: float = 1.0) -> Trajectory:
-        """The same places from another start, each leg taking `stretch` times as long."""
+        """The same path from another start time, with each leg `stretch` times as long in time."""
         table = self.table.copy()
         table[:, TIME] = start_s + (self.time_s - self.start_s) * stretch
         return Trajectory(table, self.fields)
 
     def part(self, first: int) -> Trajectory:
-        """On from one of its waypoints."""
+        """The rest of the path, from the waypoint with the index `first`."""
         return Trajectory(self.table[first:], self.fields[first:])
 
     def waiting(self, leg: int, seconds: float) -> Trajectory:
-        """With one leg so much longer, and all after it so much later."""
+        """A copy in which one leg lasts `seconds` longer, and all after it are that much later."""
         table = self.table.copy()
         table[leg + 1 :, TIME] += seconds
         return Trajectory(table, self.fields)
 
     def then(self, tail: Trajectory) -> Trajectory:
-        """This one, followed at once by another that begins where it ends.
+        """This path, followed at once by another that begins where it ends.
 
-        Where the leg changes at the joint, that is a corner.
+        The joint becomes a corner if the swath, rate, kind or top speed changes there.
         """
         table = np.concatenate([self.table[:-1], tail.retimed(self.end_s).table])
         joint = len(self) - 1
@@ -263,7 +274,7 @@ class Trajectory:
         return Trajectory(table, np.concatenate([self.fields[:-1], tail.fields]))
 
     def with_holds(self, indices: Sequence[int]) -> Trajectory:
-        """With a hold at each of these waypoints. It lasts no time until the path is timed."""
+        """A copy with a hold at each of these waypoints. A hold takes no time until it is timed."""
         if not indices:
             return self
         rows = np.sort(np.append(np.arange(len(self)), indices))
@@ -281,6 +292,7 @@ class Trajectory:
         return Trajectory(table, np.full(len(self), "", dtype=np.object_))
 
     def rounded(self) -> Trajectory:
+        """A copy with every number rounded to `DECIMALS` places."""
         return Trajectory(self.table.round(DECIMALS) + 0.0, self.fields)
 
 
@@ -294,7 +306,7 @@ def _waypoint(row: list[float], field: str) -> Waypoint:
 
 
 def _evident_kinds(path: Trajectory) -> Floats:
-    """What each leg must be for, in a file or a message that does not say."""
+    """Infer the kind of each leg, for a file or a message that does not give it."""
     upright, heights_m, wet = path.ground_m <= STANDING_M, path.height_m, path.swath_m > 0
     rise_m = heights_m[1:] - heights_m[:-1]
     low = (rise_m == 0) & (heights_m[1:] <= heights_m[1:][wet].max(initial=0))

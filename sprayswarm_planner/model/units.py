@@ -15,6 +15,7 @@ from typing import NamedTuple, TypeVar
 from sprayswarm_planner.model.errors import InputError
 
 USUAL = "kg/ha, L/ha, g/ha, mL/ha, t/ha, g/m2, L/mu, gal/ac, qt/ac, pt/ac, fl oz/ac or lb/ac"
+"""The units that an error message suggests."""
 
 _FOOT_M = 0.3048
 _MILE_M = 5280 * _FOOT_M
@@ -29,7 +30,7 @@ T = TypeVar("T")
 
 
 def _each(table: dict[str, T]) -> dict[str, T]:
-    """By each spelling, without the marks that `words_of` takes for punctuation."""
+    """Key a table by each single spelling, without the marks that `words_of` drops."""
     return {re.sub(r"\W", "", one): size for names, size in table.items() for one in names.split()}
 
 
@@ -74,13 +75,14 @@ _AREAS_HA = _each(
 _SHORT = {"gpa": "galac", "gala": "galac", "lba": "lbac", "oza": "ozac"}
 _SHORT |= {"kgpe": "kgha"}  # What a Shapefile's ten letters leave of rate_kg_per_ha.
 _WHOSE = "us|imperial|imp|uk|british|canadian"
+"""The words that say whether a gallon is the US or the imperial one."""
 _SPELLING = re.compile(
     rf"(?P<before>{_WHOSE})?"
     rf"(?P<amount>{'|'.join([*_MASSES_KG, *_OUNCES_KG, *_VOLUMES_L, *_IN_A_GALLON])})s?"
     rf"(?P<after>{_WHOSE})?(?:per|p|pro|por|每|ตอ)?"
     rf"(?P<area>{'|'.join(_AREAS_HA)})(?P<last>{_WHOSE})?"
 )
-"""An amount per area, by its letters alone."""
+"""The pattern of an amount per area, once all but its letters and digits are dropped."""
 _WORD_BREAK = re.compile(r"[\W_]+|(?<=[a-z]{3})(?=[A-Z])")
 _RATE = re.compile(r"([-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?)\s*([^\W\d_].*)")
 _THOUSANDS_OR_DECIMALS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
@@ -89,7 +91,8 @@ _NAME_OR_FIGURE = re.compile(
     r"""(?<!\w)(?:'[^']*'|"[^"]*")|(?<![\w.,+-])"""
     rf"(?P<figures>{_FIGURE}(?: to {_FIGURE})?) (?P<unit>kg/ha|kg|m/s|m2|m²|m)(?![\w/])"
 )
-_LONGEST = 100
+_MOST_CHARACTERS = 100
+"""Only this many characters of a text are parsed, which bounds the time that the patterns take."""
 
 
 class Unit(NamedTuple):
@@ -97,21 +100,21 @@ class Unit(NamedTuple):
 
     name: str
     per_ha: float
-    """Litres per hectare in one of it, if it `is_volume`, and else kilograms."""
+    """The size of the unit: in litres per hectare if `is_volume`, or else in kg per hectare."""
     is_volume: bool = False
     assumes_us: bool = False
-    """It is a gallon or a part of one, does not say whose, and is taken as the US one."""
+    """Whether it is a gallon, or a part of one, that is taken as US measure without saying so."""
 
     def kg_per_ha(self, density_kg_per_l: float) -> float:
         return self.per_ha * (density_kg_per_l if self.is_volume else 1.0)
 
     def settles(self, other: Unit) -> bool:
-        """Whether it is the other, but says whose gallons they are."""
+        """Whether this is the same unit as `other`, and so confirms its assumed US measure."""
         plain = find_unit(re.sub(rf"\b({_WHOSE})", "", " ".join(words_of(self.name))))
         return other.assumes_us and plain is not None and plain[1:] == other[1:]
 
     def assumption(self, where: str) -> str:
-        """What to say of one that `assumes_us`."""
+        """The warning for a unit that `assumes_us`. `where` names what is given in the unit."""
         return (
             f"{where} is in {self.name}, which is taken as US measure. Write 'US {self.name}' to "
             f"confirm that, or 'imp {self.name}' for imperial."
@@ -126,7 +129,7 @@ class Rate(NamedTuple):
 
     @property
     def per_ha(self) -> float:
-        """Litres per hectare if its unit is a volume, and else kilograms."""
+        """The rate in litres per hectare if its unit is a volume, or else in kg per hectare."""
         return _rounded(self.number * self.unit.per_ha)
 
     def kg_per_ha(self, density_kg_per_l: float) -> float:
@@ -137,8 +140,11 @@ class Rate(NamedTuple):
 
 
 def find_unit(text: str) -> Unit | None:
-    """As in `L/ha`, `l_ha`, `litres per hectare` or `L ha-1`. A gallon is the US one, unless it
-    is called imperial. A plain `oz` is no unit of liquid, which may be weighed or measured."""
+    """The unit that a text such as `L/ha`, `l_ha`, `litres per hectare` or `L ha-1` names, or None.
+
+    A gallon is the US one, unless it is called imperial. A plain `oz` is not accepted, since a
+    liquid's ounces may be by weight or by volume.
+    """
     return _find(text, with_ounces=False)
 
 
@@ -149,12 +155,12 @@ def parse_unit(text: str, where: str) -> Unit:
 
 
 def has_unit(value: object) -> bool:
-    """Whether it is text in which words follow a number, be they a known unit or not."""
+    """Whether a value is text in which words follow a number, be they a known unit or not."""
     return _split(value) is not None
 
 
 def parse_rate(text: str, where: str) -> Rate:
-    """A dose with its unit, such as `20 L/ha` or `1,5 L/mu`. `where` begins each refusal."""
+    """Parse a dose with its unit, such as `20 L/ha` or `1,5 L/mu`. `where` begins any error."""
     number, name = _parts(text, where)
     return Rate(number, parse_unit(name, where))
 
@@ -170,7 +176,7 @@ def parse_product_rate(text: str, where: str) -> Rate:
 
 
 def check_comma(number: str, subject: str) -> None:
-    """Refuses a number such as `1,500`. `subject` begins the refusal."""
+    """Refuse an ambiguous number such as `1,500`. `subject` begins the error."""
     if _THOUSANDS_OR_DECIMALS.fullmatch(number):
         raise InputError(
             f"{subject}, where the comma may mark thousands or decimals. "
@@ -179,17 +185,17 @@ def check_comma(number: str, subject: str) -> None:
 
 
 def span(*ends: float) -> str:
-    """One figure or a range, to three digits: `12.5 to 40`."""
+    """Format one figure or a range to three significant digits, as in `12.5 to 40`."""
     return " to ".join(dict.fromkeys(f"{float(f'{end:.3g}'):,g}" for end in ends))
 
 
 def words_of(text: str) -> list[str]:
-    """Those of a unit or of a column's title, in lower case and without punctuation."""
+    """The words of a unit or of a column's title, in lower case and without punctuation."""
     return [word.casefold() for word in _WORD_BREAK.split(_plain(text)) if word]
 
 
 def _plain(text: str) -> str:
-    text = unicodedata.normalize("NFKC", text[:_LONGEST])
+    text = unicodedata.normalize("NFKC", text[:_MOST_CHARACTERS])
     return "".join(c for c in text if unicodedata.category(c) != "Cf").strip()
 
 
@@ -231,7 +237,7 @@ def _unknown(text: str, where: str) -> InputError:
 
 
 def _rounded(number: float) -> float:
-    """Without the last bits, so that one dose in two units is one number."""
+    """Round to 12 digits, so that the same dose in two units gives the same number."""
     return float(f"{number:.12g}")
 
 
@@ -241,49 +247,49 @@ class Measure:
 
     label: str
     size: float = 1.0
-    """How much of the planner's own unit one of it is."""
+    """The size of this unit, in the planner's own unit."""
 
     def of(self, value: float) -> float:
-        """A value in the planner's own unit, in this one."""
+        """Convert a value from the planner's own unit to this one."""
         return value / self.size
 
     @property
     def key(self) -> str:
-        """To end a column's name: `gal_per_ac`."""
+        """The label in the form that ends a column's name, such as `gal_per_ac`."""
         text = unicodedata.normalize("NFKC", self.label).lower().replace("m/s", "mps")
         return text.replace("/", "_per_").replace(" ", "_")
 
 
 @dataclass(frozen=True)
 class Units:
-    """What figures are shown in. By default that is as they are stored, with liquid by mass.
+    """The units that figures are shown in. The defaults are the stored ones, with liquid by mass.
 
-    Each member says which unit its `of` takes: `Units.named("us").area.of(4047)` is one acre.
+    Each member converts from the planner's own unit: `Units.named("us").area.of(4047)` is one acre.
     """
 
     area: Measure = Measure("ha", 10_000.0)
-    """From m2."""
+    """The unit of large areas, converted from m²."""
     small_area: Measure = Measure("m²")
-    """From m2."""
+    """The unit of small areas, converted from m²."""
     liquid: Measure = Measure("kg")
-    """From kg of the mixed liquid."""
+    """The unit of mixed liquid, converted from kg."""
     dose: Measure = Measure("kg/ha")
-    """From kg/ha of the mixed liquid."""
+    """The unit of a dose of mixed liquid, converted from kg/ha."""
     volume: Measure = Measure("L")
-    """From litres, as of water or a liquid product."""
+    """The unit of water or a liquid product, converted from litres."""
     small_volume: Measure = Measure("mL", 1e-3)
     mass: Measure = Measure("kg")
-    """From kg, as of a dry product."""
+    """The unit of a dry product, converted from kg."""
     small_mass: Measure = Measure("g", 1e-3)
     length: Measure = Measure("m")
-    """From metres."""
+    """The unit of lengths, converted from metres."""
     long_length: Measure = Measure("km", 1000.0)
     speed: Measure = Measure("m/s")
-    """From m/s."""
+    """The unit of speeds, converted from m/s."""
 
     @staticmethod
     def named(name: str | None, density_kg_per_l: float = 1.0) -> Units:
-        """One of `SYSTEMS`, which show liquid by volume. None is the default."""
+        """The units of one of `SYSTEMS`, which show liquid by volume. None gives `AS_STORED`."""
         if name is None:
             return AS_STORED
         if (units := _SYSTEMS.get(str(name).strip().lower())) is None:
@@ -292,19 +298,19 @@ class Units:
         return replace(units, liquid=liquid, dose=units.per_area(liquid))
 
     def per_area(self, amount: Measure) -> Measure:
-        """For so much per hectare: `per_area(units.volume)` takes L/ha."""
+        """The unit of an amount per area: `per_area(units.volume)` converts from L/ha."""
         return Measure(f"{amount.label}/{self.area.label}", amount.size * 10_000 / self.area.size)
 
     def product(self, amount: float, *, is_volume: bool) -> Measure:
-        """The one that suits this many litres, or kilograms, of a product."""
+        """The large or the small unit, whichever suits this many litres or kg of a product."""
         large = self.volume if is_volume else self.mass
         small = self.small_volume if is_volume else self.small_mass
         return large if amount >= large.size else small
 
     def glossed(self, message: str) -> str:
-        """A stored message, which is metric, with each figure in these units after it.
+        """Add to each metric figure in a stored message its value in these units.
 
-        Names are in quotes there, and stay as they are.
+        Text in quotes is a name, and is left as it is.
         """
         measures = {"m": self.length, "m/s": self.speed}
         measures |= {"m2": self.small_area, "m²": self.small_area}

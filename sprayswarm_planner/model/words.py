@@ -4,10 +4,11 @@ from collections.abc import Sequence
 
 
 def listed(items: Sequence[str], most: int = 5) -> str:
+    """The first `most` items with commas between them, and the number of the rest."""
     rest = f" and {len(items) - most} more" if len(items) > most else ""
     return ", ".join(items[:most]) + rest
 
 
 def some(names: Sequence[str], most: int = 5) -> str:
-    """Users' names, each in quotes."""
+    """As `listed`, for names that the user gave, each of which is put in quotes."""
     return listed([repr(name) for name in names], most)
