@@ -28,57 +28,81 @@ class Timed(NamedTuple):
 
 @dataclass(frozen=True)
 class Entry:
-    """What one field got of one product on one day. Unconfirmed ground has figures of its own."""
+    """What one field got of one product on one day.
+
+    Ground is unconfirmed if a drone was cleared to spray it and nobody has said whether it did.
+    Such ground counts in the `unconfirmed_*` members, and not in the area or the amounts.
+    """
 
     field: str
+    """The name of the field."""
     date: date | None
-    """None, like the times, if the file holds no date."""
+    """The day on which the passes began. Like the times, it is None if the file holds no date."""
     start: datetime | None
+    """When the first pass began. Unconfirmed passes count only if there are no others."""
     end: datetime | None
+    """When the last pass ended. Unconfirmed passes count only if there are no others."""
     area_m2: float
-    """The ground that was wetted, each spot once."""
+    """The area that was wetted. Ground that several passes wetted counts once."""
     liquid_kg: float
+    """The liquid that was sprayed."""
     doubled_m2: float
     """The part of the area that more than one pass of the mission wetted."""
     confirmed_m2: float
-    """The part of the area for which there is only the operator's word."""
+    """The part of the area that the operator confirmed, and that no drone reported."""
     unconfirmed_m2: float
-    """Ground beyond the area, which a drone may have sprayed unheard."""
+    """The further area that a drone may have sprayed while it was not heard."""
     unconfirmed_kg: float
+    """The liquid that the unconfirmed passes would have used."""
     unconfirmed_until: datetime | None
+    """When the last unconfirmed pass was due to end, or None if there is none."""
     field_m2: float | None
+    """The area of the whole field, or None if the file no longer has its outline."""
     outside_m2: float | None
-    """The part of the area that lies outside the field. Both are None if its outline is lost."""
+    """The part of the area that lies outside the field, or None if the outline is lost."""
     rates_kg_per_ha: tuple[float, ...]
-    """The doses that the passes were flown with, from least to most."""
+    """The distinct doses of liquid that the passes were flown with, from least to most."""
     drones: tuple[str, ...]
+    """The names of the drones that flew the passes, in alphabetical order."""
     wind: WindSettings | None
-    """The range that holds all that was stated meanwhile; None if no wind was."""
+    """A range of wind that includes all that was stated during the passes, or None if none was."""
     particulars: Particulars
+    """The product, the crop, the operator and the liquid's density, as they were stated."""
     passes: tuple[Timed, ...] = dataclasses.field(repr=False)
+    """Each pass with its start and end, including the unconfirmed ones."""
     wetted: BaseGeometry = dataclasses.field(repr=False)
+    """The shape of `area_m2`, in local metres."""
     doubled: BaseGeometry = dataclasses.field(repr=False)
+    """The shape of `doubled_m2`, in local metres."""
     place: tuple[float, float] = dataclasses.field(repr=False)
-    """A point of the ground, in local metres."""
+    """A point on the sprayed ground, in local metres."""
 
     @property
     def dose_kg_per_ha(self) -> float | None:
-        """Of the liquid, on average over the area."""
+        """The mean dose of liquid over the area, or None if no area was wetted."""
         return self.liquid_kg / self.area_m2 * M2_PER_HA if self.area_m2 else None
 
     @property
     def product_amount(self) -> float | None:
-        """In litres if `particulars.product_is_volume`, and else in kilograms."""
+        """The amount of product that was applied, or None if its rate was not stated.
+
+        It is in litres if `particulars.product_is_volume`, and otherwise in kilograms.
+        """
         per_kg = self.particulars.product_per_kg
         return None if per_kg is None else per_kg * self.liquid_kg
 
     @property
     def product_per_ha(self) -> float | None:
+        """The mean dose of product, or None if its rate was not stated or no area was wetted.
+
+        It is in the unit of `product_amount` per hectare.
+        """
         per_kg, dose = self.particulars.product_per_kg, self.dose_kg_per_ha
         return None if per_kg is None or dose is None else per_kg * dose
 
     @property
     def status(self) -> str:
+        """How sure the entry is: "sprayed", "partly unconfirmed" or "unconfirmed"."""
         if not self.unconfirmed_kg:
             return "sprayed"
         return "partly unconfirmed" if self.area_m2 else "unconfirmed"

@@ -23,9 +23,24 @@ _SIDES = tuple(f"as_applied.{end}" for end in ("shx", "dbf", "prj", "cpg", "qix"
 def write_record(
     record: SprayRecord, folder: str | os.PathLike[str], *, units: str | None = None
 ) -> list[str]:
-    """Write the table, the maps and the page, in place of any earlier ones. Raises InputError.
+    """Write a spray record as a table, as maps and as a page to print.
 
-    `units` are the page's: metric, us, mu or rai. Returns what the files could not hold.
+    The files are `record.csv`, `record.html`, `as_applied.geojson` and the shapefile
+    `as_applied.shp`. They replace those of an earlier record only once all have been written.
+
+    Args:
+        record: The record, as `read_record` returns it.
+        folder: The folder to write to. It is made if it does not exist.
+        units: The units that the page shows: "metric", "us", "mu" or "rai". None shows kilograms
+            and hectares. The table and the maps are always metric.
+
+    Returns:
+        A warning for each thing that the files could not hold, such as a text that is too long for
+        a shapefile.
+
+    Raises:
+        InputError: The units are unknown, the folder cannot be written to, or a file would replace
+            a folder or the file that the record was read from.
     """
     Units.named(units)
     folder, features, warnings = Path(folder), features_of(record), []

@@ -36,26 +36,32 @@ class SprayRecord:
     """What one mission really applied."""
 
     path: Path
+    """The journal or `flown.json` that the record was read from."""
     mission_id: str
-    """Empty for a `flown.json`."""
+    """The id of the mission. It is empty if the record was read from a `flown.json`."""
     outcome: str
-    """complete, aborted, unfinished, damaged or unknown."""
+    """How the mission ended: "complete", "aborted", "unfinished", "damaged" or "unknown"."""
     simulated: bool
+    """Whether simulated drones flew the mission, so that nothing was really applied."""
     entries: tuple[Entry, ...]
+    """One entry for each field, day and product, in the order in which their spraying began."""
     area_m2: float
-    """The ground that was wetted. What several entries share counts once."""
+    """The area that was wetted. Ground that several entries share counts once."""
     notes: tuple[str, ...]
-    """What a reader must know: all that is missing, assumed or stated afterwards."""
+    """Sentences for the reader on all that is missing or assumed, or was stated afterwards."""
     origin: Origin | None
+    """The origin of the local frame, or None if the mission is tied to no place on Earth."""
     outlines: tuple[tuple[str, BaseGeometry], ...] = field(repr=False)
-    """Those of the entries' fields, in local metres."""
+    """The name and the outline, in local metres, of each field that has an entry."""
 
     @property
     def liquid_kg(self) -> float:
+        """The liquid that was sprayed in all entries, without what is unconfirmed."""
         return sum(entry.liquid_kg for entry in self.entries)
 
     @property
     def unconfirmed_m2(self) -> float:
+        """The sum of the entries' unconfirmed areas."""
         return sum(entry.unconfirmed_m2 for entry in self.entries)
 
 
@@ -68,11 +74,30 @@ def read_record(
     start: str | datetime | None = None,
     only: Sequence[str] = (),
 ) -> SprayRecord:
-    """Read a journal or a `flown.json`, as `sprayswarm record` does. Raises InputError.
+    """Read what a mission really applied, as `sprayswarm record` does.
 
-    `stated` holds settings by name, as `--set` does. They beat those of the file `config`, which
-    beat those that the mission was flown with. `start` is the time of the first take-off, for a
-    file whose clock knew no date or the wrong one. `only` names the fields to keep.
+    The file is only read, so it may be the journal of a planner that is still running.
+
+    Args:
+        path: The planner's journal, or the `flown.json` of a simulated mission.
+        stated: Values that fill in or correct those of the whole mission, by the setting's name,
+            such as `{"record.crop": "wheat"}`. Only `product.*`, `record.*`, `wind.*` and
+            `spray.density_kg_per_l` may be given. They override those of `config`.
+        config: A file of settings. Its `product.*`, `record.*` and `spray.density_kg_per_l`
+            override those that the mission was flown with, and its other settings are not used.
+        timezone: The time zone of the fields: a name such as "Europe/Berlin", an offset such as
+            "+02:00", or a `tzinfo`. By default it is the zone of `start` if that has one, and
+            otherwise this computer's.
+        start: The time of the first take-off, such as "2026-05-04T06:30". Give it if the file holds
+            no date, or a wrong one.
+        only: The names of the fields to keep. If it is empty, all are kept.
+
+    Returns:
+        The record. Its `notes` say what is missing or assumed, and what was stated afterwards.
+
+    Raises:
+        InputError: The file cannot be read or is no record of a flown mission, a stated value, the
+            time zone or the start is not allowed, or `only` names a field that was not sprayed.
     """
     path = Path(path).expanduser()
     source = _source(path)

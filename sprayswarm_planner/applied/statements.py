@@ -31,16 +31,20 @@ _WANTED = (
 
 @dataclass(frozen=True)
 class Particulars:
-    """What was in the tank, what it went on, and who saw to it."""
+    """What was in the tank, which crop it went on, and who the operator was."""
 
     product: ProductSettings
+    """The product's name, authorisation and rate."""
     record: RecordSettings
+    """The crop, its growth stage and the operator."""
     density_kg_per_l: float
+    """The density of the liquid."""
     product_per_kg: float | None
-    """Litres or kilograms of the product in a kilogram of the liquid, if its rate is stated."""
+    """The litres or kilograms of product in a kilogram of liquid, or None if no rate is stated."""
 
     @property
     def product_is_volume(self) -> bool:
+        """Whether the product is measured in litres rather than in kilograms."""
         rate = self.product.parsed_rate
         return rate is not None and rate.unit.is_volume
 

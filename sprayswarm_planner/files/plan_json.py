@@ -50,7 +50,20 @@ def write_plan(plan: Plan, path: str | os.PathLike[str]) -> None:
 
 
 def read_plan(path: str | os.PathLike[str]) -> Plan:
-    """Read a plan. Its form is checked, but not the rules of flight. Raises InputError."""
+    """Read a stored plan.
+
+    The form of the file is checked, but the plan is not verified against the rules of flight.
+
+    Args:
+        path: A `plan.json` or a `flown.json`, written by this release or an earlier one.
+
+    Returns:
+        The plan, with its job, its settings and all its alternatives.
+
+    Raises:
+        InputError: The file cannot be read, is damaged, is not a plan, or is in a newer format than
+            this release reads.
+    """
     text = read_text(Path(path), _MAX_BYTES)
     if not text.strip():
         raise InputError(f"{path} is empty. {_CURE}")

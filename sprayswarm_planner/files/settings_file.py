@@ -34,8 +34,22 @@ def read_settings(
     *,
     params: str | Path | None = None,
 ) -> Settings:
-    """The defaults, changed by the file, by the aircraft's dynamics in `params`, a dump of
-    ArduCopter's parameters, and then by each NAME=VALUE."""
+    """Read settings from a file, from a dump of ArduCopter's parameters, and from overrides.
+
+    The file changes the defaults, the dump changes the file's values, and the overrides come last.
+
+    Args:
+        path: A ROS parameter file, or a plain YAML file of settings. None stands for no file.
+        overrides: Settings to change, each as NAME=VALUE, such as "fleet.size=4".
+        params: A dump of ArduCopter's parameters, from which the aircraft's accelerations, jerk,
+            corner radius and landing speed are taken.
+
+    Returns:
+        The checked settings.
+
+    Raises:
+        InputError: A file cannot be read, a setting's name is unknown, or a value is not allowed.
+    """
     values = {} if path is None else read_values(path)
     values |= {} if params is None else read_dynamics(params)
     values |= parse_overrides(overrides)

@@ -20,7 +20,13 @@ _CALLBACKS_DUE_S = 5
 
 
 def leave_graph(node: Node) -> None:
-    """Destroy the only node of a context, and shut that context down."""
+    """Destroy the only node of a context, and shut that context down.
+
+    Call it in place of `destroy_node` and `rclpy.shutdown`, which can hang with Fast DDS.
+
+    Args:
+        node: The node to destroy. It cannot be used afterwards.
+    """
     stop_discovery(node)
     destroy_actions(node)
     node.destroy_node()

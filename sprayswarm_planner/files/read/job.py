@@ -90,17 +90,46 @@ def read_job(
 ) -> Job:
     """Read fields, zones, doses, parking, terrain and the base from files of any supported format.
 
-    `base`, as latitude and longitude or as text, overrides the settings' and the files' own.
-    `crs` and `encoding` serve files that name none.
-    Every shape in the `keep_out` and `no_spray` files is a zone.
-    `only` chooses fields by name, `where` by conditions such as `crop=wheat`, and `layer` by the
-    layer, folder or sheet that they are in.
-    The points and lines of the `parking` files are where the truck may stop.
-    `prescription` files are maps of doses. `rate_from` names their column, product or band, and
-    `rate_unit` the unit of those that name none.
-    `name_by` is the property that holds the fields' names, if it is no usual one.
-    `terrain` files are the tiles of an elevation model, of which only the farm's part is read.
-    `terrain_crs`, or else `crs`, and `terrain_unit` serve tiles that name none.
+    An argument that takes files takes either one path or a sequence of paths. A path may also be a
+    folder or a ZIP archive.
+
+    Args:
+        paths: The farm's boundary files. They hold the fields, and may also mark zones, parking,
+            doses and the base.
+        settings: The settings that reading depends on, such as the base and the liquid's density.
+            None stands for the defaults.
+        base: Where the drones take off: a latitude and a longitude in degrees, or text such as
+            "52.1326,5.2913". It overrides a base in the settings or in the files.
+        crs: The coordinate system of the files that name none or a broken one, such as
+            "EPSG:25832", or "local" for metres. By default such files are taken to be in WGS 84.
+        keep_out: Files whose shapes are keep-out zones, unless they state another role.
+        no_spray: Files whose shapes are no-spray zones, unless they are marked otherwise.
+        parking: Files of points and lines where the truck may stop.
+        prescription: Maps of doses: ISOXML, shapes with a rate column, or rasters. Where two
+            overlap, the later one counts.
+        rate_from: The column, product or band that holds the prescription's rates.
+        rate_unit: The unit of a prescription that names none, such as "L/ha".
+        only: The names of the fields to take. If it is empty, any name will do.
+        where: Conditions on the fields' properties, such as "crop=wheat" or "area>=2". A field must
+            meet all of them, but of several `=` conditions on one property it need meet only one.
+        layer: The layers, folders, sheets or archive members to take the fields from. If it is
+            empty, any layer will do.
+        name_by: The property or column that holds the fields' names. By default they come from a
+            usual one, such as `name` or `id`.
+        encoding: The code page of the files that are not Unicode, such as "cp1251".
+        terrain: The rasters of an elevation model. Only the part round the farm is read. With none,
+            the ground is level.
+        terrain_crs: The coordinate system of the terrain rasters that name none. By default it is
+            `crs`.
+        terrain_unit: The unit of height of the terrain rasters that name none, such as "ft".
+
+    Returns:
+        The job, in local metres. Its `warnings` say what was assumed, repaired or left out.
+
+    Raises:
+        InputError: A file cannot be read or is past a limit, an argument is malformed, no field is
+            left, or the farm is in latitude and longitude and has no base.
+        SprayswarmError: A working copy of a file cannot be made in the temporary folder.
     """
     if base is not None:
         base = parse_base(base) if isinstance(base, str) else checked_origin(*base)

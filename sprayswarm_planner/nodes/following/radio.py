@@ -27,10 +27,22 @@ _SAME_S = 1e-3
 
 
 class Radio:
-    """Has a node fly an aircraft for the planner, by the rules of a `Follower`."""
+    """Connects an aircraft to the planner's topics, and flies it by the rules of a `Follower`.
+
+    It subscribes to the drone's missions, the heartbeat and the limits. It publishes diagnostics,
+    and a status for each new reading of the aircraft.
+
+    Args:
+        node: The node on which the topics and timers are made. The caller spins it.
+        drone_id: The drone's name in the swarm. It must be a valid ROS name.
+        aircraft: The aircraft to fly.
+        step_s: The time between two steps of the rules, on the node's clock.
+
+    Raises:
+        InputError: The drone's name is not valid.
+    """
 
     def __init__(self, node: Node, drone_id: str, aircraft: Aircraft, step_s: float = 0.1) -> None:
-        """It steps the rules so often, and reports each new position."""
         check_drone_name(drone_id)
         self._node, self._follower = node, Follower(drone_id, aircraft)
         self._missions = Mailbox(node, msg.Mission, f"{drone_id}/mission", LATCHED)
