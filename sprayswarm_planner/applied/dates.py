@@ -1,4 +1,4 @@
-"""From mission time to the date and the time of day."""
+"""Converts mission time to a date and a time of day."""
 
 from __future__ import annotations
 
@@ -15,15 +15,21 @@ from sprayswarm_planner.report.units import duration
 
 _OFFSET = re.compile(r"(?:UTC|GMT|Z)|(?:UTC|GMT)?([+-])([01]?\d)(?::?([0-5]\d))?", re.IGNORECASE)
 _MOST_OFF_THE_SUN_H = 3.5
-"""Hardly any place keeps a time that is further from its longitude's."""
+"""Hardly any time zone is further than this from the solar time at its longitude."""
 _NOTABLE_JUMP_S = 5.0
+"""A smaller correction of the planner's clock is not mentioned in the record."""
 
 
 class Calendar:
+    """Gives the date and the time of day at which each strip was sprayed."""
+
     def __init__(
         self, strips: Sequence[Strip], zone: str | tzinfo | None, start: str | datetime | None
     ) -> None:
-        """No zone is this computer's. `start`, the first take-off, overrules the file's clock."""
+        """If `zone` is None, the zone of `start` is used, or else this computer's.
+
+        `start` is the time of the first take-off. If it is given, it overrides the file's clock.
+        """
         self._zone, self._strips = _zone(zone), strips
         self._given_zero_s: float | None = None
         if start is not None:
@@ -40,12 +46,13 @@ class Calendar:
         }
 
     def at(self, trip: Trip, time_s: float) -> datetime | None:
-        """To the second. None if the clock knew no date when the sortie left."""
+        """Return the moment to the second, or None if the clock had no date at take-off."""
         zero_s = self._zeros_s.get(trip) if self._given_zero_s is None else self._given_zero_s
         if zero_s is None or not is_dated(zero_s + time_s):
             return None
         moment = datetime.fromtimestamp(round(zero_s + time_s), self._zone).astimezone(self._zone)
-        # Times of one zone compare by the wall clock, which repeats an hour in autumn.
+        # Python compares two times of one zone by their wall clock, which repeats an hour in
+        # autumn. With a fixed offset they compare correctly.
         return moment.astimezone(timezone(moment.utcoffset() or timedelta()))
 
     def notes(self, origin: Origin | None) -> Iterator[str]:

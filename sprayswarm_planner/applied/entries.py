@@ -21,6 +21,8 @@ from sprayswarm_planner.model.trajectory import M2_PER_HA
 
 
 class Timed(NamedTuple):
+    """A strip with the dates and times at which its spraying began and ended."""
+
     strip: Strip
     start: datetime | None
     end: datetime | None
@@ -111,7 +113,10 @@ class Entry:
 def entries_of(
     strips: Sequence[Strip], outlines: Outlines, calendar: Calendar, statements: Statements
 ) -> list[Entry]:
-    """In the order in which they began. A pass counts for the day on which it did."""
+    """Return the entries in the order in which they began.
+
+    A pass counts for the day on which it began.
+    """
     rows: dict[tuple[object, ...], list[Timed]] = defaultdict(list)
     for strip in sorted(strips, key=lambda strip: strip.start_s):
         start, end = (calendar.at(strip.trip, time_s) for time_s in (strip.start_s, strip.end_s))
@@ -164,7 +169,7 @@ def _entry(
 
 
 def _range_of(winds: list[WindSettings]) -> WindSettings | None:
-    """About the bearing that was stated for the most passes."""
+    """Return a range that includes all the winds, centred on the most frequent one's bearing."""
     counts = Counter(wind for wind in winds if wind.most_mps)
     if not counts:
         return None

@@ -11,6 +11,8 @@ _SPACE = "\N{NO-BREAK SPACE}"
 
 
 class Figures:
+    """Formats the figures of one entry in the units that the user chose."""
+
     def __init__(self, entry: Entry, units: str | None) -> None:
         self._entry = entry
         self._units = Units.named(units, entry.particulars.density_kg_per_l)
@@ -45,7 +47,10 @@ class Figures:
 
     @property
     def hours(self) -> str:
-        """With the offset from UTC, which may change between the two."""
+        """The start and the end of the spraying.
+
+        Both show their UTC offset if it changed between them.
+        """
         start, end = self._entry.start, self._entry.end
         if not (start and end):
             return ""
@@ -62,7 +67,7 @@ class Figures:
 
 
 def shown(value: float, measure: Measure) -> str:
-    """To three figures at least."""
+    """Format a value with its unit, to at least three significant figures."""
     number = measure.of(value)
     decimals = 0 if number >= 1000 or not number else 1 if number >= 100 else 2 + (number < 1)
     digits = "<0.001" if 0 < number < 0.0005 else f"{number:,.{decimals}f}"

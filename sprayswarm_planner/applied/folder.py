@@ -17,7 +17,9 @@ TABLE, PAGE = "record.csv", "record.html"
 GEOJSON, SHAPEFILE = "as_applied.geojson", "as_applied.shp"
 FILES = (TABLE, PAGE, GEOJSON, SHAPEFILE)
 _SIDES = tuple(f"as_applied.{end}" for end in ("shx", "dbf", "prj", "cpg", "qix", "sbn", "sbx"))
-"""With the indexes that a GIS may have added, which would not fit the new shapes."""
+"""The shapefile's side files. They include the indexes that a GIS may have added, which would not
+fit the new shapes.
+"""
 
 
 def write_record(

@@ -1,4 +1,4 @@
-"""What simulated drones sprayed, from the `flown.json` that holds their tracks."""
+"""Reads what simulated drones sprayed from the `flown.json` that holds their tracks."""
 
 from __future__ import annotations
 
@@ -36,7 +36,10 @@ def read_flown(path: Path) -> Source:
 
 
 def _unmarked_run(plan: Plan, path: Path) -> Simulation:
-    """Earlier releases did not mark what was flown. But no search or choice has left its trace."""
+    """Accept a `flown.json` of an earlier release, which has no "flown" member.
+
+    Such a file differs from a plan in that it holds no trace of a search or of a choice.
+    """
     if plan.convergence or len(plan.alternatives) > 1 or plan.alternatives[0].central_weights:
         raise InputError(
             f'{path} is a plan: it has no "flown", and says nothing of what was sprayed. Give the '

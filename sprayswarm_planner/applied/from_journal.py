@@ -1,4 +1,4 @@
-"""What the drones reported, from a journal that may be in use, cut off or corrupt.
+"""Reads what the drones reported from a journal, which may be in use, cut off or corrupt.
 
 It takes no lock and writes nothing, so a running planner is not disturbed.
 """
@@ -24,6 +24,7 @@ from sprayswarm_planner.report.units import counted
 
 _MAX_BYTES = 1024 * MB
 _CURE = "Give the file as the planner wrote it, or its copy that ends in .torn."
+"""The advice that ends the error about an unreadable journal."""
 
 
 def read_journal(path: Path) -> Source:
@@ -54,9 +55,14 @@ def read_journal(path: Path) -> Source:
 
 
 def _salvage(changes: list[Change | None], path: Path) -> tuple[Record, float, list[str]]:
-    """The mission; the time up to which a lost line may have cleared a sortie; and the damage.
+    """Read as much of the mission as a damaged journal still holds.
 
-    A planner stops at a corrupt line. But the lines after it are true, and a record needs them.
+    A planner stops reading at a corrupt line, but the lines after it are still true, and a spray
+    record needs them.
+
+    Returns:
+        The mission, the time up to which a lost line may have cleared a sortie, and sentences that
+        describe the damage.
     """
     torn = [index + 2 for index, change in enumerate(changes) if change is None]
     if changes[0] is None:
@@ -105,7 +111,10 @@ def _strips(flight: Flight, record: Record, doubted_until_s: float) -> Iterator[
 
 
 def _timetable(flight: Flight, to_m: float) -> Profile:
-    """The latest that sprays so far. A drone that sprayed on had not heard of a shorter one."""
+    """Return the latest version of the sortie that sprays at least `to_m` metres.
+
+    If the drone sprayed further than the newest version does, it had not received that version.
+    """
     if flight.profile.spray_m >= to_m - TRACE_M:
         return flight.profile
     held = Profile(flight.held.trajectory)

@@ -1,4 +1,4 @@
-"""Where the strips lie: on which outline of their field, and on one another."""
+"""Finds which outline of a field each strip lies on, and where strips overlap."""
 
 from __future__ import annotations
 
@@ -17,7 +17,11 @@ _SLIVER_M2 = 1e-3
 
 
 class Outlines:
-    """Outlines of one name that mostly overlap are one field, redrawn. Others only share a name."""
+    """The outlines of the fields, by name.
+
+    Two outlines of one name that mostly overlap are one field that was redrawn, and are joined.
+    Otherwise they are different fields that share a name.
+    """
 
     def __init__(self, fields: Iterable[Field]) -> None:
         self._by_name: dict[str, list[BaseGeometry]] = defaultdict(list)
@@ -34,7 +38,7 @@ class Outlines:
         return ((name, shape) for name, shapes in self._by_name.items() for shape in shapes)
 
     def of(self, strip: Strip) -> BaseGeometry | None:
-        """None if the file no longer has the field that it was sprayed for."""
+        """Return the outline of the strip's field, or None if the file no longer has it."""
         shapes = self._by_name.get(strip.field, [])
         near = [shape for shape in shapes if shape.dwithin(strip.shape, strip.swath_m)]
         if len(near) > 1:
@@ -43,7 +47,7 @@ class Outlines:
 
 
 def overlaps(strips: Sequence[Strip]) -> dict[Strip, list[BaseGeometry]]:
-    """For each strip, the parts of it that another wetted too."""
+    """Return, for each strip, the parts of it that another strip wetted too."""
     shapes = np.array([strip.shape for strip in strips], dtype=np.object_)
     first, second = shapely.STRtree(shapes).query(shapes, "intersects")
     first, second = first[first < second], second[first < second]

@@ -29,14 +29,17 @@ PROPERTIES = {
     **dict.fromkeys(("prod_unit", "product", "authoris", "crop", "crop_code", "stage"), _TEXT),
     **dict.fromkeys(("operator", "mission", "simulated"), _TEXT),
 }
-"""Both maps have these, so none is longer than a shapefile's ten letters."""
+"""The properties of a pass, with their column types. The GeoJSON and the shapefile share them, so
+no name is longer than a shapefile's ten letters.
+"""
 _SHORTENED = {"authorisation": "authoris", "growth_stage": "stage"}
 _CELL_BYTES = 254
+"""The most bytes that a shapefile's text cell holds."""
 _UNWRITABLE = re.compile(r"[\x00-\x1f\ud800-\udfff]")
 
 
 def features_of(record: SprayRecord) -> list[Feature]:
-    """In WGS 84, or in local metres if the mission is tied to no place on Earth."""
+    """Return a feature for each pass, in WGS 84, or in local metres if there is no origin."""
     frame, features = Frame(record.origin) if record.origin else None, []
     for entry in record.entries:
         shared = {_SHORTENED.get(name, name): text for name, text in labels_of(entry).items()}
@@ -61,7 +64,7 @@ def geojson_text(features: list[Feature]) -> str:
 
 
 def write_shapefile(features: list[Feature], path: Path, *, on_earth: bool) -> list[str]:
-    """Returns a warning if text had to be cut short. Raises OSError."""
+    """Write the shapefile, and return a warning if text was cut short. Raises OSError."""
     import fiona  # Slow to import.
 
     texts = [name for name, kind in PROPERTIES.items() if kind == _TEXT]
@@ -97,7 +100,7 @@ def write_shapefile(features: list[Feature], path: Path, *, on_earth: bool) -> l
 
 
 def _cell(text: str) -> str:
-    """Cut between two letters."""
+    """Return the text cut to fit a shapefile's cell, never in the middle of a character."""
     return _UNWRITABLE.sub(" ", text).encode()[:_CELL_BYTES].decode(errors="ignore")
 
 

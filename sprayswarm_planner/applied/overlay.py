@@ -1,4 +1,7 @@
-"""Unions and differences of strips. They abut along whole edges, so it is done on a grid."""
+"""Unions and differences of strips.
+
+Strips touch along whole edges, which is fragile in floating point, so the work is done on a grid.
+"""
 
 from __future__ import annotations
 
@@ -8,6 +11,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 GRID_M = 1e-4
+"""The spacing of the grid to which corners are snapped."""
 _SLIVER_M = 0.005
 
 
@@ -21,6 +25,6 @@ def area_outside_m2(shape: BaseGeometry, other: BaseGeometry) -> float:
 
 
 def without_slivers(shape: BaseGeometry) -> BaseGeometry:
-    """With its cracks closed, which would cross themselves once it is rounded to degrees."""
+    """Close the shape's cracks, whose sides would cross once they are rounded to degrees."""
     closed = shape.buffer(_SLIVER_M, join_style="bevel").buffer(-_SLIVER_M, join_style="mitre")
     return closed.simplify(_SLIVER_M)

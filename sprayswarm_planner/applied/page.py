@@ -13,7 +13,7 @@ from sprayswarm_planner.files.templates import templates_in
 from sprayswarm_planner.model.units import Units
 
 LEAST_SHOWN_M2 = 1.0
-"""Less ground than this that is doubled or spilled is not worth a remark."""
+"""A doubled or spilled area that is smaller than this is not mentioned on the page."""
 
 
 def page_text(record: SprayRecord, units: str | None) -> str:

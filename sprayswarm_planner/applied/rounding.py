@@ -1,7 +1,8 @@
-"""How much of each end of a pass a real aircraft leaves out, as it rounds the corner there.
+"""Estimates how much of each end of a pass an aircraft leaves out as it rounds the corner.
 
-A drone counts a pass as sprayed from corner to corner. But its nozzles switch halfway through the
-rounding, and its flow follows the ground that it covers. On passes of 30 m that makes 3%.
+A drone reports a pass as sprayed from corner to corner. But its nozzles switch halfway through the
+rounded corner, and its flow follows the ground that it really covers. On passes of 30 m the
+difference is 3%.
 """
 
 from __future__ import annotations
@@ -20,15 +21,17 @@ from sprayswarm_planner.model.trajectory import DECIMALS, Trajectory
 from sprayswarm_planner.motion.motion_kernel import Motion
 
 _TILT_S = 0.25
-"""The part of a leg's time, at either end, in which the aircraft tilts and does not yet move."""
+"""The time at either end of a leg in which the aircraft tilts and does not yet move."""
 _LOST_SHARE = 0.75
-"""The track ends short of the corner, but has begun to curve aside, which wets ground too."""
+"""The share of the shortfall that counts as unsprayed. The track ends short of the corner, but it
+has begun to curve aside, which wets some ground too.
+"""
 _MOST_SHARE = 0.4
-"""Of a leg, at either end."""
+"""The largest share of a leg that may be lost at either end."""
 
 
 def shortfalls_m(path: Trajectory, settings: Settings) -> dict[Point, float]:
-    """By the place of each corner of a pass: the metres that the track loses on either side."""
+    """Return the metres that the track loses on either side of each corner of a pass, by place."""
     motion, drone, corners = Motion(settings), settings.drone, path.corners()
     steps, lengths_m = np.diff(corners.places, axis=0), corners.length_m
     wet, found = corners.swath_m > 0, {}
@@ -47,11 +50,12 @@ def shortfalls_m(path: Trajectory, settings: Settings) -> dict[Point, float]:
 
 
 def rounded(strip: Strip, shortfalls: Mapping[Point, float]) -> Strip:
+    """Return the strip shortened by the shortfalls at its corners, with less liquid to match."""
     points = list(strip.track.coords)
     lost_m = [shortfalls.get(_key(point), 0.0) for point in points]
     if not any(lost_m):
         return strip
-    # A bend within the strip is cut across, by as much as makes the track that much shorter.
+    # A bend within the strip is cut across, so that the track gets shorter by the bend's shortfall.
     for index in range(1, len(points) - 1):
         before, here, after = points[index - 1 : index + 2]
         ways = [np.subtract(end, here) / math.dist(end, here) for end in (before, after)]
@@ -72,11 +76,11 @@ def _toward(start: Point, end: Point, metres: float) -> Point:
 
 
 def _key(place: Point) -> Point:
-    """Waypoints lie on a grid of 0.1 mm, and this undoes what arithmetic has done to them."""
+    """Round a place back to the waypoints' grid of 0.1 mm, so that it can be a dictionary key."""
     return round(float(place[0]), DECIMALS), round(float(place[1]), DECIMALS)
 
 
 def _covered_m(seconds: float, most_mps2: float, jerk_mps3: float) -> float:
-    """From rest."""
+    """Return the distance covered from rest, within the limits of acceleration and jerk."""
     rising_s = min(most_mps2 / jerk_mps3, max(seconds, 0.0))
     return jerk_mps3 * rising_s * (rising_s**2 / 3 + seconds * (seconds - rising_s)) / 2

@@ -19,7 +19,9 @@ from sprayswarm_planner.model.units import Measure
 WIDTH, _MOST_HEIGHT, _MARGIN = 1000, 520, 30
 _SHADES = ("#c7e3c0", "#98cc95", "#64ae6e", "#358a4d", "#136034")
 _ALIKE, _PLAIN_SHARE = 1.01, 0.25
-"""Doses within this factor all get one shade, which lies so far along the scale."""
+"""If all doses lie within the factor `_ALIKE` of one another, they get one shade. It lies at
+`_PLAIN_SHARE` of the colour scale.
+"""
 
 
 class Band(NamedTuple):
@@ -54,14 +56,14 @@ class Sketch:
             (", ".join(str(row + 1) for row in some), *self._at(record.entries[some[0]].place))
             for some in rows.values()
         ]
-        """The numbers of each field's rows, and where they stand."""
+        """The label of each field: the numbers of its rows in the table, and its x and y."""
         most = length.of(WIDTH / 5 / self._scale)
         power = 10 ** math.floor(math.log10(most))
         bar = max(step * power for step in (1, 2, 5) if step * power <= most)
         self.bar = (f"{bar:,g} {length.label}", round(bar * length.size * self._scale, 1))
 
     def _bands(self, dosed: list[tuple[float, BaseGeometry]]) -> list[Band]:
-        """The doses in equal steps, of which those are left out that no pass has."""
+        """Group the doses into equal steps, and leave out the steps that no pass has."""
         rates = [rate for rate, _ in dosed]
         least, most = min(rates, default=0.0), max(rates, default=0.0)
         steps: dict[int, list[tuple[float, BaseGeometry]]] = defaultdict(list)

@@ -27,7 +27,7 @@ class Source:
     outcome: Outcome
     job: Job
     settings: Settings
-    """As they last were."""
+    """The settings that were last in force."""
     history: History
     strips: tuple[Strip, ...]
     unserved: tuple[Unserved, ...]

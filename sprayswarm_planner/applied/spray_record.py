@@ -29,6 +29,7 @@ from sprayswarm_planner.model.words import listed, some
 from sprayswarm_planner.operations.history import PARTICULARS
 
 _MOST_NAMED = 20
+"""The most fields that one message names."""
 
 
 @dataclass(frozen=True)
@@ -152,7 +153,7 @@ def _source(path: Path) -> Source:
 def _configured(
     config: str | os.PathLike[str] | None, flown: Settings
 ) -> tuple[dict[str, object], list[str]]:
-    """The particulars that a file of settings states, and a note on what else it would change."""
+    """Return the particulars that a settings file gives, and a note on its unused settings."""
     values, were = read_values(Path(config)) if config else {}, flown.flat()
     taken = {n: v for n, v in values.items() if n.startswith(PARTICULARS) and v != ""}
     rest = {n: v for n, v in values.items() if n in SPECS and not n.startswith(PARTICULARS)}

@@ -1,4 +1,4 @@
-"""What people stated, as it stood at each time: the product, the crop, the operator, the wind."""
+"""What the operator stated, as it stood at each time: the product, crop, operator and wind."""
 
 from __future__ import annotations
 
@@ -27,6 +27,7 @@ _WANTED = (
     *("product.name", "product.authorisation", "product.rate"),
     *("record.crop", "record.operator"),
 )
+"""The settings that a complete record has. A note names those that are blank."""
 
 
 @dataclass(frozen=True)
@@ -50,8 +51,10 @@ class Particulars:
 
 
 class Statements:
+    """The particulars and the wind in each period between two changes of the settings."""
+
     def __init__(self, source: Source, given: Mapping[str, object]) -> None:
-        """`given` replaces what the file holds, for the whole mission."""
+        """The values in `given` replace those of the file for the whole mission."""
         source.settings.updated({name: given[name] for name in given if name not in SPECS})
         if fixed := [name for name in given if not name.startswith((*PARTICULARS, *WIND))]:
             raise InputError(
@@ -72,7 +75,7 @@ class Statements:
         self._particulars = list(map(_particulars, self._spells))
 
     def particulars(self, strip: Strip) -> Particulars:
-        """As at its sortie's take-off, since nothing changes a tank in the air."""
+        """Return the particulars at the sortie's take-off, since a tank cannot change in flight."""
         return self._particulars[bisect_right(self._times_s, strip.trip.take_off_s)]
 
     def wind(self, strip: Strip) -> WindSettings:
@@ -94,9 +97,11 @@ class Statements:
             yield f"Not stated: {', '.join(blank)}. Give what applies with --set or --config."
 
     def _fill_blanks(self, spells: list[dict[str, Value]]) -> tuple[list[str], dict[str, Value]]:
-        """A label that was first given during the spraying holds from its start.
+        """Apply each label that was first given during the spraying to the periods before it.
 
-        Returns the names of those, and the labels that were first given after it.
+        Returns:
+            The names of those labels, and the values of the labels that were first given only after
+            the last pass.
         """
         last_s = max((strip.end_s for strip in self._strips), default=0.0)
         during = spells[: bisect_right(self._times_s, last_s) + 1]
@@ -113,7 +118,7 @@ class Statements:
 
 
 def _is_for_another_product(name: str, spells: list[dict[str, Value]]) -> bool:
-    """Whether the product has changed, so that what is said of the last is not true of all."""
+    """Whether the setting describes a product, and the product changed during these periods."""
     products = {spell["product.name"] for spell in spells} - {""}
     return name.startswith("product.") and len(products) > 1
 

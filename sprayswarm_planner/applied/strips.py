@@ -17,7 +17,7 @@ from sprayswarm_planner.model.trajectory import M2_PER_HA
 from sprayswarm_planner.operations.paths import Profile, Stretch
 
 _STRAIGHT_M = 0.02
-"""A track is straightened by up to this much."""
+"""A track is simplified with this tolerance, and a shorter track is dropped."""
 _WITHIN_M = 0.02
 """A strip is timed this far inside its ends, since a drone may wait at either."""
 
@@ -26,7 +26,7 @@ class Evidence(Enum):
     REPORTED = "reported"
     """The drone said that it sprayed this."""
     CONFIRMED = "confirmed"
-    """The operator said so."""
+    """The operator confirmed that it was sprayed."""
     UNCONFIRMED = "unconfirmed"
     """The drone was cleared to spray it, and nobody has said whether it did."""
 
@@ -39,7 +39,7 @@ class Trip:
     number: int
     take_off_s: float
     zero_utc_s: float | None
-    """What the clock then took for the Unix time of mission time 0."""
+    """The Unix time of mission time 0, as the planner's clock had it during this sortie."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,7 +85,10 @@ def strips_of(
     span_m: tuple[float, float],
     evidence: Evidence,
 ) -> Iterator[Strip]:
-    """What `ground` sprays between two readings of its metres sprayed, at `timetable`'s times."""
+    """Yield the strips that `ground` sprays within `span_m`, a range of its metres sprayed.
+
+    Their times are taken from `timetable`.
+    """
     from_m = span_m[0]
     for run in _unbroken(ground.stretches(*span_m)):
         first, swath_m = run[0], run[0].line.swath_m
@@ -104,7 +107,7 @@ def _rate(leg: Stretch) -> float:
 
 
 def _unbroken(legs: Iterator[Stretch]) -> Iterator[list[Stretch]]:
-    """Runs of legs that follow one another, with one field, swath and dose."""
+    """Group consecutive legs that join up and have the same field, swath and dose."""
     run: list[Stretch] = []
     for leg in legs:
         if run and not _goes_on(run[-1], leg):

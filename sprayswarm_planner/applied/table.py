@@ -21,6 +21,7 @@ COLUMNS = (
     *("mission", "outcome", "simulated"),
 )
 USE = "surface treatment by drone"
+"""The text of the column "use", which says how the product was applied."""
 
 
 def csv_text(record: SprayRecord) -> str:
@@ -29,7 +30,7 @@ def csv_text(record: SprayRecord) -> str:
 
 
 def labels_of(entry: Entry) -> dict[str, str]:
-    """The text that people gave, by column."""
+    """Return the entry's text that the operator gave, by the name of its column."""
     product, stated = entry.particulars.product, entry.particulars.record
     return {
         "field": entry.field,
@@ -43,7 +44,7 @@ def labels_of(entry: Entry) -> dict[str, str]:
 
 
 def unit_of(entry: Entry) -> str:
-    """That of the product's amount."""
+    """Return the unit of the product's amount, or an empty string if there is no amount."""
     if entry.product_amount is None:
         return ""
     return "L" if entry.particulars.product_is_volume else "kg"
@@ -84,5 +85,5 @@ def _cells(entry: Entry, record: SprayRecord) -> dict[str, str]:
 
 
 def _number(value: float) -> str:
-    """With no exponent, and fine enough for a product that is dosed in grams."""
+    """Format a number with no exponent, and finely enough for a product dosed in grams."""
     return f"{value:.{6 if value < 1 else 3}f}".rstrip("0").removesuffix(".")

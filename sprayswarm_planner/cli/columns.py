@@ -13,7 +13,7 @@ from sprayswarm_planner.cli.main import printable
 def print_table(
     header: Sequence[str], rows: Iterable[Sequence[str]], left: Sequence[int] = ()
 ) -> None:
-    """Plain columns, never cut or wrapped, so that a name can be copied and a figure trusted."""
+    """Print plain columns. Nothing is cut or wrapped, so names and figures can be copied whole."""
     lines = [[one_line(cell) for cell in row] for row in (header, *rows)]
     widths = [max(map(cell_len, column)) for column in zip(*lines, strict=True)]
     for line in lines:

@@ -30,6 +30,7 @@ from sprayswarm_planner.simulation.judge import as_flown
 
 FLOWN_FILE = "flown.json"
 _LINE_S = 3.0
+"""The longest time between two lines of progress."""
 
 
 @click.command("demo")
@@ -155,7 +156,10 @@ def command(
 
 
 def _narrator(shown: Units) -> Callable[[Any], None]:
-    """Prints a line every few seconds, and whenever the state of affairs changes."""
+    """Return a callback that prints progress every few seconds, and at once when it changes.
+
+    A change is a new phase, or a change in which drones are silent or have a fault.
+    """
     said: tuple[tuple[int, str], float] = ((Phase.IDLE, ""), 0.0)
     stop = ""
 

@@ -1,4 +1,4 @@
-"""`sprayswarm export`."""
+"""`sprayswarm export`: writes a plan as autopilot missions, maps or a work sheet."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The `sprayswarm` command: loads a subcommand when it is called, and turns errors to statuses."""
+"""The `sprayswarm` command: loads a subcommand on demand, and turns errors into exit statuses."""
 
 from __future__ import annotations
 
@@ -12,6 +12,7 @@ import click
 
 from sprayswarm_planner.model.errors import InfeasibleError, SprayswarmError
 
+# The exit statuses other than 0.
 NO_PLAN = 1
 BAD_INPUT = 2
 PARTLY_SERVED = 3
@@ -28,7 +29,9 @@ COMMANDS = {
     "request": "Ask a running planner node for a plan, over ROS 2.",
     "demo": "Plan over ROS 2, and let simulated drones fly the plan.",
 }
-"""Each is `command` in the module of its name. Listed here so that --help imports none."""
+"""The summary of each subcommand, whose code is `command` in the module of its name. They are
+listed here so that --help imports none of those modules.
+"""
 
 
 class _Commands(click.Group):
@@ -70,12 +73,12 @@ def main() -> None:
 
 
 def printable(text: str) -> str:
-    """Text that cannot move the cursor, recolour the terminal or reverse the line."""
+    """Escape the characters that could move the cursor, change colours or reverse the line."""
     return "".join(ascii(c)[1:-1] if _is_control(c) else c for c in text)
 
 
 def warn(warnings: Iterable[str], most: int = 20) -> None:
-    """Print warnings to standard error, the first of them if there are many."""
+    """Print the first `most` distinct warnings to standard error, and count the rest."""
     distinct = list(dict.fromkeys(warnings))
     for warning in distinct[:most]:
         click.echo(f"Warning: {printable(warning)}", err=True)

@@ -14,7 +14,7 @@ from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.model.units import SYSTEMS
 
 PATH = click.Path(path_type=Path, readable=False)
-"""The readers and writers explain what is wrong with a path."""
+"""A path that click does not check, since the readers and writers explain errors better."""
 
 config = click.option("--config", type=PATH, metavar="YAML", help="A file of settings.")
 params = click.option(
@@ -125,7 +125,7 @@ units = click.option(
     help="Show litres and hectares, US gallons and acres, or litres and mu or rai. "
     "By default, kilograms and hectares.",
 )
-"""Gives a name or None, for `Units.named`."""
+"""This option gives a name or None, which is what `Units.named` takes."""
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 
 
@@ -137,14 +137,20 @@ def settings_from(
     seed: str | None = None,
     params: Path | None = None,
 ) -> Settings:
-    """The options' settings. Each beats the next: a flag, --set, --params and --config."""
+    """Return the settings that the options give.
+
+    A flag overrides --set, which overrides --params, which overrides --config.
+    """
     flags = {"decision.prefer": prefer, "search.time_limit_s": time_limit, "search.seed": seed}
     given = [f"{name}={value}" for name, value in flags.items() if value is not None]
     return read_settings(config, [*overrides, *given], params=params)
 
 
 def check_out(out: Path, inputs: Sequence[Path], names: Sequence[str]) -> None:
-    """Before a search: that files of these names can go in the folder, and replace no input."""
+    """Raise InputError unless files of these names can go in `out` without replacing an input.
+
+    Commands call it first, so that a long search is not wasted.
+    """
     nearest = next(path for path in (out, *out.absolute().parents) if os.path.lexists(path))
     if not nearest.is_dir() or not os.access(nearest, os.W_OK | os.X_OK):
         raise InputError(

@@ -1,4 +1,4 @@
-"""`sprayswarm outfit`."""
+"""`sprayswarm outfit`: writes the parameters and the pump script for an ArduCopter."""
 
 from __future__ import annotations
 

@@ -25,7 +25,7 @@ from sprayswarm_planner.model.plan import Plan
 from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.model.units import AS_STORED
 
-# The first member of a plan as it is written, or once its keys have been sorted.
+# This matches the first member of a plan, as it is written or after its keys have been sorted.
 _PLAN_START = re.compile(r'\s*\{\s*("format"\s*:\s*\d|"alternatives"\s*:\s*\[)')
 
 
@@ -148,7 +148,11 @@ def _search(job: Job, settings: Settings) -> Plan:
 
 
 def _pick(job: Job, settings: Settings, index: int, out: Path) -> Plan:
-    """Row `index` of the table that the user has seen, if that plan is still there."""
+    """Return the plan with alternative `index` chosen.
+
+    If `out` already holds a plan for this job and these settings, that plan is used, so that the
+    index refers to the table that the user has seen.
+    """
     stored = _stored_plan(out / api.PLAN_FILE, job, settings)
     if stored is not None:
         click.echo(f"Took row {index} of the plan already there, with no new search.", err=True)

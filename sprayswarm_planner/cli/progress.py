@@ -15,7 +15,7 @@ from sprayswarm_planner.nodes.signals import handling
 
 @contextmanager
 def watched_search() -> Iterator[tuple[Callable[[Progress], None], threading.Event]]:
-    """Gives a search's `on_progress` and `stop`. One Ctrl-C sets `stop`, and a second aborts."""
+    """Yield the `on_progress` and `stop` of a search. One Ctrl-C sets `stop`; a second aborts."""
     stop = threading.Event()
     with _bar() as show:
 
@@ -38,7 +38,10 @@ def watched_search() -> Iterator[tuple[Callable[[Progress], None], threading.Eve
 
 @contextmanager
 def _bar() -> Iterator[Callable[..., None]]:
-    """Gives what updates the bar. Only a terminal shows one, and only that needs rich loaded."""
+    """Yield a function that updates the progress bar.
+
+    Only a terminal shows one, so only then is rich imported.
+    """
     if not sys.stderr.isatty():
         yield lambda **_: None
         return

@@ -15,6 +15,7 @@ from sprayswarm_planner.cli.main import printable, warn
 from sprayswarm_planner.files.settings_file import parse_overrides
 
 _MOST_LINES = 30
+"""The most entries that are printed. The rest are only counted."""
 
 
 @click.command("record")

@@ -33,6 +33,8 @@ _BAD_INPUT = (Code.BAD_INPUT, Code.NO_FIELDS, Code.NO_DRONES, Code.UNKNOWN_MISSI
 
 
 class _Requests(click.Group):
+    """A group of commands in which `plan` is the default."""
+
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         if not args or (args[0].startswith("-") and args[0] not in ctx.help_option_names):
             args = ["plan", *args]
@@ -52,7 +54,7 @@ def zone() -> None:
 def _request(
     function: Callable[..., None], group: click.Group = command, name: str | None = None
 ) -> click.Command:
-    """A subcommand, with the options that say where the planner is."""
+    """Register a function as a subcommand, with the options that every request has."""
     for option in (
         options.as_json,
         click.option(
@@ -78,7 +80,10 @@ def _station(namespace: str, timeout: float) -> Iterator[Station]:
 
 
 def _shown(station: Station, units: str | None, *, as_json: bool) -> Units:
-    """Messages give liquid by mass, and only the planner knows its density."""
+    """Return the units to print in.
+
+    Messages give liquid by mass, so the planner is asked for the liquid's density.
+    """
     if units and as_json:
         warn(["--units is for the tables. --json is always metric."])
     return Units.named(units, station.number(DENSITY)) if units and not as_json else AS_STORED
@@ -259,7 +264,7 @@ def status(units: str | None, as_json: bool, namespace: str, timeout: float) -> 
 
 
 def describe_progress(progress: Any, shown: Units = AS_STORED) -> str:
-    """A MissionProgress on one line. The drones in trouble follow a semicolon."""
+    """Describe a MissionProgress on one line. The drones in trouble follow a semicolon."""
     if progress.phase == Phase.IDLE:
         return "No mission has been dispatched."
     troubles = [
@@ -299,7 +304,7 @@ def _measured(value: float, form: str) -> str:
 
 
 def _point(text: str, *, in_map: bool) -> Point:
-    """As a message has it: east first."""
+    """Parse a place into the order that messages use: x or longitude first."""
     try:
         first, second = map(float, text.split(","))
     except ValueError:

@@ -12,7 +12,7 @@ from sprayswarm_planner.model.plan import Plan
 
 
 def summary_of(plan: Plan) -> dict[str, Any]:
-    """Its keys mean what they do in plan.json."""
+    """Return the summary of a plan. Its keys mean the same as in plan.json."""
     frame = Frame(plan.job.origin) if plan.job.origin else None
     return {
         "chosen": plan.chosen,

@@ -20,8 +20,11 @@ from sprayswarm_planner.report.mission import Mission, SortieView
 from sprayswarm_planner.report.units import clock, counted
 
 _MOST_SORTIES = 24
+"""With more sorties than this, the load sheet has a row for each drone instead."""
 _MOST_UNSERVED = 10
+"""The most unserved parts that are printed. The rest are only counted."""
 _FIELDS_WIDTH = 34
+"""The width of the load sheet's column of fields, in characters."""
 
 
 class StopRow(NamedTuple):
@@ -34,7 +37,7 @@ class StopRow(NamedTuple):
 
 
 def print_plan(plan: Plan, units: str | None = None) -> None:
-    """The alternatives, the day, the coverage and what binds; then what the user must not miss."""
+    """Print the alternatives, stops, loads, coverage, bottleneck, unserved ground and warnings."""
     shown = Units.named(units, plan.settings.spray.density_kg_per_l)
     mission = Mission(plan, shown)
     _print_alternatives(plan, shown)
@@ -110,7 +113,7 @@ def _stop_rows(plan: Plan) -> Iterator[StopRow]:
 
 
 def _print_loads(mission: Mission) -> None:
-    """Sorties have the numbers that the report and the exported missions give them."""
+    """Print the load sheet. Sorties are numbered as in the report and the exported missions."""
     plan, mix, unit = mission.plan, mission.mix, mission.shown.liquid
     total = f"{unit.of(mission.liquid_kg):,.1f} {unit.label}"
     click.secho(f"\nLoad sheet: {total} in {counted(len(plan.sorties), 'sortie')}", bold=True)
@@ -139,7 +142,7 @@ def _print_loads(mission: Mission) -> None:
 
 
 def _ground_columns(plan: Plan) -> dict[str, list[str]]:
-    """By heading, a cell for each sortie; only where the day has moves, or batteries to choose."""
+    """Return the Stop and Battery columns by heading, each only if the plan needs it."""
     columns = {}
     if len(plan.stops) > 1:
         columns["Stop"] = [str(sortie.stop + 1) for sortie in plan.sorties]

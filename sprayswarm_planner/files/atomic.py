@@ -19,6 +19,7 @@ _CURES = {
     errno.EEXIST: "Part of the path is a file; choose another folder.",
     errno.ENAMETOOLONG: "Choose a shorter name.",
 }
+"""The advice that ends an error message, by the system's error number."""
 
 
 def write_atomic(path: str | os.PathLike[str], text: str) -> None:
@@ -40,7 +41,8 @@ def _replace(target: Path, data: bytes) -> None:
     draft = target.with_name(f".{secrets.token_hex(8)}.tmp")
     try:
         with draft.open("xb") as file:
-            with contextlib.suppress(OSError):  # No old file, or a memory card with no modes.
+            # There may be no old file, and a memory card has no file modes.
+            with contextlib.suppress(OSError):
                 shutil.copymode(target, draft)
             file.write(data)
             file.flush()

@@ -17,7 +17,9 @@ from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.operations.briefing import Briefing, Postmark
 
 _NAME, _FORMAT = "sprayswarm_zones", 2
-"""A reader of format 1 takes every zone for a keep-out zone, and knows no buffer."""
+"""The file's marker and its newest format. A reader of format 1 takes every zone for a keep-out
+zone, and knows no buffers.
+"""
 _MARK = ("source", "sent_ns", "stamp_s", "digest")
 
 

@@ -15,10 +15,14 @@ from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.plan import Alternative, Plan
 
 _SAME_PLACE_M = 0.01
+"""The most by which a stop's latitude and longitude may disagree with its local place."""
 
 
 def day_to_dict(plan: Plan, alternative: Alternative, frame: Frame | None) -> dict[str, Any]:
-    """A stop that is only implied is written too, so that every sortie's `stop` leads to one."""
+    """Return an alternative's stops and charges.
+
+    An implied stop is written too, so that every sortie's `stop` is an index into the list.
+    """
     mark = {} if alternative.stops else {"implied": True}
     return {
         "stops": [stop_to_dict(stop, frame) | mark for stop in plan.stops_of(alternative)],

@@ -1,4 +1,4 @@
-"""Between WGS 84 and the local frame: the one place that knows the projection."""
+"""Converts between WGS 84 and the local frame. No other module knows the projection."""
 
 from __future__ import annotations
 
@@ -18,18 +18,21 @@ DEGREE_DECIMALS = 10
 
 
 def columns(points: Floats) -> tuple[Any, Any]:
-    """x and y for pyproj, which takes an array of one number for a scalar, with a warning."""
+    """Split points into x and y for pyproj.
+
+    A single point is given as two floats, since pyproj warns about an array of one number.
+    """
     x, y = points.T[:2].tolist() if len(points) == 1 else points.T[:2]
     return x, y
 
 
 def reprojected(xy: Floats, old: Origin, new: Origin) -> Floats:
-    """Rows of metres east and north of one origin, as seen from another."""
+    """Convert rows of metres east and north of one origin to metres from another."""
     return Frame(new).to_local(Frame(old).to_wgs84(xy))
 
 
 def position_of(place: Point, origin: Origin | None) -> tuple[str, str]:
-    """For a driver: latitude and longitude to a decimetre or, off the Earth, x and y."""
+    """Format a place for the driver: latitude and longitude, or x and y if there is no origin."""
     if origin is None:
         return f"{place[0]:.1f}", f"{place[1]:.1f}"
     longitude, latitude = Frame(origin).to_wgs84(np.array([place]))[0]
@@ -42,7 +45,7 @@ def _projection(origin: Origin) -> Proj:
 
 
 class Frame:
-    """Azimuthal equidistant about the origin, so it is true to scale across a farm, anywhere."""
+    """The local frame: an azimuthal equidistant projection, which is true to scale on a farm."""
 
     def __init__(self, origin: Origin) -> None:
         self._projection = _projection(origin)

@@ -1,4 +1,7 @@
-"""A mission's history as entries of its journal. A reader that knows none of them flies as well."""
+"""A mission's history as entries of its journal.
+
+These entries change no flight, so an older reader can safely ignore them.
+"""
 
 from __future__ import annotations
 
@@ -14,7 +17,7 @@ _RESTATED = "restated/"
 
 
 def history_to_dict(history: History) -> dict[str, object]:
-    """By key, all that is plain JSON, which is all but the former fields."""
+    """Return the history's entries by key, except for the former fields, which need encoding."""
     members = ("began_utc_s", "simulated", "lost_sorties")
     return {
         "history": {name: getattr(history, name) for name in members},

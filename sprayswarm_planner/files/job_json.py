@@ -1,4 +1,4 @@
-"""A job as JSON, exactly, in local metres."""
+"""Converts a job to JSON and back without loss, in local metres."""
 
 from __future__ import annotations
 
@@ -104,7 +104,7 @@ def _zone(zone: Stored) -> Zone:
 
 
 def _prescription_to_dict(prescription: Prescription) -> dict[str, Any]:
-    """In flat lists, as a map may have a hundred thousand patches."""
+    """Return the patches as flat lists, since a map may have a hundred thousand of them."""
     shapes = polygons = prescription.shapes.copy()  # shapely 2.0 refuses a read-only array.
     # Taking shapes apart copies them, and most maps need none of it.
     if (shapely.get_type_id(shapes) != shapely.GeometryType.POLYGON).any():

@@ -1,4 +1,4 @@
-"""The mission's journal: a log of changes, a line each, that outlives a kill at any moment.
+"""The mission's journal: a log with one change on each line, which survives a crash at any moment.
 
 docs/operations.md describes the format.
 """
@@ -23,12 +23,16 @@ from sprayswarm_planner.operations.briefing import ANYONE, Briefing, Postmark
 from sprayswarm_planner.operations.record import Record
 
 _SLACK_BYTES = 1 << 20
+"""The file is rewritten once the appended changes pass twice its first line plus this."""
 _ROUTINE = ("time", "progress")
 """Entries that need not be forced to disk: the drones report them again."""
 
 
 class Journal:
-    """One planner at a time may hold it. It holds one mission, and sets those before aside."""
+    """The journal's file, which only one planner at a time may hold.
+
+    It holds one mission. Earlier missions are moved to files beside it.
+    """
 
     def __init__(self, path: str | os.PathLike[str]) -> None:
         self.path = Path(path).expanduser()
@@ -41,7 +45,7 @@ class Journal:
         """How much may be appended before the file is written anew."""
 
     def load(self) -> Record | None:
-        """The mission as of the last whole line, if there is one."""
+        """Return the mission as of the last whole line, or None if there is none."""
         self._take_lock()
         try:
             lines = self.path.read_bytes().splitlines() if self.path.is_file() else []
@@ -62,7 +66,10 @@ class Journal:
         return record
 
     def load_briefing(self) -> Briefing | None:
-        """Where none can be read, the zones are those of the mission that `load` found."""
+        """Read the zones and parking from the file beside the journal.
+
+        If there is no such file, they are taken from the mission that `load` found.
+        """
         path, record, self._loaded = self._beside("zones"), self._loaded, None
         try:
             if path.is_file():
@@ -107,7 +114,8 @@ class Journal:
     def _rewrite(self, mission_id: str, version: int, entries: dict[str, Entry]) -> int:
         if self._mission_id not in ("", mission_id) and self.path.is_file():
             previous = self._beside("previous")
-            # An earlier release has left a mission there that is kept nowhere else.
+            # An earlier release may have left a mission in the previous journal that is kept
+            # nowhere else.
             for path in filter(Path.is_file, (previous, self.path)):
                 keep(path, self._beside("kept"))
             shutil.copyfile(self.path, previous)
@@ -149,7 +157,7 @@ class Journal:
             self.path.parent.mkdir(parents=True, exist_ok=True)
             lock = self._beside("lock").open("ab")
         except OSError:
-            return  # Where no lock can be made no journal can, and writing it will say why.
+            return  # The journal cannot be written here either, and that error will say why.
         try:
             fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError:

@@ -13,8 +13,11 @@ from sprayswarm_planner.operations.clock import is_dated
 
 
 def keep(journal: Path, folder: Path) -> None:
-    """Copy it into the folder, unless it is there. No file is replaced. May raise OSError."""
-    # A journal is ASCII, so only a line that is corrupt already can change.
+    """Copy a journal into the folder, unless it is there already.
+
+    No file is ever replaced. Raises OSError.
+    """
+    # A journal is ASCII, so decoding changes only a line that is already corrupt.
     data = journal.read_bytes().decode("utf-8", errors="replace").encode()
     stem = _stem(data)
     for number in count(1):
@@ -27,7 +30,7 @@ def keep(journal: Path, folder: Path) -> None:
 
 
 def _stem(data: bytes) -> str:
-    """When the mission began, in UTC, and its id."""
+    """Return a file name made of the mission's start in UTC and its id."""
     entries = merged(changes_in(data.split(b"\n", 2)[:2]))
     mission, history = (
         part if isinstance(part := entries.get(key), dict) else {} for key in ("mission", "history")

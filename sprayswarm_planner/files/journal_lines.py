@@ -12,7 +12,9 @@ from typing import Any
 from sprayswarm_planner.model.errors import InputError
 
 FORMAT = 5
-"""The newest. A mission is written in the oldest whose readers would fly it rightly."""
+"""The newest format. A mission is written in the oldest format whose readers would fly it
+correctly.
+"""
 NAME = "sprayswarm_journal"
 
 Change = dict[str, Any]
@@ -28,7 +30,10 @@ def line_of(change: Change) -> str:
 
 
 def check_header(line: bytes, path: Path, cure: str) -> None:
-    """One that is cut short passes. `cure` is what to do about another kind of file."""
+    """Raise InputError unless the line is the header of a journal that this release reads.
+
+    A header that is cut short passes. `cure` is the advice to give about another kind of file.
+    """
     try:
         version = json.loads(line)[NAME]
     except (ValueError, KeyError, TypeError, RecursionError):
@@ -44,12 +49,15 @@ def check_header(line: bytes, path: Path, cure: str) -> None:
 
 
 def changes_in(lines: Sequence[bytes]) -> list[Change | None]:
-    """One for each line after the header, and at least one. None stands for a torn line."""
+    """Parse each line after the header. None stands for a torn line, or for a missing first one."""
     return [_parse(line) for line in lines[1:] or [b""]]
 
 
 def merged(changes: Iterable[Change | None]) -> Change:
-    """The entries as these changes leave them."""
+    """Apply the changes in order, and return the entries that result.
+
+    A null value deletes its entry.
+    """
     state: Change = {}
     for change in changes:
         state.update(change or {})

@@ -16,12 +16,13 @@ MAX_DUMP_BYTES = 2 * MB
 
 
 class Parameter(NamedTuple):
-    """A setting, by its names in Copter 4.6 and in 4.7, which counts in metres."""
+    """A setting with its parameter's names in Copter 4.6 and in 4.7, which counts in metres."""
 
     setting: str
     old_name: str
     new_name: str
     old_per_unit: float = 100.0
+    """How many of the old parameter's units make one of the setting's, such as 100 cm."""
 
 
 DYNAMICS = (
@@ -36,16 +37,20 @@ _SPEEDS = (
     Parameter("drone.climb_mps", "WPNAV_SPEED_UP", "WP_SPD_UP"),
     Parameter("drone.climb_mps", "WPNAV_SPEED_DN", "WP_SPD_DN"),
 )
-"""A mission sets these itself, but a resumed one falls back on them."""
+"""A mission sets these speeds itself, but a resumed mission falls back on the parameters."""
 CORNERING = ("WPNAV_ACCEL_C", "WP_ACC_CNR")
-"""At 0, a corner may take twice the acceleration, as the motion model assumes."""
+"""The old and new names of the cornering limit. At 0, a corner may take twice the acceleration, as
+the motion model assumes.
+"""
 _OTHER_VEHICLES = {
     "a plane": ("Q_ENABLE", "TECS_CLMB_MAX", "ARSPD_FBW_MIN", "AIRSPEED_MIN", "Q_WP_ACCEL"),
     "a rover or a boat": ("CRUISE_THROTTLE", "CRUISE_SPEED", "ATC_STR_RAT_P"),
     "a submarine": ("SURFACE_DEPTH", "JS_GAIN_DEFAULT"),
     "a PX4 autopilot": ("SYS_AUTOSTART", "MPC_ACC_HOR", "MPC_XY_CRUISE"),
 }
+"""Parameters that show a dump to be of something other than ArduCopter."""
 _TILTS_PER_DEGREE = {"ANGLE_MAX": 100.0, "ATC_ANGLE_MAX": 1.0}
+"""The parameters that limit the tilt, each with how many of its units make a degree."""
 _GRAVITY_MPS2 = 9.81
 _LINE = re.compile(
     r"""["']?(?:\d+["']?[\s,;]+["']?\d+["']?[\s,;]+["']?)?"""  # QGroundControl's two ids
@@ -55,7 +60,10 @@ _NUMBER = re.compile(r"""["']?([-+]?(?:\d+[.,]?\d*|\.\d+)(?:[eE][-+]?\d+)?)["']?
 
 
 def assumed_parameters(settings: Settings) -> dict[str, float]:
-    """Under both sets of names, since an autopilot passes over a name that it does not know."""
+    """Return the parameters that a plan assumes, under both their old and their new names.
+
+    An autopilot ignores a name that it does not know.
+    """
     values, is_real = settings.flat(), settings.drone.acceleration_mps2 > 0
     assumed = [(p, float(str(values[p.setting]))) for p in (*DYNAMICS * is_real, *_SPEEDS)]
     old, new = (dict.fromkeys([name] * is_real, 0.0) for name in CORNERING)
@@ -65,12 +73,12 @@ def assumed_parameters(settings: Settings) -> dict[str, float]:
 
 
 def parameter_text(values: Mapping[str, float], *, for_qgc: bool) -> str:
-    """As Mission Planner and MAVProxy load it, or in QGroundControl's five columns."""
+    """Format parameters for Mission Planner and MAVProxy, or in QGroundControl's five columns."""
     lines = [
         "# What the plan assumes, by the names of Copter 4.6 and of 4.7. Load it before you fly."
     ]
     for name, value in values.items():
-        # MAVLink's types: ArduPilot takes any parameter as a float.
+        # The 9 is MAVLink's type for a float, which ArduPilot accepts for any parameter.
         lines.append(f"1\t1\t{name}\t{value:.8g}\t9" if for_qgc else f"{name},{value:.8g}")
     return "\n".join(lines) + "\n"
 
@@ -126,7 +134,7 @@ class _Dump:
     def __init__(self, path: str | Path) -> None:
         self.path = path
         self.lines: dict[str, list[tuple[int, str]]] = {}
-        """By name: the number of each line that gives it, and what follows the name there."""
+        """For each name, the number of each line that gives it and the text after the name."""
         for number, line in enumerate(read_text(path, MAX_DUMP_BYTES).splitlines(), 1):
             if match := _LINE.match(line.partition("#")[0].strip()):
                 self.lines.setdefault(match["name"].upper(), []).append((number, match["rest"]))

@@ -1,4 +1,4 @@
-"""`plan.json`: a whole plan, which loads back equal. docs/plan-format.md describes it."""
+"""Writes and reads `plan.json` without loss. docs/plan-format.md describes the format."""
 
 from __future__ import annotations
 
@@ -39,9 +39,12 @@ from sprayswarm_planner.model.plan import (
 from sprayswarm_planner.model.settings import Settings
 
 FORMAT = 4
-"""The newest. A plan is written in the oldest that holds it, for older readers to open."""
+"""The newest format. A plan is written in the oldest format that holds it, so that older releases
+can open it.
+"""
 _MAX_BYTES = 1024 * MB
 _CURE = "Restore the file as it was written, or plan again."
+"""The advice that ends the error about an unreadable plan."""
 
 
 def write_plan(plan: Plan, path: str | os.PathLike[str]) -> None:
@@ -118,17 +121,17 @@ def plan_from_dict(data: object, source: str = "The plan") -> Plan:
 
 
 def _format_for(plan: Plan) -> int:
-    """The oldest format whose readers would fly this plan rightly."""
+    """Return the oldest format whose readers would fly this plan correctly."""
     job = plan.job
-    # One of format 3 exports the heights above the ground as heights above the pad.
+    # A reader of format 3 would export heights above the ground as heights above the pad.
     if job.terrain:
         return 4
-    # One of format 2 flies one type of aircraft from the base, with a fresh battery each time.
+    # A reader of format 2 flies one type of aircraft from the base, with a fresh battery each time.
     places = {stop.place for one in plan.alternatives for stop in plan.stops_of(one)}
     is_limited = job.batteries or plan.settings.batteries.count
     if places != {job.base} or is_limited or any(drone.aircraft for drone in job.drones):
         return 3
-    # One of format 1 overlooks the doses, and takes no-spray zones for keep-out ones.
+    # A reader of format 1 overlooks the doses, and takes no-spray zones for keep-out ones.
     return 2 if job.prescription or job.no_spray_zones else 1
 
 
@@ -260,7 +263,10 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def _lay_out(value: object, depth: int) -> str:
-    """JSON with a line for each setting, field and sortie: `indent` is many times slower."""
+    """Format JSON with a line for each setting, field and sortie.
+
+    The json module's own `indent` is many times slower.
+    """
     if isinstance(value, dict) and value and depth < 2:
         lines = [f"{json.dumps(key)}: {_lay_out(item, depth + 1)}" for key, item in value.items()]
         opening, closing = "{}"

@@ -24,6 +24,7 @@ from sprayswarm_planner.operations.history import PARTICULARS
 from sprayswarm_planner.operations.record import TRACE_M, Flight, Handicap, Record
 from sprayswarm_planner.operations.stages import Stage
 
+# These name the members that are stored under the same names.
 _MISSION = ("mission_id", "start_s", "revision", "last_number", "aborted", "complete", "owed")
 _PLANNED = ("fleet", "waived", "outdated_until")
 _TRUCK = ("stop", "moving", "staying")
@@ -36,21 +37,26 @@ _LATER_SETTINGS = {
     "safety.max_range_m": 4,
     **dict.fromkeys(("spray.max_slope_deg", "energy.climb_s_per_m"), 5),
 }
-"""Each with its first format. A reader refuses settings that it does not know, so these are
-written only if they are set."""
+"""The settings that later formats added, each with its first format. A reader refuses settings that
+it does not know, so these are written only if they differ from their defaults.
+"""
 _PARTICULARS = tuple(name for name in SPECS if name.startswith(PARTICULARS))
-"""These change no flight. They are written apart, where an older reader does not come upon them."""
+"""The settings that change no flight. They have an entry of their own, which an older reader
+ignores.
+"""
 _NO_PRESCRIPTION = Prescription()
 
 
 class Entry(NamedTuple):
+    """One entry of the journal: a value, and the function that encodes it as JSON."""
+
     source: Any
-    """Compared with the last one written, which costs far less than to encode it."""
+    """The value. Comparing it with the last one written costs far less than encoding it."""
     encode: Callable[[Any], object] = lambda source: source
 
 
 def format_of(record: Record) -> int:
-    """The oldest format whose readers would fly this mission rightly."""
+    """Return the oldest format whose readers would fly this mission correctly."""
     every = [record.settings, record.asked, record.launched]
     every += [flight.settings for flight in record.flights.values() if flight.under_way]
     job, asked = record.job, [name for one in every if one for name in _set_of_the_later(one)]
@@ -84,7 +90,8 @@ def entries_of(record: Record) -> dict[str, Entry]:
     if record.charges:
         entries["charges"] = Entry(record.charges, lambda all_: list(map(Charge._asdict, all_)))
     if record.job.prescription:
-        # Apart from the job, since it is large and stays while zones come and go.
+        # The prescription is stored apart from the job, since it is large and stays the same when
+        # zones change.
         entries["prescription"] = Entry(record.job.prescription, _prescription_to_dict)
     if record.job.terrain:
         entries["terrain"] = Entry(record.job.terrain, terrain_to_dict)

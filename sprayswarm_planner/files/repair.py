@@ -1,4 +1,4 @@
-"""Valid fields, zones, parking and prescriptions from shapes as people draw them, in local metres.
+"""Makes valid fields, zones, parking and prescriptions from drawn shapes, in local metres.
 
 Each function appends to `warnings` what it had to repair.
 """
@@ -23,21 +23,26 @@ from sprayswarm_planner.model.trajectory import Floats
 from sprayswarm_planner.model.words import some
 
 DEFAULT_RADIUS_M = 1.0
+"""The radius of a zone that is a point or a line and states none."""
 MAX_RADIUS_M = 100_000.0
 MAX_FIELD_SPAN_M = 50_000.0
 MIN_SPAN_M = 0.1
-"""A smaller shape was given in degrees."""
+"""A shape that is smaller than this is taken to have been given in degrees."""
 MAX_CROSSINGS = 1000
+"""The most times that an outline may cross itself and still be repaired."""
 MAX_NAME_LENGTH = 200
 
 _AREAS = (shapely.GeometryType.POLYGON, shapely.GeometryType.MULTIPOLYGON)
 _SHOWN_BY_NAME = {"field": "Fields", "parking": "Parking places"}
 _WKB_POLYGON = b"\x01\x03\x00\x00\x00"
+"""The header of a little-endian polygon in well-known binary."""
 _MAX_COORDINATE_M = 1e8
 _MIN_AREA_M2 = 1e-3
 _EDGES_AT_ONCE = 16
 _CORNERS_OF_A_TANGLE = math.isqrt(2 * MAX_CROSSINGS)
+"""An outline with fewer corners than this cannot cross itself `MAX_CROSSINGS` times."""
 _SPARE_NEIGHBOURS = 200_000
+"""How many pairs of edges with overlapping boxes an outline may have beyond ten for each edge."""
 
 
 class NoAreaError(InputError):
@@ -98,7 +103,10 @@ def make_zone(
     no_spray: bool = False,
     downwind_buffer_m: float | None = None,
 ) -> Zone:
-    """A zone grown by its radius. A point or line with none, or 0, gets the default."""
+    """Make a zone, grown by its radius.
+
+    A point or a line with no radius, or 0, gets the default.
+    """
     label = f"Zone {name!r}"
     span_m = _span_m(shape, label)
     if span_m and (np.abs(shape.bounds) <= (180, 90, 180, 90)).all():
@@ -121,7 +129,7 @@ def make_zone(
 
 
 def make_parking(name: str, shape: BaseGeometry, warnings: list[str]) -> Parking:
-    """Its points and lines as they are, and the middle of each of its areas."""
+    """Make a parking place. Points and lines are kept, and each area becomes its middle point."""
     label = f"Parking place {name!r}"
     parts = []
     for part in simple_parts(shape):
@@ -151,7 +159,11 @@ def make_parking(name: str, shape: BaseGeometry, warnings: list[str]) -> Parking
 def make_prescription(
     shapes: Iterable[BaseGeometry], rates_kg_per_ha: Iterable[float], warnings: list[str]
 ) -> Prescription:
-    """The patches in their order, to the millimetre, and without those that have no area."""
+    """Make a prescription.
+
+    The patches keep their order, are rounded to the millimetre, and are dropped if they have no
+    area.
+    """
     given = Prescription(shapes, rates_kg_per_ha)
     corners, owners = shapely.get_coordinates(given.shapes, return_index=True)
     for index in owners[~(np.abs(corners) < _MAX_COORDINATE_M).all(axis=1)][:1]:
@@ -159,7 +171,7 @@ def make_prescription(
     if len(corners):
         _refuse_degrees(float(np.ptp(corners, axis=0).max()), "The prescription")
     patches = given.shapes.copy()
-    # Rounding makes new shapes, which is the most of the work if none needs it.
+    # Rounding builds new shapes, which is slow, so it is skipped if no corner would change.
     if (corners != (rounded := to_millimetres(corners))).any():
         shapely.set_coordinates(patches, rounded)
     is_valid = shapely.is_valid(patches)
@@ -187,7 +199,7 @@ def mended_patch(shape: BaseGeometry, label: str) -> BaseGeometry:
 
 
 def enclosed(outline: Polygon, label: str) -> list[Polygon]:
-    """All that an outline goes round, however often it crosses itself."""
+    """Return all the ground that an outline goes round, however often it crosses itself."""
     _refuse_tangle([outline.exterior], label)
     return polygons_of(_edges_and_faces([outline.exterior])[1])
 
@@ -240,7 +252,10 @@ def simple_parts(shape: BaseGeometry) -> list[BaseGeometry]:
 def unique_names(
     names: Sequence[str], kind: str, warnings: list[str], reserved: Sequence[str] = ()
 ) -> list[str]:
-    """Printable, distinct names. The nameless are called after `kind` and their place."""
+    """Make names printable and distinct.
+
+    A blank one becomes `kind` and its number, as in field_3.
+    """
     given = [clean_name(name) for name in names]
     taken, seen = {*given, *reserved}, set(reserved)
     copies: dict[str, int] = {}
@@ -262,7 +277,7 @@ def unique_names(
 
 
 def clean_name(name: str) -> str:
-    """On one line, with no control characters, and accents in their composed form."""
+    """Put a name on one line, with no control characters, and with its accents composed."""
     if not name.isprintable():
         name = "".join(" " if unicodedata.category(c) in ("Cc", "Cs") else c for c in name)
     name = name.replace("\ufeff", "").replace("\u200b", "")
@@ -270,7 +285,7 @@ def clean_name(name: str) -> str:
 
 
 def _closed(ring: Floats) -> Floats:
-    """A ring needs four points and must end on its first, which is repeated until it does."""
+    """Repeat a ring's first point until the ring is closed and has at least four points."""
     if lacking := max(4 - len(ring), ring[0].tolist() != ring[-1].tolist()):
         ring = np.concatenate([ring] + [ring[:1]] * lacking)
     return ring.astype("<f8", copy=False)
@@ -305,7 +320,10 @@ def _report_fault(shape: BaseGeometry, label: str, warnings: list[str]) -> None:
 
 
 def _refuse_tangle(lines: Iterable[BaseGeometry], label: str) -> None:
-    """Repairing a scribble would take minutes and mean nothing."""
+    """Refuse lines that cross themselves very often.
+
+    A repair would take minutes and be meaningless.
+    """
     rings = [shapely.get_coordinates(ring) for ring in lines]
     edges = shapely.linestrings(np.vstack([np.stack([r[:-1], r[1:]], axis=1) for r in rings]))
     tree, crossings, neighbours = shapely.STRtree(edges), 0, 0
@@ -321,7 +339,7 @@ def _refuse_tangle(lines: Iterable[BaseGeometry], label: str) -> None:
 
 
 def _mended(part: Polygon, label: str, warnings: list[str]) -> BaseGeometry:
-    """Every lobe of the outline, less every hole."""
+    """Repair a polygon by taking every lobe of its outline, less every hole."""
     rings = [_union([shapely.make_valid(Polygon(ring))]) for ring in shapely.get_rings(part)]
     outline = next((ring for ring in rings[1:] if _encloses(ring, rings[0])), rings[0])
     holes = [ring for ring in rings if ring is not outline and not ring.is_empty]
@@ -338,7 +356,7 @@ def _encloses(outer: BaseGeometry, inner: BaseGeometry) -> bool:
 
 
 def _filled(part: Polygon) -> BaseGeometry:
-    """All that any ring encloses, or the bare outline if that is nothing: the cautious reading."""
+    """Repair a zone cautiously: take all that any ring encloses, or else the bare outline."""
     edges, faces = _edges_and_faces(shapely.get_rings(part))
     loose = edges.difference(faces)
     return loose if faces.is_empty else _union([faces, loose.buffer(DEFAULT_RADIUS_M)])

@@ -20,9 +20,12 @@ _MAX_VALUES = 10_000
 _PARAMETERS = "ros__parameters"
 _PLANNER_NODES = ("**", "*", "planner", "planner_node", "sprayswarm_planner")
 _ROS_OWN = ("use_sim_time", "qos_overrides", "start_type_description_service")
+"""The parameters that ROS itself declares on every node."""
 
 _NODE_PARAMETERS = (*POLICY_SPECS, "journal", "plan_file")
-"""The planner node's own. They may share a file with the settings; the node checks them."""
+"""The planner node's own parameters. They may share a file with the settings, and the node checks
+them.
+"""
 
 _Entry = tuple[tuple[str, ...], object, int]
 """The keys that lead to a value, the value, and its line."""
@@ -68,7 +71,7 @@ def parse_overrides(overrides: Sequence[str]) -> dict[str, object]:
 
 
 def split_overrides(text: str) -> list[str]:
-    """Several NAME=VALUE in one text. A value may have spaces, as `20 L/ha` has."""
+    """Split a text into its NAME=VALUE items. A value may have spaces, as `20 L/ha` has."""
     overrides: list[str] = []
     for word in text.split():
         is_more = overrides and "=" not in word and word.lower() not in (*SPECS, *_NODE_PARAMETERS)
@@ -79,7 +82,10 @@ def split_overrides(text: str) -> list[str]:
 def read_values(
     path: str | Path, is_foreign: Callable[[str], bool] = lambda _: False
 ) -> dict[str, object]:
-    """The checked values that a file gives, by dotted name. Foreign ones pass unchecked."""
+    """Return a file's checked values by dotted name.
+
+    Names for which `is_foreign` holds are not checked.
+    """
     entries = list(_entries(_compose(path), path))
     if any(_PARAMETERS in keys for keys, _, _ in entries):
         sections = _planner_sections(entries, path)
@@ -94,7 +100,7 @@ def read_values(
 
 
 def _compose(path: str | Path) -> yaml.Node | None:
-    """The YAML's tree with every value still text, so that 010 is ten and 1:30 is no number."""
+    """Parse YAML with every value left as text, so that 010 stays ten and 1:30 is not a number."""
     text = read_text(path, MAX_SETTINGS_BYTES).replace("\xa0", " ")
     cure = "Check the indentation, quotes and brackets there."
     if "\t" in text:
@@ -188,7 +194,8 @@ def _coerced(name: str, value: object) -> object:
         return SPECS[name].coerce(name, value)
     if close := difflib.get_close_matches(name, _NODE_PARAMETERS, n=1, cutoff=0.8):
         raise InputError(f"There is no setting {name!r}. Did you mean {close[0]}?")
-    return Settings().updated({name: value})  # Refuses it, with the nearest name.
+    # This raises the error that suggests the nearest name.
+    return Settings().updated({name: value})
 
 
 def _too_large(path: str | Path) -> InputError:

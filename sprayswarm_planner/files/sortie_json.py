@@ -27,8 +27,11 @@ _RANGES = {
 }
 _NUMBERS = tuple(_RANGES)[2:]
 _OF_A_CORNER = ("top_speed_mps", "cut_m", "doubt_s")
-"""Stored at corners only. A waypoint on a ramp goes on with its corner's leg, and has no cut."""
+"""The members that are stored at corners only. A waypoint on a ramp continues its corner's leg, and
+has no cut.
+"""
 _MOST_OF_A_CORNER = 1e6
+"""The largest value that any of those members may have."""
 _ON_THE_GROUND = ("drone", "payload_kg", "stop", "battery", "service_s")
 _KINDS = {kind.name.lower(): kind for kind in Kind}
 
@@ -43,7 +46,7 @@ class _Corner(NamedTuple):
 def sortie_to_dict(
     sortie: Sortie, frame: Frame | None = None, on_terrain: bool = False
 ) -> dict[str, Any]:
-    """In latitude and longitude if a frame is given, and else exactly, in local metres.
+    """Return a sortie in latitude and longitude if a frame is given, or else in local metres.
 
     `on_terrain` asks for altitudes even if they equal the heights.
     """
@@ -96,7 +99,10 @@ def read_sortie(sortie: Stored, frame: Frame | None = None) -> Sortie:
 
 
 def sortie_to_columns(sortie: Sortie) -> dict[str, Any]:
-    """Exactly, in local metres. Each waypoint's `field` is an index into the sortie's `fields`."""
+    """Return a sortie column by column, without loss, in local metres.
+
+    Each waypoint's `field` is an index into the sortie's `fields`.
+    """
     columns = dict(zip(Waypoint._fields, zip(*sortie.waypoints, strict=True), strict=True))
     index = {name: i for i, name in enumerate(dict.fromkeys(columns["field"]))}
     corners = [i for i, on_ramp in enumerate(columns["on_ramp"]) if not (on_ramp and i)]
@@ -131,7 +137,7 @@ def _on_the_ground(sortie: Sortie) -> dict[str, Any]:
 
 
 def _brief(numbers: Iterable[float]) -> list[float]:
-    """Whole numbers lose their decimal point."""
+    """Turn whole numbers into integers, which are shorter in JSON."""
     return [int(number) if number % 1 == 0 else number for number in numbers]
 
 

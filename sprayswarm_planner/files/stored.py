@@ -76,7 +76,10 @@ class Stored:
         return int(number)
 
     def numbers(self, low: float = -LARGEST, high: float = LARGEST) -> Floats:
-        """A list of numbers. Only a list with a fault is gone through one by one."""
+        """Return a list of numbers as an array.
+
+        They are checked one by one only to find a bad one.
+        """
         values = self.values()
         if set(map(type, values)) <= {int, float}:
             with contextlib.suppress(OverflowError):
@@ -92,7 +95,10 @@ class Stored:
         return east.number(), north.number()
 
     def settings(self) -> Settings:
-        """Settings that name no acceleration were stored for the ideal aircraft, and stay so."""
+        """Return stored settings.
+
+        If they name no acceleration, they were for the ideal aircraft.
+        """
         return Settings().updated({"drone.acceleration_mps2": 0, **self.members()})
 
     def wrong(self, expected: str) -> InputError:

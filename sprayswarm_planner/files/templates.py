@@ -1,4 +1,4 @@
-"""How every page is filled in: users' text is escaped, and an unknown name is an error."""
+"""Sets up Jinja for every page: the user's text is escaped, and an unknown name is an error."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""A terrain as JSON, exactly. docs/plan-format.md describes it."""
+"""Converts a terrain to JSON and back without loss. docs/plan-format.md describes the format."""
 
 from __future__ import annotations
 
@@ -14,6 +14,7 @@ from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.terrain import CM_PER_M, LEVEL, MAX_CELLS, Terrain
 
 _NO_DATA_CM = -1_000_000
+"""The stored altitude of a cell that has no data."""
 _WORD = np.dtype("<i4")
 
 
@@ -47,7 +48,10 @@ def read_terrain(stored: Stored) -> Terrain:
 
 @lru_cache(maxsize=1)
 def _packed(terrain: Terrain) -> str:
-    """Each cell less the one before it in its row, since those small numbers pack well."""
+    """Compress the cells.
+
+    Each is stored as its difference from the one before, which packs well.
+    """
     cells_cm = np.nan_to_num(np.rint(terrain.altitudes_m * CM_PER_M), nan=_NO_DATA_CM).astype(_WORD)
     cells_cm[:, 1:] -= cells_cm[:, :-1].copy()
     return base64.b64encode(zlib.compress(cells_cm.tobytes(), 1)).decode()

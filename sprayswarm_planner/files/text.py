@@ -1,4 +1,4 @@
-"""Bytes from disk, and text from bytes however they were saved."""
+"""Reads bytes from disk, and decodes text whatever its encoding."""
 
 from __future__ import annotations
 
@@ -21,12 +21,14 @@ _MARKS = (
 _XML_ENCODING = re.compile(rb"\s*<\?xml[^>]{0,100}encoding\s*=\s*[\"']([\w.-]+)")
 _DOS_END_OF_FILE = "\x1a"
 _FENCE = re.compile(r"^```\w*$", re.MULTILINE)
+"""Matches the line of backticks that Markdown puts round code."""
 _SAMPLE_BYTES = 400
 _CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp932", "gbk", "cp949")
 _KANA = re.compile("[\u3041-\u30f6]{2}")
-"""Their bytes in Shift JIS make no sense in any other code page."""
+"""Matches two Japanese kana. Their bytes in Shift JIS make no sense in any other code page."""
 _FOREIGN_WORD = re.compile(r"[A-Za-z]{0,8}[^\0-\x7f][^\0-@]{0,8}")
-# Fixed-width exports pad a cell with zeros. A lost block of a disk is longer.
+# Fixed-width exports pad a cell with zero bytes. A longer run is a lost block of a disk, and is not
+# removed.
 _PADDING = re.compile(r'\0(?<=[^\0-\x1f]\0)\0{0,254}(?=[,;\t|"\n])')
 
 
@@ -54,7 +56,10 @@ def read_text(path: str | Path, limit_bytes: int = MAX_FILE_BYTES) -> str:
 
 
 def read_start(path: Path) -> str:
-    """A glance at a file's first characters. Empty if it cannot be read, or only once: a pipe."""
+    """Return a file's first characters, or "" if it is unreadable.
+
+    A pipe gives "" too, since it can be read only once.
+    """
     try:
         if not path.is_file():
             return ""
@@ -83,7 +88,7 @@ def decode(data: bytes, source: str, warnings: list[str], encoding: str | None =
 
 
 def code_page(data: bytes, source: str, warnings: list[str], encoding: str | None) -> str:
-    """UTF-8 if the data is that; else the one given or declared; else a guess, with a warning."""
+    """Choose the encoding: UTF-8 if valid, else the one given or declared, else a guess."""
     if _decoded(data, "utf-8") is not None:
         return "utf-8"
     if encoding:
@@ -106,7 +111,10 @@ def code_page(data: bytes, source: str, warnings: list[str], encoding: str | Non
 
 
 def _guess(data: bytes, source: str, warnings: list[str]) -> str:
-    """A few names are too little to go by, so the warning shows one in each likely code page."""
+    """Guess a code page, and warn.
+
+    A few names are too little to go by, so the warning shows a word in each likely code page.
+    """
     readings = {page: text for page in _CODE_PAGES if (text := _decoded(data, page))}
     guess = "cp932" if _KANA.search(readings.get("cp932", "")) else "cp1252"
     if guess not in readings:

@@ -33,11 +33,12 @@ _SOLVED = (
     "Give a VRPLIB file of TYPE CVRP with EUC_2D coordinates, demands, a capacity and one depot: "
     "time windows, service times, length limits and distance tables are not solved."
 )
+"""The advice that ends an error about an unsupported problem."""
 
 
 @dataclass(frozen=True, eq=False)
 class Instance:
-    """Row 0 is the depot. The customers follow in the order of their numbers in the file."""
+    """A routing problem. Row 0 is the depot, and the customers follow in order of their numbers."""
 
     coordinates: Floats
     demands: Floats
@@ -99,7 +100,7 @@ def read_vrplib(path: str | Path) -> Instance:
 
 
 def _entries(text: str, source: str) -> dict[str, list[_Line]]:
-    """By keyword: the rest of its own line, and then the lines of its section."""
+    """Group the lines by keyword: the rest of the keyword's own line, then its section's lines."""
     entries: dict[str, list[_Line]] = {}
     key = ""
     for number, raw in enumerate(text.split("\n"), start=1):

@@ -19,23 +19,23 @@ _Key = tuple[str, str]
 
 
 class DiagnosticsPublisher:
-    """Publishes what holds now, and at level OK what has ceased to.
+    """Publishes the diagnostics that hold now, and at level OK those that no longer do.
 
-    An aggregator shows a name that falls silent as stale. So one that is cleared goes on being
-    published, until `MOST_CLEARED` later ones have displaced it.
+    An aggregator shows a name that is no longer published as stale. So a cleared diagnostic is
+    still published, until `MOST_CLEARED` later ones have displaced it.
     """
 
     def __init__(self, node: Node) -> None:
         self._node = node
         self._publisher = node.create_publisher(DiagnosticArray, "/diagnostics", 10)
         self._logged: dict[_Key, Level] = {}
-        """Each that holds, and the level at which it was last seen."""
+        """The level at which each current diagnostic was last seen."""
         self._cleared: dict[_Key, Diagnostic] = {}
 
     def publish(self, diagnostics: Iterable[Diagnostic]) -> None:
-        """Call it about twice a second, with all that holds now.
+        """Publish all diagnostics that hold now. Call it about twice a second.
 
-        A trouble is logged when it begins, and when it grows worse.
+        A problem is logged when it begins, and when it grows worse.
         """
         current = _by_key(diagnostics)
         for key, diagnostic in current.items():
@@ -56,7 +56,7 @@ class DiagnosticsPublisher:
         """Log an event now, even if it is a repeat. `publish` does not log it a second time."""
         self._logged[event.name, event.drone] = event.level
         logger = self._node.get_logger()
-        # rclpy holds each line that logs to one severity.
+        # rclpy allows each logging line of the source only one severity.
         if event.level is Level.OK:
             logger.info(event.message)
         elif event.level is Level.WARN:
@@ -66,7 +66,7 @@ class DiagnosticsPublisher:
 
 
 def _by_key(diagnostics: Iterable[Diagnostic]) -> dict[_Key, Diagnostic]:
-    """An aggregator keeps one status of a name, so those that share one are joined."""
+    """Join the diagnostics that share a name and a drone, since an aggregator keeps only one."""
     joined: dict[_Key, Diagnostic] = {}
     for one in diagnostics:
         key = (one.name, one.drone)

@@ -34,7 +34,7 @@ def frame_name(frame_id: str) -> str:
 
 
 def check_origin_given_once(given: Mapping[str, object]) -> None:
-    """Takes the parameters that were given, without the defaults."""
+    """Refuse an origin that is given twice, or only in half. `given` holds no defaults."""
     keys = ("origin_latitude", "origin_longitude")
     if not any(map(given.get, keys)):
         return
@@ -57,7 +57,7 @@ def distance_m(one: Origin, other: Origin) -> float:
 
 
 def place_in(origin: Origin | None, base: BaseSettings) -> Place:
-    """The base in a frame that stays where it is: by its latitude, or else by its metres."""
+    """Place the base in a frame with a fixed origin, by its degrees or else by its metres."""
     metres, on_earth = (base.x_m, base.y_m), Origin(base.latitude, base.longitude)
     if origin is None or not any(on_earth):
         return Place(metres, origin)
@@ -78,7 +78,11 @@ def place_in(origin: Origin | None, base: BaseSettings) -> Place:
 
 
 def read_farm(files: Sequence[str | Path], settings: Settings, options: Mapping[str, Any]) -> Job:
-    """As `read_job`. With an origin, a farm on Earth needs no base but that in metres from it."""
+    """Read a farm as `read_job` does.
+
+    If the options give an origin, a farm on Earth needs no latitude for its base: `base.x_m` and
+    `base.y_m` place it from that origin.
+    """
     reading, origin, base = reading_options(options), origin_of(options), settings.base
     try:
         return read_job(files, settings, **reading)
@@ -90,13 +94,13 @@ def read_farm(files: Sequence[str | Path], settings: Settings, options: Mapping[
 
 
 def terrain_model_of(options: Mapping[str, Any]) -> TerrainModel | None:
-    """That which a node's options name, if they do. Raises InputError."""
+    """Open the terrain model that a node's options name, if any. Raises InputError."""
     paths = [Path(path).expanduser() for path in options.get("terrain", ()) if path]
     return terrain_model(paths, options.get("terrain_crs"), options.get("terrain_unit"))
 
 
 def job_in(origin: Origin | None, job: Job) -> Job:
-    """A job on Earth, in metres from another origin. Any other is left as it is."""
+    """Convert a job on Earth to metres from another origin. Any other job is returned as it is."""
     shift = Shift(job.origin, origin, reprojected)
     return shift.job(job, Place(shift.point(job.base), origin)) if shift.moves else job
 

@@ -65,17 +65,18 @@ OPTIONS: dict[str, dict[str, Spec]] = {
         "patience_s": Spec(3.0, "How long to wait for a node that lags.", 0, 3600),
     },
 }
-"""By the node's default name."""
+"""Each node's options, by the node's default name."""
 OPTIONS = {node: specs | _OF_EVERY_NODE for node, specs in OPTIONS.items()}
 
 _ALIKE = 0.85
+"""A name that is at least this similar to one of ours is taken for a misspelling."""
 _WORDS = re.compile(r"descriptions?|layers|.+[._]frame_id|origin[._]altitude|.+[._]publish_tf")
-"""Any node may use these, though they are spelt much like one of ours."""
+"""Other nodes may use these names, though they are spelt much like one of ours."""
 _UNIT = re.compile(r"_(m|s|kg|mah|deg|mps[23]?|hz|(kg|mah)_per_[a-z]+)$")
 
 
 def reading_options(options: Mapping[str, Any]) -> dict[str, Any]:
-    """The boundary node's options that are set, but for `files`, as `read_job` takes them."""
+    """Return the boundary node's options that are set, except `files`, as `read_job` takes them."""
     others = ("files", *_ORIGIN, *_OF_EVERY_NODE)
     given = {key: options.get(key) for key in OPTIONS["boundary"] if key not in others}
     given |= {key: list(filter(None, one)) for key, one in given.items() if isinstance(one, tuple)}
@@ -85,10 +86,11 @@ def reading_options(options: Mapping[str, Any]) -> dict[str, Any]:
 def is_foreign(name: str, node: str = "") -> bool:
     """Whether a parameter is another package's, and no near miss of one of ours.
 
-    A near miss is misspelt, or lacks its unit, or has another separator. So is a key of ours
-    without its group or under a wrong one, unless it is a word that any node may use.
+    A near miss is misspelt, lacks its unit, or has another separator. A key of ours without its
+    group, or under a wrong one, is a near miss too, unless any node may use that word.
     """
-    # The MAVLink node's count for it alone: they are so short that farm is a near miss of arm.
+    # The MAVLink node's options count only for that node. They are so short that `farm` would be a
+    # near miss of `arm`.
     nodes = [options for kind, options in OPTIONS.items() if kind != "mavlink" or kind == node]
     ours = [*SPECS, *(option for options in nodes for option in options)]
     plain = re.sub(r"[\s/-]", "_", name.lower())
@@ -97,7 +99,7 @@ def is_foreign(name: str, node: str = "") -> bool:
     if difflib.get_close_matches(plain, ours, 1, _ALIKE):
         return False
     group, _, key = plain.rpartition(".")
-    # Such words as name and rate are any node's, and rosbag2 has a group called record.
+    # Any node may use words such as `name` and `rate`, and rosbag2 has a group called `record`.
     ours = [own for own in ours if not own.startswith(LABELS)]
     groups = {own.partition(".")[0] for own in SPECS if not own.startswith(LABELS)}
     for own_group, _, own_key in (own.rpartition(".") for own in ours):
@@ -114,6 +116,6 @@ def naming_foreign(names: list[str]) -> str:
 
 
 def _is_variant(key: str, stem: str) -> bool:
-    """Whether it is misspelt or cut short, or has a word of the stem, as in another unit."""
+    """Whether a key is a misspelt or shortened `stem`, or shares a word with it."""
     words = set(key.split("_")) & set(stem.split("_")) - {"max", "min"}
     return bool(words or stem.startswith(key) or difflib.get_close_matches(key, [stem], 1, 0.8))

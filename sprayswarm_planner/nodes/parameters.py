@@ -25,10 +25,11 @@ from sprayswarm_planner.nodes.typed_text import typed_labels
 from sprayswarm_planner.operations.retuning import differences
 
 _ROS_OWN = ("use_sim_time", "start_type_description_service", "qos_overrides.")
+"""The parameters that ROS itself declares on every node."""
 
 
 class ConfiguredNode(Node):
-    """A node whose parameters are the settings, which may change, and its options, which not."""
+    """A node whose parameters are the settings, which may change, and its fixed options."""
 
     def __init__(self, name: str) -> None:
         try:
@@ -61,7 +62,7 @@ class ConfiguredNode(Node):
         self.frame_id = frame_name(self.options["frame_id"])
         self.simulated = bool(self.get_parameter("use_sim_time").value)
         self.on_settings: Callable[[Settings], None] = lambda _: None
-        """Hears of a change before it is made, and may refuse it with an InputError."""
+        """Called with new settings before they take effect. It may refuse with InputError."""
         for key, value in {**self.settings.flat(), **self.options}.items():
             descriptor = _describe(self._specs[key], read_only=key not in SPECS)
             self.declare_parameter(key, _to_ros(value), descriptor, ignore_override=True)
@@ -74,7 +75,7 @@ class ConfiguredNode(Node):
         return self.get_clock().now().nanoseconds / 1e9
 
     def adopt(self, settings: Settings) -> None:
-        """Set the parameters to these."""
+        """Set the node's parameters to these settings."""
         values, names = settings.flat(), differences(self.settings, settings)
         names += [DOSE] if DENSITY in names and DOSE not in names else []
         self.set_parameters_atomically([Parameter(n, value=_to_ros(values[n])) for n in names])
@@ -95,25 +96,29 @@ class ConfiguredNode(Node):
         return self.settings.updated({n: self._coerce(n, v) for n, v in self._asked.items()})
 
     def _prepare(self, changes: list[Any]) -> list[Any]:
-        """The dose's parameter is always the number of kg/ha, which may follow the density."""
+        """Convert the changes to their parameters' types before rclpy checks them.
+
+        The dose's parameter always holds kg/ha, so it may change when the density does.
+        """
         self._asked = {p.name: p.value for p in changes if not p.name.startswith(_ROS_OWN)}
         prepared = [self._retyped(p) for p in changes if p.name != DOSE]
         if DOSE in self._asked or DENSITY in self._asked:
             try:
                 settings = self._as_asked()
-            except InputError:  # `_change` refuses it with the reason, and rclpy would give none.
+            # `_change` will refuse it with a reason, whereas rclpy would give none.
+            except InputError:
                 settings = self.settings
             prepared.append(Parameter(DOSE, value=settings.spray.rate_kg_per_ha))
         return prepared
 
     def _retyped(self, parameter: Any) -> Any:
-        """A parameter's type is fixed, so 40 must become 40.0 before rclpy checks it."""
+        """Give a value its parameter's fixed type, so that 40 is 40.0 when rclpy checks it."""
         try:
             value = self._coerce(parameter.name, parameter.value)
         except InputError:
             if parameter.name not in SPECS or not parameter.name.startswith(LABELS):
                 return parameter
-            value = ""  # So that `_change` is reached, to say why.
+            value = ""  # This passes rclpy's check, so that `_change` can give the reason.
         return Parameter(parameter.name, value=_to_ros(value))
 
     def _change(self, _: list[Any]) -> Any:

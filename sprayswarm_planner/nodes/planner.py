@@ -5,6 +5,7 @@ import sys
 from sprayswarm_planner.nodes.process import run
 
 _SWITCH_S = 0.001
+"""How long a thread may hold the GIL while another waits for it."""
 
 
 def main() -> None:

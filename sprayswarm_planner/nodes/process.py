@@ -25,7 +25,9 @@ STARTED = "The node has started."
 """Such a node prints this once it has accepted its parameters and joined the graph."""
 
 _WAKE_S = 0.2
+"""How often the process checks for a signal, and for the end of its parent."""
 _GRACE_S = 5.0
+"""How long the process has to end cleanly once its parent has gone."""
 
 
 def require_ros() -> None:
@@ -86,13 +88,14 @@ def _spin(node: Node) -> None:
     while not ended.is_set():
         try:
             executor.spin_once()
-        except Exception:  # Drones in the air need the node more than it needs to be right.
+        # The node carries on after an error, since drones in the air depend on it.
+        except Exception:
             node.get_logger().error(traceback.format_exc())
     leave_graph(node)
 
 
 def _end_with(pid: int) -> None:
-    """Ask this process to end when that one has, and insist if a callback holds it up."""
+    """Send this process SIGTERM when process `pid` ends, and force an exit if that fails."""
     # A launch prefix, such as a debugger, may stand between the two.
     is_parent = os.getppid() == pid
     while os.getppid() == pid if is_parent else _exists(pid):

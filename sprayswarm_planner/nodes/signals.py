@@ -10,7 +10,7 @@ from contextlib import ExitStack, contextmanager
 
 @contextmanager
 def handling(number: int, handler: Callable[..., None]) -> Iterator[None]:
-    """Off the main thread, which alone runs handlers, it changes nothing."""
+    """Install a signal's handler for the block. It does nothing outside the main thread."""
     if threading.current_thread() is not threading.main_thread():
         yield
         return

@@ -17,6 +17,7 @@ _SET_LISTENER = (
 )
 """The C++ name of `DomainParticipant::set_listener(listener, std::chrono::seconds)`."""
 _CALLBACKS_DUE_S = 5
+"""The time limit for the discovery callbacks that are still running."""
 
 
 def leave_graph(node: Node) -> None:
@@ -34,7 +35,10 @@ def leave_graph(node: Node) -> None:
 
 
 def destroy_actions(node: Node) -> None:
-    """`destroy_node` overlooks actions, and one that is left keeps the node on the graph."""
+    """Destroy a node's actions.
+
+    `destroy_node` overlooks them, and they keep the node on the graph.
+    """
     for waitable in list(node.waitables):
         if isinstance(waitable, ActionClient | ActionServer):
             waitable.destroy()

@@ -13,15 +13,18 @@ from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 STATUSES = QoSProfile(depth=2000, reliability=ReliabilityPolicy.BEST_EFFORT)
-"""Best-effort hears reliable publishers too. The depth holds a large fleet's few seconds."""
+"""A best-effort subscription also hears reliable publishers. The depth holds a few seconds of a
+large fleet's statuses.
+"""
 
 _LOOK_S = 0.1
+"""How often a listener looks for latched publishers."""
 _SENDERS = 8
-"""So many may send at once, and none displaces the message of another."""
+"""This many publishers may send at once without one displacing another's message."""
 
 
 class Mailbox:
-    """A subscription that its node empties when it is ready, not the executor.
+    """A subscription that the node empties when it is ready, and that the executor leaves alone.
 
     The executor takes one message a turn, and each turn must win the GIL back from a search.
     """
@@ -47,10 +50,11 @@ class _Unattended(MutuallyExclusiveCallbackGroup):
 
 
 class Listener:
-    """Hears a topic, be its publisher latched, plain or lossy. A message may come more than once.
+    """Subscribes to a topic whether its publishers are latched, reliable or best-effort.
 
-    No one subscription can: DDS matches it only with publishers that offer all it asks for. Those
-    for latched publishers are made when one appears, since a plain one would warn of them.
+    One subscription cannot do that, since DDS matches it only with publishers that offer all it
+    asks for. So there are several, and a message may arrive more than once. Those for latched
+    publishers are made only when one appears, since a plain publisher would warn of them.
     """
 
     def __init__(

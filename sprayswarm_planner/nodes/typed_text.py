@@ -1,4 +1,4 @@
-"""Text settings as they were typed. ROS 2 takes 0123 for the octal number 83."""
+"""Recovers text settings as they were typed, since ROS 2 reads 0123 as the octal number 83."""
 
 from __future__ import annotations
 

@@ -21,23 +21,23 @@ from sprayswarm_planner.report.mission import DroneView, Mission, SortieView
 class ChargeView:
     charge: Charge
     share: float
-    """What the battery holds at the end, after sorties in the worst wind."""
+    """The battery's charge at the end, as a share, if the sorties met the worst wind."""
 
 
 @dataclass(frozen=True, eq=False)
 class StopView:
     stop: Stop
     number: int
-    """Its place in the day, from 1."""
+    """The stop's number in the day, counted from 1."""
     position: str
     away_m: float
-    """From the stop before, in a straight line."""
+    """The straight distance from the stop before."""
     mix_kg: float
     sorties: list[SortieView]
     pads: list[tuple[DroneView, str]]
     """Each drone that flies here, and the way from the truck to its pad."""
     charges: list[ChargeView]
-    """Those that begin here, or during the move to the next stop."""
+    """The charges that begin here, or during the move to the next stop."""
 
 
 class Day:
@@ -59,7 +59,7 @@ class Day:
 
     @cached_property
     def has_refills(self) -> bool:
-        """With no crew or battery to wait for, a refill simply follows each landing."""
+        """Whether refills have times of their own, because they wait for a crew or a battery."""
         is_limited = bool(self.plan.settings.crew.size) or self.has_batteries
         return is_limited and any(sortie.service_s is not None for sortie in self.plan.sorties)
 

@@ -1,4 +1,4 @@
-"""What the page's scripts draw the day on the ground from, as plain JSON data."""
+"""The stops, the parking and the ground lanes, as plain JSON data for the page's scripts."""
 
 from __future__ import annotations
 
@@ -11,6 +11,7 @@ from sprayswarm_planner.report.day import Day
 from sprayswarm_planner.report.lanes import Bar, ground_lanes
 
 _TAKEN_M = 1.0
+"""A parking point this close to a stop is that stop."""
 
 
 def day_data(day: Day) -> dict[str, Any]:
@@ -48,7 +49,7 @@ def _bar(bar: Bar) -> dict[str, Any]:
 
 
 def _other_parking(plan: Plan) -> list[dict[str, Any]]:
-    """Every line, and each point at which the truck does not stop."""
+    """Return every parking line, and each parking point at which the truck does not stop."""
     taken = shapely.MultiPoint([stop.place for stop in plan.stops])
     return [
         {"name": place.name, "points": shapely.get_coordinates(part).round(2).tolist()}

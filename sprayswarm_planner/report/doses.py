@@ -11,18 +11,21 @@ from shapely.geometry.base import BaseGeometry
 from sprayswarm_planner.model.plan import Plan
 
 MOST_DRAWN_VERTICES = 60_000
-"""A larger prescription would make the page heavy and the map slow. Its passes show its doses."""
+"""A prescription with more vertices is not drawn, as it would make the page heavy and the map slow.
+The passes still show their doses.
+"""
 
 
 class Doses(NamedTuple):
     least_kg_per_ha: float
     most_kg_per_ha: float
     patches: list[tuple[BaseGeometry, float]]
-    """Those on the fields, in their order; empty if there are too many."""
+    """The patches on the fields, in order, each with its rate. It is empty if there are too many.
+    """
 
 
 def doses_of(plan: Plan) -> Doses | None:
-    """None if there is no prescription, and all passes have one dose."""
+    """Return the doses, or None if there is no prescription and all passes have one dose."""
     paths = [sortie.trajectory for sortie in plan.sorties]
     rates = np.concatenate([[], *(path.rate_kg_per_ha[path.swath_m > 0] for path in paths)])
     prescription, patches = plan.job.prescription, []

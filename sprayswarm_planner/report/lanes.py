@@ -15,10 +15,10 @@ class Bar(NamedTuple):
     start_s: float
     end_s: float
     kind: str
-    """A stay, move, refill or charge."""
+    """One of "stay", "move", "refill" and "charge"."""
     title: str
     texts: tuple[str, ...] = ()
-    """The first that fits is written on it."""
+    """The possible labels. The first that fits is written on the bar."""
     subject: int | None = None
     """The index of a stay's stop, or of a refill's sortie."""
 
@@ -29,7 +29,7 @@ class Lane(NamedTuple):
 
 
 def ground_lanes(day: Day) -> list[Lane]:
-    """Only those in which something happens."""
+    """Return the lanes of the truck, the crew and the chargers, except for empty ones."""
     truck = [Lane("Truck", _stays_and_moves(day))] if day.moves else []
     crew = _side_by_side("Crew", _refills(day)) if day.plan.settings.crew.size else []
     return [*truck, *crew, *_side_by_side("Charger", _charges(day))]
@@ -65,7 +65,7 @@ def _charges(day: Day) -> Iterable[Bar]:
 
 
 def _side_by_side(name: str, bars: Iterable[Bar]) -> list[Lane]:
-    """Each bar goes in the first lane that is free, so there are as few as can be."""
+    """Put each bar in the first lane that is free, which gives the fewest lanes."""
     ordered, rows = sorted(bars, key=lambda bar: bar.start_s), dict[int, list[Bar]]()
     numbers = lane_numbers((bar.start_s, bar.end_s) for bar in ordered)
     for bar, number in zip(ordered, numbers, strict=True):

@@ -20,12 +20,14 @@ from sprayswarm_planner.model.sortie import Sortie
 from sprayswarm_planner.model.trajectory import M2_PER_HA, Floats
 from sprayswarm_planner.model.units import AS_STORED, Units
 
-# Okabe and Ito's palette less its yellow and black, then four of Paul Tol's muted one.
+# This is Okabe and Ito's palette without its yellow and black, and then four of Paul Tol's muted
+# colours.
 _PALETTE = (
     *("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00"),
     *("#332288", "#999933", "#882255", "#117733"),
 )
 _ON_PAD_M = 2.0
+"""A sortie that ends further than this from its pad has landed away."""
 
 
 @dataclass(frozen=True)
@@ -38,7 +40,7 @@ class DroneView:
 
     @property
     def colour(self) -> str:
-        """Its own. A fleet larger than the palette goes round again in other shades."""
+        """The drone's colour. A fleet larger than the palette reuses it in other shades."""
         lap, place = divmod(self.index, len(_PALETTE))
         hue, light, saturation = colorsys.rgb_to_hls(
             *(byte / 255 for byte in bytes.fromhex(_PALETTE[place][1:]))
@@ -55,16 +57,16 @@ class SortieView:
     sortie: Sortie
     drone: DroneView
     number: int
-    """Its place in the plan, from 1, as in the names of exported missions."""
+    """The sortie's number in the plan, counted from 1 as in the names of exported missions."""
     pad: Point
     keeps_battery: bool
     """Whether its battery has stayed aboard since the drone's last sortie."""
     tank_kg: Floats
-    """Left at each waypoint."""
+    """The liquid that is left at each waypoint."""
     battery_share: Floats
-    """Left at each waypoint, in the mean wind."""
+    """The share of the battery that is left at each waypoint, in the mean wind."""
     least_battery_share: float
-    """Left on landing, in the worst wind."""
+    """The share of the battery that is left on landing, in the worst wind."""
 
     @property
     def lands_away(self) -> bool:
@@ -75,9 +77,9 @@ class SortieView:
 class FieldView:
     field: Field
     rate_kg_per_ha: float
-    """Under a prescription, the mean over the ground that is sprayed; 0 if none is."""
+    """The field's dose. With a prescription it is the mean over the sprayed ground, or 0."""
     rates_kg_per_ha: tuple[float, float]
-    """The least and the most of its passes."""
+    """The lowest and the highest dose of the field's passes."""
     liquid_kg: float
     span_s: tuple[float, float] | None
     """When its spraying starts and ends; None if it is not sprayed."""
@@ -107,7 +109,7 @@ class Mission:
 
     @cached_property
     def pads(self) -> list[dict[str, Point]]:
-        """By stop and drone. Where the plan names none, it is where the drone first takes off."""
+        """The pads, by stop and drone. If the plan names none, it is where the drone takes off."""
         pads = [dict(stop.pads) for stop in self.plan.stops]
         for sortie in self.plan.sorties:
             pads[sortie.stop].setdefault(sortie.drone, sortie.waypoints[0][:2])

@@ -13,12 +13,15 @@ from sprayswarm_planner.model.terrain import Terrain
 from sprayswarm_planner.model.trajectory import Floats, Trajectory
 
 MOST_STATIONS = 300_000
-"""Between the waypoints of all sorties. A vast job's ground is looked at in longer steps."""
+"""The most points at which the ground is sampled between the waypoints of all sorties. A vast job
+is sampled in longer steps.
+"""
 
 _LONGEST_STEP_M, _SHORTEST_STEP_M = 2.0, 0.25
 _NEAR_PAD_M = 2.0
+"""Heights this near the take-off or the landing do not count in a sortie's range of heights."""
 _TOLERANCE_M = 0.1
-"""How far the ground that is drawn may depart from the stations."""
+"""How far the ground that is drawn may depart from the samples."""
 _UNKNOWN_M = -1e5
 """Stands for NaN while a line is simplified."""
 
@@ -29,7 +32,7 @@ class Profile(NamedTuple):
     ground_m: Floats
     """The altitude of the ground there; NaN where there is no data."""
     heights_m: tuple[float, float] | None
-    """The least and the greatest above known ground, away from where it takes off and lands."""
+    """The least and the greatest height above known ground, away from take-off and landing."""
     climbed_m: float
 
 
@@ -49,7 +52,7 @@ class Profiles(NamedTuple):
 
 
 def profiles_of(plan: Plan) -> Profiles | None:
-    """Of the chosen alternative. None for level ground, and if nothing flies."""
+    """Return the chosen alternative's profiles, or None for level ground or if nothing flies."""
     terrain, paths = plan.job.terrain, [sortie.trajectory for sortie in plan.sorties]
     if not terrain or not paths:
         return None
@@ -60,7 +63,8 @@ def profiles_of(plan: Plan) -> Profiles | None:
 
 
 def _profile(path: Trajectory, terrain: Terrain, step_m: float) -> Profile:
-    # A waypoint's own height will not do: in transit it counts from a floor that bridges hollows.
+    # A waypoint's own height cannot be used: in transit it is measured from a floor that bridges
+    # hollows.
     waypoints_m = np.concatenate([[0.0], np.cumsum(path.length_m)])
     flown_m = np.sort(np.append(waypoints_m, np.arange(0, waypoints_m[-1], step_m)), kind="stable")
     x, y, altitude_m = (np.interp(flown_m, waypoints_m, axis) for axis in path.places.T)

@@ -17,7 +17,9 @@ from sprayswarm_planner.model.units import AS_STORED, Units
 
 MOST_SAMPLES = 100_000
 MOST_CORNERS = 3_000
-"""Of each landform. With the samples, this bounds the page's size whatever the model's."""
+"""The most corners that each kind of landform is drawn with. With `MOST_SAMPLES`, this limits the
+page's size however large the model is.
+"""
 
 _SAMPLES_PER_CELL = 8
 _MARGIN_SHARE, _LEAST_MARGIN_M = 0.4, 100.0
@@ -30,22 +32,22 @@ Bounds = tuple[float, float, float, float]
 
 class MapRelief(NamedTuple):
     altitudes_m: Floats
-    """At the middles of square samples, in rows from north to south; NaN where there is no data."""
+    """The altitude at the middle of each square sample, in rows from the north. NaN is no data."""
     north_west: tuple[float, float]
     """The outer corner of the first sample."""
     step_m: float
     lowest_m: float
     highest_m: float
     interval_m: float
-    """From one contour line to the next."""
+    """The difference in altitude between neighbouring contour lines."""
     landforms: Landforms
-    """Those among the samples. Its voids lie within the model's grid."""
+    """The landforms within the sampled area. The voids among them lie within the model's grid."""
     grown_m: float
     """How much too large a landform may be drawn, since it had too many corners."""
 
 
 def relief_of(plan: Plan, shown: Units = AS_STORED) -> MapRelief | None:
-    """None for level ground, and if the model knows nothing of the ground near the farm."""
+    """Return the relief, or None for level ground or if the model has no data near the farm."""
     terrain = plan.job.terrain
     if not terrain or (window := _surroundings(plan) & terrain.extent.envelope).area == 0:
         return None
@@ -78,7 +80,7 @@ def relief_of(plan: Plan, shown: Units = AS_STORED) -> MapRelief | None:
 
 
 def _surroundings(plan: Plan) -> BaseGeometry:
-    """The farm and a margin. A model may reach for miles, and the samples are few."""
+    """Return a box round the farm with a margin, so that the few samples are spent near it."""
     places = np.concatenate(
         [
             [plan.job.base, *(stop.place for stop in plan.stops)],
@@ -92,13 +94,19 @@ def _surroundings(plan: Plan) -> BaseGeometry:
 
 
 def _least_step_m(bounds: Bounds) -> float:
-    """At which (columns + 1) (rows + 1) is the most samples, since both are rounded up."""
+    """Return the step at which (columns + 1) * (rows + 1) equals `MOST_SAMPLES`.
+
+    The 1 is added because both counts are rounded up.
+    """
     wide_m, high_m = bounds[2] - bounds[0], bounds[3] - bounds[1]
     return float(np.roots([MOST_SAMPLES - 1, -(wide_m + high_m), -wide_m * high_m]).max())
 
 
 def _interval_m(altitudes_m: Floats, span_m: float, unit_m: float) -> float:
-    """1, 2 or 5 times a power of ten of the unit. Rough ground gets more, or it would blot."""
+    """Choose the contour interval: 1, 2 or 5 times a power of ten of the unit.
+
+    Rough ground gets a larger interval, or its lines would run together.
+    """
     rises_m = sum(np.nansum(np.abs(np.diff(altitudes_m, axis=axis))) for axis in (0, 1))
     least_m = max(span_m / _MOST_CONTOURS, rises_m / _MOST_CONTOUR_PIECES, _LEAST_INTERVAL_M)
     power = unit_m * 10.0 ** math.floor(math.log10(least_m / unit_m))
@@ -106,7 +114,10 @@ def _interval_m(altitudes_m: Floats, span_m: float, unit_m: float) -> float:
 
 
 def _drawable(shape: BaseGeometry, step_m: float) -> tuple[BaseGeometry, float]:
-    """With few enough corners, and how far it grew. It never shrinks, which would hide a hazard."""
+    """Simplify a shape to `MOST_CORNERS`, and return it with how far it grew.
+
+    It never shrinks, which would hide a hazard.
+    """
     drawn: BaseGeometry = shapely.MultiPolygon(polygons_of(shape))
     slack_m, grown_m = step_m / 4, 0.0
     while shapely.get_num_coordinates(drawn) > MOST_CORNERS:

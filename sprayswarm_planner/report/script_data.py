@@ -1,4 +1,4 @@
-"""What the page's scripts draw from, as plain JSON data."""
+"""The farm, the sorties and the trade-off, as plain JSON data for the page's scripts."""
 
 from __future__ import annotations
 
@@ -23,6 +23,7 @@ from sprayswarm_planner.report.mission import FieldView, Mission, SortieView
 from sprayswarm_planner.report.tradeoff import TradeOff
 
 _MOST_STEPS = 400
+"""The most points in a chart of the search's convergence."""
 _SLIVER_M2 = 0.01
 
 
@@ -61,7 +62,7 @@ def script_data(mission: Mission, trade: TradeOff) -> dict[str, Any]:
 
 
 def _units(shown: Units) -> dict[str, Any]:
-    """All other data is metric, and the scripts convert what they print."""
+    """Return the units to print in. All other data is metric, and the scripts convert it."""
     measures = {"liquid": shown.liquid, "dose": shown.dose, "length": shown.length}
     return {name: asdict(one) for name, one in {**measures, "long": shown.long_length}.items()}
 
@@ -94,7 +95,10 @@ def _doses(doses: Doses) -> dict[str, Any]:
 
 
 def outline(shape: BaseGeometry) -> dict[str, Any]:
-    """Rings as flat lists of x and y. Holes run against outlines, so shapes can clip as one."""
+    """Return a shape's rings as flat lists of x and y.
+
+    Holes wind the opposite way to outlines, so that several shapes can form one clipping path.
+    """
     parts = list(map(orient, polygons_of(shape)))
     return {
         "shells": [_rounded(shapely.get_coordinates(part.exterior)) for part in parts],
@@ -103,7 +107,7 @@ def outline(shape: BaseGeometry) -> dict[str, Any]:
 
 
 def _middle(shape: BaseGeometry) -> list[float]:
-    """A place for a name, clear of holes, so that it never hides a pole. Empty if there is none."""
+    """Return a place for a label, clear of holes so that it hides no pole, or else []."""
     largest = max(polygons_of(shape), key=shapely.area, default=None)
     if largest is None:
         return []

@@ -15,11 +15,12 @@ from sprayswarm_planner.report.relief import MapRelief
 from sprayswarm_planner.report.script_data import outline
 
 _NO_DATA = 0xFFFF
+"""The sample value that stands for no data."""
 _FINEST_UNIT_M = 0.001
 
 
 def terrain_data(plan: Plan, relief: MapRelief | None, profiles: Profiles | None) -> dict[str, Any]:
-    """Empty for level ground."""
+    """Return the relief and the profiles. The result is empty for level ground."""
     data: dict[str, Any] = {}
     if relief:
         data["relief"] = _relief(plan, relief)
@@ -31,7 +32,7 @@ def terrain_data(plan: Plan, relief: MapRelief | None, profiles: Profiles | None
 
 
 def _relief(plan: Plan, relief: MapRelief) -> dict[str, Any]:
-    """Each sample is two bytes, low first: so many units above the lowest ground."""
+    """Encode the relief. Each sample is a little-endian 16-bit count of units above the lowest."""
     terrain = plan.job.terrain
     unit_m = max((relief.highest_m - relief.lowest_m) / (_NO_DATA - 1), _FINEST_UNIT_M)
     levels = np.nan_to_num(np.rint((relief.altitudes_m - relief.lowest_m) / unit_m), nan=_NO_DATA)
@@ -63,7 +64,7 @@ def _profile(path: Trajectory, profile: Profile) -> dict[str, Any]:
 
 
 def _steps_cm(values_m: Floats) -> list[int]:
-    """Each value less the one before. Small integers are short, and quick to write."""
+    """Return each value's difference from the one before in centimetres, which is short in JSON."""
     whole_cm = np.rint(values_m * CM_PER_M).astype(np.int64)
     whole_cm[1:] -= whole_cm[:-1].copy()
     return list(whole_cm.tolist())

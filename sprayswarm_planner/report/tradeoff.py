@@ -19,9 +19,11 @@ class Criterion(NamedTuple):
     name: str
     label: str
     level: Callable[[float], object]
+    """Formats a cost."""
     gap: Callable[[float], object]
+    """Formats the difference between two costs."""
     behind: str
-    """Says how far an alternative is behind the best."""
+    """A template that says how far an alternative is behind the best."""
 
 
 def _criteria(totals: Costs, shown: Units) -> tuple[Criterion, ...]:
@@ -45,7 +47,7 @@ class TradeOff:
         self.costs = np.array([one.costs for one in plan.alternatives])[:, self.columns]
         least = self.costs.min(axis=0)
         self.excess = (self.costs - least) / np.where(least > 0, least, 1)
-        """Each cost above the least of its kind, as a share of that."""
+        """How far each cost lies above the least of its criterion, as a share of that least."""
 
     @property
     def recommended(self) -> int:
@@ -61,7 +63,8 @@ class TradeOff:
             return (
                 f"Alternative {self.recommended} is recommended because {self._why}; {self._price}."
             )
-        # What was flown, or was asked for alone, cannot be called the best in every cost.
+        # A plan that was flown, or that was limited to one alternative, cannot be called the best
+        # in every cost.
         if self.plan.settings.decision.max_alternatives == 1 or not self.plan.convergence:
             return "There is one alternative, so there is nothing to weigh."
         costs = _listed([criterion.label.lower() for criterion in self.criteria])

@@ -42,12 +42,12 @@ def dose(*ends_kg_per_ha: float, shown: Units = AS_STORED) -> str:
 
 
 def stated(value: float, measure: Measure) -> Quantity:
-    """A setting: as it was set, or to three figures once it is converted."""
+    """Format a setting exactly, or to three significant figures if its unit is converted."""
     return Quantity(f"{value:g}" if measure.size == 1 else span(measure.of(value)), measure.label)
 
 
 def distance(m: float, shown: Units = AS_STORED, like_m: float | None = None) -> Quantity:
-    """In the unit that suits `like_m`, if given, so that figures side by side compare."""
+    """Format a distance, in the unit that suits `like_m` if given, so that figures compare."""
     if shown.length.of(like_m or m) < 10_000 or m < 100:
         return Quantity(_whole(shown.length.of(m)), shown.length.label)
     return Quantity(f"{shown.long_length.of(m):,.2f}", shown.long_length.label)
@@ -88,7 +88,7 @@ def duration(s: float) -> str:
 
 
 def rough_duration(s: float) -> str:
-    """An estimate, which is not worth its seconds once it comes to minutes."""
+    """Format an estimated duration, without its seconds once it reaches a minute."""
     minutes = round(s / 60)
     if s < 60 or minutes >= 60:
         return duration(s if s < 60 else 60 * minutes)
@@ -96,7 +96,7 @@ def rough_duration(s: float) -> str:
 
 
 def offset(east_m: float, north_m: float, shown: Units = AS_STORED) -> str:
-    """A way to pace out, in whole numbers, such as 5 m east and 3 m south."""
+    """Format an offset for pacing out, such as 5 m east and 3 m south."""
     east, north = (round(shown.length.of(m)) for m in (east_m, north_m))
     ways, unit = ((east, "west", "east"), (north, "south", "north")), shown.length.label
     parts = [f"{Quantity(f'{abs(far):,}', unit)} {sides[far > 0]}" for far, *sides in ways if far]
@@ -104,7 +104,7 @@ def offset(east_m: float, north_m: float, shown: Units = AS_STORED) -> str:
 
 
 def percent(share: float) -> str:
-    """To a tenth of a per cent; something small never reads as nothing."""
+    """Format a share to a tenth of a per cent. A small share never reads as zero."""
     return "<0.1%" if 0 < share < 0.0005 else f"{share:.1%}"
 
 

@@ -1,1 +1,1 @@
-"""A plan as autopilot missions, maps and a work sheet. `folder.export` is the way in."""
+"""Exports a plan as missions, maps or a work sheet. The entry point is `folder.export`."""

@@ -6,6 +6,7 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
+# The numbers of MAVLink's commands (MAV_CMD) and frames (MAV_FRAME).
 NAV_WAYPOINT = 16
 NAV_LAND = 21
 NAV_TAKEOFF = 22
@@ -20,7 +21,7 @@ CONDITION_GATE = 4501
 FRAME_GLOBAL = 0
 FRAME_MISSION = 2
 FRAMES = {"home": 3, "terrain": 10}
-"""MAVLink's frames, by what a height is measured from."""
+"""MAVLink's frames, by what their heights are measured from."""
 
 
 class Item(NamedTuple):
@@ -28,12 +29,12 @@ class Item(NamedTuple):
 
     command: int
     params: tuple[float, ...]
-    """All seven; those of a place end in latitude, longitude and height."""
+    """All seven parameters. For a place, the last three are latitude, longitude and height."""
     frame: int = FRAME_MISSION
 
 
 def do(command: int, *params: float) -> Item:
-    """A command that has no place."""
+    """Return an item for a command that has no position."""
     return Item(command, (*params, *[0.0] * (7 - len(params))))
 
 
@@ -42,7 +43,7 @@ class Autopilot:
     name: str
     firmware_type: int
     usual_items: int
-    """What a common board holds."""
+    """How many mission items a common board holds."""
     stores_home: bool
     """Whether item 0 is the home position."""
     follows_terrain: bool
@@ -50,11 +51,11 @@ class Autopilot:
     pumps_before_take_off: bool
     """Whether it accepts a mission that sets the pump before its take-off."""
     hold_digits: int
-    """The decimals that it keeps of a hold in seconds."""
+    """How many decimals it keeps of a hold's time in seconds."""
     acceptance_radius_m: float
-    """0 where only a parameter of the autopilot sets it."""
+    """How near a waypoint counts as reached, or 0 if only an autopilot's parameter sets that."""
     yaw_along_leg: float
-    """The yaw that leaves the heading to the autopilot."""
+    """The yaw value that leaves the heading to the autopilot."""
 
 
 ARDUPILOT = Autopilot(

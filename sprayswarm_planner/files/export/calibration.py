@@ -28,12 +28,13 @@ class _Output:
 
 
 _SERVO = _Output("servo output", " us", 9, 32, (1000, 2000), (500, 2500), 0)
-# Actuators 5 and 6 travel as whole numbers, which autopilots scale differently.
+# MAVLink sends actuators 5 and 6 as whole numbers, which autopilots scale differently, so only 1 to
+# 4 are allowed.
 _ACTUATOR = _Output("actuator", "", 1, 4, (-1, 1), (-1, 1), 4)
 
 
 class Calibration:
-    """The flow follows the signal in straight lines between measured points."""
+    """Converts between a pump's flow and its signal, linearly between the measured points."""
 
     def __init__(
         self, autopilot: Autopilot, settings: Settings, number: int | None, curve: str | None

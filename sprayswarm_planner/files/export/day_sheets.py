@@ -1,4 +1,4 @@
-"""The work sheet's tables for the ground: where to park and what to mix, and what to charge."""
+"""The ground crew's tables: where to park and what to mix, and which batteries to charge."""
 
 from __future__ import annotations
 

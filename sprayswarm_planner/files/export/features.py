@@ -23,7 +23,7 @@ class Feature(NamedTuple):
     role: str
     name: str
     shape: BaseGeometry
-    """A third coordinate is the height above the ground."""
+    """The geometry. A third coordinate, if there is one, is the height above the ground."""
     properties: dict[str, str | float]
 
 
@@ -49,7 +49,7 @@ def features_of(plan: Plan) -> Iterator[Feature]:
 
 
 def left_out(plan: Plan) -> tuple[str, ...]:
-    """A warning for what a map lacks."""
+    """Return a warning if the map leaves out the prescription."""
     if (count := len(plan.job.prescription)) <= MOST_PATCHES:
         return ()
     return (
@@ -59,7 +59,7 @@ def left_out(plan: Plan) -> tuple[str, ...]:
 
 
 def _by_kind(shape: BaseGeometry) -> list[BaseGeometry]:
-    """Its points apart from its lines, since a GIS keeps them in different layers."""
+    """Split a shape into its points and its lines, since a GIS keeps them in different layers."""
     parts = simple_parts(shape)
     points = MultiPoint([part for part in parts if isinstance(part, Point)])
     lines = MultiLineString([part for part in parts if isinstance(part, LineString)])
@@ -67,7 +67,7 @@ def _by_kind(shape: BaseGeometry) -> list[BaseGeometry]:
 
 
 def _stops(plan: Plan) -> Iterator[Feature]:
-    """With no parking, the base stands for the only stop."""
+    """Yield the stops and their pads. With no parking, the base's feature stands for the stop."""
     for number, (stop, mix_kg) in enumerate(zip(plan.stops, plan.mix_kg, strict=True), 1):
         if plan.job.has_parking:
             figures = {"arrive_s": stop.arrive_s, "leave_s": stop.leave_s, "mix_kg": mix_kg}
@@ -94,7 +94,7 @@ def _flight(sortie: Sortie, number: int) -> Iterator[Feature]:
     route = LineString([waypoint[:3] for waypoint in corners])
     yield Feature("sortie", f"sortie {number}", route, {**whose, **_rounded(totals)})
 
-    # A pass may enter another field where it has no corner.
+    # A pass may enter another field at a waypoint that is not a corner, so such waypoints are kept.
     points = sortie.waypoints
     ends = [b for a, b in pairwise(points) if not b.on_ramp or b.field != a.field]
     alike = defaultdict(list)

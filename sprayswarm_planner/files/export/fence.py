@@ -1,7 +1,9 @@
-"""Keep-out zones as exclusion polygons, within the few vertices that an autopilot stores, and the
-pilot's range as an inclusion circle.
+"""Builds a geofence within the few vertices that an autopilot stores.
 
-A fence is only ever grown from its zone, never shrunk, and never to where it would stop the sortie.
+Keep-out zones become exclusion polygons, and the pilot's range an inclusion circle.
+
+To save vertices a polygon may grow beyond its zone, but never so far that it would stop the sortie.
+It never shrinks.
 """
 
 from __future__ import annotations
@@ -19,14 +21,19 @@ from sprayswarm_planner.model.job import Point, Zone
 from sprayswarm_planner.model.sortie import Sortie
 
 USUAL_VERTICES = 63
-"""What both autopilots store on a common board."""
+"""How many fence vertices both autopilots store on a common board."""
 CIRCLE_VERTICES = 2
-"""A circle takes the room of so many."""
+"""A circle takes as much of the autopilot's storage as this many vertices."""
 _RANGE_MARGIN_M = 3.0
+"""The least room between a sortie's farthest point and its inclusion circle."""
 _GROWTHS_M = (0.05, 0.15, 0.3, 0.6, 1.2, 2.5, 5.0, 10.0, 20.0, 50.0)
+"""The amounts by which a polygon may be grown to simplify it, in the order they are tried."""
 _REACHES_M = (1e6, 300.0, 100.0, 20.0)
+"""The distances from the sortie at which long zones are cut off, in the order they are tried."""
 _KEPT_CLEARANCE = 0.6
-"""Of the default clearance, this leaves more than the 2 m that ArduPilot keeps from a fence."""
+"""The share of `safety.clearance_m` that must remain between a grown polygon and the route. With
+the default clearance, that is more than the 2 m that ArduPilot keeps from a fence.
+"""
 
 
 class Fence(NamedTuple):
@@ -43,7 +50,7 @@ class _Piece(NamedTuple):
 def fence_for(
     sortie: Sortie, zones: Sequence[Zone], clearance_m: float, most_vertices: int
 ) -> Fence:
-    """All zones if they fit, else what is nearest to the sortie and to its straight ways home."""
+    """Fence all zones if they fit, or else those nearest to the sortie and its ways home."""
     # A climb repeats a point, and older GEOS versions stumble over a segment of no length.
     corners = sortie.trajectory.corners().xy_m.tolist()
     places = [place for place, _ in groupby(corners)]
@@ -80,7 +87,7 @@ def fence_for(
 
 
 def radius_for(sortie: Sortie, stop: Point, range_m: float) -> float:
-    """The range, or a little more for a sortie that flies so near it that it might stray over."""
+    """Return the circle's radius: the range, or a little more if the sortie comes close to it."""
     farthest_m = float(np.hypot(*(sortie.trajectory.xy_m - stop).T).max())
     return max(range_m, farthest_m + _RANGE_MARGIN_M)
 
@@ -90,7 +97,10 @@ def _straddles(shape: BaseGeometry, window: Polygon) -> bool:
 
 
 def _solid(shape: BaseGeometry, route: BaseGeometry) -> Iterator[Polygon]:
-    """Polygons with no holes, since a fence has none. A hole that is flown in is cut open."""
+    """Yield polygons without holes, since a fence has none.
+
+    A hole that the route enters is cut open, and any other is filled.
+    """
     for part in shapely.get_parts(shape):
         if not isinstance(part, Polygon) or part.is_empty:
             continue
@@ -107,7 +117,7 @@ def _solid(shape: BaseGeometry, route: BaseGeometry) -> Iterator[Polygon]:
 def _coarsened(
     exact: Sequence[Polygon], route: BaseGeometry, margin_m: float, most_vertices: int
 ) -> list[Polygon]:
-    """The polygons, grown as little as brings them within the limit, or as far as is allowed."""
+    """Grow and simplify the polygons until they fit the limit, or as far as is allowed."""
     polygons = list(exact)
     for growth_m in _GROWTHS_M:
         for index in reversed(range(len(exact))):
@@ -124,7 +134,7 @@ def _coarsened(
 
 
 def _box(grown: Polygon, growth_m: float) -> Polygon:
-    """Four corners round a zone as small as a pole; an empty polygon for a larger one."""
+    """Return a rectangle round a small zone such as a pole, or an empty polygon for a large one."""
     west, south, east, north = grown.bounds
     if max(east - west, north - south) > 8 * growth_m:
         return Polygon()

@@ -27,7 +27,7 @@ FORMATS = ("qgc", "wpl", "kml", "geojson", "csv")
 class Export(NamedTuple):
     written: list[Path]
     removed: list[Path]
-    """What had been exported from other plans."""
+    """The files that had been exported from other plans, and were deleted."""
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
 
@@ -44,7 +44,7 @@ def export(
     texts = _texts(plan, kind, mark, options or MissionOptions(), units)
     with _writing_to(folder):
         stale = [path for path in sorted(folder.iterdir()) if _is_stale(path, mark)]
-        # The script bears no mark, and goes when the missions that it came with do.
+        # The script's name has no plan mark, so it is removed with the missions that it came with.
         is_replaced = stale or any(
             (folder / name).is_file() for name in texts.files if name.startswith("sortie_")
         )
@@ -58,7 +58,7 @@ def export(
 
 
 def write_files(folder: Path, files: Mapping[str, str]) -> list[Path]:
-    """Write these texts by their names, all or none."""
+    """Write each text to the file of its name. Either all are written or none."""
     with _writing_to(folder):
         _replace(folder, files, [])
     return [folder / name for name in files]
@@ -97,7 +97,10 @@ def _is_stale(path: Path, mark: str) -> bool:
 
 
 def _replace(folder: Path, files: Mapping[str, str], stale: list[Path]) -> None:
-    """All is written aside first. The old files leave before the new ones come, so never mix."""
+    """Write the files to a temporary folder, and then move them into place.
+
+    The old files are moved out before the new ones come in, so that two plans never mix.
+    """
     with (
         tempfile.TemporaryDirectory(prefix=".export-", dir=folder) as aside,
         contextlib.ExitStack() as undo,

@@ -16,7 +16,10 @@ from sprayswarm_planner.model.plan import Plan
 
 
 def geojson_text(plan: Plan, frame: Frame) -> str:
-    """One feature a line. Heights are left out, since GeoJSON's are above the ellipsoid."""
+    """Return the map, a feature on each line.
+
+    Heights are left out, since GeoJSON measures them from the ellipsoid.
+    """
     features = (
         {
             "type": "Feature",
@@ -30,7 +33,11 @@ def geojson_text(plan: Plan, frame: Frame) -> str:
 
 
 def conforming(shape: BaseGeometry) -> BaseGeometry:
-    """Cut at the antimeridian, with outer rings anticlockwise, to a millimetre."""
+    """Make a shape in degrees conform to RFC 7946.
+
+    It is cut at the antimeridian, its outer rings run anticlockwise, and it is rounded to about a
+    millimetre.
+    """
     parts = list(shapely.get_parts(shape))
     west, _, east, _ = shape.bounds
     if east - west > 180:

@@ -1,4 +1,4 @@
-"""What a mission's heights count from, and what its pilot must know of that."""
+"""The heights in an exported mission, and the notes that its pilot needs about them."""
 
 from __future__ import annotations
 
@@ -14,11 +14,13 @@ from sprayswarm_planner.model.terrain import Terrain
 from sprayswarm_planner.model.trajectory import Waypoint
 
 _NEXT_TO_ZERO_M = 0.02
+"""This is written for a height in flight that rounds to 0."""
 _SAMPLES_HOME = 64
+"""How many points of each straight way home are checked for the highest ground."""
 
 
 def height_of(point: Waypoint, pad: Waypoint, heights: str) -> float:
-    """As a mission item holds it."""
+    """Return a waypoint's height as a mission item holds it: above the terrain or the pad."""
     above_m = point.height_m if heights == "terrain" else point.altitude_m - pad.floor_m
     # ArduCopter reads a height of just 0 as "keep the one that you have".
     return round(above_m, 2) or (_NEXT_TO_ZERO_M if point.height_m > 0 else 0.0)
@@ -48,7 +50,7 @@ def top_above_pad_m(sortie: Sortie) -> float:
 
 
 def _failsafe_notes(plan: Plan, autopilot: Autopilot) -> list[str]:
-    """An autopilot's own way home, and its ceiling, know nothing of the hills."""
+    """Advise on the autopilot's return height and ceiling, which take no account of hills."""
     ground_m = max(_highest_on_way_home_m(one, plan.job.terrain) for one in plan.sorties)
     return_m = math.ceil(round(ground_m, 2) + plan.settings.transit.height_m)
     top_m = math.ceil(max(return_m, *map(top_above_pad_m, plan.sorties)))

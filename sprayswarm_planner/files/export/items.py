@@ -31,8 +31,11 @@ from sprayswarm_planner.model.trajectory import Kind, Waypoint
 
 GROUND_SPEED, CLIMB_SPEED, DESCENT_SPEED = 1, 2, 3
 _SAME_THROTTLE = -1
+"""In DO_CHANGE_SPEED, this value leaves the throttle unchanged."""
 _ITEMS_A_STEP = 2
+"""Each step of the flow takes one item to wait and one to set the pump."""
 _BRIEF_S = 0.5
+"""A speed that is set on a leg this brief may not take effect, so it is set again."""
 
 
 @dataclass(frozen=True)
@@ -44,7 +47,9 @@ class MissionWriter:
     drone: DroneSettings
 
     def items(self, legs: Sequence[Leg]) -> tuple[list[Item], int]:
-        """From take-off to landing, home left out; and how many passes go without their steps.
+        """Return the items from take-off to landing, and how many passes lack their flow steps.
+
+        The home position is not included.
 
         The flow is stepped along as many ramps as the autopilot has room for, the longest passes
         first. Any other pass gets its mean flow, which pumps the same load.
@@ -54,14 +59,15 @@ class MissionWriter:
         room = (self.drone.max_mission_items or math.inf) - 1 - len(self._items(legs, set()))
         stepped = set()
         for index in sorted(ramped, key=lambda i: -legs[i].whole.liquid_kg):
-            # One more, since it may no longer share its flow with the passes beside it.
+            # A pass is charged for its first step too, since it may no longer share its flow with
+            # the passes beside it.
             if (needed := _ITEMS_A_STEP * len(legs[index].steps)) <= room:
                 stepped.add(index)
                 room -= needed
         return self._items(legs, stepped), len(ramped) - len(stepped)
 
     def _items(self, legs: Sequence[Leg], stepped: set[int]) -> list[Item]:
-        """Each leg's commands precede its end."""
+        """Return the items of the legs. A leg's commands come before the waypoint that ends it."""
         pumping = self.pump.item(legs[0].whole)
         items = [pumping] if self.autopilot.pumps_before_take_off else []
         if self.autopilot.takes_climb_speed:
@@ -91,14 +97,20 @@ class MissionWriter:
         return items
 
     def _wait(self, before: Step, step: Step, pad: Waypoint) -> Item:
-        """What puts off the next command while the drone flies on. A waypoint would slow it."""
+        """Return an item that delays the next command in flight.
+
+        A waypoint would slow the drone.
+        """
         if self.autopilot is ARDUPILOT:
             return do(CONDITION_DELAY, round(before.seconds, 2))
         (place,) = self._places([step.start], pad)
         return Item(CONDITION_GATE, (0.0, 0.0, 0.0, 0.0, *place), FRAMES[self.heights])
 
     def _hold_s(self, leg: Leg) -> float:
-        """A hold is a second waypoint at one place, so that the pump is off before it begins."""
+        """Return how long to hold at a leg's end.
+
+        A hold is a second waypoint at the same place, so that the pump is off before it begins.
+        """
         if leg.start.kind is not Kind.HOLD:
             return 0.0
         return round(leg.whole.seconds - 0.001, self.autopilot.hold_digits) + 0.0
@@ -114,7 +126,7 @@ class MissionWriter:
 
 
 def _speed_from(legs: Sequence[Leg], index: int) -> float:
-    """The speed to set as a leg begins; 0 for no change.
+    """Return the speed to set as a leg begins, or 0 for no change.
 
     ArduPilot has begun a leg by the time that it reads the leg's commands, and may then keep to
     the speed that it had. So a speed is set a leg early, wherever that slows nothing.

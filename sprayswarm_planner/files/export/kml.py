@@ -24,7 +24,8 @@ _FOLDERS = {
     "no_spray": "No-spray zones",
     "prescription": "Prescription",
 }
-# KML writes a colour as opacity, blue, green, red. The drones' are those of the report.
+# KML writes a colour as opacity, blue, green and red. The drones have the same colours as in the
+# report.
 _GROUND_COLOURS = {"field": "42e4f0", "keep_out": "2020d5", "no_spray": "c76716"}
 _DRONE_COLOURS = ("b27200", "009fe6", "739e00", "a779cc", "e9b456", "005ed5")
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
@@ -55,7 +56,7 @@ def kml_text(plan: Plan, frame: Frame) -> str:
 
 
 def _green(share: float) -> str:
-    """From white for no spray to dark green for the most."""
+    """Return a colour between white, for no spray, and dark green, for the highest dose."""
     return bytes(round(255 - share * fall) for fall in (235, 155, 255)).hex()
 
 

@@ -13,8 +13,10 @@ from sprayswarm_planner.model.trajectory import SLOWEST_MPS, Kind, Waypoint
 from sprayswarm_planner.motion.timing import flared
 
 _LOWEST_M = 0.5
+"""No real aircraft is sent on a leg that is lower than this."""
 _SAME_PLACE_M = 0.01
 _SAME_FLOW = 0.005
+"""Two flows that differ by less than this share count as one."""
 
 
 class Step(NamedTuple):
@@ -30,17 +32,17 @@ class Step(NamedTuple):
 
 
 class Leg(NamedTuple):
-    """From one corner to the next."""
+    """The flight from one corner to the next."""
 
     start: Waypoint
     end: Waypoint
     speed_mps: float
-    """The most over the ground; 0 for a climb, a descent or a hold."""
+    """The top speed over the ground. It is 0 for a climb, a descent or a hold."""
     steps: tuple[Step, ...]
 
     @property
     def whole(self) -> Step:
-        """All its steps as one, which pumps the same liquid in the same time."""
+        """All the steps merged into one, which pumps the same liquid in the same time."""
         liquid_kg = sum(step.liquid_kg for step in self.steps)
         return Step(self.start, self.end.time_s - self.start.time_s, liquid_kg)
 
@@ -75,7 +77,7 @@ def legs_of(sortie: Sortie, settings: Settings) -> list[Leg]:
 
 
 def _joined(steps: list[Step]) -> tuple[Step, ...]:
-    """Where a pass only enters another field, its flow goes on as it was."""
+    """Join the steps that are split only because the pass enters another field at the same flow."""
     joined = steps[:1]
     for before, step in pairwise(steps):
         is_steady = math.isclose(step.flow_kg_per_min, before.flow_kg_per_min, rel_tol=_SAME_FLOW)
@@ -87,8 +89,11 @@ def _joined(steps: list[Step]) -> tuple[Step, ...]:
 
 
 def _speed_mps(start: Waypoint, end: Waypoint, settings: Settings) -> float:
-    """A plan that states none keeps the pace of its passes, but not the slowness of its turns:
-    an autopilot brakes for those by itself."""
+    """Return the speed to command for a leg.
+
+    If the plan states no top speed, a pass gets its mean speed and any other leg the transit speed.
+    The plan's slow turns are not copied, since an autopilot brakes for those by itself.
+    """
     length_m = math.dist(start[:2], end[:2])
     if length_m <= _SAME_PLACE_M:
         return 0.0

@@ -34,7 +34,7 @@ from sprayswarm_planner.model.words import some
 
 @dataclass(frozen=True)
 class MissionOptions:
-    """The aircraft's set-up. Each member is the option of `sprayswarm export` of that name."""
+    """The aircraft's set-up. Each member is the `sprayswarm export` option of the same name."""
 
     autopilot: str = "ardupilot"
     heights: str = "home"
@@ -45,7 +45,7 @@ class MissionOptions:
 
 
 class Texts(NamedTuple):
-    """The content of each file by its name, and what its user must know."""
+    """The content of each file by its name, with the notes and warnings for the user."""
 
     files: dict[str, str]
     notes: tuple[str, ...] = ()
@@ -53,7 +53,10 @@ class Texts(NamedTuple):
 
 
 def mission_texts(plan: Plan, frame: Frame, kind: str, options: MissionOptions) -> Texts:
-    """The missions as `qgc` or `wpl`. The plan is checked again, since a file can be edited."""
+    """Return the missions as `qgc` or `wpl`.
+
+    The plan is verified again, as its file may have been edited.
+    """
     settings, autopilot = _flying_settings(plan), AUTOPILOTS[options.autopilot]
     typed = replace(plan, settings=settings)
     if options.heights == "terrain" and not autopilot.follows_terrain:
@@ -114,7 +117,7 @@ def mission_texts(plan: Plan, frame: Frame, kind: str, options: MissionOptions) 
 
 
 def _flying_settings(plan: Plan) -> Settings:
-    """Those of the one type of aircraft that the pump's calibration and the parameters are for."""
+    """Return the settings of the plan's one type of aircraft. Raises InputError for several."""
     aircraft = {drone.name: drone.aircraft for drone in plan.job.drones}
     types = {plan.settings.flying(aircraft.get(sortie.drone)) for sortie in plan.sorties}
     if len(types) > 1:
@@ -137,7 +140,7 @@ def _check(plan: Plan) -> None:
 def _fence(
     plan: Plan, sortie: Sortie, frame: Frame, most_vertices: int
 ) -> tuple[GeoFence, set[str]]:
-    """With the names of the zones that it does not wholly hold."""
+    """Return a sortie's geofence, and the names of the zones that it does not wholly hold."""
     safety, stop, circles = plan.settings.safety, plan.stops[sortie.stop].place, []
     if safety.max_range_m:
         middle = frame.to_wgs84(np.array([stop]))[0]
@@ -149,7 +152,7 @@ def _fence(
 
 
 def _fenced(plan: Plan) -> str:
-    """In words; empty if there is nothing to fence."""
+    """Say in words what there is to fence. The text is empty if there is nothing."""
     things = {
         "the keep-out zones": plan.job.keep_out_zones,
         "safety.max_range_m": plan.settings.safety.max_range_m,

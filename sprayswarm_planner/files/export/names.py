@@ -1,4 +1,7 @@
-"""The names of exported files. Each ends in its plan's mark, by which a stale one is known."""
+"""The names of exported files.
+
+Each ends in its plan's mark, a short hash, by which the files of another plan are recognised.
+"""
 
 from __future__ import annotations
 
@@ -12,18 +15,24 @@ EXPORTED = re.compile(
     r"\.(?:plan|waypoints|kml|geojson|csv|params?)"
 )
 SCRIPT_FILE = "sprayswarm_pump.lua"
-"""It bears no mark: ArduPilot runs every script on its card, so a new one must replace the old."""
+"""This name has no mark: ArduPilot runs every script on its card, so a new script must replace the
+old one.
+"""
 _LONGEST_DRONE = 40
+"""The most characters of a drone's name that go into a file name."""
 
 
 def mark_of(plan: Plan) -> str:
-    """Eight digits that differ between any two ways to fly."""
+    """Return eight hexadecimal digits that identify the plan's origin and sorties."""
     flown = repr((plan.job.origin, plan.sorties))
     return hashlib.sha256(flown.encode(errors="replace")).hexdigest()[:8]
 
 
 def sortie_names(plan: Plan) -> list[str]:
-    """A file name for each sortie, less the suffix, that is safe anywhere and sorts by take-off."""
+    """Return each sortie's file name without a suffix.
+
+    The names are portable, and sort in order of take-off.
+    """
     mark, digits = mark_of(plan), max(3, len(str(len(plan.sorties))))
     drones = (re.sub(r"[^\w-]+", "_", sortie.drone) or "_" for sortie in plan.sorties)
     return [

@@ -28,7 +28,7 @@ _FOR_THE_NODE = {
 def outfit_files(
     settings: Settings, pump_output: int | None = None, pump_curve: str | None = None
 ) -> dict[str, str]:
-    """The content of each file by its name. They suit every plan for this aircraft."""
+    """Return the content of each file by its name. The files suit every plan for this aircraft."""
     if not settings.drone.acceleration_mps2:
         raise InputError(IDEAL_AIRCRAFT)
     pump = ScriptPump(Calibration(ARDUPILOT, settings, pump_output, pump_curve), settings)

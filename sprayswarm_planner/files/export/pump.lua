@@ -15,10 +15,11 @@ local SHUT_SWITCH = $shut_switch -- The auxiliary function by which the node clo
 local CORNER_RADIUS_M = $radius_m
 
 local PERIOD_MS = 20
-local TIMEOUT_MS = 1000 -- Should this script stop, the pump closes after so long.
-local REPORT_EVERY = 10 -- Periods.
-local GAP_M = 2 * CORNER_RADIUS_M + 4 -- More than a rounded corner skips of its passes.
-local LOOK_BACK = 16 -- Mission items read in one call, to stay within a script's time.
+local TIMEOUT_MS = 1000 -- If this script stops, the pump closes after this long.
+local REPORT_EVERY = 10 -- The count of periods between two reports.
+local GAP_M = 2 * CORNER_RADIUS_M + 4 -- This is more than a rounded corner skips of its passes.
+-- Only this many mission items are read in one call, to stay within a script's time limit.
+local LOOK_BACK = 16
 local STRAIGHT = 0.2 -- The tangent of the sharpest bend that counts as none.
 local AUTO, HIGH = 3, 2
 local NAV_WAYPOINT, NAV_TAKEOFF, DO_CHANGE_SPEED, DO_SEND_SCRIPT_MESSAGE = 16, 22, 178, 217
@@ -26,13 +27,14 @@ local GROUND_SPEED = 1
 local ABOVE_HOME, ABOVE_TERRAIN = 1, 3
 local MAV_FRAME_TERRAIN = 10
 local ERROR, INFO = 3, 6
-local UNUSED, FIRST_FOR_SCRIPTS, LAST_FOR_SCRIPTS = 0, 94, 109 -- What an output is for.
+-- These are values of SERVOn_FUNCTION.
+local UNUSED, FIRST_FOR_SCRIPTS, LAST_FOR_SCRIPTS = 0, 94, 109
 
-local servo_function -- The one that this script has given its output.
+local servo_function -- The function that this script has given its output.
 local leg -- What is known of the leg being flown.
 local interrupted = true -- Whether AUTO was left since the speed was last set.
 local was_armed = false
-local tally = { tag = 0, sprayed_m = 0, is_shut = false } -- Since the last arming.
+local tally = { tag = 0, sprayed_m = 0, is_shut = false } -- The tally starts again at each arming.
 local periods = 0
 
 local function signal_for(kg_per_min)
@@ -101,7 +103,7 @@ local function read_tag()
   return is_tag and item:param2() or 0
 end
 
--- From here on a tagged mission stays dry.
+-- Keep the pump closed for the rest of a tagged mission.
 local function shut()
   tally.is_shut = tally.tag > 0
 end
@@ -114,7 +116,8 @@ local function count(sprayed_m)
   end
 end
 
--- Entering AUTO replays no command. The leg is begun again, since one under way keeps its speed.
+-- Entering AUTO replays no command, so the speed is set here. The leg is then begun again, since a
+-- leg that is under way keeps its old speed.
 local function resume()
   if leg.speed_mps and vehicle:set_desired_speed(leg.speed_mps) then
     mission:set_current_cmd(leg.index)
@@ -135,7 +138,7 @@ local function has_failsafe()
     or (fence ~= nil and fence:get_breaches() ~= 0)
 end
 
--- How far along a leg a place is, how far beside it, and the leg's length.
+-- Return how far along a leg a place is, how far beside it, and the leg's length.
 local function measure(of, place)
   local line, offset = of.start:get_distance_NE(of.goal), of.start:get_distance_NE(place)
   local length_m = math.max(line:length(), 0.01)
@@ -155,7 +158,8 @@ local function leg_beneath(here)
   return is_straight_on and before or leg
 end
 
--- How far along the pass the drone is, and its length; nil if it is beside, above or beyond it.
+-- Return how far along the pass the drone is, and the pass's length. Return nil if the drone is
+-- beside, above or beyond the pass.
 local function along_pass_m(pass, here)
   local along_m, across_m, length_m = measure(pass, here)
   local slack_m = CORNER_RADIUS_M + 0.5
@@ -232,7 +236,8 @@ end
 local function update()
   local ok, flow = pcall(flow_kg_per_min)
   local signal = math.floor(signal_for(ok and flow or 0) + 0.5)
-  SRV_Channels:set_output_scaled(servo_function, 0) -- Its trim, which the output falls back to.
+  -- This selects the trim, which the output falls back to.
+  SRV_Channels:set_output_scaled(servo_function, 0)
   SRV_Channels:set_output_pwm_chan_timeout(OUTPUT - 1, signal, TIMEOUT_MS)
   if not ok then
     gcs:send_text(ERROR, "Pump closed: " .. tostring(flow))

@@ -32,13 +32,18 @@ MODES = ("metered", "script", "on-off")
 SCRIPT_MESSAGE = 5350
 """The first parameter of the script's mission items, which tells them from another script's."""
 TAG_MESSAGE = 5351
-"""Likewise, of the item by which the MAVLink node names a sortie."""
+"""The first parameter of the item by which the MAVLink node tags a sortie."""
 SHUT_SWITCH = 307
-"""ArduPilot's auxiliary function Scripting8. Set high, it closes the pump for such a sortie."""
+"""ArduPilot's auxiliary function Scripting8. Setting it high closes the pump for a tagged sortie.
+"""
 _DOSE_TOLERANCE = 0.02
+"""The share by which a flow may differ from the one that a pass needs."""
 _SWITCHED_TOLERANCE = 0.05
-"""It covers the speed that the motion model takes off some sorties."""
+"""The share by which the passes may differ when the pump has only one flow. It allows for the speed
+that the motion model takes off some sorties.
+"""
 _NEGLIGIBLE_KG = 0.002
+"""An amount of liquid that is too small to check."""
 _RUNS_ON = "A failsafe can fly straight home, over zones, with the pump still on."
 
 
@@ -52,14 +57,14 @@ class Pump(ABC):
 
     @abstractmethod
     def item(self, step: Step) -> Item:
-        """The command for a stretch of flight, wet or dry."""
+        """Return the command that sets the pump for a step, whether that sprays or not."""
 
     @abstractmethod
     def notes(self) -> list[str]:
-        """How it is set up, how even a dose to expect, and what a failsafe does to it."""
+        """Say how to set the pump up, how even a dose to expect, and what a failsafe does."""
 
     def parameters(self) -> dict[str, float]:
-        """What ArduPilot must be set to."""
+        """Return the ArduPilot parameters that this pump needs."""
         return {}
 
     def files(self) -> dict[str, str]:
@@ -86,7 +91,11 @@ def pump_for(
 
 
 def check_least_flow(legs: Sequence[Leg], least_kg_per_min: float) -> list[str]:
-    """Raise InputError for a pass that is too thin even at full speed, and warn of the ramps."""
+    """Check the passes against the least flow that the pump can give.
+
+    It raises InputError if a pass needs less even at full speed, and returns a warning if much of
+    the liquid is due while the drone is too slow.
+    """
     passes = [leg for leg in legs if leg.whole.liquid_kg > _NEGLIGIBLE_KG]
     floor = (1 - _DOSE_TOLERANCE) * least_kg_per_min
     thinnest = min(passes, key=_full_flow_kg_per_min, default=None)
@@ -107,7 +116,7 @@ def check_least_flow(legs: Sequence[Leg], least_kg_per_min: float) -> list[str]:
 
 
 class MeteredPump(Pump):
-    """The mission sets a flow, which stays until it sets another."""
+    """A pump whose flow the mission sets. The flow stays until the mission sets another."""
 
     needs_steps = True
 
@@ -137,7 +146,7 @@ class MeteredPump(Pump):
 
 
 class ScriptPump(Pump):
-    """The mission gives each pass's dose, and a script on board meters it by ground speed."""
+    """A pump that a script on board meters by ground speed, from the doses in the mission."""
 
     def __init__(self, calibration: Calibration, settings: Settings) -> None:
         self._calibration, self._radius_m = calibration, settings.drone.corner_radius_m
@@ -185,7 +194,7 @@ class SwitchedPump(Pump):
         self._flow_kg_per_min = self._speed_mps = 0.0
 
     def check(self, legs: Sequence[Leg]) -> None:
-        """One flow must suit every pass."""
+        """Raise InputError unless one flow and one speed suit every pass."""
         passes = [leg for leg in legs if leg.is_pass and leg.speed_mps]
         if not passes:
             return

@@ -1,4 +1,4 @@
-"""QGroundControl's `.plan`."""
+"""Writes QGroundControl's `.plan` format."""
 
 from __future__ import annotations
 
@@ -15,16 +15,16 @@ _ALTITUDE_MODES = {FRAMES["home"]: 1, FRAMES["terrain"]: 4}
 
 
 class GeoFence(NamedTuple):
-    """In longitude and latitude."""
+    """A geofence in longitude and latitude."""
 
     rings: Sequence[Floats]
-    """Open, round what is excluded."""
+    """The outlines of the excluded areas. A ring does not repeat its first point."""
     circles: Sequence[tuple[Floats, float]]
-    """The middle and the radius in metres of what the drone must stay within."""
+    """The centre, and the radius in metres, of each circle that the drone must stay within."""
 
 
 def qgc_text(items: Sequence[Item], autopilot: Autopilot, fence: GeoFence, speed_mps: float) -> str:
-    """A mission that ends on its pad."""
+    """Return the file's text. The last item must be the landing, whose place is taken as home."""
     polygons = [
         {"inclusion": False, "polygon": ring[:, ::-1].round(7).tolist(), "version": 1}
         for ring in fence.rings

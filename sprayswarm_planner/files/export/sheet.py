@@ -32,7 +32,7 @@ _DAY_COLUMNS = ("stop", "stop_name", "refill", "refill_s", "battery", "battery_s
 
 
 def sheet_texts(plan: Plan, mark: str, shown: Units) -> Texts:
-    """By file name: the sorties and, where the day has them, its stops and its charges."""
+    """Return the sheet of sorties and, if the plan needs them, the sheets of stops and charges."""
     job, settings = plan.job, plan.settings
     is_limited = settings.crew.size or any(sortie.battery is not None for sortie in plan.sorties)
     has_day = bool(job.has_parking or is_limited)
@@ -85,7 +85,10 @@ def _rows(plan: Plan, shown: Units) -> Iterator[dict[str, object]]:
 
 
 def _fields(sortie: Sortie, shown: Units) -> str:
-    """Each name with its area, which also keeps a name such as 3-1 from becoming a date."""
+    """List the sortie's fields with their areas.
+
+    The area also keeps a name such as 3-1 from becoming a date.
+    """
     areas_m2: dict[str, float] = defaultdict(float)
     for start, end in pairwise(sortie.waypoints):
         if start.swath_m > 0:

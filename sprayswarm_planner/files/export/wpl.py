@@ -1,4 +1,4 @@
-"""`QGC WPL 110`, the plain text that Mission Planner and MAVProxy load."""
+"""Writes `QGC WPL 110`, the plain text format that Mission Planner and MAVProxy load."""
 
 from __future__ import annotations
 
@@ -8,7 +8,10 @@ from sprayswarm_planner.files.export.autopilot import FRAME_GLOBAL, NAV_WAYPOINT
 
 
 def wpl_text(items: Sequence[Item]) -> str:
-    """A mission that ends on its pad. Row 0 is home, which QGroundControl expects for PX4 too."""
+    """Return the file's text. The last item must be the landing, whose place is taken as home.
+
+    Row 0 is home, which QGroundControl expects for PX4 too.
+    """
     pad = items[-1].params[4:6]
     items = [Item(NAV_WAYPOINT, (0, 0, 0, 0, *pad, 0), FRAME_GLOBAL), *items]
     lines = ["QGC WPL 110"]

@@ -1,4 +1,4 @@
-"""The one door for boundary files: a module for each format, and the steps from there to a job."""
+"""Reads boundary files: a module for each format, and the steps from their shapes to a job."""
 
 from sprayswarm_planner.files.read.base import parse_base
 from sprayswarm_planner.files.read.farm import Paths

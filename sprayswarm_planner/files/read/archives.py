@@ -1,4 +1,4 @@
-"""Which files of a folder or an archive are read for boundaries, and what is said of the rest."""
+"""Chooses which files of a folder or an archive to read for boundaries, and warns of the rest."""
 
 from __future__ import annotations
 
@@ -22,23 +22,27 @@ _COMPANIONS = re.compile(
     r"md|ini|db))|(.*/)?(grd\d+\.bin|readme[^/]*|licen[cs]e[^/]*)",
     re.IGNORECASE,
 )
-"""These go with a boundary file, so it is no news that they are not read."""
+"""Files that usually accompany a boundary file, so no warning says that they were not read."""
 _NO_FIELDS_BESIDE_OTHERS = {
     ".gpx": "the log of a drive",
     ".fen": "a fence",
     ".waypoints": "a fence or a mission",
 }
+"""Files with these suffixes are read only if the folder has no other boundaries."""
 
 
 def read_layers(
     path: Path, warnings: list[str], encoding: str | None, use: Role | None, selection: Selection
 ) -> list[Layer]:
-    """All that a file, an archive or a folder holds. `use` is the role that it was given for."""
+    """Read all layers of a file, an archive or a folder.
+
+    `use` is the role that the path was given for, such as "keep_out", or None for a farm's file.
+    """
     opened, reader = on_disk(path, warnings, encoding), _Reader(use, selection)
     layers = reader.folder(opened, 0) if isinstance(opened, Folder) else reader.file(opened, 0)
     whole = Group("file", path.stem or path.absolute().name)
     if len({layer.groups for layer in layers if layer.features}) == 1:
-        # The one member of an archive is as much the whole as a lone file is.
+        # An archive with only one member is treated like that member given alone.
         layers = [replace(one, groups=tuple(map(_as_whole, one.groups))) for one in layers]
     return [replace(layer, groups=(whole, *layer.groups)) for layer in layers]
 
@@ -108,7 +112,10 @@ class _Reader:
         return layers
 
     def _kind_of_log(self, name: str) -> str:
-        """A log is known by its name, so that one of any size costs nothing."""
+        """Say what kind of log a member is, or return "" if it should be read.
+
+        Only its name is looked at, so a huge log is never opened.
+        """
         groups = _groups(name)
         if self._use or any(self._selection.has_layer(group.title) for group in groups):
             return ""
@@ -138,7 +145,7 @@ def _name_logs(folder: Folder, logs: dict[str, str]) -> None:
 
 
 def _unread(folder: Folder, read: set[str]) -> list[str]:
-    """Files of other kinds, and the subfolders on disk that were not looked into."""
+    """List the files of other kinds, and the subfolders on disk that were not entered."""
     databases = tuple(name for name in read if name.endswith("/"))
     return [
         name

@@ -1,4 +1,4 @@
-"""GeoJSON polygons that need no care, all made at once."""
+"""Builds well-formed GeoJSON polygons in batches, which is much quicker than one by one."""
 
 from __future__ import annotations
 
@@ -10,11 +10,15 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 AT_ONCE = 2000
+"""How many geometries make a batch."""
 _KINDS = ("Polygon", "MultiPolygon")
 
 
 def plain_areas(geometries: list[Any]) -> list[BaseGeometry | None]:
-    """None for what is no polygon or multipolygon, and for a lot with a malformed or open one."""
+    """Return the shape of each polygon or multipolygon, and None for any other geometry.
+
+    If one polygon is malformed or open, all those of its type in its batch get None.
+    """
     shapes = np.full(len(geometries), None)
     for start, kind in product(range(0, len(geometries), AT_ONCE), _KINDS):
         lot = enumerate(geometries[start : start + AT_ONCE], start)
@@ -27,7 +31,7 @@ def plain_areas(geometries: list[Any]) -> list[BaseGeometry | None]:
 
 
 def _areas(nested: list[Any], kind: str) -> Any:
-    """Raises ValueError unless all is in order."""
+    """Build the shapes of one batch. Raises ValueError if any is malformed or open."""
     offsets = []
     for least in (1, 4) if kind == "Polygon" else (1, 1, 4):
         counts, nested = _opened(nested, least)
@@ -43,7 +47,7 @@ def _areas(nested: list[Any], kind: str) -> Any:
 
 
 def _opened(lists: list[Any], least: int) -> tuple[np.ndarray, list[Any]]:
-    """The length of each, and all that they hold."""
+    """Return the length of each list, and all their items in one list."""
     counts = np.fromiter(map(len, lists), dtype=np.int64, count=len(lists))
     if not set(map(type, lists)) <= {list, tuple} or counts.min() < least:
         raise ValueError

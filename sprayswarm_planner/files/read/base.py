@@ -1,4 +1,4 @@
-"""The base's position, as a map site copies it."""
+"""Parses the base's position, in the forms in which people copy it from a map site."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.job import Origin
 
 _DEGREES = r"(-?\d+(?:\.\d+)?)"
-# A link's pin comes before the middle of its view.
+# A link may give both a pin and the middle of its view. The patterns for pins are tried first.
 _LINKS = (
     rf"!3d{_DEGREES}!4d{_DEGREES}",
     rf"mlat={_DEGREES}&mlon={_DEGREES}",
@@ -21,9 +21,10 @@ _LINKS = (
     rf"#map=[\d.]+/{_DEGREES}/{_DEGREES}",
 )
 _LABELLED = re.compile(r"\b(lat|lon|lng)[a-z]*[\"']?\s*[:=]?\s*", re.IGNORECASE)
-# From the surest divider of the two angles to the least sure.
+# These may separate the latitude from the longitude. The most reliable comes first.
 _DIVIDERS = (r"[;/]", r",\s", r"(?<=[NSEW]),?", r",?(?=[NS]|[EW])", r"\s", r",")
 _LONGEST = 2000
+"""Only this many characters of the text are read."""
 
 
 def parse_base(text: str) -> Origin:

@@ -1,4 +1,4 @@
-"""From a table's rows of corners to shapes: where one outline ends and the next begins."""
+"""Makes shapes from a table of corners, by finding where one outline ends and the next begins."""
 
 from __future__ import annotations
 
@@ -39,11 +39,11 @@ _Label = tuple[str, str]
 
 
 class Varying(str):
-    """The first value of a property in which a shape's corners differ."""
+    """Marks a property whose value differs between a shape's corners. It holds the first value."""
 
 
 def outlines(source: Source, sheet: Sheet, points: Sequence[Point], use: Role | None) -> Layer:
-    """The shapes of a sheet that has one of the points on each row."""
+    """Return the shapes of a sheet that has one corner on each row. `points` are those corners."""
     layer = Layer(source.name)
     titles = {i: title for i, title in enumerate(sheet.header) if i not in sheet.shape_columns}
     cells = {title: [row[i] for _, row in sheet.rows] for i, title in titles.items()}
@@ -87,14 +87,21 @@ def outlines(source: Source, sheet: Sheet, points: Sequence[Point], use: Role | 
 
 
 def _roles(cells: list[str], use: Role | None) -> list[Role | None]:
-    """The file's use counts only if no row has another, since the rest may then be fields."""
+    """Return each row's role.
+
+    A row that states none takes the file's `use`, unless some row states a different role. Such a
+    file is mixed, and its unmarked rows may be fields.
+    """
     roles = {cell: role_named(cell) for cell in set(cells) - {""}}
     unstated = use if set(roles.values()) <= {use} else None
     return [roles.get(cell, unstated) for cell in cells]
 
 
 def _names(source: Source, columns: dict[str, list[str]], lines: list[int]) -> list[str] | None:
-    """The column that tells the shapes apart. One that differs on every row names corners."""
+    """Return the column that tells the shapes apart, or None if the rows are one outline.
+
+    A column that differs on every row names the corners, and not the shapes.
+    """
     named = [columns[name] for name in NAME_KEYS if any(columns.get(name, ()))]
     for values in named:
         if len(set(values)) < len(values):
@@ -118,7 +125,7 @@ def _names(source: Source, columns: dict[str, list[str]], lines: list[int]) -> l
 def _groups(
     names: list[str] | None, roles: list[str] | None, count: int
 ) -> list[tuple[str, list[int]]]:
-    """Each shape's name and rows."""
+    """Return each shape's name and the indices of its rows."""
     runs: list[tuple[_Label, list[int]]] = []
     cells = list(zip(names or [""] * count, roles or [""] * count, strict=True))
     for (name, role), rows in groupby(range(count), cells.__getitem__):
@@ -127,7 +134,8 @@ def _groups(
             runs[-1][1].extend(rows)
         else:
             runs.append((label, list(rows)))
-    # Rows of one field may be scattered among others'; whole outlines may just share a name.
+    # Runs that are too short for an outline are the scattered rows of one field, and are joined.
+    # Whole outlines that share a name stay apart.
     scattered = {label for label, run in runs if len(run) < _FEWEST_CORNERS and not label[1]}
     groups: dict[object, tuple[str, list[int]]] = {}
     for index, (label, run) in enumerate(runs):
@@ -136,7 +144,10 @@ def _groups(
 
 
 def _continues(above: _Label, label: _Label) -> bool:
-    """A blank cell repeats the one above, as a merged cell does."""
+    """Whether a row continues the shape above.
+
+    A blank cell repeats the one above, as a merged cell does.
+    """
     return above[1] != "base" and label[0] in ("", above[0]) and label[1] in ("", above[1])
 
 
@@ -168,7 +179,10 @@ def _shared_properties(cells: dict[str, list[str]], rows: list[int], where: str)
 
 
 def _shapes(corners: list[Point], where: str) -> list[BaseGeometry]:
-    """A ring that follows a closed one is its hole if it lies within, and else another shape."""
+    """Split corners into shapes.
+
+    A ring that follows a closed ring is a hole if it lies within it, and otherwise a new shape.
+    """
     points = [point for point, _ in groupby(corners)]
     if len(points) < _FEWEST_CORNERS:
         return [line(points, where)]

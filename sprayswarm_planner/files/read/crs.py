@@ -1,4 +1,4 @@
-"""From any coordinate system that PROJ knows to WGS 84, without the network."""
+"""Converts from any coordinate system that PROJ knows to WGS 84, without using the network."""
 
 from __future__ import annotations
 
@@ -20,17 +20,20 @@ from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.trajectory import Floats
 
 _GOOD_ACCURACY_M = 1.0
+"""A datum shift that is less accurate than this gets a warning."""
 _LEAST_SPAN_M = 5.0
-"""Small numbers that span less than this are degrees."""
+"""Coordinates that are in the range of degrees, and span less than this, are degrees."""
 _AREA_OF_USE_MARGIN_DEG = 10.0
+"""How far outside a system's official area of use its points may lie."""
 
 
 def choose_systems(
     layers: Sequence[Layer], given: str | None, warnings: list[str], *, has_others: bool = False
 ) -> list[str]:
-    """Each layer's system: its own if that can be right, else the one given, else WGS 84.
+    """Choose each layer's system: its own if that can be right, else `given`, else WGS 84.
 
-    With `has_others`, the one given may be meant for files that are read apart from these.
+    `has_others` says that other files are read apart from these layers, so `given` may be meant for
+    those.
     """
     if given is None:
         for layer in layers:
@@ -65,7 +68,7 @@ def _note_broken_system(layer: Layer, warnings: list[str]) -> None:
 
 
 def _without_broken_system(layer: Layer, given: str, warnings: list[str]) -> Layer:
-    """A system that cannot be read, or that the coordinates cannot be in, gives way to --crs."""
+    """Let --crs replace a system that cannot be read, or that the coordinates cannot be in."""
     if layer.broken_system:
         warnings.append(f"{layer.broken_system} cannot be read, so --crs stands in for it.")
     elif layer.crs and not _can_be_in(layer, layer.crs) and _can_be_in(layer, given):
@@ -85,7 +88,7 @@ def _can_be_in(layer: Layer, system: str) -> bool:
         crs = parse_system(system, "")
         if crs.is_geographic or (_in_range(xy) and np.ptp(xy, axis=0).max() < _LEAST_SPAN_M):
             return crs.is_geographic and _in_range(xy)
-        # A .prj does not say where its system holds, but its code does.
+        # A .prj file does not give its system's area of use, but the system's EPSG code does.
         if crs.area_of_use is None and (code := crs.to_authority()):
             crs = CRS.from_authority(*code)
         with _offline():
@@ -117,7 +120,10 @@ def points_to_wgs84(xy: Floats, layer: Layer, system: str, warnings: list[str]) 
 
 
 def from_wgs84(lon_lat: Floats, system: str, near: Floats) -> Floats:
-    """The way back, for a system that is known to be sound. Longitudes stay by that of `near`."""
+    """Convert from WGS 84 to a system that is known to be valid.
+
+    In a geographic system, longitudes are wrapped so that they stay close to that of `near`.
+    """
     crs = parse_system(system, "")
     with _offline():
         transformer = Transformer.from_crs(WGS84, crs, always_xy=True)
@@ -194,7 +200,10 @@ def _may_be_degrees(layer: Layer) -> bool:
 
 
 def _in_range(lon_lat: Floats) -> bool:
-    """Longitudes may run on past 180, as some tools write a farm on the date line."""
+    """Whether the points can be degrees.
+
+    Longitudes may pass 180, as some tools write them at the date line.
+    """
     return bool((np.abs(lon_lat) <= (360, 90)).all())
 
 
@@ -228,7 +237,7 @@ def parse_system(system: str, source: str) -> CRS:
 
 @contextmanager
 def _offline() -> Iterator[None]:
-    """PROJ_NETWORK=ON would let PROJ download datum grids."""
+    """Switch PROJ's network off, since PROJ_NETWORK=ON would let it download datum grids."""
     was_enabled = is_network_enabled()
     set_network_enabled(False)
     try:

@@ -49,7 +49,10 @@ def read_farm(
     name_by: str | None,
     encoding: str | None,
 ) -> Farm:
-    """Every shape by its role, in WGS 84 or local metres, under a name of its own."""
+    """Read the files, and sort their shapes by role.
+
+    Each field, zone and parking place gets a unique name, and is in WGS 84 or in local metres.
+    """
     files = distinct(paths)
     uses: list[tuple[Path, Role | None]] = [(path, None) for path in files]
     uses += [(path, "keep_out") for path in distinct(keep_out)]
@@ -104,7 +107,7 @@ def read_farm(
 
 
 def distinct(paths: Paths) -> list[Path]:
-    """Without a repeat, or a Shapefile's side files, as a shell's wildcard brings them."""
+    """Drop repeated paths, and the side files of a Shapefile that a shell's wildcard brings."""
     given = [Path(path) for path in ([paths] if isinstance(paths, str | Path) else paths)]
     shapefiles = {path.with_suffix("") for path in given if path.suffix.lower() == ".shp"}
     return [
@@ -122,7 +125,10 @@ def _items(layer: Layer, system: str, warnings: list[str]) -> list[Item]:
 def _chosen(
     fields: list[Item], others: list[Item], selection: Selection, warnings: list[str]
 ) -> list[Item]:
-    """Fields are named among those of the chosen layers, as `sprayswarm fields` lists them."""
+    """Return the selected fields, with unique names.
+
+    Names are made unique among the chosen layers, so they match what `sprayswarm fields` lists.
+    """
     fields = _named(selection.in_layers(fields, others), "field", warnings)
     return selection.among(fields, others)
 
@@ -138,7 +144,7 @@ def _note_misplaced_numbers(fields: list[Item], warnings: list[str]) -> None:
 
 
 def _renamed(fields: list[Item], name_by: str) -> list[Item]:
-    """A portal keeps its parcels' numbers under a property of its own."""
+    """Name the fields by the property `name_by`, such as a portal's column of parcel numbers."""
     names = [name_in(field, name_by) for field in fields]
     if not any(names):
         known = list(dict.fromkeys(name for field in fields for name in field.properties))

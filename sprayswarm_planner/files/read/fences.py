@@ -21,10 +21,12 @@ from sprayswarm_planner.files.repair import polygon
 from sprayswarm_planner.model.errors import InputError
 
 _INCLUDED_CORNER, _EXCLUDED_CORNER, _INCLUDED_CIRCLE, _EXCLUDED_CIRCLE = range(5001, 5005)
-"""MAVLink's commands. The first parameter is the count of the corners, or the radius."""
+"""MAVLink's fence commands. Their first parameter is the number of corners, or the radius."""
 _HEADER = re.compile(r"^\W*QGC\s+WPL\s", re.IGNORECASE | re.MULTILINE)
 _CELLS = 12
+"""The number of cells in a mission item's row."""
 _QUARTER_CORNERS = 64
+"""The number of corners in a quarter of a circle."""
 _LARGEST_RADIUS_M = 1e6
 
 
@@ -40,7 +42,7 @@ def is_mission(start: str) -> bool:
 
 
 def read_fence_items(source: Source) -> list[Layer]:
-    """An inclusion is a field, and an exclusion a keep-out zone."""
+    """Read a fence. An inclusion becomes a field, and an exclusion a keep-out zone."""
     layer = Layer(source.name, WGS84)
     items = (
         item for item in _items(source) if _INCLUDED_CORNER <= item.command <= _EXCLUDED_CIRCLE
@@ -71,7 +73,7 @@ def read_fence_items(source: Source) -> list[Layer]:
 def circle(
     centre: tuple[float, float], radius_m: float | None, where: str, *, is_inclusion: bool
 ) -> BaseGeometry:
-    """A fence round a longitude and a latitude."""
+    """Return a circular fence as a polygon in degrees. `centre` is a longitude and a latitude."""
     if radius_m is None or not 0 < radius_m < _LARGEST_RADIUS_M:
         raise InputError(f"{where} has no usable radius. Give it one in the ground station.")
     # The corners of an exclusion stand outside its circle, so that its edges do not cut in.

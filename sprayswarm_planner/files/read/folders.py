@@ -1,4 +1,4 @@
-"""Folders and zip archives, as sources. An archive is read in memory, within limits."""
+"""Opens folders and ZIP archives alike. An archive is read in memory, within limits."""
 
 from __future__ import annotations
 
@@ -22,13 +22,15 @@ MAX_MEMBERS = 10_000
 MAX_ARCHIVE_DEPTH = 3
 
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, ValueError, NotImplementedError)
+"""The errors that a damaged archive can raise."""
 _ENCRYPTED = 0x1
+"""The flag of a ZIP member that has a password."""
 _PEEK_BYTES = 4096
 
 
 @dataclass
 class Allowance:
-    """What an archive, with those inside it, may still unpack."""
+    """The bytes and members that an archive, with those nested in it, may still unpack."""
 
     bytes: int = MAX_UNZIPPED_BYTES
     members: int = MAX_MEMBERS
@@ -38,10 +40,10 @@ class Allowance:
 class Folder:
     name: str
     names: list[str]
-    """Its files, with / between folders."""
+    """The paths of its files, with / between folders."""
     read: Callable[[str], bytes]
     peek: Callable[[str], bytes]
-    """Gives a file's first bytes, or none if it cannot be read."""
+    """Returns a file's first bytes, or no bytes if it cannot be read."""
     warnings: list[str]
     encoding: str | None
     is_archive: bool = False
@@ -55,7 +57,7 @@ class Folder:
         return Source(self.shown(name), self.read(name), beside, self.warnings, self.encoding)
 
     def inner(self, path: str) -> Folder:
-        """One of its subfolders, whose `path` ends in a slash."""
+        """Return one of its subfolders. `path` must end in a slash."""
         return replace(
             self,
             name=self.shown(path),
@@ -73,7 +75,7 @@ class Folder:
 
 
 def on_disk(path: Path, warnings: list[str], encoding: str | None) -> Source | Folder:
-    """A file; or a folder, with the subfolders that a terminal's or a drone's memory card holds."""
+    """Open a file, or a folder with the known subfolders of a terminal's or a drone's card."""
     if encoding:
         check_encoding(encoding)
 
@@ -138,7 +140,10 @@ def _start(opened: Callable[[], IO[bytes]]) -> bytes:
 
 
 def _is_plain(member: zipfile.ZipInfo) -> bool:
-    """Python cannot bound what the other methods of compression unpack at once."""
+    """Whether a member has no password, and is stored or deflated.
+
+    Python cannot limit how much the other methods of compression unpack at once.
+    """
     is_bounded = member.compress_type in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
     return is_bounded and not member.flag_bits & _ENCRYPTED
 
@@ -159,7 +164,10 @@ def _unpack(
 
 
 def _card(path: Path, outer: tuple[str, ...] = ("dji",)) -> list[str]:
-    """A subfolder that is not entered stays a name. DJI's Agras has DJI/Rx and DJI/Shapefile."""
+    """List a folder's files, and those of the subfolders that a memory card is known to have.
+
+    Any other subfolder is listed only by its name. DJI's Agras has DJI/Rx and DJI/Shapefile.
+    """
     names = _listing(path)
     known = ("taskdata", "rx", "shapefile") if "rx" in map(str.lower, names) else ("taskdata",)
     folders = [name for name in names if name.lower() in known or name.lower().endswith(".gdb")]
@@ -177,7 +185,7 @@ def _listing(folder: Path) -> list[str]:
 
 
 def _visible(names: Iterable[str]) -> list[str]:
-    """Without the hidden companions that macOS adds."""
+    """Drop hidden files, and the __MACOSX folder that macOS adds to archives."""
     return [n for n in names if not posixpath.basename(n).startswith(".") and "__MACOSX" not in n]
 
 

@@ -1,4 +1,4 @@
-"""Which reader a file needs. Its content decides, since suffixes are often wrong."""
+"""Chooses the reader for a file by its content, since suffixes are often wrong."""
 
 from __future__ import annotations
 
@@ -44,6 +44,7 @@ _BINARY_SUFFIXES = (".shp", ".gpkg", ".parquet", ".xlsx", ".ods")
 _JSON_SUFFIXES = (".geojson", ".json", ".plan")
 _TABLE_SUFFIXES = (".csv", ".tsv", ".wkt")
 _TELLING_XML = re.compile(rb"opengis\.net/gml|x-telepac")
+"""An .xml file in a folder is read only if its start matches this."""
 _NOT_READ = {
     b"\xd0\xcf\x11\xe0": "is an old or locked Office file. Save it as .xlsx, with no password",
     b"7z\xbc\xaf": "is a 7-Zip archive. Unpack it",
@@ -52,6 +53,7 @@ _NOT_READ = {
     b"%PDF-": "is a PDF. Ask for the boundary file that it was drawn from",
     b"$Boundary": "is in AgOpenGPS's own metres. Give the Field.kml beside it",
 }
+"""What to say about the formats that are recognised but not read, by their first bytes."""
 
 
 class UnknownKindError(InputError):
@@ -68,7 +70,10 @@ def is_in_rx(name: str) -> bool:
 
 
 def members_of(folder: Folder) -> list[str]:
-    """Those that may hold shapes. A geodatabase is one member, whose name ends in a slash."""
+    """List the members that may hold shapes.
+
+    A geodatabase is one member, whose name ends in a slash.
+    """
     members = []
     for name in folder.names:
         lower = name.lower()
@@ -84,14 +89,17 @@ def members_of(folder: Folder) -> list[str]:
 
 
 def read_bundle(folder: Folder, use: Role | None = None) -> list[Layer] | None:
-    """All that a folder or an archive holds if it is really one file, and else None."""
+    """Read a folder or an archive that is one geodatabase or workbook.
+
+    Return None for any other.
+    """
     if is_geodatabase(folder):
         return read_geodatabase(folder)
     return read_workbook(folder, use) if is_workbook(folder) else None
 
 
 def read_source(source: Source, use: Role | None = None) -> list[Layer]:
-    """All that a file holds which is no archive."""
+    """Read all layers of a file that is not an archive."""
     suffix = PurePath(source.name).suffix.lower()
     if suffix in SHAPEFILE_SIDES:
         raise InputError(f"{source.name} is one part of a Shapefile. Give the .shp file.")

@@ -1,4 +1,4 @@
-"""Reading through GDAL.
+"""Reads vector files through GDAL.
 
 GDAL sees only a private copy of a file whose kind has been checked, and one driver. So neither a
 path nor a disguised VRT can lead it to other files or to the network.
@@ -25,7 +25,10 @@ _UNDEFINED_SYSTEMS = ("LOCAL_CS", "ENGCRS", 'GEOGCS["Undefined', 'GEOGCRS["Undef
 
 @contextmanager
 def copied(name: str, files: Mapping[str, bytes], **options: str) -> Iterator[Path]:
-    """A folder of these files, and GDAL with these options. Its errors become those of `name`."""
+    """Yield a temporary folder that holds these files, with GDAL set to these options.
+
+    GDAL's errors within the block are raised as an InputError about `name`.
+    """
     import fiona  # Slow to import, and most jobs do without it.
 
     # A damaged record can also surface as a SystemError, or as an error of GDAL's own.
@@ -47,7 +50,10 @@ def copied(name: str, files: Mapping[str, bytes], **options: str) -> Iterator[Pa
 
 @contextmanager
 def strictly(name: str) -> Iterator[None]:
-    """Some drivers only log what they cannot read, and go on without it."""
+    """Raise InputError if GDAL logs an error in the block.
+
+    Some drivers only log what they cannot read, and go on without it.
+    """
     errors, logger = _Errors(), logging.getLogger("fiona")
     logger.addHandler(errors)
     try:
@@ -59,7 +65,7 @@ def strictly(name: str) -> Iterator[None]:
 
 
 def collections(path: Path, driver: str) -> Iterator[Any]:
-    """Each layer of a copy, opened."""
+    """Open each layer of a copied file in turn."""
     import fiona
 
     for title in fiona.listlayers(path):
@@ -70,14 +76,14 @@ def collections(path: Path, driver: str) -> Iterator[Any]:
 
 
 def table_of(collection: Any, source: str) -> Layer:
-    """One of a file's several layers."""
+    """Read one layer of a file that may have several, and name it after both."""
     layer = layer_of(collection, f"{source}:{collection.name}")
     layer.groups = (Group("layer", collection.name),)
     return layer
 
 
 def layer_of(collection: Any, name: str, recoded: Callable[[Any], Any] = lambda x: x) -> Layer:
-    """`recoded` mends each title and cell."""
+    """Read a fiona collection. `recoded` corrects the encoding of each title and cell."""
     check_count(len(collection), name)
     crs = collection.crs_wkt
     layer = Layer(name, None if crs.startswith(_UNDEFINED_SYSTEMS) else crs or None)
@@ -94,7 +100,7 @@ def layer_of(collection: Any, name: str, recoded: Callable[[Any], Any] = lambda 
 
 
 def _geometry(geometry: Any) -> Any:
-    """As GeoJSON. Fiona's own conversion takes longer than the reading."""
+    """Convert a fiona geometry to GeoJSON. Fiona's own conversion takes longer than the reading."""
     if geometry is None or (coordinates := geometry.coordinates) is None:
         return geometry and geometry.__geo_interface__
     return {"type": geometry.type, "coordinates": coordinates}

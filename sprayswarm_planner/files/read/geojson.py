@@ -41,13 +41,16 @@ def read_geojson(source: Source, values: list[Any]) -> list[Layer]:
 def to_shapes(
     geometries: list[Any], places: list[str], open_rings: list[str]
 ) -> list[BaseGeometry]:
-    """As `to_shape` for each, but many times quicker for a map's thousands of polygons."""
+    """Do what `to_shape` does for each geometry, but many times quicker for thousands of them."""
     shapes = zip(plain_areas(geometries), geometries, places, strict=True)
     return [to_shape(g, where, open_rings) if s is None else s for s, g, where in shapes]
 
 
 def to_shape(geometry: Any, where: str, open_rings: list[str]) -> BaseGeometry:
-    """A GeoJSON geometry as it stands, valid or not. Each open ring is noted."""
+    """Convert a GeoJSON geometry, valid or not.
+
+    `where` is added to `open_rings` for each open ring.
+    """
     if geometry is None:
         return GeometryCollection()
     if not isinstance(geometry, dict):

@@ -33,7 +33,7 @@ def read_geopackage(source: Source) -> list[Layer]:
 
 
 def _feature_tables(source: Source, path: Path) -> list[str]:
-    """Only plain tables are read: a view is a program, and may never end."""
+    """List the feature tables. Views are left out, since a view is a query that may never end."""
     with closing(sqlite3.connect(path)) as database:
         plain = "SELECT lower(name) FROM sqlite_master WHERE type = 'table' AND rootpage > 0"
         tables = {name for (name,) in database.execute(plain)}

@@ -12,7 +12,9 @@ from sprayswarm_planner.model.errors import InputError
 _PROLOGUE = re.compile(r"(?:\s+|<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^>]*>)*", re.DOTALL)
 _SCHEMA = re.compile(r"""\s\w+:(?:noNamespaceS|s)chemaLocation\s*=\s*("[^"]*"|'[^']*')""")
 _NO_FIELDS = re.compile(r".*(DataSet|Holding)")
-"""INSPIRE gives the extent of a whole data set or holding as a polygon too."""
+"""These layers are not fields: INSPIRE gives the extent of a whole data set or holding as a polygon
+too.
+"""
 _COORDINATES = ("poslist", "pos", "coordinates")
 _NO_NUMBER = re.compile(r"[^-+.,;0-9eE \t\n]")
 _OPTIONS = {
@@ -28,7 +30,11 @@ def is_gml(source: Source) -> bool:
 
 
 def read_gml(source: Source, root: Element) -> list[Layer]:
-    """`root` shows that the text is whole, within the limits, and free of entities."""
+    """Read a GML file.
+
+    `root` is its parsed XML, which proves that the text is complete, within the limits, and free of
+    entities.
+    """
     _note_further_pages(source, root)
     _check_numbers(source, root)
     prologue = _PROLOGUE.match(source.text)
@@ -53,7 +59,7 @@ def read_gml(source: Source, root: Element) -> list[Layer]:
 
 
 def _check_numbers(source: Source, root: Element) -> None:
-    """GDAL would read a word as 0."""
+    """Refuse a word among the coordinates, since GDAL would read it as 0."""
     for element in root.iter():
         if element.tag in _COORDINATES and (stray := _NO_NUMBER.search(element.text or "")):
             word = stray.string[stray.start() :][:30].split()[0]

@@ -1,4 +1,4 @@
-"""What a shape's name, properties, layer and folders say of it, where it states no role."""
+"""Finds hints that a shape with no stated role is a zone, in its name, properties and layer."""
 
 from __future__ import annotations
 
@@ -25,45 +25,53 @@ _KIND = re.compile(
     r"natural|waterway|barrier|crop|cult|kultur|nutz|^art|art$|bez|gewas|soort|nature|tipo|clase|"
     r"gwsnam|afgr|rodzaj|druh|тип|вид|类型|類型|種類|種別|종류|ประเภท"
 )
-"""The title of a property that says what a shape is."""
+"""Matches the title of a property that says what a shape is."""
 _SURROUNDINGS = re.compile(
     r"irrig|source|supply|drain|near|adjac|neighb|border|access|owner|grower|farm(?!land)|client|custom|"
     r"village|town|city|place|locat|addr|street|commun|munic|gemeind|gemark|flur|gem$|^ort|lieu"
 )
-"""The title of one that says where a field is, or what it has."""
+"""Matches the title of a property that says where a field is, or what is on or near it."""
 _YES = {"true", "yes", "y", "1", "10", "x", "ja", "oui", "si", "sí", "sim", "да"}
 _NO = {"false", "no", "n", "0", "00", "nein", "nee", "non", "não", "нет"}
-"""Both as `key` spells them, so 1.0 is 10."""
+"""The values of a switch, as `key` spells them. It drops punctuation, so 1.0 becomes 10."""
 _SPRAYING = ("spray", "sprayable", "tospray", "treat", "spritzen", "spuiten", "traiter")
+"""The titles of a switch that makes a no-spray zone when it is off."""
 _VAGUE = (Force.MENTION, Force.LANDMARK)
 _LARGEST_LANDMARK_M2 = 5000.0
+"""A shape that is larger than this and wider than `_WIDEST_STRIP_M` is the size of a field."""
 _WIDEST_STRIP_M = 15.0
 
 
 class Hint(NamedTuple):
+    """One reason to take a shape for a zone."""
+
     meaning: Meaning
     kind: Literal["name", "property", "file", "folder", "layer"]
     title: str
-    """Of the property or the group."""
+    """The title of the property or the group that gave the hint."""
     why: str
-    """It follows the word `by`."""
+    """The reason in words. In a message it follows the word `by`."""
     is_enough: bool = True
-    """If not, it is worth a warning and the shape stays a field."""
+    """Whether the hint makes a zone. If not, the shape stays a field and gets a warning."""
 
 
 def hints_of(items: Sequence[Item]) -> list[list[Hint]]:
-    """For each shape of one file or archive. A shape that states its role has none."""
+    """Return the hints for each shape of one file or archive.
+
+    A shape that states its role has none.
+    """
     own = [[] if item.role else list(_own(item)) for item in items]
     sizes = Counter(chain.from_iterable(item.groups for item in items))
     telling = {group: meaning for group in sizes if (meaning := meaning_of_name(group.title))}
-    # The name of a file that holds a whole farm is the farm's.
+    # A file that holds a whole farm is named after the farm, so its name gives no hint.
     if any(item.role in ("base", "field") for item in items):
         telling = {group: meaning for group, meaning in telling.items() if group.kind != "file"}
     is_mixed = any(own) or any(item.role for item in items)
     for item, hints in zip(items, own, strict=True):
         for group in () if item.role or not telling else filter(telling.__contains__, item.groups):
             force = telling[group].force
-            # A file may be named after a part of what it holds, and a field's own after the field.
+            # A file may be named after only a part of what it holds, and a file with one field
+            # after that field.
             is_vague = force is Force.LANDMARK and sizes[group] == 1
             is_vague |= group.kind == "file" and is_mixed and force in _VAGUE
             why = f"the {group.kind} {group.title[:60]!r}"
@@ -94,14 +102,18 @@ def _of_value(title: str, value: str) -> Hint | None:
         return None
     if kind != "kind" and meaning.force is Force.LANDMARK:
         return None
-    # A note may well be of the field: Do not spray near the hives.
+    # A note such as "Do not spray near the hives" may well belong to a field.
     is_enough = kind in ("kind", "name") or meaning.force is not Force.MENTION
     return Hint(meaning, "property", title, why, is_enough)
 
 
 @lru_cache(maxsize=1024)
 def _column(title: str) -> tuple[str, Meaning | None]:
-    """What a property tells, and the zone that it makes if it is a switch, as `no_fly` is."""
+    """Classify a property by its title.
+
+    Returns:
+        Its kind, and the zone that it makes if it is a switch such as `no_fly`.
+    """
     name = key(title)
     if name in _SPRAYING:
         return "spraying", Meaning("no_spray", Force.ORDER)
@@ -115,7 +127,7 @@ def _column(title: str) -> tuple[str, Meaning | None]:
 
 
 def _is_field_sized(item: Item) -> bool:
-    """Too large and too wide to be the barn or the creek itself."""
+    """Whether a shape is too large and too wide to be the barn or the creek it is named after."""
     area_m2, length_m = item.shape.area, item.shape.length
     if area_m2 and not item.is_local:
         narrowing = math.cos(math.radians(item.shape.bounds[1]))

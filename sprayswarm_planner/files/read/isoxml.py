@@ -21,9 +21,9 @@ _BOUNDARY = "1"
 _FIELD_ACCESS = "3"
 _HOLES = ("2", "9")
 _MARKED = ("7", "8")
-"""The polygons that are flagged, or of no stated kind."""
+"""The types of polygon that are flagged, or of no stated kind."""
 _UNMARKED = (("pln", _BOUNDARY), ("pnt", _FIELD_ACCESS), ("lsg", "3"), ("lsg", "5"))
-"""Whatever these are called, they are no zones. The lines are tramlines and guidance."""
+"""These are never zones, whatever their labels say. The lines are tramlines and guidance."""
 _ZONES = {
     ("pln", "3"): ("water", "keep_out"),
     ("pln", "4"): ("building", "keep_out"),
@@ -34,16 +34,18 @@ _ZONES = {
     ("lsg", "9"): ("obstacle", "keep_out"),
     ("pnt", "5"): ("obstacle", "keep_out"),
 }
+"""The kind and the role of each type of element that is a zone."""
 _KEPT = {"pfd": "fields", "tsk": "tasks", "pdt": "products", "vpn": "units"}
+"""What messages call the elements that may be kept in external files, by tag."""
 _ROOT = re.compile(r"<(\w+:)?ISO11783_TaskData", re.IGNORECASE)
 _MM_PER_M = 1000
 
 _Ring = tuple[bool, list[tuple[str, str]]]
-"""Whether it is a hole, and its points."""
+"""Whether a ring is a hole, and its points."""
 
 
 def is_task_data(source: Source) -> bool:
-    """By its start, whether that is in UTF-8 or a wider encoding."""
+    """Whether a file starts as task data does, in UTF-8 or in a wider encoding."""
     return _ROOT.search(source.data[:20_000].replace(b"\0", b"").decode("latin-1")) is not None
 
 
@@ -67,7 +69,7 @@ def read_isoxml(source: Source, root: Element) -> list[Layer]:
 
 
 def read_accesses(source: Source, root: Element) -> list[Layer]:
-    """The points by which the partfields are entered, as parking."""
+    """Read the partfields' access points as parking places."""
     layer = Layer(source.name, WGS84)
     for number, partfield in enumerate(elements(source, root, "pfd"), 1):
         where = f"{source.name}, partfield {number}"
@@ -84,9 +86,10 @@ def count_zones(source: Source, root: Element) -> int:
 
 
 def boundary(partfield: Element, where: str, warnings: list[str] | None = None) -> BaseGeometry:
-    """Only a partfield's own children count: its guidance patterns hold polygons too.
+    """Return a partfield's boundary.
 
-    Some terminals write each inner boundary as a polygon of its own, and not all mark it as inner.
+    Only its own children count, since its guidance patterns hold polygons too. Some terminals
+    write each inner boundary as a polygon of its own, and not all mark it as inner.
     """
     outlines = [e for e in partfield.findall("pln") if _type(e) == _BOUNDARY]
     rings = [ring for outline in outlines for ring in _rings(outline, where)]
@@ -99,7 +102,7 @@ def boundary(partfield: Element, where: str, warnings: list[str] | None = None) 
 
 
 def elements(source: Source, root: Element, tag: str) -> list[Element]:
-    """Those of the main file, and of the external files that it names."""
+    """Find the elements with a tag, in the main file and in the external files that it names."""
     found = root.findall(tag)
     for name in dict.fromkeys(reference.get("A", "") for reference in root.findall("xfr")):
         if name.lower().startswith(tag):
@@ -114,7 +117,10 @@ def elements(source: Source, root: Element, tag: str) -> list[Element]:
 
 
 def _map_in(source: Source, root: Element) -> str:
-    """The fields can be read even if the tasks cannot."""
+    """Describe the prescription that the tasks hold, or return "" if they hold none.
+
+    It raises no error, since the fields can be read even if the tasks cannot.
+    """
     try:
         tasks = elements(source, root, "tsk")
     except InputError:
@@ -126,7 +132,7 @@ def _map_in(source: Source, root: Element) -> str:
 
 
 def _zone(element: Element) -> tuple[str, str] | None:
-    """Its kind and its role, by its type or else by a label that leaves no doubt."""
+    """Return a zone's kind and role, by its type or by an unambiguous label. None means no zone."""
     if kind := _ZONES.get((element.tag, _type(element))):
         return kind
     is_mark = (
@@ -152,7 +158,10 @@ def _rings(element: Element, where: str) -> list[_Ring]:
 
 
 def _unmarked_holes(rings: list[_Ring], where: str) -> set[int]:
-    """The outlines that lie within one far larger. One within a hole is an island."""
+    """Find the outlines that lie within a far larger one, and so are holes.
+
+    An outline within a hole is an island, and stays an outline.
+    """
     if sum(not is_hole for is_hole, _ in rings) < 2:
         return set()
     shapes = shapely.make_valid([polygon([points], where) for _, points in rings])
@@ -163,7 +172,7 @@ def _unmarked_holes(rings: list[_Ring], where: str) -> set[int]:
 
 
 def _assembled(rings: list[_Ring], where: str) -> list[Polygon]:
-    """There may be several outlines; a hole goes to the one that it is in."""
+    """Build a polygon for each outline, and give each hole to the outline that it lies in."""
     parts = [[points] for is_hole, points in rings if not is_hole]
     holes = [points for is_hole, points in rings if is_hole]
     if not parts:

@@ -1,4 +1,4 @@
-"""From files to a job in the local frame."""
+"""Reads a job from files, and puts it in the local frame."""
 
 from __future__ import annotations
 
@@ -40,23 +40,25 @@ from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.model.units import parse_unit
 
 _REGION_DEG = 2
-"""A frame is true to 0.01% in area across a region this wide."""
+"""The width of the regions in which shapes share a frame. A frame is true to 0.01% in area across
+such a region.
+"""
 
 
 class Contents(NamedTuple):
-    """What files hold, for a listing."""
+    """What files hold, as `sprayswarm fields` lists it."""
 
     areas_m2: dict[str, float]
-    """By field."""
+    """The area of each field, by its name."""
     parking: list[Parking]
-    """In metres, but each from an origin of its own."""
+    """The parking places. They are in metres, but not all from the same origin."""
     zones: list[tuple[Zone, str]]
-    """Placed likewise, each with what made it a zone."""
+    """The zones, also in metres from various origins, each with the reason that it is a zone."""
 
 
 @contextmanager
 def _collector_paused() -> Iterator[None]:
-    """A large file makes millions of objects, and searching them for cycles doubles the time."""
+    """Pause the garbage collector, which doubles the time that a large file takes to read."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:
@@ -193,7 +195,7 @@ def read_contents(
     name_by: str | None = None,
     encoding: str | None = None,
 ) -> Contents:
-    """No base is needed, and the shapes may lie anywhere."""
+    """Read files for a listing. No base is needed, and the shapes may lie anywhere on Earth."""
     farm = read_farm(
         paths,
         warnings,
@@ -226,7 +228,7 @@ def _zone(item: Item, warnings: list[str]) -> Zone:
 
 
 def _each_in_its_region(items: Sequence[Item]) -> list[Item]:
-    """The items in metres, though not all in one frame."""
+    """Convert the items to metres, each in the frame of the region that it lies in."""
     regions: dict[Origin | None, list[Item]] = {}
     middles = (first_corners(items) / _REGION_DEG).round() * _REGION_DEG
     for item, (longitude, latitude) in zip(items, middles.tolist(), strict=True):
@@ -238,7 +240,7 @@ def _each_in_its_region(items: Sequence[Item]) -> list[Item]:
 def _fields(
     items: Sequence[Item], density_kg_per_l: float, warnings: list[str]
 ) -> tuple[Field, ...]:
-    """A portal's file may hold slivers; they are left out, unless there is nothing else."""
+    """Make the fields. Those with no area are left out, unless their file has no other field."""
     fields, empty = [], []
     for item, outline in zip(items, sound_outlines([item.shape for item in items]), strict=True):
         rate = item.dose.kg_per_ha(density_kg_per_l) if item.dose else 0.0

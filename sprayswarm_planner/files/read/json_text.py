@@ -1,4 +1,4 @@
-"""JSON, within limits."""
+"""Parses JSON within the limits on nesting and on the number of values."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ _ALL_BUT_STRUCTURE = bytes(set(range(256)) - set(b'[]{}"'))
 
 
 def parse_json(source: Source) -> list[Any]:
-    """The file's values: one, or one a line in a GeoJSON sequence."""
+    """Return the file's values: one, or one for each line of a GeoJSON sequence."""
     text = source.text
     if _depth(text) > MAX_NESTING:
         raise too_deep(source.name)
@@ -45,7 +45,10 @@ def parse_json(source: Source) -> list[Any]:
 
 
 def _members(source: str, pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    """JSON lets the last of two like names win, which could turn a zone into a field."""
+    """Build an object, and refuse an important member that is given twice with two values.
+
+    JSON would let the last one win, which could turn a zone into a field.
+    """
     members = dict(pairs)
     if len(members) < len(pairs):
         for name, value in pairs:
@@ -60,6 +63,7 @@ def _skip_gap(text: str, at: int) -> int:
 
 
 def _depth(text: str) -> int:
+    """Return how deeply the JSON is nested, without parsing it."""
     unescaped = text.encode(errors="replace").replace(b"\\\\", b"").replace(b'\\"', b"")
     marks = np.frombuffer(unescaped.translate(None, _ALL_BUT_STRUCTURE), dtype=np.uint8)
     marks = marks[~np.logical_xor.accumulate(marks == ord('"'))]

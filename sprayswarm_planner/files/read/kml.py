@@ -40,7 +40,7 @@ def read_kml(source: Source, root: Element) -> list[Layer]:
 def _placemarks(
     element: Element, groups: tuple[Group, ...]
 ) -> Iterator[tuple[Element, tuple[Group, ...]]]:
-    """Each with the folders that it is in. The outermost document's name is that of the file."""
+    """Yield each placemark with its folders. The outermost document's name counts as the file's."""
     if element.tag == "placemark":
         yield element, groups
         return
@@ -54,7 +54,10 @@ def _placemarks(
 
 
 def _is_inner_boundary(feature: Feature, outer: Feature) -> bool:
-    """AgOpenGPS writes one as a nameless placemark after its field, in the folder Boundaries."""
+    """Whether a feature is a hole in the one before it.
+
+    AgOpenGPS writes a hole as a nameless placemark after its field, in the folder Boundaries.
+    """
     if feature.properties or not outer.properties or feature.groups != outer.groups:
         return False
     is_in_folder = feature.groups[-1:] == (Group("folder", "Boundaries"),)
@@ -66,7 +69,10 @@ def _is_inner_boundary(feature: Feature, outer: Feature) -> bool:
 
 
 def _properties(placemark: Element) -> dict[str, object]:
-    """Google Earth cannot edit extended data, so a description may hold lines like `role: base`."""
+    """Collect a placemark's properties.
+
+    Google Earth cannot edit extended data, so the description may hold lines like `role: base`.
+    """
     text = placemark.findtext("description")
     pairs: list[tuple[str, str | None]] = [*(described(text) or noted(text))] if text else []
     pairs += [(data.get("name", ""), data.findtext("value")) for data in placemark.iter("data")]

@@ -16,10 +16,11 @@ from sprayswarm_planner.model.limits import MAX_PATCHES
 WGS84 = "EPSG:4326"
 LOCAL = "local"
 MAX_SHAPES = 100_000
-"""Of a job, besides the patches of its prescription."""
+"""The most shapes that a job may have, besides the patches of its prescription."""
 MAX_FEATURES = MAX_PATCHES
-"""Of a file."""
+"""The most features that one file may hold."""
 MAX_NESTING = 64
+"""The deepest nesting that JSON, XML or WKT may have."""
 
 
 @dataclass(frozen=True)
@@ -27,10 +28,10 @@ class Source:
     """A file, on disk or in an archive."""
 
     name: str
-    """As messages show it."""
+    """The file's name as messages show it."""
     data: bytes
     beside: Callable[[str], Source | None]
-    """Finds a file in the same folder by its name, in any case."""
+    """Finds a file in the same folder by its name, ignoring case."""
     warnings: list[str]
     encoding: str | None = None
 
@@ -43,7 +44,7 @@ class Source:
 
 
 class Group(NamedTuple):
-    """Something with a title that holds shapes. A `file` holds all that one path gives."""
+    """A file, folder or layer that holds shapes. The kind `file` holds all that one path gives."""
 
     kind: Literal["file", "folder", "layer"]
     title: str
@@ -57,7 +58,7 @@ class Feature(NamedTuple):
     where: str
     """Its file and its place there, for messages."""
     groups: tuple[Group, ...] = ()
-    """Those within its layer, such as KML's folders."""
+    """The groups within its layer that it lies in, such as KML's folders."""
 
 
 @dataclass
@@ -66,14 +67,14 @@ class Layer:
 
     source: str
     crs: str | None = None
-    """None if the file does not say."""
+    """The coordinate system, or None if the file names none."""
     features: list[Feature] = field(default_factory=list)
     other_map: str = ""
-    """A prescription that its file holds in another form than features, as messages name it."""
+    """What messages call a prescription that the file holds as something other than features."""
     groups: tuple[Group, ...] = ()
-    """All that it lies in, from the outermost."""
+    """The groups that the layer lies in, the outermost first."""
     broken_system: str = ""
-    """The file that should name its coordinate system, if that cannot be read."""
+    """The name of the side file that should give the coordinate system, if that is unreadable."""
 
     def add(self, shape: BaseGeometry, properties: Mapping[str, object], where: str) -> None:
         check_count(len(self.features) + 1, self.source)

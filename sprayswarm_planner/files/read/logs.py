@@ -1,4 +1,4 @@
-"""The shapes that a machine's export holds beside its boundaries, and copies of those."""
+"""Leaves out the logs and grids in a machine's export, and second copies of its fields."""
 
 from __future__ import annotations
 
@@ -16,12 +16,15 @@ from sprayswarm_planner.files.read.selection import Selection
 _OF_A_DRIVE = re.compile(
     r"speed|heading|trackdeg|swath|swth|section|duration|^time$|timestamp|hdop"
 )
+"""Matches the titles of columns that a machine logs as it drives."""
 _FEWEST_CELLS = 8
-"""So many shapes to a field, in another layer, are its cells and no fields of their own."""
+"""A layer with at least this many shapes on each field of another layer may be a grid."""
 _SAMPLE = 200
+"""About this many shapes of a layer are tested. The count also marks a layer as large."""
 _MOST_COPIES = 8
+"""How many fields with the same bounds are compared with one another."""
 _SAME_PLACE = {False: 1e-6, True: 0.1}
-"""In degrees and in local metres."""
+"""The distance within which two places are the same, by `is_local`: in degrees or in metres."""
 
 
 def left_out(source: str, what: str, title: str) -> str:
@@ -29,7 +32,10 @@ def left_out(source: str, what: str, title: str) -> str:
 
 
 def without_logs(items: list[Item], selection: Selection, warnings: list[str]) -> list[Item]:
-    """Of one file or archive. A layer is left out only if another has something to be a field."""
+    """Drop the layers of one file or archive that are logs or grids.
+
+    A layer is dropped only if another layer holds something that can be a field.
+    """
     layers: dict[object, list[Item]] = {}
     for item in items:
         if item.role is None:
@@ -53,7 +59,10 @@ def without_logs(items: list[Item], selection: Selection, warnings: list[str]) -
 
 
 def without_copies(items: list[Item], warnings: list[str]) -> list[Item]:
-    """An export often has its fields twice, as a Shapefile and as KML. The named copy is kept."""
+    """Drop second copies of fields, as when an export has both a Shapefile and KML.
+
+    A copy that has a name is kept in preference to one that has none.
+    """
     fields = [item for item in items if item.role == "field"]
     if len({field.source for field in fields}) < 2:
         return items
@@ -80,6 +89,7 @@ def without_copies(items: list[Item], warnings: list[str]) -> list[Item]:
 
 
 def _by_its_words(shapes: Sequence[Item], selection: Selection) -> str:
+    """Say why a layer's titles show it to be a log, or return "" if they do not."""
     groups = [group for group in shapes[0].groups if group.kind != "file"]
     if any(selection.has_layer(group.title) for group in groups):
         return ""
@@ -91,7 +101,10 @@ def _by_its_words(shapes: Sequence[Item], selection: Selection) -> str:
 
 
 def _by_its_shapes(shapes: Sequence[Item], fields: Sequence[Item], tree: shapely.STRtree) -> str:
-    """Cells are many, small and alike in size, and lie on the fields of another layer."""
+    """Say why a layer's shapes show it to be a grid, or return "" if they do not.
+
+    The cells of a grid are many, are mostly alike in size, and lie on another layer's fields.
+    """
     areas = shapely.area([item.shape for item in shapes])
     if len(shapes) < 2 * _FEWEST_CELLS or not areas.all():
         return ""

@@ -14,13 +14,18 @@ from sprayswarm_planner.files.repair import enclosed, simple_parts
 from sprayswarm_planner.model.trajectory import Floats
 
 MAX_GAP_M = 30.0
+"""The widest gap that a path may have and still count as an outline."""
 MAX_GAP_SHARE = 0.1
-"""Of the path's length."""
+"""The gap may also be at most this share of the path's length."""
 _MOST_LAPS = 2.5
-"""A path that is longer than its outline by more went to and fro over the ground."""
+"""A path that is more than this many times as long as its hull went to and fro, and is not an
+outline.
+"""
 _MOST_PIECES = 1000
 _LEAST_LOBE = 0.02
-"""Of the largest. A smaller one is the receiver's wandering while the walker stood."""
+"""A lobe smaller than this share of the largest is dropped. It comes from the receiver's wandering
+while the walker stood still.
+"""
 
 
 def enclosed_by(item: Item, whose: str, warnings: list[str]) -> list[Polygon]:
@@ -43,7 +48,7 @@ def enclosed_by(item: Item, whose: str, warnings: list[str]) -> list[Polygon]:
 
 
 def why_open(item: Item) -> str:
-    """A sentence on a path that might have been meant as an outline, or nothing."""
+    """Return a sentence on why a path was not taken as an outline, or "" if it is unlike one."""
     if not (pieces := _pieces(item)):
         return ""
     gap_m, length_m = _gaps_m(pieces, item)
@@ -60,7 +65,10 @@ def why_open(item: Item) -> str:
 
 
 def filled_zones(zones: Sequence[Item], fields: Sequence[Item], warnings: list[str]) -> list[Item]:
-    """A path round a pond marks all of the pond. One round a field is its hedge or its ditch."""
+    """Fill each zone that is a closed path, since a path round a pond marks the whole pond.
+
+    A path that encloses most of a field is its hedge or its ditch, and stays a line.
+    """
     filled, tree = list(zones), None
     for index, zone in enumerate(zones):
         notes: list[str] = []
@@ -86,14 +94,14 @@ def _pieces(item: Item) -> list[Floats]:
 
 
 def _gaps_m(pieces: list[Floats], item: Item) -> tuple[float, float]:
-    """The widest gap from one piece to the next and from the last to the first; and the length."""
+    """Return the widest gap between consecutive pieces, last to first included, and the length."""
     narrowing = math.cos(math.radians(pieces[0][0, 1]))
     scale = (1.0, 1.0) if item.is_local else (M_PER_DEGREE * narrowing, M_PER_DEGREE)
     lines = [piece * scale for piece in pieces]
     gaps = [math.dist(lines[index - 1][-1], line[0]) for index, line in enumerate(lines)]
     steps = [np.linalg.norm(np.diff(line, axis=0), axis=1) for line in lines]
     length_m = float(np.concatenate(steps).sum())
-    # One who walks on past the start has closed the loop too.
+    # A walker who goes on past the start has closed the loop too.
     path = np.vstack(lines)
     along = np.cumsum(np.linalg.norm(np.diff(path, axis=0), axis=1))
     if gaps[0] > MAX_GAP_M and (early := int(np.searchsorted(along, along[-1] / 3))):
@@ -120,7 +128,7 @@ def _within(points: Floats, item: Item) -> list[Polygon]:
 
 
 def _with_holes(outlines: list[Polygon]) -> list[Polygon]:
-    """A loop within another was walked round a pond."""
+    """Make a hole of each loop that lies within another, as one walked round a pond does."""
     areas: list[Polygon] = []
     for outline in sorted(outlines, key=lambda outline: -outline.area):
         for index, area in enumerate(areas):

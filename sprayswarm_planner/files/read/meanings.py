@@ -1,4 +1,4 @@
-"""What a name or a label says of its ground, word by word."""
+"""Decides from the words of a name or a label whether it marks a zone, and of which kind."""
 
 from __future__ import annotations
 
@@ -19,13 +19,13 @@ class Force(Enum):
     """How surely a text makes its shape a zone."""
 
     ORDER = auto()
-    """It is an order and nothing else: `No-fly zone 2`."""
+    """The text is an order and nothing else: `No-fly zone 2`."""
     MENTION = auto()
-    """It holds an order among other words: `Hives, do not spray`."""
+    """The text holds an order among other words: `Hives, do not spray`."""
     THING = auto()
-    """It names something that is no crop: `North ditch`."""
+    """The text names something that is not a crop: `North ditch`."""
     LANDMARK = auto()
-    """It names something that a field may be called after: `Barn`."""
+    """The text names something that a field may be called after: `Barn`."""
 
 
 class Meaning(NamedTuple):
@@ -41,14 +41,16 @@ _ZONES = {
     "TALL_LANDMARKS": Meaning("keep_out", Force.LANDMARK),
     "LOW_LANDMARKS": Meaning("no_spray", Force.LANDMARK),
 }
+"""The meaning of each list in `vocabulary` that marks a zone."""
 _OPENINGS = {
     "NO_FLYING": re.compile(r"\s*(keep[ _-]?out|no[ _-]?fly)", re.IGNORECASE),
     "NO_SPRAYING": re.compile(r"\s*(no|do[ _-]?not)[ _-]?spray", re.IGNORECASE),
 }
 _LONGEST_TEXT = 200
 _LONGEST_PHRASE = 4
+"""The most words that an entry of the vocabulary has."""
 _HARMLESS = ("row", "sant")
-"""An entry does not match without its accents if it would then be one of these."""
+"""An entry does not match without its accents if it would then be one of these words."""
 _DIGRAPHS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue", "ø": "oe", "å": "aa", "æ": "ae"})
 _STROKES = str.maketrans("łøđı", "lodi")
 _WORD = re.compile(r"[&+]|[^\s\d!-@\[-`{-~\u00a0-\u00bf\u2010-\u2027\u3000-\u3003\u30fb]+")
@@ -59,13 +61,14 @@ _AFTER_THE_HEAD = re.compile(r"[,;:(/]|\s[-–]\s")
 _UNSPACED = re.compile("[\u0e00-\u0e7f\u3040-\u30ff\u4e00-\u9fff\uac00-\ud7af]")
 
 _Phrase = frozenset[str]
-"""The lists of the vocabulary that hold a phrase. None hold an unknown word."""
+"""A phrase, as the names of the vocabulary's lists that hold it. An unknown word is empty."""
 _UNKNOWN: _Phrase = frozenset()
 _IDLE = {"FILLERS", "AND", "OF"}
+"""The lists whose words change nothing in what a text names."""
 
 
 def meaning_of(text: str) -> Meaning | None:
-    """The zone that a text makes of its shape. If it names several, the strictest."""
+    """Return the zone that a text marks, if any. If it names several, return the strictest."""
     if not _may_tell(text):
         return None
     phrases = _phrases(text)
@@ -81,34 +84,35 @@ def meaning_of(text: str) -> Meaning | None:
         found = list(_said(phrases)) if _is_only(phrases, *_ZONES) else []
     if not found:
         return None
-    # Fields are called Barn Pond and Ditch Road, but a list of things has a word between them.
+    # "Barn Pond" and "Ditch Road" may be fields, but a word such as "and" shows a list of things.
     is_sure = all(one.force is Force.THING for one in found) or _has(phrases, "AND")
     return Meaning(min(one.role for one in found), Force.THING if is_sure else Force.LANDMARK)
 
 
 def meaning_of_name(name: str) -> Meaning | None:
-    """The same for the name of a shape, a layer or a file, which may say whose thing it is."""
+    """Do as `meaning_of` for the name of a shape, layer or file, which may be like `Mill pond`."""
     if not _may_tell(name):
         return None
     return meaning_of(name) or _owned_thing(_phrases(name))
 
 
 def opening_order(name: str) -> Meaning | None:
-    """The order that a shape's name begins with, which stands whatever follows: `noflyzone`."""
+    """Return the order that a name begins with, as in `noflyzone`. It holds whatever follows."""
     return next((_ZONES[zone] for zone, start in _OPENINGS.items() if start.match(name)), None)
 
 
 @lru_cache(maxsize=4096)
 def thing_in(text: str) -> Meaning | None:
-    """The first thing that is no crop, whatever else is said."""
+    """Return the first thing in a text that is not a crop, whatever else the text says."""
     return next((one for one in _said(_phrases(text)) if one.force is Force.THING), None)
 
 
 @lru_cache(maxsize=4096)
 def kind_of_log(*titles: str) -> str:
-    """What a layer holds if that is no boundaries, or else ''.
+    """Say what a layer holds by its titles, or return "" if that may be boundaries.
 
-    Its own title comes first and those of its folders after it, and the first that tells decides.
+    The layer's own title comes first, and then those of its folders. The first title that has a
+    known meaning decides.
     """
     for title in titles:
         phrases = _phrases(title)
@@ -123,7 +127,10 @@ def kind_of_log(*titles: str) -> str:
 
 
 def _may_tell(text: str) -> bool:
-    """Most names differ only in their numbers, and so are looked up once."""
+    """Whether a text has any word for a zone.
+
+    Digits are masked for the cache, since most names differ only in their numbers.
+    """
     return _has_a_zone(_DIGITS.sub("0", text[:_LONGEST_TEXT]))
 
 
@@ -133,7 +140,10 @@ def _has_a_zone(text: str) -> bool:
 
 
 def _owned_thing(phrases: list[_Phrase]) -> Meaning | None:
-    """As in `Mill pond` and `Hill_Farm_ditches_2025`, and not in `Pré du fossé`."""
+    """Recognise a name that ends in a thing, such as `Mill pond` or `Hill_Farm_ditches_2025`.
+
+    `Pré du fossé` does not count, since it is a field that is named after a ditch.
+    """
     last = max((index for index, phrase in enumerate(phrases) if not phrase & _IDLE), default=0)
     things = [one for one in _said(phrases[last : last + 1]) if one.force is Force.THING]
     if not things or _has(phrases, "BESIDE") or _has(phrases, "AND") or _has(phrases[:last], "OF"):
@@ -142,7 +152,7 @@ def _owned_thing(phrases: list[_Phrase]) -> Meaning | None:
 
 
 def _said(phrases: list[_Phrase]) -> Iterator[Meaning]:
-    """Without what is denied, or only said to be near."""
+    """Yield the zones that the phrases name, except those that are denied or only nearby."""
     for index, phrase in enumerate(phrases):
         before = [one for one in phrases[:index] if not one or one - {"FILLERS", "OF"}][-1:]
         if not _has(before, "BESIDE") and not _has(phrases[index + 1 : index + 2], "FREE"):
@@ -159,7 +169,10 @@ def _is_only(phrases: list[_Phrase], *names: str) -> bool:
 
 @lru_cache(maxsize=16)
 def _phrases(text: str) -> list[_Phrase]:
-    """From the left, each as long as the vocabulary has it. Numbers and letters are dropped."""
+    """Split a text into phrases, taking the longest entry of the vocabulary at each word.
+
+    Numbers and single letters are dropped.
+    """
     entries, words = _entries(), _words(text)
     phrases, start = [], 0
     while start < len(words):
@@ -186,7 +199,7 @@ def _folded(text: str) -> str:
 
 @cache
 def _entries() -> dict[str, _Phrase]:
-    """Each spelling, without spaces."""
+    """Map each spelling of each entry, without its spaces, to the lists that hold it."""
     entries: dict[str, _Phrase] = {}
     for name, text in vars(vocabulary).items():
         for entry in text.split(",") if name.isupper() else ():
@@ -205,6 +218,6 @@ def _spellings(word: str) -> set[str]:
 
 @cache
 def _unspaced() -> re.Pattern[str]:
-    """Finds the entries of the scripts that put no spaces between words."""
+    """Return a pattern for the entries in scripts that put no spaces between words."""
     words = sorted(filter(_UNSPACED.match, _entries()), key=len, reverse=True)
     return re.compile("|".join(words))

@@ -26,13 +26,13 @@ _LONGEST = 100
 
 
 def plain(text: str) -> str:
-    """With ASCII digits, spaces, minus signs and quotes."""
+    """Normalise text to ASCII digits, spaces, minus signs and quotes."""
     text = unicodedata.normalize("NFKC", text.translate(_LOOK_ALIKES))
     return "".join(c for c in text if unicodedata.category(c) != "Cf").replace("''", '"').strip()
 
 
 def parse_number(text: str) -> float:
-    """With a decimal point or comma. NaN if it is no number."""
+    """Parse a number with a decimal point or comma. Return NaN if the text is not a number."""
     try:
         return float(text.replace(",", "."))
     except ValueError:
@@ -59,7 +59,7 @@ def parse_quantity(value: object, name: str, where: str) -> float | None:
 
 
 def parse_angle(text: str) -> tuple[float, str]:
-    """Signed degrees, or NaN, and the letter of the hemisphere if there is one."""
+    """Return an angle's signed degrees, or NaN, and its hemisphere's letter if it has one."""
     match = _ANGLE.fullmatch(plain(text[:_LONGEST]).upper())
     if not match or (match["before"] and match["after"]):
         return math.nan, ""
@@ -77,7 +77,10 @@ def parse_angle(text: str) -> tuple[float, str]:
 
 
 def check_ending(source: Source, last_cells: Sequence[str]) -> None:
-    """A list of corners has no closing mark, so a cut shows only in its last number."""
+    """Refuse a list of corners that looks cut short.
+
+    Such a file has no closing mark, so the only sign is a last number with too few decimals.
+    """
     if len(last_cells) < 2 or source.text[-1].isspace():
         return
     *others, last = (len(re.sub(r"^[^.,]*", "", cell)) for cell in last_cells)

@@ -17,7 +17,10 @@ _NAME = re.compile(r"\s*parking(?![^\W\d_])", re.IGNORECASE)
 
 
 def is_named_parking(item: Item) -> bool:
-    """An area or a loop so named may well be a field."""
+    """Whether a point or an open line is called parking.
+
+    An area or a loop of that name may be a field.
+    """
     parts = simple_parts(item.shape) if _NAME.match(item.name) else []
     return bool(parts) and not any(part.area or part.is_closed for part in parts)
 
@@ -25,10 +28,10 @@ def is_named_parking(item: Item) -> bool:
 def as_parking(
     items: Sequence[Item], path: Path, warnings: list[str], *, is_farm: bool
 ) -> list[Item]:
-    """A file of parking adds no field or zone, and moves no base.
+    """Take the parking places from a file of parking, which adds no field, zone or base.
 
-    An area with no role is a yard only among its like. In the farm's own file, or beside other
-    shapes, it is more likely a field.
+    An area with no role counts as parking only if all shapes of the file are such areas. In the
+    farm's own file, or beside other shapes, it is more likely a field.
     """
     are_yards = not is_farm and all(polygons_of(item.shape) and not item.role for item in items)
     places, others = [], []
@@ -48,7 +51,7 @@ def as_parking(
 
 
 def distinct_places(items: Sequence[Item], warnings: list[str]) -> list[Item]:
-    """Without those that two files both hold."""
+    """Drop the second copy of a place that two files both hold, and warn of unused radii."""
     if grown := [item.name or item.where for item in items if item.radius_m]:
         warnings.append(
             f"A parking place has no radius_m, so that of {some(grown)} is not used. "

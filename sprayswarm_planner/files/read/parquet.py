@@ -1,4 +1,4 @@
-"""GeoParquet, through Arrow: the GDAL that distributions and wheels bring has no driver for it."""
+"""Reads GeoParquet through pyarrow, since the usual builds of GDAL have no driver for it."""
 
 from __future__ import annotations
 
@@ -25,12 +25,12 @@ from sprayswarm_planner.model.errors import InputError
 PARQUET_MARK = b"PAR1"
 
 _ROWS_AT_ONCE = 64
-"""Few, since one large value may stand for every row."""
+"""Rows are read in small batches, since a compressed value may expand in every row."""
 
 
 def read_parquet(source: Source) -> list[Layer]:
     try:
-        import pyarrow  # An extra, and slow to import.
+        import pyarrow  # pyarrow is optional, and slow to import.
         import pyarrow.parquet
     except ImportError:
         raise InputError(
@@ -80,7 +80,7 @@ def _layer(source: Source, file: Any) -> Layer:
 
 
 def _shapes(cells: list[Any], encoding: str, places: list[str]) -> list[BaseGeometry]:
-    """A shape is in well-known binary, or is nested lists of points in GeoArrow's encoding."""
+    """Decode shapes from well-known binary, or from GeoArrow's nested lists of points."""
     if encoding.upper() != "WKB":
         geometries = [cell and {"type": encoding, "coordinates": _nested(cell)} for cell in cells]
         return to_shapes([geometry or None for geometry in geometries], places, [])

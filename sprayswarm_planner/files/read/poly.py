@@ -34,7 +34,7 @@ def read_poly(source: Source, suffix: str) -> list[Layer]:
         points.append((values[1], values[0]))
         last_cells.append(cells[-1])
     check_ending(source, last_cells)
-    # A fence begins with the point to return to, and then goes round to its second point again.
+    # A fence begins with its return point. Its first corner follows, and is repeated at the end.
     is_fence = suffix == ".fen" or (suffix != ".poly" and "apm" in source.text[:100].lower())
     if is_fence and len(points) > 1 and points[0] != points[-1]:
         if points[1] != points[-1]:
@@ -51,7 +51,7 @@ def read_poly(source: Source, suffix: str) -> list[Layer]:
 
 
 def cells_of(row: str) -> list[str]:
-    """A comma divides the numbers only where nothing else does."""
+    """Split a line into cells. A bare comma separates numbers only where nothing else does."""
     row = row.partition("#")[0].strip()
     cells = re.sub(r",\s|;", " ", row).split()
     return row.split(",") if len(cells) == 1 and "." in row else cells

@@ -20,19 +20,21 @@ from sprayswarm_planner.model.units import Rate, Unit, has_unit, parse_rate
 from sprayswarm_planner.model.words import listed
 
 Role = Literal["field", "keep_out", "no_spray", "prescription", "base", "parking", "flight"]
-"""`flight` is what an exported map shows besides the farm. Reading passes over it."""
+"""What a shape is for. The role `flight` marks what an exported map shows besides the farm, and
+such shapes are skipped.
+"""
 
 NAME_KEYS = (
     *("name", "fieldname", "field", "title", "label", "schlagname", "bezeichnung", "naam"),
     *("navn", "namn", "nimi", "nom", "nombre", "nome", "nazwa", "название", "名称", "名前"),
     *("fieldid", "id"),
 )
-"""In order of preference, as `key` spells them."""
+"""The properties that may hold a name, in order of preference, as `key` spells them."""
 QUANTITIES = ("radius_m", "rate_kg_per_ha", "sweep_angle_deg", "downwind_buffer_m")
 DECISIVE = ("role", *QUANTITIES)
-M_PER_DEGREE = 111_195.0
-"""Of latitude: to judge the size of a shape that is not yet in metres."""
 """The properties that change a plan."""
+M_PER_DEGREE = 111_195.0
+"""The length of a degree of latitude, to judge the size of a shape that is not yet in metres."""
 _ROLES: dict[str, Role] = {
     "field": "field",
     "base": "base",
@@ -72,13 +74,13 @@ class Item(NamedTuple):
     sweep_angle_deg: float | None
     downwind_buffer_m: float | None
     properties: Mapping[str, object]
-    """As the file has them."""
+    """The properties as the file has them."""
     groups: tuple[Group, ...]
     """The file, folders and layer that it lies in."""
     is_local: bool
     """Whether the shape is in local metres, not in longitude and latitude."""
     why: str
-    """What gave it its role, to follow the word `by`."""
+    """The reason for its role. In a message it follows the word `by`."""
 
 
 @lru_cache(maxsize=1024)
@@ -88,7 +90,11 @@ def key(text: str) -> str:
 
 
 def describe(layer: Layer, shapes: list[BaseGeometry] | None, warnings: list[str]) -> list[Item]:
-    """Its features, with these shapes in degrees, or else with their own in local metres."""
+    """Interpret the properties of a layer's features.
+
+    `shapes` are the features' shapes in degrees. If it is None, their own shapes are kept, as local
+    metres.
+    """
     titles = {title: None for feature in layer.features for title in feature.properties}
     near_misses = {title: meant for title in titles if (meant := _near_miss(title))}
     items, not_numbers = [], []
@@ -118,7 +124,7 @@ def describe(layer: Layer, shapes: list[BaseGeometry] | None, warnings: list[str
 
 
 def quantity(value: object, title: str, where: str) -> float | Rate | None:
-    """A dose may have a unit of its own. Other numbers are in that of their title."""
+    """Parse a property's number. A dose may state its unit; any other is in its title's unit."""
     if title not in ("rate_kg_per_ha", *_DOSES):
         return parse_quantity(value, title, where)
     if has_unit(value):
@@ -128,7 +134,10 @@ def quantity(value: object, title: str, where: str) -> float | Rate | None:
 
 
 def is_dose(title: str, value: object) -> bool:
-    """A property that is just called dose or rate is the field's own if it has its unit."""
+    """Whether a property called just dose or rate is the field's dose.
+
+    It is if its value has a unit.
+    """
     return key(title) in _DOSES and has_unit(value)
 
 
@@ -138,14 +147,17 @@ def described(description: str) -> list[tuple[str, str]]:
 
 
 def noted(description: str) -> list[tuple[str, str]]:
-    """A free text as properties that set nothing: the rows of its HTML table, or else itself."""
+    """Turn a description into properties that serve only as hints.
+
+    They are the rows of its HTML table if it has one, and otherwise the text itself.
+    """
     rows = [(html.unescape(a).strip(), html.unescape(b)) for a, b in _ROW.findall(description)]
     rows = [row for row in rows if clean_key(row[0]) not in (*_GIVEN, *NAME_KEYS)]
     return rows or [("description", html.unescape(_TAG.sub(" ", description[:_LONGEST_NOTE])))]
 
 
 def role_named(text: str) -> Role | None:
-    """A role's own name, or a word that leaves no doubt, such as obstacle."""
+    """Return the role that a text names, directly or by an unambiguous word such as obstacle."""
     if role := _ROLES.get(key(text).removesuffix("zone")):
         return role
     meaning = meaning_of(text)
@@ -153,7 +165,7 @@ def role_named(text: str) -> Role | None:
 
 
 def roles_of(features: Sequence[Feature]) -> list[Role | None]:
-    """The role that each states, without the work of describing it."""
+    """Return the role that each feature states. This is much quicker than `describe`."""
     roles: list[Role | None] = []
     for feature in features:
         pairs = feature.properties.items()
@@ -166,7 +178,7 @@ def roles_of(features: Sequence[Feature]) -> list[Role | None]:
 
 
 def named(feature: Feature) -> str:
-    """Its place, with its name if it has one."""
+    """Return a feature's place in its file for a message, with its name if it has one."""
     values = {key(name): v for name, v in feature.properties.items() if not is_blank(v)}
     return _with_name(feature.where, _name(values))
 
@@ -176,13 +188,13 @@ def is_blank(value: object) -> bool:
 
 
 def name_in(item: Item, wanted: str) -> str:
-    """The value of one of its properties, as a name. Empty if it has none."""
+    """Return the value of one of an item's properties as a name, or "" if it has none."""
     values = (value for name, value in item.properties.items() if key(name) == key(wanted))
     return _name({"name": next(values, None)})
 
 
 def text_of(value: object) -> str:
-    """A whole number has no decimals, though its column may."""
+    """Format a value as text. A whole number gets no decimals, even in a column of floats."""
     return str(int(value) if isinstance(value, float) and value.is_integer() else value)
 
 
@@ -192,7 +204,7 @@ def given_twice(where: str, name: str) -> InputError:
 
 @lru_cache(maxsize=1024)
 def clean_key(name: str) -> str:
-    """As `key`, but a quantity has its full name, even if a Shapefile cut it short."""
+    """Do as `key`, but give a quantity its full name, even if a Shapefile cut that short."""
     for title in QUANTITIES:
         if key(name) in (key(title), key(title[:_SHAPEFILE_KEY_LENGTH])):
             return title
@@ -217,7 +229,7 @@ def _name(values: Mapping[str, object]) -> str:
 
 
 def _values(feature: Feature) -> dict[str, object]:
-    """Those that are not blank, by what their titles mean."""
+    """Return the properties that are not blank, by their `clean_key`."""
     values: dict[str, object] = {}
     for title, value in feature.properties.items():
         if not is_blank(value):
@@ -229,7 +241,7 @@ def _values(feature: Feature) -> dict[str, object]:
 
 
 def _is_nan(value: object) -> bool:
-    """Python and pandas write it for a missing value."""
+    """Whether a value is NaN, which Python and pandas write for a missing value."""
     return isinstance(value, float) and math.isnan(value)
 
 

@@ -90,7 +90,10 @@ def _circle(fence: dict[str, Any], where: str) -> BaseGeometry:
 
 
 def _less(field: Polygon, exclusions: list[Polygon]) -> BaseGeometry:
-    """Exclusions within a fence become its holes. Those across its edge act as zones alone."""
+    """Cut the exclusions that lie within a field out of it.
+
+    Those across its edge are only zones.
+    """
     if not field.is_valid:
         return field
     inside = [shape for shape in exclusions if shape.is_valid and field.contains(shape)]

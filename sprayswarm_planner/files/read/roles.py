@@ -30,7 +30,10 @@ def spelled(role: str) -> str:
 def of_farm_file(
     items: Sequence[Item], selection: Selection, warnings: list[str], *, is_alone: bool
 ) -> list[Item]:
-    """The shapes that count, each with a role. A file `is_alone` if the job has no other."""
+    """Give each shape of a farm's file its role, and drop those that have no use.
+
+    `is_alone` says that the job has no other file of fields.
+    """
     items = [_by_its_name(item, warnings) if item.role is None else item for item in items]
     hints = [
         [hint for hint in own if not selection.overrules(hint, item)]
@@ -51,7 +54,10 @@ def of_farm_file(
 
 
 def of_zone_file(items: Sequence[Item], role: Role, path: Path, warnings: list[str]) -> list[Item]:
-    """A file of zones adds no field and moves no base. A zone that states its kind keeps it."""
+    """Take the zones from a file of zones, which adds no field and no base.
+
+    A zone that states its own role keeps it.
+    """
     zones = [item for item in items if item.role in (None, *ZONES)]
     if not zones:
         warnings.append(f"{path} holds no {spelled(role)} zone.")
@@ -65,7 +71,8 @@ def of_zone_file(items: Sequence[Item], role: Role, path: Path, warnings: list[s
             f"so they are not {spelled(role)} zones."
         )
     if role == "no_spray":
-        # An order may forbid more than the file does, and never less.
+        # An order in a shape's name or properties may make it stricter than the file, but never
+        # laxer.
         hints = [[h for h in _orders(own) if h.meaning.role != role] for own in hints_of(zones)]
         zones = _as_hinted(zones, hints, warnings)
     flag = f"--{spelled(role)}"
@@ -75,13 +82,21 @@ def of_zone_file(items: Sequence[Item], role: Role, path: Path, warnings: list[s
 def of_parking_file(
     items: Sequence[Item], path: Path, warnings: list[str], *, is_farm: bool
 ) -> list[Item]:
-    """No truck is sent to a mast that is marked only by its name. A gate may be called Barn."""
+    """Take the parking places from a file of parking.
+
+    A shape whose name or properties give an order, such as "no fly", is not parking. One that is
+    only named after a thing still is, since a gate may be called Barn.
+    """
     items = _as_hinted(items, list(map(_orders, hints_of(items))), [])
     return _with_outlines(as_parking(items, path, warnings, is_farm=is_farm), [])
 
 
 def _doubted_alone(items: Sequence[Item], hints: list[list[Hint]]) -> list[list[Hint]]:
-    """What is given alone is meant to be sprayed, though it be obstacles.kml or just a Pond."""
+    """Weaken the hints that would leave a job's only file with nothing to spray.
+
+    Neither the file's name, such as obstacles.kml, nor the name of its only area, such as Pond, is
+    then enough to make a zone.
+    """
     pairs = enumerate(zip(items, hints, strict=True))
     areas = (i for i, (item, own) in pairs if item.role in (None, "field") and not _orders(own))
     first = list(islice((index for index in areas if items[index].shape.area), 2))
@@ -102,7 +117,7 @@ def _orders(hints: list[Hint]) -> list[Hint]:
 
 
 def _by_its_name(item: Item, warnings: list[str]) -> Item:
-    """Many editors offer no property but the name."""
+    """Mark the base and parking places by name, since many editors offer no other property."""
     if isinstance(item.shape, Point) and key(item.name) == "base":
         return item._replace(role="base")
     if is_named_parking(item):
@@ -112,7 +127,7 @@ def _by_its_name(item: Item, warnings: list[str]) -> Item:
 
 
 def _as_hinted(items: Sequence[Item], hints: list[list[Hint]], warnings: list[str]) -> list[Item]:
-    """Each shape becomes the strictest zone that is said of it."""
+    """Give each shape the strictest role that its sufficient hints name, with a warning."""
     hinted, taken = list(items), []
     for index, of_item in enumerate(hints):
         enough = [hint for hint in of_item if hint.is_enough]
@@ -141,7 +156,7 @@ def _places(items: Sequence[Item]) -> str:
 
 
 def _with_outlines(items: Sequence[Item], warnings: list[str]) -> list[Item]:
-    """What has no role yet is a field if it encloses ground, and else is left out."""
+    """Make a field of each shape that has no role and encloses ground, and leave out the others."""
     shapes = [item.shape for item in items]
     is_polygon = shapely.get_type_id(shapes) == shapely.GeometryType.POLYGON
     is_plain = is_polygon & ~shapely.is_empty(shapes)
@@ -175,6 +190,6 @@ def _with_outlines(items: Sequence[Item], warnings: list[str]) -> list[Item]:
 
 
 def _area_of(shape: BaseGeometry) -> BaseGeometry | None:
-    """Its polygons alone, if it has any."""
+    """Return only the polygons of a shape, or None if it has none."""
     polygons = polygons_of(shape)
     return MultiPolygon(polygons) if len(polygons) > 1 else next(iter(polygons), None)

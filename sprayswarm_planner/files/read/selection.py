@@ -54,7 +54,7 @@ class Condition(NamedTuple):
 
 @dataclass(frozen=True)
 class Selection:
-    """Which fields a job takes. Zones, parking and the base count whatever it says."""
+    """Which fields a job takes. Zones, parking and the base are always taken."""
 
     names: tuple[str, ...] = ()
     conditions: tuple[Condition, ...] = ()
@@ -75,7 +75,11 @@ class Selection:
         return key(title) in map(key, self.layers)
 
     def overrules(self, hint: Hint, item: Item) -> bool:
-        """To ask for the ditches is to spray them. A plain order cannot be overruled."""
+        """Whether the user asked for a shape that a hint would make a zone.
+
+        It then stays a field: asking for the layer of ditches sprays them. A plain order cannot be
+        overruled.
+        """
         if hint.meaning.force is Force.ORDER:
             return False
         if clean_name(item.name).casefold() in (name.casefold() for name in self.names):
@@ -87,7 +91,10 @@ class Selection:
         return self.has_layer(hint.title)
 
     def in_layers(self, fields: list[Item], others: Sequence[Item]) -> list[Item]:
-        """The `others` explain why something that is asked for is no field."""
+        """Return the fields of the chosen layers.
+
+        The `others` serve only to explain why a layer that was asked for holds no field.
+        """
         for layer in self.layers:
             _check_layer(layer, fields, others)
         if not self.layers:
@@ -95,14 +102,14 @@ class Selection:
         return [field for field in fields if any(self.has_layer(g.title) for g in field.groups)]
 
     def among(self, fields: list[Item], others: Sequence[Item]) -> list[Item]:
-        """Those of the right properties and names."""
+        """Return the fields that meet the conditions and have one of the chosen names."""
         fields = self._meeting_conditions(fields)
         names = [field.name for field in fields]
         wanted = {_match(name, names, others) for name in self.names}
         return [field for field in fields if field.name in wanted] if wanted else fields
 
     def _meeting_conditions(self, fields: list[Item]) -> list[Item]:
-        """All must hold, but of several values for one property any will do."""
+        """Apply all conditions. Of several `=` conditions on one property, any one is enough."""
         choices: dict[object, list[Condition]] = {}
         for condition in self.conditions:
             _check_condition(condition, fields)
@@ -127,7 +134,7 @@ def _check_layer(layer: str, fields: Sequence[Item], others: Sequence[Item]) -> 
 
 
 def _check_condition(condition: Condition, fields: Sequence[Item]) -> None:
-    """A mistyped `crop!=grsas` would otherwise spray the grass."""
+    """Refuse a condition that no field has, or a mistyped `crop!=grsas` would spray the grass."""
     titles = list(dict.fromkeys(["name", *(t for field in fields for t in field.properties)]))
     if key(condition.title) not in map(key, titles):
         raise InputError(
@@ -149,7 +156,10 @@ def _cell(item: Item, title: str) -> str:
 
 
 def _is_alike(cell: str, wanted: str) -> bool:
-    """In any case, and 7 is 7.0. A star stands for any text."""
+    """Compare a cell with a value.
+
+    Case is ignored, 7 equals 7.0, and a star stands for any text.
+    """
     text, (first, *rest) = clean_name(cell).casefold(), clean_name(wanted).casefold().split("*")
     if not rest:
         is_decimal = "." in text or "." in first

@@ -1,4 +1,4 @@
-"""Shapefiles, with their side files in any state."""
+"""Reads Shapefiles, even if their side files are missing or stale."""
 
 from __future__ import annotations
 
@@ -16,11 +16,12 @@ SHAPEFILE_MARK = b"\x00\x00\x27\x0a"
 SHAPEFILE_SIDES = (".dbf", ".shx", ".prj", ".cpg", ".sbn", ".sbx", ".qix", ".qpj", ".qmd")
 
 _RAW = "ISO-8859-1"
+"""This encoding maps each byte to one character, so the bytes can be decoded again later."""
 _HEADER_BYTES = 100
 _DBF_LANGUAGE_AT = 29
 _DBF_ANY_LANGUAGE = (0, 0x57)
 _FOR_PROJ = ("EPSG:", "ESRI:", "+PROJ", "PROJCRS[", "GEOGCRS[", "COMPOUNDCRS[")
-"""A .prj that begins so is not Esri's text, but PROJ knows it."""
+"""A .prj that begins with one of these is not in Esri's format, but PROJ can read it."""
 
 
 def read_shapefile(source: Source) -> list[Layer]:
@@ -62,7 +63,7 @@ def read_shapefile(source: Source) -> list[Layer]:
 
 
 def _unquoted(text: str) -> str:
-    """As a script that wrote it as JSON, or as a cell of a table, leaves it."""
+    """Remove the quotes that a .prj gets when a script writes it as JSON or as a table's cell."""
     text = text.strip()
     if len(text) > 1 and text[0] == text[-1] and text[0] in "'\"":
         return text[1:-1].replace('\\"', '"').replace('""', '"').strip()
@@ -70,7 +71,7 @@ def _unquoted(text: str) -> str:
 
 
 def _table_encoding(table: Source, declared: bytes) -> str | None:
-    """None if the file declares a code page, which GDAL then applies."""
+    """Return the encoding of the .dbf, or None if it declares a code page that GDAL will apply."""
     rows, header_bytes, row_bytes = struct.unpack("<4xIHH", table.data[:12].ljust(12, b"\xff"))
     if len(table.data) < max(header_bytes + rows * row_bytes, _DBF_LANGUAGE_AT + 1):
         raise table.damaged()
@@ -81,7 +82,10 @@ def _table_encoding(table: Source, declared: bytes) -> str | None:
 
 
 def _recoded(encoding: str | None, value: Any) -> Any:
-    """Left to fiona, a name that the column's width has cut in mid-letter would vanish."""
+    """Decode a raw cell.
+
+    Fiona would drop a name that the column's width has cut in mid-character.
+    """
     if encoding and isinstance(value, str):
         return value.encode(_RAW).decode(encoding, "replace")
     return value

@@ -28,7 +28,7 @@ _DELIMITERS = ",;\t| "
 _HEADER_WITHIN_ROWS = 100
 _LONGEST_HEADER = 100_000
 _END = "\uffff"
-"""A last line of its own, unless an open quote swallows it."""
+"""This is appended as a last line. If it turns up inside a cell, a quote was never closed."""
 
 Row = tuple[int, tuple[str, ...]]
 """A line's number, and its cells."""
@@ -38,9 +38,9 @@ Row = tuple[int, tuple[str, ...]]
 class Sheet:
     header: list[str]
     shape_columns: tuple[int, ...]
-    """The one column of WKT, or those of x and y."""
+    """The index of the WKT column, or the indices of the x and y columns."""
     rows: list[Row]
-    """Each as long as the header. Empty rows are left out."""
+    """The rows, each as long as the header. Empty rows are left out."""
 
 
 @dataclass(frozen=True)
@@ -87,13 +87,14 @@ def check_rows(count: int, source: str) -> None:
 
 
 def _find_header(lines: list[str], source: Source) -> _Header | None:
-    """The last line before the data that could be a header: a title may mention columns too."""
+    """Find the last line before the data that could be a header, as a title may look like one."""
     header = None
     filled = [(number, line) for number, line in enumerate(lines, 1) if line.strip(_DELIMITERS)]
     for (number, line), (_, following) in itertools.pairwise([*filled, (0, "")]):
         if is_wkt(line.lstrip('" ')) or (header and header.fits(line)):
             break
-        # One that the line lacks would pass it as a single column. A space may be part of a name.
+        # Delimiters that the line has are tried first, since any other would make it a single
+        # column. A space comes last, since it may be part of a name.
         for delimiter in sorted(_DELIMITERS, key=lambda d: (d == " ", d not in line)):
             cells = _cells(line, delimiter)
             if columns := _shape_columns(cells, _cells(following, delimiter), source):

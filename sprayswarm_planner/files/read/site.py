@@ -20,21 +20,23 @@ from sprayswarm_planner.model.trajectory import Floats
 from sprayswarm_planner.model.words import some
 
 MAX_DISTANCE_M = 200_000.0
-"""Further from the base than this, a shape is misplaced and not just out of reach."""
+"""A shape further from the base than this is taken to be misplaced, not just out of reach."""
 
 _EARTH = Geod(ellps="WGS84")
 _SAME_PLACE_M = 1.0
 _SAME_PLACE_DEG = 1e-5
 _ON_THE_FARM_M = 5000.0
+"""A local point that would lie this near the base if read as degrees is probably in degrees."""
 _NEAR_DEG = 1.0
 _ORIGIN_STEPS = 8
+"""The number of iterations in which `origin_for` closes in on the origin."""
 _METRES = "Its coordinates look like metres, not degrees: give --crs local, or their --crs code."
 
 
 def locate_base(
     farm: Farm, settings: Settings, given: Origin | None, warnings: list[str]
 ) -> tuple[Point, Origin | None]:
-    """The base in the local frame, and on Earth if it is known."""
+    """Return the base in the local frame, and its place on Earth if that is known."""
     local = _only_point([base for base in farm.bases if base.is_local], _SAME_PLACE_M)
     base = local or (settings.base.x_m, settings.base.y_m)
     marked = [base for base in farm.bases if not base.is_local]
@@ -74,7 +76,10 @@ def in_frame(items: Sequence[Item], origin: Origin | None) -> list[Item]:
 
 
 def check_fields_near(fields: Sequence[Item], base: Point, place: Origin | None) -> None:
-    """Takes the fields as they were read, since a frame means little on another continent."""
+    """Refuse fields that are too far from the base.
+
+    It takes them before they are projected, since the local frame is useless on another continent.
+    """
     distances = _distances_m(fields, base, place)
     far = np.flatnonzero(distances > MAX_DISTANCE_M)
     if not len(far):
@@ -93,7 +98,10 @@ def check_fields_near(fields: Sequence[Item], base: Point, place: Origin | None)
 def those_near(
     items: Sequence[Item], noun: str, base: Point, place: Origin | None, warnings: list[str]
 ) -> list[Item]:
-    """Without the distant shapes of a regional file. A misplaced zone would protect nothing."""
+    """Drop the distant shapes of a regional file, and refuse those that look misplaced.
+
+    A misplaced zone must not be dropped silently, since it would protect nothing.
+    """
     _refuse_degrees([item for item in items if item.is_local], noun, place)
     near, far = [], []
     for item, distance_m in zip(items, _distances_m(items, base, place), strict=True):
@@ -123,7 +131,7 @@ def first_corners(items: Sequence[Item]) -> Floats:
 
 
 def _distances_m(items: Sequence[Item], base: Point, place: Origin | None) -> Floats:
-    """From the base to each item's first corner."""
+    """Return the distance from the base to each item's first corner."""
     corners = first_corners(items)
     distances = np.linalg.norm(corners - base, axis=1)
     on_earth = [index for index, item in enumerate(items) if not item.is_local]
@@ -139,7 +147,10 @@ def _arcs_m(lon_lat: Floats, place: Origin) -> Floats:
 
 
 def _refuse_degrees(items: Sequence[Item], noun: str, place: Origin | None) -> None:
-    """A lone point has no size to betray its unit, but as degrees it would fall on the farm."""
+    """Refuse a local shape whose coordinates, read as degrees, would fall on the farm.
+
+    A single point has no size that would show its unit.
+    """
     if place is None:
         return
     for item, distance_m in zip(items, _arcs_m(first_corners(items), place), strict=True):
@@ -151,14 +162,17 @@ def _refuse_degrees(items: Sequence[Item], noun: str, place: Origin | None) -> N
 
 
 def _passes_near(item: Item, base: Point, place: Origin | None) -> bool:
-    """A long line, or a vast area, may begin far away and still reach the farm."""
+    """Whether any part of a shape is near the base.
+
+    A long line or a vast area may begin far away.
+    """
     if item.is_local or place is None:
         return bool(item.shape.distance(shapely.Point(base)) <= MAX_DISTANCE_M)
     return bool(item.shape.distance(shapely.Point(place.longitude, place.latitude)) <= _NEAR_DEG)
 
 
 def _mix_up(item: Item, place: Origin | None) -> str | None:
-    """The usual slip that would explain why an item is far from the base."""
+    """Name the common mistake that would explain why an item is far from the base, if any."""
     if item.is_local or place is None:
         return None
     if _looks_like_metres(item):

@@ -1,4 +1,4 @@
-"""A misspelt name in a table of corners, which would cut one field's outline in two."""
+"""Detects a misspelt name in a table of corners, which would cut one outline in two."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.job import Point
 
 _COUNTERS = re.compile(r"\d+|\b(?:[^\W\d_]|[ivx]+)\b|(?<=\d)[^\W\d_]")
-"""What tells apart the fields of a series, as in `North 2`, `Lot B` and `12a`."""
+"""Matches what tells apart the fields of a series, as in `North 2`, `Lot B` and `12a`."""
 _LONGEST_NAME = 60
 
 
@@ -32,12 +32,19 @@ class Run(NamedTuple):
 
     @property
     def is_open(self) -> bool:
-        """With holes, the outline's first corner comes again before the end."""
+        """Whether the first corner never comes again.
+
+        In a shape with holes it comes before the end.
+        """
         return self.corners.count(self.corners[0]) == 1
 
 
 def check_whole(source: Source, runs: Sequence[Run]) -> None:
-    """Refuses where names and corners both speak of one outline, and warns where the corners do."""
+    """Check whether two consecutive runs are really one outline.
+
+    It raises InputError if the names are nearly alike or the runs close a ring together, and only
+    warns if the corners merely fit end to end.
+    """
     for first, second in pairwise(runs):
         if first.name == second.name or not (first.is_open and second.is_open):
             continue
@@ -75,7 +82,7 @@ def _fit_end_to_end(first: Run, second: Run) -> bool:
 
 
 def _are_alike(first: str, second: str) -> bool:
-    """Whether a slip of one key, or of case or spaces, makes one of the other."""
+    """Whether two names differ only by one typing error, or in case or spaces."""
     one, two = (name[:_LONGEST_NAME].casefold().replace("_", " ") for name in (first, second))
     if one.replace(" ", "") == two.replace(" ", ""):
         return True

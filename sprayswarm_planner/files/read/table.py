@@ -33,7 +33,7 @@ def read_table(source: Source, use: Role | None) -> list[Layer]:
 
 
 def _check_decimal_marks(source: Source, sheet: Sheet) -> None:
-    """Among decimal commas, 1.200 may be twelve hundred."""
+    """Refuse a quantity such as 1.200 in a file with decimal commas, where it may mean 1200."""
     columns = [
         i
         for i, name in enumerate(sheet.header)
@@ -79,7 +79,7 @@ def _read_corners(source: Source, sheet: Sheet, use: Role | None) -> Layer:
 
 
 def _plain_corners(sheet: Sheet) -> tuple[list[Point], list[Row]] | None:
-    """All at once, if each row has two decimal numbers."""
+    """Read the corners quickly if each row has two plain numbers. Otherwise return None."""
     try:
         x, y = ([float(cells[i]) for _, cells in sheet.rows] for i in sheet.shape_columns)
     except ValueError:
@@ -88,7 +88,7 @@ def _plain_corners(sheet: Sheet) -> tuple[list[Point], list[Row]] | None:
 
 
 def _written_corners(source: Source, sheet: Sheet) -> tuple[list[Point], list[Row]]:
-    """In any notation, and without the rows that are remarks."""
+    """Read the corners in any notation, and leave out the rows that are remarks."""
     points, rows = [], []
     x_column, y_column = sheet.shape_columns
     for row in sheet.rows:
@@ -126,7 +126,7 @@ def _may_be_cut(source: Source, sheet: Sheet, row: Row, above: list[Row]) -> boo
 
 
 def _is_remark(cells: Sequence[str]) -> bool:
-    """A comment or a footer: words in the first cell alone."""
+    """Whether a row is a comment that starts with #, or a footer with words in one cell."""
     return cells[0].startswith("#") or (not any(cells[1:]) and bool(_WORD.search(cells[0])))
 
 

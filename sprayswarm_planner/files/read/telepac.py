@@ -15,7 +15,7 @@ TELEPAC_ROOTS = ("producteurs", "producteur")
 
 _LAMBERT_93 = "EPSG:2154"
 _OVERSEAS = "97"
-"""How the code of a commune begins that Lambert-93 does not serve."""
+"""The codes of overseas communes begin with this. Lambert-93 does not cover them."""
 _FLAT = ("A1", "A2", "A3", "A4", "A5", "B2")
 """The types of non-agricultural surface that are water, ditches and roads. Others may be tall."""
 _UNCROPPED = ("BFP", "BFS", "BOR", "BTA", "SNE")

@@ -77,7 +77,7 @@ linia energetyczna, budova, budovy, épület(ek), clădire, clădiri, лесоп
 tiang listrik, cột điện, 电线杆, 电线, 高压线, 建筑(物), 防风林, 電柱, 電線, 送電線, 鉄塔, 建物,
 防風林, 전봇대, 전신주, 전선, 건물, เสาไฟ(ฟ้า), อาคาร
 """
-"""These make a keep-out zone. Like all things, they count only where nothing else is said."""
+"""Things that make a keep-out zone. A thing counts only if the text says nothing else."""
 
 LOW_THINGS = """
 ditch(es), drain(s), pond(s), watercourse(s), waterway(s), water body, water bodies, wetland(s),
@@ -94,7 +94,7 @@ pasieka, příkop(y), priekopa, rybník(y), árok, árkok, șanț(uri), jarak, �
 selokan, kolam, mương, kênh mương, नाली, तालाब, 沟渠, 水沟, 水渠, 排水沟, 池塘, 鱼塘, 水塘, 蜂箱,
 水路, 用水路, 排水路, 側溝, ため池, 도랑, 수로, 배수로, 연못, คูน้ำ, ร่องน้ำ, บ่อน้ำ, สระน้ำ
 """
-"""These make a no-spray zone."""
+"""Things that make a no-spray zone."""
 
 TALL_LANDMARKS = """
 tree, wood(s|land), forest, copse, house(s), barn(s), shed(s), silo(s), mast, tower(s),
@@ -103,7 +103,7 @@ forêt, maison, hangar, árbol, bosque, casa, galpón, torre, árvore, floresta,
 albero, bosco, skov, skog, metsä, las, drzewo, erdő, pădure, лес, дерево, дом, ліс, orman, ağaç,
 pohon, hutan, rumah, 树, 树林, 树木, 房屋, 森林, 나무, ต้นไม้
 """
-"""Things that fields are often named after, so that a name alone does not tell."""
+"""Tall things that fields are often named after, so the name alone does not make a zone."""
 
 LOW_LANDMARKS = """
 water, stream, creek, brook, river, lake, dam, canal, reservoir, road, bach, fluss, see, rain,
@@ -112,6 +112,7 @@ agua, arroyo, río, lago, laguna, camino, carretera, água, córrego, lagoa, rep
 acqua, fiume, canale, strada, vej, väg, woda, rzeka, droga, вода, река, ручей, озеро, канал,
 дорога, sungai, jalan, ao, 池, 河, 河流, 道路, 川, 하천, 도로, คลอง, ถนน
 """
+"""Low things that fields are often named after."""
 
 FILLERS = """
 zone(s|n|r), area(s), layer, polygon(s), line(s), point(s), shape(s), feature(s), all, the,
@@ -125,8 +126,10 @@ aree, ovest, strefa, zóna, зона, зоны, bölge(si), vùng, khu vực, �
 """Words that add nothing, as in `North ditch 2`. Numbers and single letters are fillers too."""
 
 OF = "of, de, du, des, del, di, da, do, van"
+"""Words that tie a field's name to a landmark, as in `Pré du fossé`."""
 
 AND = "and, or, plus, und, oder, ou, en, et, og, och, &, +, и, та, 和, 与, と, 및, และ"
+"""Words that join a list of things, as in `Ponds and ditches`."""
 
 BESIDE = """
 with, without, no, not, non, incl, including, excl, minus, less, near, by, behind, beside,
@@ -138,6 +141,7 @@ uden, utan, bez, без, с, нет, tanpa, không có, 无, 没有, 無
 """An order that follows one of these describes other ground, as in `Fields without obstacles`."""
 
 FREE = "free, none, frei, vrij, なし, 없음"
+"""Words that deny the thing before them, as in `obstacle free`."""
 
 FIELDS = """
 field(s), boundary, boundaries, parcel(s), paddock(s), plot(s), farm, feld(er), schlag, schläge,
@@ -145,8 +149,10 @@ feldgrenze(n), grenze(n), perceel, percelen, parcelle(s), champ(s), contour(s), 
 campo(s), parcela(s), lote(s), talhão, talhões, campi, marker, pola, поля, поле, границы,
 地块, 边界, 圃場
 """
+"""Words for fields and their boundaries."""
 
 BOUNDARIES = "boundary, boundaries, bnd, bdy, outline(s), feldgrenze(n), grenze(n), limite(s)"
+"""A layer with one of these in its title is never taken for a log."""
 
 LOGS = """
 coverage, as applied, as planted, as harvested, yield map, yield data, harvest data, log data,
@@ -155,17 +161,17 @@ soil sample(s), soil sampling, grd, tlg, bedeckung, ertragskarte(n), ertragsdate
 fahrspur(en), lenklinie(n), opbrengstkaart, carte de rendement, guidage, mapa de rendimiento,
 mapa de colheita, guiado, 作业轨迹
 """
-"""What a machine exports beside its boundaries. These count amid other words."""
+"""Words for what a machine exports beside its boundaries. They count amid other words."""
 
 LONE_LOGS = """
 log(s), logged, track(s), applied, application(s), yield(s), harvest, planting, seeding, tillage,
 grid(s), sections, swath(s), headland(s), worked, soil(s), ertrag, ernte, vorgewende, rendement,
 rendimiento, colheita, aplicação, aplicación
 """
-"""The same, but only where nothing else is said."""
+"""More words for a machine's logs. These count only if the title says nothing else."""
 
 MAPS = """
 rx, prescription(s), vra, applikationskarte(n), taakkaart(en), préconisation, prescripción,
 prescrição, 处方图
 """
-"""Maps of doses."""
+"""Words for prescription maps."""

@@ -60,7 +60,7 @@ def read_workbook(folder: Folder, use: Role | None) -> list[Layer]:
 
 
 def _repacked(folder: Folder) -> bytes:
-    """Its XML alone, once that has passed the limits of any archive and any XML."""
+    """Pack the workbook's XML into a new archive, after checking it against the usual limits."""
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w") as archive:
         for name in folder.names:
@@ -73,7 +73,7 @@ def _repacked(folder: Folder) -> bytes:
 
 
 def _as_text(sheet: Any, workbook: str) -> str:
-    """A row keeps its number, so that a message's line is the sheet's row."""
+    """Return a sheet as CSV. Each row keeps its number, so a message's line is the sheet's row."""
     check_rows(len(sheet), f"{workbook}:{sheet.name}")
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")

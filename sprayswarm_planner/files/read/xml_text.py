@@ -1,4 +1,4 @@
-"""XML, within limits and without entities."""
+"""Parses XML within limits, and refuses entities."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ MAX_TAGS = 4_000_000
 
 
 def check_xml(source: Source) -> None:
-    """For XML that another parser will read: its size, and that it declares no entities."""
+    """Refuse XML that has too many tags, or that declares entities."""
     if source.text.count("<") > MAX_TAGS:
         raise InputError(
             f"{source.name} has more than the limit of {MAX_TAGS:,} XML tags. "

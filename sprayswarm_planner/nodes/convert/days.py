@@ -1,4 +1,4 @@
-"""What the planner tells the crew: the stops and the charges."""
+"""Converts the crew's day, with its stops and charges, to and from messages."""
 
 from __future__ import annotations
 

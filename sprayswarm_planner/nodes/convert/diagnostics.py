@@ -1,4 +1,4 @@
-"""Diagnostics as `diagnostic_msgs` has them."""
+"""Converts diagnostics to `diagnostic_msgs`."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from sprayswarm_planner.operations.diagnostics import Diagnostic
 
 
 def diagnostics_to_message(diagnostics: Iterable[Diagnostic], node: str, time_s: float) -> Any:
-    """Named after the node, since every swarm shares `/diagnostics`."""
+    """Build the message. Each status is named after the node, since all swarms share the topic."""
     statuses = [_status(diagnostic, node.lstrip("/")) for diagnostic in diagnostics]
     return DiagnosticArray(header=header(time_s, ""), status=statuses)
 
@@ -34,7 +34,7 @@ def _text(value: object) -> str:
     if isinstance(value, Enum):
         return value.name.lower()
     if isinstance(value, float):
-        return f"{value:.10g}"  # Enough for a longitude to the centimetre.
+        return f"{value:.10g}"  # Ten digits give a longitude to the centimetre.
     if isinstance(value, list | tuple):
         return ", ".join(map(_text, value))
     return str(value)

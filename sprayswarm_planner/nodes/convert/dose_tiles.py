@@ -13,6 +13,7 @@ from sprayswarm_planner.model.prescription import Prescription
 from sprayswarm_planner.model.trajectory import Floats
 
 _MOST_SAMPLES = 5000
+"""About this many points are sampled from the patches, and as many from a lattice."""
 
 
 class Tiles(NamedTuple):
@@ -22,7 +23,10 @@ class Tiles(NamedTuple):
 
 
 def dose_tiles(job: Job) -> Tiles:
-    """Where the map covers the fields. A tile has the highest dose found in it, so spots show."""
+    """Tile the fields where the map covers them.
+
+    A tile gets the highest dose found in it, so that small spots still show.
+    """
     fields, patches = [field.shape for field in job.fields], job.prescription.shapes
     side_m = float(
         math.ceil(math.sqrt(shapely.area(shapely.envelope(fields)).sum() / _MOST_SAMPLES))

@@ -15,6 +15,7 @@ from sprayswarm_planner.nodes.convert.shapes import zones_to_message
 from sprayswarm_planner.nodes.convert.stamps import WGS84, header
 
 GROUPS = ("base.radius_m", "drone.", "spray.height_m", "transit.", "safety.")
+"""The prefixes of the settings that are sent to the drones."""
 
 
 def limits_to_message(settings: Settings, job: Job, time_s: float) -> Any:
@@ -29,7 +30,7 @@ def limits_to_message(settings: Settings, job: Job, time_s: float) -> Any:
 
 
 def limits_from_message(message: Any) -> Limits:
-    """A setting that only a later release knows is passed over."""
+    """Read a Limits message. A setting that only a later release knows is ignored."""
     values = zip(message.setting_names, message.setting_values, strict=True)
     settings = Settings().updated({name: value for name, value in values if name in SPECS})
     zones = (

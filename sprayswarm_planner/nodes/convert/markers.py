@@ -23,7 +23,7 @@ from sprayswarm_planner.operations.progress import DroneProgress, MissionProgres
 from sprayswarm_planner.operations.protocol import Day, Mission, State
 from sprayswarm_planner.report.units import clock
 
-# Okabe and Ito's colours, which colour-blind eyes can tell apart.
+# These are Okabe and Ito's colours, which colour-blind readers can tell apart.
 _DRONE_COLOURS = (0x56B4E9, 0xE69F00, 0xCC79A7, 0xF0E442, 0x0072B2, 0xFFFFFF)
 _FIELD, _ZONE, _SPRAYED, _TROUBLE = 0xDDDDDD, 0xD55E00, 0x009E73, 0xD55E00
 _NO_SPRAY, _NO_DOSE, _LOW_DOSE, _HIGH_DOSE = 0x56B4E9, 0x444444, 0x3B528B, 0xFDE725
@@ -31,14 +31,20 @@ _PARKING, _STOP, _PAST_STOP = 0x999999, 0xF0E442, 0x777777
 _TRUCK_M = (7.0, 3.0, 3.0)
 _TEXT_M, _DRONE_M, _PAD_M = 6.0, 4.0, 5.0
 _MOST_LABELS = 200
+"""With more fields than this, their names are not drawn."""
 _IDS_A_STOP = 10_000
+"""How many marker ids are set aside for the pads of each stop."""
 
 _Place = Sequence[float]
 _NOWHERE = shapely.Polygon()
 
 
 class Scene:
-    """Every array is whole, for a late subscriber; what has not changed is built only once."""
+    """Builds the marker arrays.
+
+    Each array is complete, for the sake of late subscribers, but unchanged parts are built only
+    once.
+    """
 
     def __init__(self, frame_id: str = MAP) -> None:
         self._frame_id = frame_id
@@ -63,7 +69,7 @@ class Scene:
         day: Day | None = None,
         range_m: float = 0.0,
     ) -> Any:
-        """`dry` is the no-spray zones with their buffers."""
+        """Return the markers for this moment. `dry` is the no-spray zones with their buffers."""
         if self._farm[0] != (ground := (job.fields, job.zones, job.parking, dry)):
             self._farm = ground, list(_farm(job, dry))
         if self._doses[0] != (job.fields, job.prescription):
@@ -77,7 +83,7 @@ class Scene:
                 if name not in self._routes:
                     self._routes[name] = list(_route(mission, self._number(name)))
                 markers += self._routes[name]
-        # RViz takes a list with no points for an error.
+        # RViz reports a list marker with no points as an error.
         lists = (Marker.LINE_LIST, Marker.TRIANGLE_LIST, Marker.CUBE_LIST)
         markers = [marker for marker in markers if marker.points or marker.type not in lists]
         before, self._drawn = self._drawn, {(marker.ns, marker.id) for marker in markers}
@@ -109,7 +115,10 @@ def _farm(job: Job, dry: BaseGeometry) -> Iterator[Any]:
 
 
 def _doses(job: Job) -> Iterator[Any]:
-    """Beneath all else, from blue for the lowest dose to yellow for the highest; grey for none."""
+    """Yield the dose tiles, from blue for the lowest dose to yellow for the highest.
+
+    They lie beneath all else, and are grey where the dose is 0.
+    """
     if not (job.fields and job.prescription):
         return
     side_m, middles, rates = dose_tiles(job)
@@ -128,7 +137,10 @@ def _doses(job: Job) -> Iterator[Any]:
 
 
 def _stops(day: Day, range_m: float) -> Iterator[Any]:
-    """The truck is drawn where it stands, or is to go. With one stop there is only the range."""
+    """Yield the range, the stops, and the truck at the stop where it stands or is heading.
+
+    With only one stop, just the range is drawn.
+    """
     truck = day.current + day.moving
     if range_m:
         circle = shapely.Point(day.stops[truck].place).buffer(range_m)
@@ -211,7 +223,7 @@ def _marker(
     place: _Place = (0, 0),
     alpha: float = 1.0,
 ) -> Any:
-    """With a zero stamp, which RViz shows whatever its own clock says."""
+    """Build a marker with a stamp of zero, which RViz shows whatever its own clock says."""
     red, green, blue = _rgb(colour)
     x, y, z = map(float, size)
     return Marker(

@@ -18,8 +18,9 @@ from sprayswarm_planner.nodes.convert.stamps import MAP, from_stamp, header, to_
 from sprayswarm_planner.operations.protocol import Clearance, Heartbeat, Mission, Order
 
 _UPRIGHT_M = 1e-6
+"""A leg that is shorter than this over the ground is vertical, and has no course."""
 _DECIMALS = 9
-"""Enough to undo the error of adding a height to a floor."""
+"""Rounding to this many decimals undoes the error of adding a height to a floor."""
 
 
 def mission_to_message(
@@ -95,7 +96,7 @@ def sortie_from_message(message: Any, drone: str) -> Sortie:
 
 
 def _waypoint(w: Any) -> Waypoint:
-    """A kind that only a later release knows counts as unnamed."""
+    """Read a waypoint. A kind that only a later release knows counts as unnamed."""
     kind = Kind(w.kind) if w.kind < len(Kind) else Kind.UNNAMED
     place = (w.position.x, w.position.y, w.position.z, w.time_s)
     spray = (w.swath_m, w.rate_kg_per_ha, w.field)
@@ -113,8 +114,8 @@ def path_message(
 ) -> Any:
     """The sorties' waypoints, stamped with the clock time at which the drone is due there.
 
-    A path knows no clearance, so it lacks the sorties of the stops after this one. Its z is the
-    height above the ground or, `by_altitude`, the altitude.
+    A path cannot say which sorties are cleared, so it leaves out those of later stops than `stop`.
+    Its z is the height above the ground, or the altitude if `by_altitude` is set.
     """
     poses = [
         PoseStamped(
@@ -132,7 +133,7 @@ def path_message(
 
 
 def _yaws(sortie: Sortie) -> list[float]:
-    """Along the leg that leaves each waypoint; on a climb, along the next leg that has a course."""
+    """Return each waypoint's yaw: along its leg or, on a climb, along the next with a course."""
     courses = [
         math.atan2(b.y_m - a.y_m, b.x_m - a.x_m) if math.dist(a[:2], b[:2]) > _UPRIGHT_M else None
         for a, b in itertools.pairwise(sortie.waypoints)

@@ -22,7 +22,7 @@ from sprayswarm_planner.nodes.convert.transforms import Transform
 from sprayswarm_planner.operations.relocation import Place
 
 Lookup = Callable[[str], Transform]
-"""From the frame of this name to the planner's. Raises InputError."""
+"""Gives the transform from a named frame to the planner's. Raises InputError."""
 
 
 class NotYetError(InputError):
@@ -30,13 +30,13 @@ class NotYetError(InputError):
 
 
 def place_of(settings: BaseSettings) -> Place:
-    """In a frame that goes with the base."""
+    """Return the base's place in a frame whose origin follows from the base's own settings."""
     base, on_earth = (settings.x_m, settings.y_m), Origin(settings.latitude, settings.longitude)
     return Place(base, origin_for(base, on_earth) if any(on_earth) else None)
 
 
 def is_frame(frame_id: str, name: str) -> bool:
-    """Whether a header names a node's own frame, as an empty one does."""
+    """Whether a header's `frame_id` means the frame `name`. An empty one does."""
     return _bare(frame_id).lower() in ("", name.lower())
 
 
@@ -44,7 +44,7 @@ class Site:
     """The base in the planner's frame, and that frame's origin if it is known."""
 
     def __init__(self, place: Place, frame_id: str = MAP, lookup: Lookup | None = None) -> None:
-        """Without `lookup`, tf2 is missing."""
+        """`lookup` is None if tf2 is not installed."""
         self.base, self.origin = place
         self.frame_id, self._lookup = frame_id, lookup
         self._frame = Frame(self.origin) if self.origin else None
@@ -54,7 +54,7 @@ class Site:
         return self.rows_to_local([(p.x, p.y, p.z) for p in points], frame_id, label)
 
     def rows_to_local(self, points: ArrayLike, frame_id: str, label: str) -> Floats:
-        """A row is x and y, and perhaps z, which counts only in a frame that is tilted."""
+        """Convert rows of x, y and perhaps z. The z matters only in a frame that is tilted."""
         rows = positions(points, label)
         if self.is_geographic(frame_id):
             rows = self._projected(rows, label)
@@ -72,7 +72,7 @@ class Site:
         return rows
 
     def position(self, point: Any, frame_id: str) -> tuple[float, float, float]:
-        """A drone's, in which what is NaN stays so."""
+        """Convert a drone's position. A coordinate that is NaN stays NaN."""
         x_m, y_m, z_m = xyz = (point.x, point.y, point.z)
         is_placed = not (math.isnan(x_m) or math.isnan(y_m))
         if self.is_geographic(frame_id):
@@ -116,7 +116,7 @@ class Site:
 
 
 def point(x: float, y: float, z: float = 0.0) -> Any:
-    """A message's floats must be Python's own."""
+    """Build a Point. A message accepts only Python's own floats, and not NumPy's."""
     return Point(x=float(x), y=float(y), z=float(z))
 
 

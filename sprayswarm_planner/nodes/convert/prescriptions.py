@@ -1,4 +1,7 @@
-"""Maps of doses. They are flat arrays: a message for each of 100,000 cells would take seconds."""
+"""Converts prescriptions to and from messages.
+
+They travel as flat arrays, since a message for each of 100,000 cells would take seconds.
+"""
 
 from __future__ import annotations
 
@@ -25,7 +28,7 @@ _GRID = ("columns", "west", "south", "cell_width", "cell_height")
 
 
 def prescription_from_message(fields: Any, site: Site, warnings: list[str]) -> Prescription:
-    """That of a FieldArray."""
+    """Read the prescription of a FieldArray."""
     message, frame_id = fields.prescription, fields.header.frame_id
     if not contents_of(message):
         return Prescription()
@@ -44,13 +47,13 @@ def prescription_from_message(fields: Any, site: Site, warnings: list[str]) -> P
     is_given = ~np.isnan(rates)
     if not is_given.any():
         raise InputError(f"{_LABEL} has no rate that is a number. Give 0 for no spray.")
-    # A bad rate is refused here, by its place in the message.
+    # This refuses a bad rate while its index is still the one that it has in the message.
     Prescription(shapes, np.where(is_given, rates, 0))
     return repair.make_prescription(shapes[is_given], rates[is_given], warnings)
 
 
 def prescription_to_message(prescription: Prescription, origin: Origin | None) -> Any:
-    """As polygons; in degrees if there is an origin."""
+    """Write a prescription as polygons, in degrees if there is an origin."""
     # shapely 2.0 refuses a read-only array.
     polygons, patch = shapely.get_parts(prescription.shapes.copy(), return_index=True)
     rings, polygon = shapely.get_rings(polygons, return_index=True)
@@ -67,7 +70,7 @@ def prescription_to_message(prescription: Prescription, origin: Origin | None) -
 
 
 def contents_of(message: Any) -> bytes:
-    """Equal for equal maps, and empty where a FieldArray has none."""
+    """Return bytes that are equal for equal prescriptions, and empty if there is none."""
     lists = [getattr(message, key) for key in ("rates_kg_per_ha", *_POLYGONS)]
     numbers = [*map(len, lists), *(getattr(message, key) for key in _GRID)]
     return b"".join([repr(numbers).encode(), *lists]) if any(numbers) else b""

@@ -18,7 +18,7 @@ _GROUND = ("sprayed_m2", "unconfirmed_m2", "liquid_used_kg")
 
 
 def fill_answer(response: Any, answer: Answer, warnings: Iterable[str] = ()) -> None:
-    """Into the response of `plan_mission`, or the result of `optimize_mission`."""
+    """Fill in the response of `plan_mission`, or the result of `optimize_mission`."""
     plan = answer.plan
     response.success = True
     response.message = summary(answer)
@@ -90,5 +90,5 @@ def _unserved(part: Unserved) -> Any:
 
 
 def _floats(source: object, *names: str) -> dict[str, float]:
-    """Members that a message has under the same names."""
+    """Return these members as floats, for a message that has members of the same names."""
     return {name: float(getattr(source, name)) for name in names}

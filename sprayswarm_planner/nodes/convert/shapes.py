@@ -1,4 +1,4 @@
-"""Fields, zones and parking places."""
+"""Converts fields, zones and parking places to and from messages."""
 
 from __future__ import annotations
 
@@ -23,7 +23,9 @@ from sprayswarm_planner.nodes.convert.stamps import MAP, WGS84, from_stamp, head
 from sprayswarm_planner.operations.briefing import Postmark
 
 _LATER_MEMBERS = {"no_spray", "has_downwind_buffer", "downwind_buffer_m"}
-"""Digests are stored, so these count only in a zone that sets one."""
+"""The members that a later release added to Zone. They count in a digest only if one is set, so
+that the digests which an earlier release stored still match.
+"""
 
 
 def fields_from_message(message: Any, site: Site, warnings: list[str]) -> tuple[Field, ...]:
@@ -97,7 +99,7 @@ def parking_from_message(message: Any, site: Site, warnings: list[str]) -> tuple
 
 
 def postmark_of(message: Any, sent_ns: int, *, was_kept: bool) -> Postmark:
-    """Of a FieldArray, a ZoneArray or a ParkingArray. The digest leaves the stamp out."""
+    """Identify a FieldArray, ZoneArray or ParkingArray. The digest leaves the stamp out."""
     is_fields = isinstance(message, msg.FieldArray)
     digest = hashlib.blake2b(message.header.frame_id.encode(), digest_size=8)
     for place in getattr(message, "places", ()):
@@ -115,7 +117,7 @@ def postmark_of(message: Any, sent_ns: int, *, was_kept: bool) -> Postmark:
 
 
 def fields_to_message(job: Job, time_s: float = 0.0, frame_id: str = MAP) -> Any:
-    """In degrees if the job lies on Earth, so that a planner with another base is not misled."""
+    """Write a job's fields, in degrees if it has an origin, since the planner's base may differ."""
     fields = [
         msg.Field(
             name=field.name,
@@ -169,7 +171,10 @@ def _check_span(corners: Floats, label: str, single: str) -> None:
 
 
 def _angle(field: Any) -> float | None:
-    """An angle other than 0 is meant, even if its flag was forgotten. NaN without it means none."""
+    """Return a field's sweep angle, or None if it has none.
+
+    A finite angle other than 0 counts even if its flag was forgotten.
+    """
     angle = float(field.sweep_angle_deg)
     return angle if field.has_sweep_angle or (angle and math.isfinite(angle)) else None
 

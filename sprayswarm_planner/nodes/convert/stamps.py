@@ -1,4 +1,4 @@
-"""Times and headers."""
+"""Converts times to and from ROS stamps, and builds headers."""
 
 from __future__ import annotations
 

@@ -13,7 +13,7 @@ from sprayswarm_planner.simulation.log import Flown
 
 
 def status_from_message(message: Any, site: Site) -> Status:
-    """Raises InputError for a frame that cannot be used. The controller checks all else."""
+    """Read a status. Raises InputError for an unusable frame; the controller checks the rest."""
     return Status(
         drone=message.drone_id,
         position=site.position(message.position, message.header.frame_id),

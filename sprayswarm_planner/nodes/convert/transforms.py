@@ -14,7 +14,7 @@ from sprayswarm_planner.nodes.convert.stamps import header
 class Transform(NamedTuple):
     translation_m: Floats
     axis: Floats
-    """With `scalar`, a unit quaternion."""
+    """The vector part of the rotation's unit quaternion, whose other part is `scalar`."""
     scalar: float
 
     def apply(self, xyz: Floats) -> Floats:
@@ -25,7 +25,8 @@ class Transform(NamedTuple):
 def transform_from_message(message: Any) -> Transform:
     shift, turn = message.transform.translation, message.transform.rotation
     quaternion = np.array([turn.x, turn.y, turn.z, turn.w])
-    # tf2 lets a length that is a little off 1 pass, which is metres at a few kilometres.
+    # tf2 accepts a quaternion whose length is slightly off 1, which would cause an error of metres
+    # at a few kilometres.
     quaternion /= np.linalg.norm(quaternion)
     return Transform(np.array([shift.x, shift.y, shift.z]), quaternion[:3], float(quaternion[3]))
 
@@ -33,7 +34,7 @@ def transform_from_message(message: Any) -> Transform:
 def position_to_transform(
     position: tuple[float, float, float], time_s: float, parent: str, child: str
 ) -> Any:
-    """A frame at this position, with its parent's axes."""
+    """Return the transform of a child frame at this position, with its parent's axes."""
     message = TransformStamped(header=header(time_s, parent), child_frame_id=child)
     shift = message.transform.translation
     shift.x, shift.y, shift.z = map(float, position)

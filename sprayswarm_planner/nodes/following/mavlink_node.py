@@ -1,4 +1,4 @@
-"""One drone's autopilot on the ROS graph."""
+"""The node that connects one drone's autopilot to the ROS graph."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from sprayswarm_planner.nodes.following.radio import Radio
 from sprayswarm_planner.nodes.parameters import ConfiguredNode
 
 _STEP_S = 0.02
-"""An upload takes a step for each item."""
+"""The time between two steps. It is short, since an upload takes a step for each item."""
 
 
 class MavlinkNode(ConfiguredNode):

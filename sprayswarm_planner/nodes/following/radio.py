@@ -1,4 +1,4 @@
-"""A drone's topics."""
+"""The topics through which a follower hears the planner and reports to it."""
 
 from __future__ import annotations
 
@@ -23,7 +23,9 @@ from sprayswarm_planner.nodes.topics import LATCHED, Mailbox
 from sprayswarm_planner.operations.protocol import check_drone_name
 
 _DIAGNOSE_S = 0.5
+"""The time between two publications of the diagnostics."""
 _SAME_S = 1e-3
+"""A status whose stamp is this close to the last one's is a repeat, and is not sent."""
 
 
 class Radio:

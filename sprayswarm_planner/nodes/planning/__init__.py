@@ -1,1 +1,1 @@
-"""The planner node: what it hears, what it is asked, and what it sends and shows."""
+"""The planner node: its inputs, its services, and what it publishes."""

@@ -1,4 +1,4 @@
-"""What the planner hears: fields with their doses, zones, parking, and the drones' statuses."""
+"""The planner's subscriptions: fields with their doses, zones, parking and drones' statuses."""
 
 from __future__ import annotations
 
@@ -34,10 +34,11 @@ from sprayswarm_planner.operations.protocol import Status
 
 FLEET = "fleet_status"
 DISCOVERY_S = 2.0
-"""How long an input may trail another that was sent after it."""
+"""How long an input may arrive after another that was sent later."""
 _LAG_S = 1.0
 """How long a status waits for the clock, or for its transform."""
 _COPIES_KEPT = 32
+"""How many messages are remembered, so that a second delivery of one is ignored."""
 
 
 class Inputs:
@@ -46,9 +47,9 @@ class Inputs:
     ) -> None:
         self._node, self._controller, self._origin, self._tf = node, controller, origin, tf
         self.refusals = Refusals()
-        """In place of each, the message before it stays in force."""
+        """The refused messages. For each, the message before it stays in force."""
         self._in_metres: dict[tuple[str, str], tuple[str, Callable[[], None]]] = {}
-        """How to read again each input in metres, and the mission that was over when it came."""
+        """For each input in metres: `_mission_at_rest` when it came, and how to read it again."""
         self._unheard = {ZONES, PARKING}
         self._fields_wall_s = -DISCOVERY_S
         self._early: list[tuple[Any, float]] = []
@@ -71,7 +72,7 @@ class Inputs:
     def follow_frame(self) -> None:
         """After the frame has moved, read again what was refused, and what was given in metres.
 
-        Only metres that no mission has used go with the frame. All else keeps its place on Earth.
+        Only metres that no mission has used move with the frame. All else keeps its place on Earth.
         """
         for mission_id, read in list(self._in_metres.values()):
             if mission_id == self._mission_at_rest():
@@ -93,7 +94,7 @@ class Inputs:
         return True
 
     def add_zone(self, message: Any, name: str, header: Any) -> str:
-        """Returns the answer. Raises InputError."""
+        """Add a zone, and return the text of the response. Raises InputError."""
         frame_id, lookup = header.frame_id, self._tf.lookup_at(header.stamp)
 
         def add() -> str:
@@ -113,7 +114,7 @@ class Inputs:
         return add()
 
     def skip_statuses(self) -> None:
-        """Drop those that came before the clock did, for they would be stale by then."""
+        """Drop the statuses that came before the clock started, since they would be stale."""
         list(self._statuses.take())
 
     def catch_up(self) -> None:
@@ -124,7 +125,8 @@ class Inputs:
         waiting, self._early = [*self._early, *((m, wall_s) for m in self._statuses.take())], []
         for message, came_s in waiting:
             may_wait = wall_s - came_s < _LAG_S
-            # One that overtook /clock waits for it, or its drone would seem to fly in no time.
+            # A status that arrives ahead of /clock waits for it, or its drone would seem to fly in
+            # no time.
             early = self._node.simulated and from_stamp(message.header.stamp) > now_s + 1e-6
             if early and may_wait:
                 self._early.append((message, came_s))
@@ -146,7 +148,7 @@ class Inputs:
         try:
             return status_from_message(message, site)
         except InputError:
-            self._origin.require()  # If that is missing, it is the cause to name.
+            self._origin.require()  # A missing origin is the better reason to report.
             raise
 
     def _site(self, lookup: Lookup | None) -> Site:
@@ -196,7 +198,7 @@ class Inputs:
             self._in_metres[key] = (mission_id, read)
 
     def _mission_at_rest(self) -> str | None:
-        """The id of the complete mission; empty before the first, and None during one."""
+        """Return the id of the completed mission, "" before the first, or None during one."""
         if self._controller.phase not in (Phase.IDLE, Phase.COMPLETE):
             return None
         return self._controller.progress().mission_id

@@ -1,4 +1,4 @@
-"""What the planner shows: progress, diagnostics, markers and poses."""
+"""Publishes the planner's progress, diagnostics, markers and poses."""
 
 from __future__ import annotations
 
@@ -52,7 +52,7 @@ class Monitor:
         self._shown_wall_s, self._phase = wall_s, phase
         progress = self._controller.progress()
         if progress.phase is Phase.IDLE:
-            # So that a ground station can see that its fields have arrived.
+            # The fields are listed so that a ground station can see that they have arrived.
             fields = self._controller.job.fields
             progress.fields = [FieldProgress(field.name, field.shape.area) for field in fields]
             progress.area_m2 = sum(field.area_m2 for field in progress.fields)

@@ -22,7 +22,9 @@ from sprayswarm_planner.operations.controller import Controller
 from sprayswarm_planner.operations.protocol import Heartbeat, Mission
 
 _HEARTBEAT_S = 0.2
+"""An unchanged heartbeat is sent again this often."""
 _PATHS_S = 0.1
+"""The most time that one tick spends on building paths."""
 
 
 @dataclass
@@ -32,7 +34,7 @@ class _Topics:
     mission: Any
     path: Any
     altitude_path: Any = None
-    """Only over terrain."""
+    """This publisher exists only if the job has terrain."""
 
 
 class Orders:
@@ -66,7 +68,8 @@ class Orders:
         if changed or abs(heartbeat.valid_until_s - last.valid_until_s) >= _HEARTBEAT_S:
             self._heartbeats.publish(heartbeat_to_message(heartbeat))
             self._beaten = heartbeat
-        # A path is slow to build, and no clearance must wait for a fleet's worth.
+        # Paths are slow to build, so they are spread over ticks and never delay a clearance for
+        # long.
         deadline_s = time.monotonic() + _PATHS_S
         while self._paths_due and time.monotonic() < deadline_s:
             mission = self._paths_due.pop(next(iter(self._paths_due)))
@@ -80,7 +83,7 @@ class Orders:
         return not self._paths_due
 
     def _send_limits(self, now_s: float) -> None:
-        """Only to a subscriber, since a map may have thousands of zones."""
+        """Publish changed limits, but only if there is a subscriber: they may hold many zones."""
         settings, job = self._controller.settings_in_force, self._controller.job
         limits = (settings, job.zones, job.origin)
         if limits != self._limited and self._limits.get_subscription_count():

@@ -1,4 +1,4 @@
-"""Keeps the planner's frame at the origin that a stack gives, by parameters or on a topic."""
+"""Keeps the planner's frame at the origin that the robot stack gives, by parameters or a topic."""
 
 from __future__ import annotations
 
@@ -36,16 +36,19 @@ def first_place(node: ConfiguredNode) -> Place:
 
 
 class FrameOrigin:
-    """The controller's origin is the one in force. It follows the stack's only between missions."""
+    """Tracks the origin that the stack gives.
+
+    The controller's origin is the one in force. It follows the stack's only between missions.
+    """
 
     def __init__(self, node: ConfiguredNode, controller: Controller) -> None:
         self._node, self._controller = node, controller
         self._given = origin_of(node.options)
-        """The stack's last good word on it."""
+        """The last valid origin that the stack gave."""
         self._topic = node.options["origin_topic"]
         self._tolerance_m = node.options["origin_tolerance_m"] if self._topic else _SAME_M
         self._refusal: Diagnostic | None = None
-        """Of the last fix."""
+        """Why the last fix was refused, if it was."""
         self._last: tuple[Any, Postmark] = (None, Postmark())
         if self._topic:
             self._listen()
@@ -60,12 +63,16 @@ class FrameOrigin:
         return bool(self._topic) and self._given is None
 
     def place_for(self, base: BaseSettings) -> Place:
-        """Raises InputError."""
+        """Return where a base with these settings lies in the frame. Raises InputError."""
         origin = self._controller.place.origin
         return place_in(origin, base) if self.is_the_stacks else place_of(base)
 
     def follow(self) -> bool:
-        """Take up the stack's origin, or hold the take-offs until it can be. True if it moved."""
+        """Adopt the stack's origin, or hold take-offs until that is possible.
+
+        Returns:
+            Whether the frame moved.
+        """
         controller, given = self._controller, self._given
         old, is_at_rest = controller.place.origin, controller.phase in (*_NO_MISSION, Phase.ABORTED)
         if given and (old is None or (self._has_changed() and is_at_rest)):
@@ -85,7 +92,7 @@ class FrameOrigin:
             self._read(fix)
 
     def require(self) -> None:
-        """Raises NotYetError while nothing can be placed. A running mission waits for nothing."""
+        """Raise NotYetError if the origin is still unknown, unless a mission is running."""
         controller = self._controller
         if self._topic and controller.place.origin is None and controller.phase in _NO_MISSION:
             raise NotYetError(self._lack())
@@ -110,7 +117,7 @@ class FrameOrigin:
             yield Diagnostic(Level.ERROR, "origin_changed", "", self._change(), values)
 
     def figures(self) -> dict[str, object]:
-        """The frame as it is in force."""
+        """Return the base and the origin that are in force, as values for a diagnostic."""
         (x_m, y_m), origin = self._controller.place
         values: dict[str, object] = {"base_x_m": round(x_m, 2), "base_y_m": round(y_m, 2)}
         if origin:
@@ -120,7 +127,7 @@ class FrameOrigin:
 
     @property
     def offset_m(self) -> float:
-        """From the origin in force to the stack's."""
+        """The distance from the origin in force to the stack's."""
         origin, given = self._controller.place.origin, self._given
         return distance_m(origin, given) if origin and given and origin != given else 0.0
 
@@ -135,7 +142,8 @@ class FrameOrigin:
             text = f"Parameter origin_topic is no topic's name. ROS 2 says: {error}"
             raise InputError(text) from error
         self._topic = self._node.resolve_topic_name(self._topic)
-        # Drones may be in the air, and a fix that was not latched may never come again.
+        # The journal's origin is used meanwhile, since drones may be in the air, and a fix that was
+        # not latched may never come again.
         if stored := self._controller.dormant_origin:
             with suppress(InputError):  # The base is on another farm, which the fix will show.
                 self._controller.move_frame(place_in(stored, self._controller.settings.base))
@@ -174,7 +182,7 @@ class FrameOrigin:
 
 
 def _check(fix: Any) -> None:
-    """A status that was never set passes, as a surveyed point that is sent by hand has none."""
+    """Refuse an unusable fix. An unset status passes, since a point sent by hand has none."""
     if fix.status.status == NavSatStatus.STATUS_NO_FIX:
         raise InputError("Its status says that the receiver has no fix.")
     if not (math.isfinite(fix.latitude) and math.isfinite(fix.longitude)):

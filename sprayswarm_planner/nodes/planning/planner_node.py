@@ -1,4 +1,4 @@
-"""The mission controller on the ROS graph."""
+"""The node that connects the mission controller to the ROS graph."""
 
 from __future__ import annotations
 
@@ -30,7 +30,9 @@ from sprayswarm_planner.operations.progress import Phase
 
 _TICK_S = 0.05
 _CLOCK_DUE_S = 10.0
-"""Nodes that start together can take several seconds to find one another."""
+"""How long to wait for /clock before warning. Nodes that start together can take several seconds to
+find one another.
+"""
 _AT_REST = (Phase.IDLE, Phase.ABORTED, Phase.COMPLETE)
 
 
@@ -88,7 +90,8 @@ class PlannerNode(ConfiguredNode):
         self._orders.send(missions, heartbeat, now_s)
         self._requests.wake()
         self._monitor.show(missions, now_s)
-        # A search costs the drones as much time in a simulation as it would in the field.
+        # The clock runs in real time during a search, so that a search costs simulated drones as
+        # much time as it would cost real ones.
         busy = self._controller.searching or self._requests.pending()
         self._pace.reached(now_s, real_time=busy or self._controller.phase in _AT_REST)
 
@@ -106,13 +109,16 @@ class PlannerNode(ConfiguredNode):
             self._inputs.follow_frame()
 
     def _follow_controller(self) -> None:
-        """A mission that is taken up brings back the settings that were changed while it ran."""
+        """Adopt the controller's settings, since a resumed mission brings back its own."""
         if self._controller.settings != self.settings:
             self.adopt(self._controller.settings)
             self._inputs.retry()
 
     def _journal(self) -> Journal | None:
-        """By default one for each domain and namespace, since each may hold a swarm."""
+        """Open the journal.
+
+        By default each domain and namespace has its own, as each may hold a swarm.
+        """
         choice = self.options["journal"]
         if choice.lower() in ("", "none"):
             return None

@@ -14,7 +14,9 @@ from sprayswarm_planner.operations.diagnostics import Diagnostic, Level
 
 FIELDS, ZONES, PARKING = "field_boundaries", "keep_out_zones", "parking_places"
 _WARN_AFTER_S, _ERROR_AFTER_S = 0.5, 5.0
-"""Of waiting for a transform or an origin. A transform often trails a message by a little."""
+"""How long a message waits for a transform or an origin before it gets a warning, and then an
+error. A transform often trails its message by a little.
+"""
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +30,10 @@ class Input:
     came_wall_s: float = field(default_factory=time.monotonic)
 
     def replaces(self, other: Input) -> bool:
-        """One source's list does not make up for that of another."""
+        """Whether this message supersedes another.
+
+        A source's zones or parking replace only its own.
+        """
         is_whole = self.topic == FIELDS or self.mark.source in (ANYONE, other.mark.source)
         return self.topic == other.topic and is_whole and other.came_wall_s <= self.came_wall_s
 
@@ -37,10 +42,10 @@ class Refusals:
     def __init__(self) -> None:
         self._errors: dict[Input, InputError] = {}
         self._since_wall_s: dict[str, float] = {}
-        """By topic: since when some message of it has not been in force."""
+        """For each topic, the time since which it has had a refused message."""
 
     def note(self, one: Input, error: InputError | None) -> None:
-        """How the reading of a message ended."""
+        """Record the outcome of reading a message. `error` is None if it was accepted."""
         self._errors = {old: why for old, why in self._errors.items() if not one.replaces(old)}
         if error:
             self._errors[one] = error
@@ -54,14 +59,14 @@ class Refusals:
         return any(old.source == mark.source and mark.was_sent_before(old) for old in own)
 
     def inputs(self) -> list[Input]:
-        """In the order in which they came."""
+        """Return the refused messages in the order in which they came."""
         return sorted(self._errors, key=lambda one: one.came_wall_s)
 
     def waiting(self) -> list[Input]:
         return [one for one in self.inputs() if isinstance(self._errors[one], NotYetError)]
 
     def texts(self) -> dict[str, str]:
-        """By topic."""
+        """Return the text of the last refusal on each topic."""
         return {one.topic: self._text(one) for one in self.inputs()}
 
     def diagnostics(self) -> Iterator[Diagnostic]:

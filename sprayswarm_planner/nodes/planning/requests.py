@@ -31,7 +31,7 @@ from sprayswarm_planner.srv import ChangeZone, ConfirmSprayed, DispatchMission, 
 
 
 class Requests:
-    """A request that takes time is a coroutine, so the node's one thread goes on hearing."""
+    """Answers requests. A slow one is a coroutine, so the node's one thread keeps receiving."""
 
     def __init__(
         self,
@@ -81,7 +81,7 @@ class Requests:
             await future
 
     async def _briefly_until(self, condition: Callable[[], bool]) -> None:
-        """For what may have been sent before the request, and is still on its way."""
+        """Wait briefly for inputs that were sent before the request, and are still on their way."""
         deadline_s = time.monotonic() + DISCOVERY_S
         await self._until(lambda: condition() or time.monotonic() > deadline_s)
 
@@ -175,7 +175,7 @@ class Requests:
         return self._inputs.add_zone(request.zone, name, request.header)
 
     def _check_inputs(self) -> None:
-        """The last good fields will do, but nothing is flown without a zone that somebody sent."""
+        """Refuse to plan if zones were refused, or if fields were and there are no others."""
         self._origin.check_request()
         refusals = self._inputs.refusals.texts()
         if FIELDS in refusals and not self._controller.job.fields:
@@ -193,7 +193,7 @@ class Requests:
 
     @contextmanager
     def _answering(self, response: Any) -> Iterator[None]:
-        """Whatever happens, the caller gets an answer."""
+        """Fill in the response's outcome, so that the caller gets an answer whatever is raised."""
         self._inputs.catch_up()
         try:
             yield

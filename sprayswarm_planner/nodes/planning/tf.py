@@ -21,20 +21,25 @@ from sprayswarm_planner.nodes.parameters import ConfiguredNode
 from sprayswarm_planner.operations.protocol import Status
 
 _HISTORY_S = 60
+"""How long the buffer keeps transforms."""
 _JUMP_S = 1.0
-"""A clock that goes back by more has been started again."""
+"""A clock that goes back by more than this has been restarted."""
 _OLDEST_STAMP_S = 3.0
+"""A status whose stamp is further than this from the node's clock is stamped anew."""
 
 
 class Tf:
-    """Nothing here waits for a transform, since the thread that asks is the one that hears them."""
+    """Looks up and broadcasts transforms.
+
+    It never waits for a transform, since the thread that asks is also the one that receives them.
+    """
 
     def __init__(self, node: ConfiguredNode) -> None:
         self._node = node
         self._tf2: Any = None
         self._broadcaster: Any = None
         self._sent: dict[str, tuple[Status, float]] = {}
-        """By drone: the status last published, and its stamp."""
+        """For each drone, the status that was last published and its stamp."""
         self._now_s = -math.inf
         try:
             self._tf2 = importlib.import_module("tf2_ros")
@@ -55,11 +60,11 @@ class Tf:
         return self._tf2 is not None
 
     def lookup_at(self, stamp: Any) -> Lookup | None:
-        """For one message. It keeps what it has found, so the message reads the same later."""
+        """Return the lookup for one message. It caches, so the message reads the same later."""
         return cache(lambda frame_id: self._find(frame_id, stamp)) if self._tf2 else None
 
     def follow_clock(self, now_s: float) -> None:
-        """tf2 drops what is much older than its newest, as all is after the clock has gone back."""
+        """Clear the buffer if the clock went back, or tf2 would drop new transforms as too old."""
         if self._tf2 and now_s < self._now_s - _JUMP_S:
             self._buffer.clear()
             self._sent.clear()

@@ -14,6 +14,7 @@ from sprayswarm_planner.nodes.parameters import ConfiguredNode
 from sprayswarm_planner.nodes.simulated.pacing import PERIOD_S, Pacer
 
 _DEPTH = 100
+"""The depth of the queue of /clock_pace."""
 
 
 class ClockNode(ConfiguredNode):
@@ -33,7 +34,7 @@ class ClockNode(ConfiguredNode):
 
     def _advance(self) -> None:
         wall_s = time.monotonic()
-        # Nodes take /clock best-effort, so a time that is being held is said again.
+        # Nodes subscribe to /clock best-effort, so the time is sent again while it is held.
         if self._pacer.advance(wall_s) or wall_s - self._sent_wall_s > 2 * PERIOD_S:
             self._publisher.publish(Clock(clock=to_stamp(self._pacer.time_s)))
             self._sent_wall_s = wall_s

@@ -33,7 +33,7 @@ from sprayswarm_planner.srv import GetFlightLog, InjectFault
 class DroneNode(ConfiguredNode):
     """One drone, or several, so that a large fleet needs few processes.
 
-    Those of one node share a truck, a crew and the batteries.
+    The drones of one node share a truck, a crew and the batteries.
     """
 
     def __init__(self) -> None:
@@ -78,7 +78,7 @@ class DroneNode(ConfiguredNode):
 
 
 def _in_own_frame(node: ConfiguredNode, mailbox: Mailbox) -> Iterator[Any]:
-    """Metres of another frame would be flown in the wrong place."""
+    """Yield the messages in the node's frame. Any other would be flown in the wrong place."""
     for message in mailbox.take():
         if is_frame(message.header.frame_id, node.frame_id):
             yield message

@@ -10,17 +10,17 @@ from sprayswarm_planner.nodes.frames import terrain_model_of
 from sprayswarm_planner.nodes.parameters import ConfiguredNode
 
 _MARGIN_M = 200.0
-"""Round a sortie, for where a reroute may take it."""
+"""The terrain is read this far round a sortie, since a reroute may leave its path."""
 
 
 class Ground:
     def __init__(self, node: ConfiguredNode) -> None:
         self._node, self._model = node, terrain_model_of(node.options)
         self.origin: Origin | None = None
-        """Of the frame of the last mission."""
+        """The origin of the last mission's frame."""
 
     def under(self, sortie: Sortie) -> Terrain:
-        """A drone that is given no terrain goes by its waypoints."""
+        """Return the terrain under a sortie, or LEVEL, with which a drone goes by its waypoints."""
         if self._model is None:
             return LEVEL
         xy_m = sortie.trajectory.xy_m

@@ -1,4 +1,4 @@
-"""A node's side of the simulated clock: saying how far it has come."""
+"""Reports to the simulated clock how far in time a node has come."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ from sprayswarm_planner.nodes.convert.stamps import to_stamp
 from sprayswarm_planner.nodes.parameters import ConfiguredNode
 
 _REPEAT_S = 0.5
+"""How often the last report is repeated."""
 
 
 class Pace:
@@ -21,7 +22,8 @@ class Pace:
         )
         self._last: ClockPace | None = None
         if node.simulated:
-            # Discovery may lose a new node's first word, and a clock that waits prompts no other.
+            # Discovery may lose a new node's first report, and a clock that waits for it would
+            # never prompt a second.
             node.create_timer(_REPEAT_S, self._say, clock=WallClock())
 
     def heeded(self) -> bool:

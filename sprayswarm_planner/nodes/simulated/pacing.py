@@ -1,13 +1,13 @@
-"""When simulated time moves on: as fast as asked, but never ahead of the nodes that follow it."""
+"""Advances simulated time as fast as asked, but never ahead of the nodes that follow it."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
 
 FORGET_S = 30.0
-"""A node that has been absent for this long on the wall no longer slows the clock."""
+"""A node that has been absent for this much wall time no longer slows the clock."""
 PERIOD_S = 0.05
-"""Call `advance` this often on the wall, and after each `hear`."""
+"""Call `advance` this often in wall time, and after each `hear`."""
 
 
 @dataclass
@@ -19,7 +19,10 @@ class _Follower:
 
 
 class Pacer:
-    """A node that lags holds the clock for `patience_s`; then time passes as on the wall."""
+    """Decides when simulated time advances.
+
+    A node that lags holds the clock for `patience_s`. After that, time passes at the wall's rate.
+    """
 
     def __init__(self, *, speedup: float, step_s: float, patience_s: float, wall_s: float) -> None:
         self.time_s = 0.0

@@ -1,4 +1,4 @@
-"""The text that says which drones are simulated, and what goes wrong with them."""
+"""Parses the parameters that say which drones are simulated, and which faults they have."""
 
 from __future__ import annotations
 

@@ -35,6 +35,7 @@ from sprayswarm_planner.srv import ChangeZone, ConfirmSprayed, DispatchMission, 
 _POLL_S = 0.05
 _PROGRESS, _CHANGE_ZONE = "mission_progress", "change_zone"
 _NOT_YET_NAMED = "_NODE_NAME_UNKNOWN_"
+"""What ROS calls a publisher's node before discovery has learnt its name."""
 
 
 class NoAnswerError(SprayswarmError):
@@ -43,7 +44,7 @@ class NoAnswerError(SprayswarmError):
 
 @contextmanager
 def connect(namespace: str = "", timeout_s: float = 10.0) -> Iterator[Station]:
-    """A station in a context of its own, which no signal shuts down."""
+    """Yield a station in a ROS context of its own, which no signal shuts down."""
     context = Context()
     try:
         rclpy.init(args=["--ros-args", "--disable-external-lib-logs"], context=context)
@@ -65,7 +66,7 @@ class Station:
         self.progress: Any = None
         """The planner's last MissionProgress."""
         self.day: Any = None
-        """Its last Day."""
+        """The planner's last Day."""
         self.on_poll: Callable[[], None] = lambda: None
         """Called throughout every wait, which it may end by raising."""
         self._executor, self._timeout_s = executor, timeout_s
@@ -80,7 +81,7 @@ class Station:
         what: str | Callable[[], str],
         timeout_s: float | None = None,
     ) -> None:
-        """Hear messages until `done` holds. `what` names it, should it never come."""
+        """Spin until `done` holds. On a time-out it raises NoAnswerError, which names `what`."""
         timeout_s = self._timeout_s if timeout_s is None else timeout_s
         deadline_s = time.monotonic() + timeout_s
         while not done():
@@ -115,7 +116,7 @@ class Station:
         handle = self._result(sending, "the planner to take the request")
         result = handle.get_result_async()
         try:
-            # A search takes as long as it was asked to; only a planner that has gone is given up.
+            # A search has no time-out here. The wait ends early only if the planner goes away.
             self.wait(lambda: result.done() or not self._action.server_is_ready(), "", math.inf)
         except KeyboardInterrupt:
             self._result(handle.cancel_goal_async(), "the planner to cancel")
@@ -137,7 +138,7 @@ class Station:
         return self.call(ConfirmSprayed, "confirm_sprayed", drone_id=drone, sprayed_share=share)
 
     def add_zone(self, name: str, points: Iterable[Point], frame_id: str, **shape: object) -> Any:
-        """`shape` holds the other members of a Zone message.
+        """Add a zone. `shape` holds the other members of a Zone message.
 
         Frame `map` stands for the planner's own, whatever its `frame_id`.
         """
@@ -153,7 +154,7 @@ class Station:
         return self.call(ChangeZone, _CHANGE_ZONE, action=ChangeZone.Request.LIST)
 
     def number(self, setting: str) -> float:
-        """The planner's value of a setting; the default, if its release lacks the setting."""
+        """Return the planner's value of a setting, or the default if its release lacks it."""
         topic = self.node.resolve_topic_name(_PROGRESS)
 
         def planners() -> list[str]:
@@ -172,9 +173,11 @@ class Station:
         return [flown_from_message(sortie) for sortie in response.sorties]
 
     def _wait_to_be_known(self) -> None:
-        """A server acts on a request from a client that it has yet to discover, but cannot answer.
+        """Wait until the planner has discovered this station's clients.
 
-        Readers are discovered in order, so once a new one hears the planner, all are known to it.
+        A server acts on a request from a client that it has not yet discovered, but cannot answer
+        it. Readers are discovered in order, so once a new subscription hears the planner, the
+        planner knows all the earlier ones.
         """
         heard: list[Any] = []
         probe = self.node.create_subscription(MissionProgress, _PROGRESS, heard.append, LATCHED)

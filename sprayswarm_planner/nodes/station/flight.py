@@ -27,10 +27,13 @@ from sprayswarm_planner.simulation.faults import Fault
 from sprayswarm_planner.simulation.log import Flown
 
 _START_S = 120.0
+"""How long to wait for the nodes to start, or to answer."""
 _HOPELESS_S = 300.0
-"""Of mission time with nothing flying and no fault about to end."""
+"""The mission is given up after this much mission time in which nothing flies and no fault is due
+to end.
+"""
 _HIGHEST_DOMAIN = 101
-"""Higher ones reach into Linux's ephemeral ports."""
+"""Higher domain ids use ports in Linux's ephemeral range."""
 
 
 def keep_to_this_machine() -> int:

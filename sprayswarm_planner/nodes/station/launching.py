@@ -1,4 +1,4 @@
-"""What the launch files share. Only they import this, as only they have `launch`."""
+"""What the launch files share. Only they import this module, since it needs `launch`."""
 
 from __future__ import annotations
 
@@ -29,7 +29,7 @@ from sprayswarm_planner.nodes.station.tether import tether
 _PACKAGE = "sprayswarm_planner"
 _RESTART_DELAY_S = 1.0
 _RVIZ_START_S = 10.0
-"""An RViz that fails sooner could not start, as for want of a display."""
+"""An RViz that fails sooner than this could not start, for instance for want of a display."""
 
 
 def switch(name: str, description: str, default: str = "false") -> Any:
@@ -37,7 +37,7 @@ def switch(name: str, description: str, default: str = "false") -> Any:
 
 
 def is_on(name: str, given: Mapping[str, str]) -> bool:
-    """A switch's value. A launch file in Python passes True on as "True"."""
+    """Return a switch's value. A launch file in Python passes True on as "True"."""
     return bool(Spec(False, "").coerce(name, {"1": True, "0": False}.get(given[name], given[name])))
 
 
@@ -70,7 +70,10 @@ def shared_arguments() -> list[Any]:
 
 
 def read_swarm(given: Mapping[str, str], values: Mapping[str, str]) -> Swarm:
-    """From the launch's arguments. `values` are settings and options; an empty one is not given."""
+    """Read the swarm from the launch's arguments.
+
+    `values` holds further settings and options. An empty value counts as not given.
+    """
     values = {"plan_file": given["plan_file"], "frame_id": given["frame_id"], **values}
     return Swarm.of(
         [given["farm"]] if given["farm"] else [],
@@ -130,7 +133,7 @@ def nodes(context: Any, swarm: Swarm, programs: Sequence[Program], **more: objec
 
 
 def _require(context: Any, package: str, executable: str, cure: str) -> None:
-    """launch itself would look for an executable only after it has started those before it."""
+    """Refuse a missing executable now. launch would first start the ones before it."""
     try:
         ExecutableInPackage(executable, package).perform(context)
     except (PackageNotFoundError, SubstitutionFailure) as error:
@@ -138,13 +141,13 @@ def _require(context: Any, package: str, executable: str, cure: str) -> None:
 
 
 def _prefix_for(executable: str, given: Mapping[str, str]) -> str:
-    """That of `ros2 launch --launch-prefix`, which a node's own prefix would replace."""
+    """Return the prefix of `ros2 launch --launch-prefix`, which a node's own would replace."""
     applies = re.match(given.get("launch-prefix-filter", ""), executable)
     return given.get("launch-prefix", "") if applies else ""
 
 
 def _own_values(config: str) -> dict[str, object]:
-    """The file may be a whole stack's."""
+    """Read this package's values from a file, which may also configure the rest of a stack."""
     values = read_values(config, is_foreign) if config else {}
     if foreign := [name for name in values if is_foreign(name)]:
         get_logger().info(naming_foreign(foreign))

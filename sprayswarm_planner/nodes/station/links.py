@@ -1,4 +1,4 @@
-"""The text that says which drones fly, and how each one's autopilot is reached."""
+"""Parses the argument that says which drones fly, and how each one's autopilot is reached."""
 
 from __future__ import annotations
 
@@ -22,13 +22,13 @@ class Link:
 
     @property
     def parameters(self) -> dict[str, Value]:
-        """Of its MAVLink node."""
+        """The parameters of the drone's MAVLink node."""
         named: dict[str, Value] = {"drone_id": self.drone, "url": self.url}
         return named | ({"system_id": self.system_id} if self.system_id else {})
 
 
 def parse_links(text: str) -> list[Link]:
-    """From words such as `alpha=udpin:127.0.0.1:14551`, or `bravo@2=/dev/ttyUSB0,57600`."""
+    """Parse words such as `alpha=udpin:127.0.0.1:14551` or `bravo@2=/dev/ttyUSB0,57600`."""
     links = [_parse_link(word) for word in text.split()]
     if not links:
         raise InputError(
@@ -63,7 +63,7 @@ def _parse_link(word: str) -> Link:
 
 
 def _endpoint(url: str) -> str:
-    """The same for two spellings of one port or device."""
+    """Normalise a URL, so that two spellings of one port or device are equal."""
     if url.startswith("/"):
         return os.path.realpath(url.partition(",")[0])
     return re.sub("^udp:", "udpin:", url).replace(":localhost:", ":127.0.0.1:")

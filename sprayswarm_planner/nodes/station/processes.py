@@ -15,11 +15,15 @@ from sprayswarm_planner.nodes.process import PARENT_VARIABLE
 from sprayswarm_planner.nodes.station.swarm import Program
 
 _GRACE_S = 10.0
+"""How long a node has to end after an interrupt, before it is killed."""
 _SHOWN_LINES = 8
 
 
 class Processes:
-    """They end with the `with` block, or with this process if it is killed."""
+    """Runs nodes as children.
+
+    They end with the `with` block, or with this process if it is killed.
+    """
 
     def __init__(self, namespace: str, logs: Path) -> None:
         self.namespace = namespace
@@ -54,7 +58,7 @@ class Processes:
                 )
 
     def check(self) -> None:
-        """Raise, with its last words, if a node has ended."""
+        """Raise SprayswarmError, with the end of the node's output, if a node has ended."""
         for name, process in self.running.items():
             if process.poll() is not None:
                 words = "\n".join(self.log(name).splitlines()[-_SHOWN_LINES:])

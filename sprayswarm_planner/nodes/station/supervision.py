@@ -1,4 +1,4 @@
-"""What follows when one of a launch's processes ends. It needs neither ROS nor `launch`."""
+"""Decides what happens when a launched process ends. It needs neither ROS nor `launch`."""
 
 from __future__ import annotations
 
@@ -10,12 +10,12 @@ from sprayswarm_planner.nodes.process import STARTED
 
 
 class Response(Enum):
-    """To the end of a process."""
+    """What a launch does when one of its processes ends."""
 
     RESTART = auto()
     CARRY_ON = auto()
     STOP_OTHERS = auto()
-    """Those of its launch file. A stack that includes that file goes on."""
+    """Stop the other processes of its launch file. A stack that includes that file goes on."""
     END_LAUNCH = auto()
 
 
@@ -23,7 +23,7 @@ class Response(Enum):
 class Verdict:
     response: Response
     failure: str = ""
-    """Why the launch's status is not to be 0, if it is not."""
+    """The reason for which the launch should exit with an error, or "" if it should not."""
 
 
 @dataclass
@@ -37,13 +37,16 @@ class Watch:
     _heard: bytes = b""
 
     def hear(self, output: bytes) -> None:
-        """Take its standard output, in pieces of any size."""
+        """Scan the process's standard output for `STARTED`. It may come in pieces of any size."""
         heard = self._heard + output
         self.started |= STARTED.encode() in heard
         self._heard = heard[-len(STARTED) :]
 
     def ended(self, status: int | None) -> Verdict:
-        """A status is negative for a signal, and None if the executable could not be run."""
+        """Decide what follows the process's end.
+
+        `status` is negative for a signal, and None if the executable could not be run.
+        """
         if status != 0 and not self.started:
             return Verdict(Response.END_LAUNCH, f"{self.name} could not start: {_cause(status)}.")
         if status == 0 or self.on_death is Response.RESTART:

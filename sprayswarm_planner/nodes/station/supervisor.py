@@ -17,16 +17,16 @@ from sprayswarm_planner.nodes.station.supervision import Response, Watch
 
 
 class Supervisor:
-    """Of the processes of one launch file."""
+    """Watches the processes of one launch file."""
 
     def __init__(self) -> None:
         self.actions: list[Any] = []
-        """They start the processes, each after its handlers."""
+        """The launch actions that start the processes, each after its event handlers."""
         self._processes: list[Any] = []
         self._stopping = False
 
     def add(self, process: Any, watch: Watch, *, starts_in_s: float = math.inf) -> None:
-        """A process that does not say that it has started has done so after `starts_in_s`."""
+        """Add a process. One that never prints `STARTED` counts as started after `starts_in_s`."""
         up_at_s = time.monotonic() + starts_in_s
 
         def on_exit(event: Any, context: Any) -> list[Any]:
@@ -34,7 +34,7 @@ class Supervisor:
             return self._respond(context, watch, event.returncode)
 
         def was_never_run(event: Any) -> bool:
-            """If a process cannot be spawned, launch reports no exit."""
+            """Detect a process that could not be spawned, for which launch reports no exit."""
             is_over = isinstance(event, ExecutionComplete) and event.action is process
             return is_over and process.return_code is None
 

@@ -35,7 +35,7 @@ class Program:
     """One node to start."""
 
     kind: str
-    """Its module in `nodes`. Its executable is that, with `_node`."""
+    """The name of its module in `nodes`. Its executable has that name followed by `_node`."""
     name: str
     parameters: Mapping[str, Value]
     on_death: Response = Response.STOP_OTHERS
@@ -43,7 +43,7 @@ class Program:
 
     @property
     def ros_arguments(self) -> list[str]:
-        """What follows --ros-args, but for the node's name and namespace."""
+        """The arguments that follow --ros-args, except for the node's name and namespace."""
         rules = [("-p", f"{key}:={_yaml(value)}") for key, value in self.parameters.items()]
         if self.kind == "clock" or self.parameters.get("use_sim_time"):
             # In a namespace of its own, a simulation has a clock of its own.
@@ -57,7 +57,7 @@ class Swarm:
 
     job: Job
     settings: Settings
-    """Their base is the job's."""
+    """The settings, with the job's base."""
     options: Mapping[str, Value] = field(default_factory=dict)
     """The nodes' own parameters. Each goes to the node that has it."""
 
@@ -119,19 +119,20 @@ class Swarm:
 
     def ground(self) -> list[Program]:
         """The planner and, if there is a farm, the node that publishes it."""
-        # The planner keeps the fields that it has heard, and drones may be flying.
+        # The boundary node may end without harm: the planner keeps its fields, and drones may be
+        # flying.
         boundary = replace(self._program("boundary", "boundary"), on_death=Response.CARRY_ON)
         return [self._program("planner", "planner"), *([boundary] if self.job.fields else [])]
 
     def autopilots(self, links: Iterable[Link]) -> list[Program]:
-        """A MAVLink node for each drone. They need no settings, as the planner tells them all."""
+        """Return a MAVLink node for each drone. They get their settings from the planner."""
         own = {key: value for key, value in self.options.items() if key in OPTIONS["mavlink"]}
         return [
             Program("mavlink", f"mavlink_{link.drone}", own | link.parameters) for link in links
         ]
 
     def fleet(self) -> tuple[Drone, ...]:
-        """On their pads, in the nodes' frame."""
+        """Return the drones on their pads, in the nodes' frame."""
         if self.job.origin and self.options.get("origin_topic"):
             raise InputError(
                 "Simulated drones get their pads before a fix can come on origin_topic. Set "
@@ -140,11 +141,13 @@ class Swarm:
         return place_drones(job_in(origin_of(self.options), self.job), self.settings)
 
     def simulation(self, faults: Sequence[str] = (), *, drone_nodes: int = 1) -> list[Program]:
-        """Those, and drones on their pads. A simulation keeps no journal unasked.
+        """Return the nodes of a simulation: clock, planner, boundary node and drones.
 
-        The drones share at most `drone_nodes` nodes; each one more slows the simulated clock.
-        Those that share a truck that moves, a crew or batteries are all in one.
-        At a speed-up of 1 it has no clock but the wall's, so that any other node can join in.
+        The drones are spread over at most `drone_nodes` nodes, and each extra node slows the
+        simulated clock. Drones that share a moving truck, a crew or batteries are all in one node.
+
+        The planner keeps a journal only if one is asked for. At a speed-up of 1 the nodes use the
+        wall clock, so that any other node can join in.
         """
         fleet, settings = self.fleet(), self.settings
         if self.job.parking or settings.crew.size or settings.batteries.count:
@@ -178,12 +181,12 @@ class Swarm:
 
 
 def restarting(programs: Iterable[Program]) -> list[Program]:
-    """The same, to be started again whenever they end."""
+    """Return the programs, marked to be restarted whenever they end."""
     return [replace(program, on_death=Response.RESTART) for program in programs]
 
 
 def _based(settings: Settings, job: Job, options: Mapping[str, Value]) -> Settings:
-    """With the base that the farm's files gave."""
+    """Return the settings with the base that the farm's files gave."""
     # The job's metres do not count from a stack's origin, so degrees alone place the base there.
     in_degrees = job.origin and (origin_of(options) or options.get("origin_topic"))
     base = {} if in_degrees else {"base.x_m": job.base[0], "base.y_m": job.base[1]}
@@ -196,5 +199,8 @@ def _based(settings: Settings, job: Job, options: Mapping[str, Value]) -> Settin
 
 
 def _yaml(value: Value) -> str:
-    """JSON is YAML, and its quotes keep text from being read as a number or a list."""
+    """Format a value as JSON, which is valid YAML.
+
+    Its quotes keep text from being read as a number or a list.
+    """
     return json.dumps(value, ensure_ascii=False)

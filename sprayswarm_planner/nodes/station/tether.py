@@ -11,6 +11,7 @@ import signal
 import sys
 
 _PR_SET_PDEATHSIG = 1
+"""The option of Linux's prctl that sets the signal a process gets when its parent dies."""
 
 
 def tether() -> list[str]:
@@ -20,7 +21,7 @@ def tether() -> list[str]:
 
 def main() -> None:
     parent, *command = sys.argv[1:]
-    # Nobody is left to insist, should the program ignore a milder signal.
+    # SIGKILL is used, since no parent would be left to follow up a milder signal that is ignored.
     ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, ctypes.c_ulong(signal.SIGKILL))
     if os.getppid() != int(parent):
         return

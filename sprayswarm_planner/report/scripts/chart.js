@@ -1,6 +1,6 @@
 // SVG elements, and the axes that the charts share.
 
-/** Append an SVG element. Its text is only ever text. */
+/** Append an SVG element. Its text is never parsed as markup. */
 function draw(parent, tag, attributes = {}, text = null) {
   const element = document.createElementNS("http://www.w3.org/2000/svg", tag);
   for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
@@ -53,7 +53,7 @@ function ticksOf({ range: [low, high], size }, count) {
   return ticks;
 }
 
-/** Draw a grid with its numbers and titles. Returns the map from values to pixels. */
+/** Draw a grid with its numbers and titles. Returns a function from values to pixels. */
 function drawAxes(svg, height, xAxis, yAxis) {
   const yTicks = ticksOf(yAxis, height / 45);
   const left = 10 + 7 * Math.max(...yTicks.map((tick) => tick.text.length));

@@ -32,10 +32,10 @@ function update(changes) {
   }
 }
 
-/** Pick out a sortie, a drone or a stop, in place of any other; with nothing, show all. */
+/** Select a sortie, a drone or a stop, in place of any other. With no choice, show all. */
 const pickOut = (choice = {}) => update({ sortie: null, drone: null, stop: null, ...choice });
 
-/** Handle a click on any element inside `root` that has `data-<key>`, by that index. */
+/** Call `handle` with the index of any clicked element in `root` that has `data-<key>`. */
 function onPick(root, key, handle) {
   root.addEventListener("click", (event) => {
     const item = event.target.closest(`[data-${key}]`);
@@ -69,7 +69,7 @@ const lengthText = (metres, digits = 0) => `${fixed(metres / units.length.size, 
 const liquidText = (kg, digits) => `${fixed(kg / units.liquid.size, digits)} ${units.liquid.label}`;
 /** The unit for an axis that reaches this far. */
 const lengthUnit = (metres) => (metres / units.length.size < 1e4 ? units.length : units.long);
-/** Keeps a right-to-left name from turning the words around it. */
+/** Wrap a name so that right-to-left text does not reorder the words around it. */
 const isolated = (name) => `\u2068${name}\u2069`;
 
 function extent(values) {

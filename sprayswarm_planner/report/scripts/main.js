@@ -20,7 +20,7 @@ addEventListener("resize", () => {
   relayout();
 });
 
-// Paper cannot be unfolded, and must not lose a warning.
+// Folded warnings are opened for printing, since nobody can open them on paper.
 let unfolded = [];
 addEventListener("beforeprint", () => {
   unfolded = $$(".notice details:not([open])");

@@ -74,7 +74,7 @@ function startMap() {
   return view;
 }
 
-/** The base, the stops, the sorties, the fields, and the zones near them; another may reach for miles. */
+/** The box round the base, stops, sorties, fields and nearby zones. Distant zones are left out. */
 function homeBox() {
   const around = (boxes) => boxOf(boxes.flatMap((b) => [b.west, b.east]), boxes.flatMap((b) => [b.south, b.north]));
   const boxesOf = (shapes) => shapes.map((shape) => shape.box).filter((box) => box.west <= box.east);
@@ -84,7 +84,7 @@ function homeBox() {
   return around([farm, ...boxesOf([...zones, ...noSprayZones]).filter((zone) => size(around([farm, zone])) < 1.2 * size(farm))]);
 }
 
-/** The sortie and leg of the pass that lies nearest, within its strip or `reachM`; else null. */
+/** The sortie and leg of the nearest pass whose strip, or `reachM`, covers the place; else null. */
 function passNear(place, reachM) {
   let [found, leastM] = [null, Infinity];
   for (const sortie of sorties) {

@@ -1,6 +1,7 @@
 // The dose on the map: of each pass, or as the prescription asks for it.
 
-// From the least dose to the most. It darkens all the way, so it also reads in grey.
+// These colours run from the least dose to the most. They darken all the way, so they also read in
+// grey.
 const DOSE_RAMP = [[247, 220, 84], [116, 194, 108], [38, 140, 140], [59, 78, 138], [66, 20, 92]];
 const DOSE_SHADES = 48;
 const NO_DOSE = "#fff";

@@ -1,4 +1,4 @@
-// The ground and the sorties. A canvas stays quick with 20,000 legs.
+// Paints the ground and the sorties on a canvas, which stays quick with 20,000 legs.
 
 const rootStyle = getComputedStyle(document.documentElement);
 const paint = Object.fromEntries(
@@ -83,7 +83,7 @@ function paintBuffer(context, px) {
   context.restore();
 }
 
-/** `mark` is the width and height of what each tile of the pattern holds. */
+/** Fill zones with a pattern. `mark` is the width and height of the mark in each of its tiles. */
 function paintZones(context, seen, px, colour, mark) {
   const tile = Object.assign(document.createElement("canvas"), { width: 16, height: 16 });
   const pen = Object.assign(tile.getContext("2d"), { fillStyle: colour, globalAlpha: 0.08 });
@@ -156,7 +156,8 @@ function paintTransits(context, view, seen) {
     context.beginPath();
     for (const [leg, end] of straightsOf(sortie)) {
       if (swath[leg]) continue;
-      // Always drawn from the same end, a leg flown there and back does not fill its own gaps.
+      // A leg is always drawn from the same end, so that flying it there and back does not fill the
+      // gaps between its dashes.
       const ends = [leg, end].sort((a, b) => x[a] - x[b] || y[a] - y[b]);
       const part = view.visiblePart(...ends.map((i) => view.toPixels(x[i], y[i])));
       if (!part) continue;

@@ -1,6 +1,7 @@
 // The terrain on the map: its shading and contour lines, its hazards, and where it is unknown.
 
-const BARS = [10, 16]; // Across a keep-out zone's stripes, and heavier.
+// The mark for banks, which runs across a keep-out zone's stripes and is heavier.
+const BARS = [10, 16];
 const BOLD_EVERY = 5;
 const ALTITUDES_APART_PX = 170;
 const ENOUGH_ALTITUDES = 3;
@@ -41,7 +42,7 @@ function paintRelief(context, px) {
   context.restore();
 }
 
-/** Over the prescription, since they say why some of it is not sprayed. */
+/** Paint the landforms over the prescription, since they explain why some of it is not sprayed. */
 function paintLandforms(context, view, px) {
   context.save();
   paintZones(context, [banks], px, reliefPaint.bank, BARS);

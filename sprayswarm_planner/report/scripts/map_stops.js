@@ -43,7 +43,7 @@ function paintRanges(context, view) {
   context.restore();
 }
 
-/** Straight, as the roads are not known. */
+/** Paint the truck's way between stops as straight lines, since the roads are not known. */
 function paintWay(context, view) {
   const places = stops.map((stop) => view.toPixels(...stop.place));
   context.save();
@@ -62,7 +62,10 @@ function paintWay(context, view) {
   context.restore();
 }
 
-/** A pad is filled while its drone stands on it. Where a stop's pads would be one blot, its pin will do. */
+/**
+ * Paint the pads, each filled while its drone stands on it. A stop's pads are left out if they
+ * would merge into one blot.
+ */
 function paintPads(context, view) {
   const truck = state.timeS === null ? null : truckAt(state.timeS);
   const shown = truck?.doing === "drives" ? [] : stopsShown();

@@ -10,7 +10,7 @@ class MapView {
     this.measure();
   }
 
-  /** Take up the canvas's size. A box that was framed stays framed. */
+  /** Read the canvas's size again. A box that was framed stays framed. */
   measure() {
     [this.width, this.height] = [this.canvas.clientWidth, this.canvas.clientHeight];
     if (!this.framed) return;

@@ -1,4 +1,4 @@
-// Where each drone is, and how it stands, at any time of the mission.
+// Each drone's position, tank and battery at any time of the mission.
 
 const IN_LINE_M = 0.02; // Places are rounded to the centimetre.
 

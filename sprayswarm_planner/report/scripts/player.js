@@ -1,5 +1,6 @@
 // The controls under the map: play the mission, pick out a sortie, a drone or a stop.
 
+// The default pace is the slowest that plays the mission within this time.
 const LONGEST_SHOW_S = 90;
 
 function startPlayer() {
@@ -43,7 +44,7 @@ function startPlayer() {
   });
 }
 
-/** The mission's end shows the whole plan. */
+/** Go to a mission time. At the mission's end, the whole plan is shown. */
 function seek(timeS) {
   update({ timeS: timeS < missionEndS - 1e-6 ? Math.max(timeS, missionStartS) : null });
 }

@@ -26,14 +26,17 @@ function startProfile() {
   });
   for (const [button, step] of [[$("#profile-previous"), -1], [$("#profile-next"), 1]]) {
     button.addEventListener("click", () => {
-      // By way of the list, so that the map follows as it does there.
+      // The change goes through the list of sorties, so that the map follows it too.
       $("#sortie-choice").value = shown().index + step;
       $("#sortie-choice").dispatchEvent(new Event("change"));
     });
   }
 }
 
-/** Unpacked only when it is shown, as there may be a thousand. `stretches` are those of known ground. */
+/**
+ * Unpack a sortie's profile. That is done only when it is shown, as there may be a thousand.
+ * `stretches` are the runs of known ground.
+ */
 function profileOf({ index, x, y }) {
   const running = (steps, total = 0) => steps.map((step) => (total += step));
   const packed = data.profiles[index];
@@ -52,7 +55,7 @@ function profileWords({ along, heightsM, climbedM, unknown }) {
   return words.join(" ");
 }
 
-/** Returns the map from a time of the sortie to its place on the chart. */
+/** Draw the profile. Returns a function from a time of the sortie to its place on the chart. */
 function drawProfile(svg, sortie, { altitude, along, stretches }) {
   const [low, high] = extent([...altitude, ...stretches.flat().flatMap(([, groundM]) => [groundM, groundM + data.ceilingM])]);
   const margin = 0.06 * (high - low) || 1;
@@ -65,7 +68,7 @@ function drawProfile(svg, sortie, { altitude, along, stretches }) {
   const ends = [0, ...stretches.flatMap((stretch) => [stretch[0][0], stretch.at(-1)[0]]), lengthM];
   for (let k = 0; k < ends.length; k += 2) {
     const [fromM, toM] = ends.slice(k, k + 2);
-    if (toM - fromM < 0.2) continue; // The rounding of the distances, at either end.
+    if (toM - fromM < 0.2) continue; // Such a gap comes only from rounding the distances.
     draw(svg, "polygon", { class: "unknown", points: listed([[fromM, bottomM], [fromM, topM], [toM, topM], [toM, bottomM]]) });
   }
   for (const stretch of stretches) {

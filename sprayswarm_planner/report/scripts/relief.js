@@ -1,8 +1,10 @@
 // The altitudes under the map, and what is made of them: a shaded picture and contour lines.
 
 const NO_DATA = 0xffff;
+// The widest blur, in samples.
 const MOST_REACH = 8;
-// From the north-west and 45° up, as on printed maps: east, north and up.
+// The direction of the light as east, north and up. It is north-west and 45° up, as on printed
+// maps.
 const SUN = [-0.5, 0.5, Math.SQRT1_2];
 const [SHADOW, MOST_SHADOW, MOST_LIGHT] = [[38, 48, 58], 0.5, 0.75];
 // Gentle ground is shaded as if steeper, up to this typical slope, or it would look level.
@@ -22,7 +24,7 @@ class Relief {
     return [this.northWest[0] + (column + 0.5) * this.stepM, this.northWest[1] - (row + 0.5) * this.stepM];
   }
 
-  /** NaN where there is no data, or beyond the samples. */
+  /** The altitude at a place. It is NaN where there is no data, or beyond the samples. */
   altitudeAt(x, y) {
     const [column, row] = [(x - this.northWest[0]) / this.stepM - 0.5, (this.northWest[1] - y) / this.stepM - 0.5];
     const [left, top] = [Math.floor(column), Math.floor(row)];
@@ -31,7 +33,7 @@ class Relief {
     return mix(along(top * this.columns + left), along((top + 1) * this.columns + left), row - top);
   }
 
-  /** A share of one of the model's cells, in samples. */
+  /** Convert a share of one of the model's cells to a number of samples. */
   reachOf(share) {
     return Math.min(Math.round((share * this.cellM) / this.stepM), MOST_REACH);
   }
@@ -86,7 +88,7 @@ class Relief {
     return picture;
   }
 
-  /** By marching squares. Each piece has its ends, and its altitude as a number of intervals. */
+  /** Trace contours by marching squares. Each piece has its ends, and its altitude in intervals. */
   contours() {
     const { columns, rows, intervalM, unitM } = this;
     // A coarse model's lines have a corner at each row and column, which this rounds off.
@@ -95,7 +97,8 @@ class Relief {
     const pieces = [];
     for (let row = 0; row < rows - 1; row++) {
       for (let column = 0; column < columns - 1; column++) {
-        // Raised by the samples' rounding, so that a terrace at a round altitude is not scribbled over.
+        // The altitudes are raised by one unit of their rounding, so that a terrace at a round
+        // altitude is not covered in lines.
         const levels = corners.map(([across, down]) => (altitudes[(row + down) * columns + column + across] + unitM) / intervalM);
         for (let level = Math.floor(Math.min(...levels)) + 1; level <= Math.max(...levels); level++) {
           const ends = corners.flatMap((from, k) => {

@@ -36,7 +36,7 @@ function drawStopCounts(svg, spots) {
   });
 }
 
-/** Where the markers go: on their places, or beside them where near twins would hide each other. */
+/** Place each marker on its point, or beside it if it would hide a close neighbour. */
 function spreadOut(places) {
   const apart = (a, b) => Math.hypot(a[0] - b[0], a[1] - b[1]);
   const isAlone = (place) => places.every((other) => other === place || apart(place, other) >= MARKER_GAP_PX);

@@ -23,7 +23,7 @@ function truckAt(timeS) {
   return { stop, place, doing: "drives" };
 }
 
-/** The stop that the user has picked out, or whose sortie; else null. */
+/** The index of the selected stop, or of the selected sortie's stop; else null. */
 const stopInFocus = () => (state.sortie === null ? state.stop : sorties[state.sortie].stop);
 
 /** A pin for each place. One that the truck comes back to has several numbers. */

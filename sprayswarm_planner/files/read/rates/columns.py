@@ -39,6 +39,7 @@ _PRODUCT_KEYS = (
 )
 _WITH_UNIT = re.compile(r"\s*([-+]?[\d.,]+)\s*([^\W\d].*[^\W\d]2?|[^\W\d].*\d)\s*")
 _NOT_A_RATE = ("area", "id", "color", "colour", "class", "zone", "index")
+"""A title that ends in one of these is not that of a rate, as in `rate_class`."""
 
 
 def read_columns(layer: Layer, request: Request) -> RateMap:
@@ -69,7 +70,7 @@ def read_columns(layer: Layer, request: Request) -> RateMap:
 
 
 def rate_columns(features: Sequence[Feature], wanted: str | None = None) -> list[str]:
-    """The column that is asked for; else those with numbers and a title that says rate."""
+    """Return the column that is asked for, or else the numeric ones whose titles suggest a rate."""
     titles = _titles(features)
     return _called(titles, wanted) or _with_numbers(features, list(filter(_says_rate, titles)))
 
@@ -85,7 +86,7 @@ def _called(titles: list[str], wanted: str | None) -> list[str]:
 
 
 def _is_called(title: str, wanted: str) -> bool:
-    """A title need not be typed with the unit that it has in brackets."""
+    """Whether `wanted` names a column. The unit that its title has in brackets may be left out."""
     return clean_key(wanted) in (clean_key(title), key(re.split(r"[(\[]", title)[0]))
 
 
@@ -106,7 +107,11 @@ def _is_number(value: object) -> bool:
 def _of_one_product(
     layer: Layer, titles: list[str], wanted: str | None
 ) -> tuple[list[Feature], str | None]:
-    """Its rows, where a column names products; and `wanted`, unless that was the product."""
+    """Keep the features of one product, if a column names products.
+
+    Returns:
+        Those features, and `wanted` as the name of a column, or None if it only named the product.
+    """
     title = next((title for title in titles if key(title) in _PRODUCT_KEYS), None)
     if title is None or _called([title], wanted):
         return layer.features, wanted
@@ -136,7 +141,10 @@ def _column(source: str, features: list[Feature], titles: list[str], wanted: str
 def _rates(
     label: str, features: list[Feature], titles: list[str], column: str, request: Request
 ) -> Floats:
-    """In kg/ha. The unit may stand in the title, in a column of its own, or after each number."""
+    """Return the rates in kg/ha.
+
+    The unit may be in the title, in its own column, or after each number.
+    """
     if unknown := unknown_unit_in(column):
         parse_unit(unknown, label)
     cells = [feature.properties[column] for feature in features]
@@ -155,7 +163,7 @@ def _rates(
 
 
 def _unit_column(titles: list[str], column: str) -> str | None:
-    """One that is named after the rate's, else a plain one."""
+    """Find the column of units. One that is named after the rate's column is preferred."""
     stems = (key(column), "rate", "dose", "")
     by_key = {key(title): title for title in titles}
     return next((by_key[s + u] for s in stems for u in _UNIT_KEYS if s + u in by_key), None)

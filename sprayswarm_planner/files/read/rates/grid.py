@@ -16,12 +16,14 @@ from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.trajectory import Floats
 
 MAX_CELLS = 10_000_000
+"""The most cells that are read of one map."""
 
 _DIGITS = 6
-"""As many as a 32-bit float holds."""
+"""Rates are rounded to as many significant digits as a 32-bit float holds."""
 _EDGE_CELLS = 0.75
-"""How far a cell can reach into a field, with its middle outside."""
+"""How far a cell can reach into a field while its middle is outside, as a share of its side."""
 _SIDE_STEP_M = 200.0
+"""The sides of a box get a point this often, since they bend when they are projected."""
 
 
 @dataclass(frozen=True)
@@ -31,17 +33,17 @@ class Grid:
     rows: int
     columns: int
     placement: Floats
-    """Three rows of x and y: the step of a column, that of a row, and the first cell's corner."""
+    """Three rows of x and y: the step per column, the step per row, and the first cell's corner."""
     read: Callable[[slice, slice], np.ma.MaskedArray]
-    """The rates of some rows and columns in kg/ha, masked where the map says nothing."""
+    """Reads the rates of some rows and columns in kg/ha, masked where the map has no data."""
 
     def place(self, corners: Floats) -> Floats:
-        """From columns and rows to the grid's coordinate system."""
+        """Convert columns and rows to the grid's coordinate system."""
         return np.asarray(corners @ self.placement[:2] + self.placement[2], dtype=np.float64)
 
 
 def read_grid(grid: Grid, ground: Ground, cure: str = "") -> RateMap:
-    """`cure` is added to the refusal of a rate."""
+    """Trace the cells round the fields into patches. `cure` is added to an error about a rate."""
     if not np.isfinite(grid.placement).all() or not np.linalg.det(grid.placement[:2]):
         raise InputError(f"{grid.source} has no usable position or cell size. Export it again.")
     layer = Layer(grid.source, grid.crs)
@@ -55,7 +57,7 @@ def read_grid(grid: Grid, ground: Ground, cure: str = "") -> RateMap:
     outline = shapely.Polygon(to_local(frame))
     rows, columns = _window(grid, ground, system)
     if rows.start == rows.stop or columns.start == columns.stop:
-        # Whoever gathers the maps says by how far this one misses.
+        # The caller uses this outline to say how far the map is from the fields.
         return RateMap(grid.source, np.array([outline]), np.zeros(1))
     first = np.array([columns.start, rows.start])
 
@@ -108,7 +110,7 @@ def _polygons(xy: Floats, offsets: tuple[np.ndarray, np.ndarray]) -> np.ndarray:
 
 
 def _reach_into(shapes: np.ndarray, ground: Ground, cell_m2: float) -> bool:
-    """By more than the cells do that a field's edge cuts."""
+    """Whether the shapes reach further into a field than the cells along its edge do."""
     cores = shapely.buffer(ground.fields, -_EDGE_CELLS * cell_m2**0.5)
     return bool(shapely.STRtree(shapes).query(cores, predicate="intersects").size)
 

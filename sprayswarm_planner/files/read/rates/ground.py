@@ -1,4 +1,4 @@
-"""The fields that a map is read for, and the way between their frame and the map's system."""
+"""The fields that a map is read for, and conversions between their frame and the map's."""
 
 from __future__ import annotations
 
@@ -28,7 +28,7 @@ class Ground:
     fields: Sequence[BaseGeometry]
     origin: Origin | None
     crs: str | None
-    """For a map that names none."""
+    """The coordinate system of a map that names none."""
     warnings: list[str]
 
     @cached_property
@@ -38,7 +38,7 @@ class Ground:
         return np.asarray(shapely.box(*bounds.T))
 
     def missed_by(self, source: str, shapes: Sequence[BaseGeometry]) -> str:
-        """The refusal of a map that lies elsewhere."""
+        """Return the error text for a map that does not lie on the fields."""
         gaps_m = shapely.STRtree(shapes).query_nearest(self.fields, return_distance=True)[1]
         if not len(gaps_m):
             return f"{source} misses the fields: it has no data on or near them."
@@ -59,7 +59,10 @@ class Ground:
         return system
 
     def to_local(self, xy: Floats, layer: Layer, system: str) -> Floats:
-        """Points of a layer, to the millimetre. A corner that patches share is moved once."""
+        """Convert a layer's points to local metres, to the millimetre.
+
+        A corner that patches share is converted only once.
+        """
         if system == LOCAL or self.origin is None or not len(xy):
             return to_millimetres(xy)
         distinct, index = np.unique(xy[:, 0] + 1j * xy[:, 1], return_inverse=True)
@@ -72,7 +75,10 @@ class Ground:
         return np.asarray(shapely.transform(shapes, lambda xy: self.to_local(xy, layer, system)))
 
     def from_local(self, xy: Floats, system: str, near: Floats) -> Floats:
-        """`near` is a point of the map, whose longitudes may run on past 180."""
+        """Convert local points to a map's system.
+
+        `near` is a point of the map, since its longitudes may run on past 180.
+        """
         if system == LOCAL or self.origin is None:
             return xy
         return from_wgs84(Frame(self.origin).to_wgs84(xy), system, near)

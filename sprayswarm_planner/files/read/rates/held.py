@@ -1,4 +1,4 @@
-"""The prescriptions that a farm's own files hold, which are used or else warned of."""
+"""Finds the prescriptions in a farm's own files. Each is either used or named in a warning."""
 
 from __future__ import annotations
 
@@ -24,6 +24,8 @@ def with_shapes(layers: list[Layer]) -> list[Layer]:
 
 
 class HeldMaps:
+    """Separates the prescriptions in a farm's files from its fields and zones."""
+
     def __init__(self, given: Sequence[Path], rate_from: str | None, warnings: list[str]) -> None:
         """`given` are the files that are read as prescriptions in any case."""
         self._given, self._rate_from, self._warnings = given, rate_from, warnings
@@ -33,7 +35,7 @@ class HeldMaps:
 
     @property
     def hint(self) -> str:
-        """For a farm that turns out to have no fields."""
+        """A sentence to add to the error about a farm that has no fields."""
         if not self._sources:
             return ""
         return f" {self._sources[0]} holds a map for --prescription, which needs a field besides."
@@ -42,7 +44,7 @@ class HeldMaps:
         return any(is_within(source, [path]) for source in self._sources)
 
     def set_aside(self, layers: list[Layer]) -> list[Layer]:
-        """The layers without their maps."""
+        """Return the layers without their prescriptions, whose patches go to `patches`."""
         return with_shapes([replace(layer, features=self._rest(layer)) for layer in layers])
 
     def _rest(self, layer: Layer) -> list[Feature]:
@@ -82,7 +84,7 @@ def _are_doses(fields: list[Feature], column: str) -> bool:
 
 
 def _outlines(shapes: list[Feature], columns: list[str]) -> list[Feature]:
-    """The fields of a file that is a map too: its shapes without a rate, or else all of them."""
+    """Return the fields of a file that is also a map: its unrated shapes, or else all of them."""
     unrated = [s for s in shapes if all(is_blank(s.properties.get(c)) for c in columns)]
     if any(shape.shape.area for shape in unrated):
         return unrated

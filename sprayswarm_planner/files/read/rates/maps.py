@@ -21,7 +21,7 @@ from sprayswarm_planner.files.read.xml_text import parse_xml
 FORMATS = "ISOXML, a GeoTIFF, or shapes with a rate column, such as a Shapefile or GeoJSON"
 
 Part = tuple[str, Callable[[Request], list[RateMap]]]
-"""A member of a folder or a table of a GeoPackage: its short name, and what reads it."""
+"""A folder's member or a GeoPackage's table: its short name, and the function that reads it."""
 
 
 class MapReader:
@@ -74,13 +74,13 @@ class MapReader:
         places = {name: place for place, name in enumerate(folder.names)}
         names = sorted(members, key=lambda name: (places.get(name, -1), name))
         names = [name for name in names if not name.lower().endswith(".gpx")]
-        # Beside a folder Rx, the rest is the boundary.
+        # If there is a folder called Rx, the maps are in it, and the other files are boundaries.
         names = [name for name in names if formats.is_in_rx(name)] or names
         parts = [(PurePosixPath(name).stem, partial(member, name)) for name in names]
         return _read_parts(folder.name, parts, request)
 
     def _layer(self, layer: Layer, request: Request) -> list[RateMap]:
-        """If some shapes have the role prescription, the rest are the farm's."""
+        """Read a layer's rates. If some shapes have the role prescription, only those are read."""
         roles = roles_of(layer.features)
         zones = roles.count("keep_out") + roles.count("no_spray")
         self._note_zones(layer.source, zones, request)
@@ -108,10 +108,10 @@ class MapReader:
 
 
 def _read_parts(source: str, parts: Sequence[Part], request: Request) -> list[RateMap]:
-    """--rate-from may name a part. Else all are read, and those without rates passed over."""
+    """Read the part that --rate-from names, or else all parts, skipping those without rates."""
     wanted = key(request.rate_from or "")
     if wanted and (named := [part for part in parts if key(part[0]) == wanted]):
-        try:  # Its column or band may have the same name.
+        try:  # The part's column or band may have the same name as the part.
             return _read_all(source, named, request)
         except NoRatesError:
             return _read_all(source, named, replace(request, rate_from=None))

@@ -14,27 +14,28 @@ from sprayswarm_planner.model.trajectory import Floats
 Indices = NDArray[np.intp]
 
 _OUTSIDE = -1
+"""The region number of a cell that is in no region."""
 
 
 class Outlines(NamedTuple):
     """Valid polygons, in the form that `shapely.from_ragged_array` takes."""
 
     corners: Floats
-    """Column and row, counted in cells from the grid's first corner."""
+    """The column and the row of each corner, counted in cells from the grid's first corner."""
     offsets: tuple[Indices, Indices]
     values: Floats
 
 
 def trace(values: Floats, source: str) -> Outlines:
-    """A polygon for each region; NaN is in none.
+    """Return a polygon for each region. A cell that is NaN belongs to no region.
 
     Neighbours share every corner of their common edge, so no gap opens between them when the
     corners are projected and rounded.
     """
     regions, region_values = _regions(values, source)
     padded = np.pad(regions, 1, constant_values=_OUTSIDE)
-    # The cells round each crossing of the grid, anticlockwise. Heading h, from 0 for east to 3 for
-    # south, leaves it with cell h on its left.
+    # These are the four cells round each crossing of grid lines, anticlockwise. An edge with
+    # heading h, from 0 for east to 3 for south, leaves the crossing with cell h on its left.
     around = padded[1:, 1:], padded[1:, :-1], padded[:-1, :-1], padded[:-1, 1:]
     east, north, west, south = (around[h] != around[h - 1] for h in range(4))
     rows, columns = np.nonzero((east | west) & (north | south))
@@ -45,7 +46,7 @@ def trace(values: Floats, source: str) -> Outlines:
 
     region = cells[start, heading]
     end = _ends(start, heading, np.lexsort((rows, columns)))
-    # Turning right where it can, a ring never touches itself where its region does.
+    # A ring turns right where it can, so it never touches itself, even where its region does.
     is_right, is_ahead = (cells[end, (heading + turn) % 4] == region for turn in (-1, 0))
     onward = (heading + np.where(is_right, -1, np.where(is_ahead, 0, 1))) % 4
     following = np.searchsorted(4 * start + heading, 4 * end + onward)
@@ -57,8 +58,11 @@ def trace(values: Floats, source: str) -> Outlines:
 
 
 def _regions(values: Floats, source: str) -> tuple[NDArray[np.int32], Floats]:
-    """Each cell's region, and each region's value. Runs along a row are joined to those above."""
-    # Slow to import, and listing fields does without it.
+    """Return each cell's region, and each region's value.
+
+    Runs of equal cells along a row are joined to the equal runs in the row above.
+    """
+    # SciPy is slow to import, and listing fields does not need it.
     from scipy.sparse import coo_array, csgraph
 
     is_known = ~np.isnan(values)
@@ -88,7 +92,10 @@ def _ends(start: Indices, heading: Indices, by_column: Indices) -> Indices:
 
 
 def _rings(following: Indices, order: Indices) -> tuple[Indices, Indices]:
-    """The edges ring by ring, each ring closed by its first again, and where the rings begin."""
+    """Return the edges ring by ring, and the offset at which each ring begins.
+
+    Each ring is closed by repeating its first edge.
+    """
     onward, seen = following.data, bytearray(len(following))
     edges: list[int] = []
     offsets = [0]

@@ -1,4 +1,4 @@
-"""Whether patches overlap, judged at sample points so that a large map takes no longer."""
+"""Finds patches that overlap. It tests sample points, so that a large map takes no longer."""
 
 from __future__ import annotations
 
@@ -7,16 +7,19 @@ import shapely
 from numpy.typing import NDArray
 
 _SAMPLED_PATCHES = 2_000
+"""About this many patches at most give a sample point from their inside."""
 _LATTICE = 100
+"""The other sample points form a lattice with this many on each side."""
 _SLIVER_M = 0.05
+"""A sample must lie this far inside a patch, so that thin overlaps do not count."""
 
 
 def clashing(
     shapes: NDArray[np.object_], values: NDArray[np.generic], least_share: float = 0.0
 ) -> tuple[int, int] | None:
-    """Two that differ in value and share ground, the earlier first.
+    """Return the indices of two shapes that overlap and differ in value, the earlier first.
 
-    None unless such pairs hold more than `least_share` of the points that are covered.
+    It returns None unless such overlaps hold more than `least_share` of the covered samples.
     """
     if len(shapes) < 2:
         return None

@@ -1,4 +1,4 @@
-"""From the maps that were given to the one prescription of a job."""
+"""Combines the maps that were given into the one prescription of a job."""
 
 from __future__ import annotations
 
@@ -30,7 +30,7 @@ def read_prescription(
     is_farm: Callable[[str], bool],
     is_whole_farm: bool,
 ) -> Prescription:
-    """The farm files' own patches, in `layers`, and over them the maps in the order given."""
+    """Read the farm files' own patches, `layers`, and lay the maps in `paths` over them."""
     ground, warnings = request.ground, request.warnings
     if not layers and not paths:
         if request.rate_from is not None or request.rate_unit is not None:
@@ -67,14 +67,14 @@ def read_prescription(
 
 
 def _for_farm_file(layer: Layer, request: Request) -> Request:
-    """The project's own property leaves no doubt, whatever other columns there are."""
+    """Ask for the property rate_kg_per_ha if the layer has it, whatever other columns there are."""
     column = "rate_kg_per_ha"
     is_plain = request.rate_from is None and any(column in f.properties for f in layer.features)
     return replace(request, rate_from=column) if is_plain else request
 
 
 def _on_the_fields(maps: list[RateMap], ground: Ground, is_required: bool = True) -> list[RateMap]:
-    """Without the patches that are far from the fields, and the maps that miss them."""
+    """Drop the patches that are far from the fields, and the maps that miss the fields."""
     kept, missing = [], []
     for found in maps:
         tree = shapely.STRtree(found.shapes)
@@ -96,14 +96,17 @@ def _on_the_fields(maps: list[RateMap], ground: Ground, is_required: bool = True
 
 
 def _touches(shapes: np.ndarray, ground: Ground) -> bool:
-    """Nearly always the first few patches settle it."""
+    """Whether any shape touches a field.
+
+    The shapes are tested in batches, since the first nearly always settles it.
+    """
     tree = shapely.STRtree(ground.fields)
     lots = (shapes[start::100] for start in range(min(len(shapes), 100)))
     return any(tree.query(lot, predicate="intersects").size for lot in lots)
 
 
 def _refuse_rivals(maps: list[RateMap], path: Path) -> None:
-    """The order of a folder says nothing, so its maps must be for different ground."""
+    """Refuse maps of one folder that cover the same ground, since they have no meaningful order."""
     if len(maps) < 2:
         return
     owners = np.repeat(np.arange(len(maps)), [len(found.shapes) for found in maps])

@@ -65,7 +65,7 @@ def read_raster(source: Source, request: Request) -> RateMap:
 @contextmanager
 def _opened(source: Source) -> Iterator[Any]:
     try:
-        import rasterio  # An extra, and slow to import.
+        import rasterio  # rasterio is optional, and slow to import.
     except ImportError:
         raise InputError(
             f"{source.name} is a raster, which needs rasterio. Install it with "
@@ -94,7 +94,10 @@ def _opened(source: Source) -> Iterator[Any]:
 
 @contextmanager
 def _lost_tags() -> Iterator[list[str]]:
-    """GDAL only logs a tag that it cannot read, though it may hold the scale or the position."""
+    """Yield a list that collects GDAL's complaints about unreadable tags.
+
+    GDAL only logs such a tag, though it may hold the scale or the position.
+    """
     lost: list[str] = []
 
     class Listener(logging.Handler):
@@ -110,7 +113,7 @@ def _lost_tags() -> Iterator[list[str]]:
 
 
 def _band(raster: Any, source: str, wanted: str | None) -> int:
-    """Counted from 0. The user counts from 1, as GDAL does."""
+    """Return the index of the band of rates, from 0. The user counts from 1, as GDAL does."""
     colours = [colour.name for colour in raster.colorinterp]
     if colours[:3] == ["red", "green", "blue"] and not any(raster.descriptions):
         raise InputError(f"{source} is a colour picture. Export the rates themselves, as numbers.")
@@ -168,7 +171,7 @@ def _crs(raster: Any, source: Source) -> str | None:
 
 
 def _placement(raster: Any, source: Source) -> Floats:
-    """The raster's own, as in GDAL, and else that of its world file."""
+    """Return the raster's own placement if it has one, as GDAL does, or else its world file's."""
     if not raster.transform.is_identity:
         return np.array(raster.transform.column_vectors, dtype=np.float64)
     stem = PurePath(source.name).stem

@@ -36,7 +36,7 @@ class Request:
         return math.isclose(*(unit.kg_per_ha(self.density_kg_per_l) for unit in (one, other)))
 
     def kg_per_ha(self, stated: Unit | None, where: str) -> float:
-        """What a 1 in the map is, by the unit that the file states, or else the one given."""
+        """Return the kg/ha of a 1 in the map, by the file's unit or else by the user's."""
         if stated and self.rate_unit and self.rate_unit.settles(stated):
             stated = self.rate_unit
         if stated and self.rate_unit and not self.agree(stated, self.rate_unit):
@@ -58,7 +58,7 @@ class RateMap:
     shapes: NDArray[np.object_]
     rates_kg_per_ha: Floats
     default: tuple[BaseGeometry, float] | None = None
-    """A patch that lies beneath the others."""
+    """A shape and a rate that lie beneath the other patches, such as a task's default zone."""
 
 
 class NoRatesError(NotBoundariesError):
@@ -66,7 +66,7 @@ class NoRatesError(NotBoundariesError):
 
 
 def check_rates(rates_kg_per_ha: Floats, place: Callable[[int], str], cure: str = "") -> None:
-    """`place` names the shape or cell that has the rate at an index."""
+    """Refuse a rate that is out of range. `place` names the shape or the cell at an index."""
     is_sound = (rates_kg_per_ha >= 0) & (rates_kg_per_ha <= MAX_RATE_KG_PER_HA)
     if is_sound.all():
         return

@@ -1,4 +1,4 @@
-"""ISO 11783-10 tasks: which of them, and which product, gives the rates."""
+"""Chooses which ISO 11783-10 task, and which of its products, gives the rates."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ from sprayswarm_planner.model.words import some
 
 
 class Quantity(NamedTuple):
-    """An entry of the data dictionary: its unit, and how much of that one stored count is."""
+    """An entry of the data dictionary: its unit, and how many of that unit one stored count is."""
 
     unit: Unit
     resolution: float
@@ -34,12 +34,12 @@ _CLOSED = ("4", "6")
 
 
 class Variable(NamedTuple):
-    """What a process data variable (PDV) sets. It tells one apart from the others of its zone."""
+    """What a process data variable (PDV) sets, which tells it apart from the others of its zone."""
 
     ddi: int
     product: str
     repeat: int
-    """How many like it come before it, as for the booms of one machine."""
+    """How many variables with the same DDI and product precede it, as for a machine's booms."""
 
 
 @dataclass(frozen=True)
@@ -56,13 +56,13 @@ class Choice:
 
     @property
     def labels(self) -> tuple[str, ...]:
-        """What --rate-from may call it, from the plainest to the most exact."""
+        """The names by which --rate-from may choose it, from the plainest to the most exact."""
         names = (self.task_name, self.task.get("A", ""))
         return (self.product, *names, *(f"{name}: {self.product}" for name in names))
 
 
 def variables(zone: Element) -> dict[Variable, Element]:
-    """Those of a treatment zone, in their order. The ingredients of a mixture lie deeper."""
+    """Return a treatment zone's variables in order, without the nested ingredients of a mixture."""
     found = {}
     repeats: Counter[tuple[int, str]] = Counter()
     for element in zone.findall("pdv"):
@@ -98,7 +98,10 @@ def choices_in(source: Source, root: Element) -> list[Choice]:
 
 
 def choose(source: Source, choices: list[Choice], wanted: str | None) -> list[Choice]:
-    """One product, and one task for each partfield."""
+    """Choose one product, and one task for each partfield.
+
+    Raises InputError if that is ambiguous.
+    """
     found = [c for c in choices if wanted is None or key(wanted) in map(key, c.labels)]
     if not found:
         raise lacking(source.name, f"product or task {wanted!r}", _labels(choices))
@@ -115,7 +118,10 @@ def choose(source: Source, choices: list[Choice], wanted: str | None) -> list[Ch
 
 
 def _labels(choices: list[Choice]) -> list[str]:
-    """The plainest labels that leave no doubt. A product may be shared by several partfields."""
+    """Return the plainest labels that tell the choices apart.
+
+    Several partfields may share a product.
+    """
     if len({(c.product, c.task.get("E")) for c in choices}) == len(choices):
         return list(dict.fromkeys(choice.product for choice in choices))
     kinds = list(zip(*(choice.labels for choice in choices), strict=True))

@@ -28,13 +28,19 @@ from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.units import Unit, find_unit
 
 _CODES = 256
+"""A grid of type 1 has a byte for each cell, and so this many zone codes."""
 _SHOWN_TOLERANCE = 0.05
+"""A displayed rate that differs from the stored one by more than this share gets a warning."""
 _MOSTLY = 0.5
+"""A field belongs to a task if more than this share of it lies within the task's extent."""
 _SLIVER_M2 = 0.1
 
 
 def read_tasks(source: Source, root: Element, request: Request) -> list[RateMap]:
-    """A task for a partfield that is none of the job's fields is left out, and is no choice."""
+    """Read the maps of the chosen tasks.
+
+    Tasks for partfields outside the job are left out first.
+    """
     ground, choices = request.ground, choices_in(source, root)
     partfields = _partfields(source, root, {choice.task.get("E") for choice in choices}, ground)
     tree = shapely.STRtree(ground.fields)
@@ -55,7 +61,7 @@ def read_tasks(source: Source, root: Element, request: Request) -> list[RateMap]
 def _partfields(
     source: Source, root: Element, wanted: set[str | None], ground: Ground
 ) -> dict[str | None, BaseGeometry]:
-    """The boundaries of those that have one, in local metres."""
+    """Return the boundaries of the wanted partfields that have one, in local metres."""
     found = {e.get("A"): e for e in elements(source, root, "pfd") if e.get("A") in wanted}
     layer = Layer(source.name, WGS84)
     for name, partfield in found.items():
@@ -66,7 +72,7 @@ def _partfields(
 
 
 def _overlapped(partfield: BaseGeometry, tree: shapely.STRtree, ground: Ground) -> bool:
-    """By more than the sliver that a neighbour shares."""
+    """Whether a partfield overlaps a field by more than the sliver that a neighbour might share."""
     fields = [ground.fields[index] for index in tree.query(partfield)]
     least_m2 = 0.01 * np.minimum(shapely.area(fields), partfield.area)
     return bool((shapely.area(shapely.intersection(fields, partfield)) > least_m2).any())
@@ -95,7 +101,8 @@ def _read_task(
     if (grid := task.find("grd")) is not None:
         template = dict(zones).get(_code(grid.get("J")))
         found = read_grid(_grid(source, grid, choice, template, by_code, factor), request.ground)
-        # The zone that a grid of type 2 names only lends it the variables.
+        # A grid of type 2 names a zone only to list its variables, so a rate of 0 there is no
+        # default.
         if grid.get("I") == "2" and grid.get("J") == task.get("H") and not default:
             default = None
         if any(zone.find("pln") is not None for _, zone in zones):
@@ -120,7 +127,11 @@ def _read_task(
 def _for_its_field(
     found: RateMap, partfield: BaseGeometry | None, default: float | None, ground: Ground
 ) -> RateMap:
-    """The default zone fills the task's field. A grid's corners say nothing of the neighbours."""
+    """Fit a task's map to its own field.
+
+    The default zone fills that field. The parts of the map that lie on other fields are cut off,
+    since a grid's corners are not meant for the neighbours.
+    """
     if partfield is None and not len(found.shapes):
         raise InputError(
             f"{found.source} has neither a map nor a field's boundary. "
@@ -144,7 +155,10 @@ def _for_its_field(
 
 
 def _factor(choice: Choice, views: list[Element | None], request: Request) -> float:
-    """From a stored count to kg/ha. The DDI decides, as on a terminal, whatever is displayed."""
+    """Return the factor from a stored count to kg/ha.
+
+    As on a terminal, the DDI decides, whatever unit the task displays.
+    """
     unit, resolution = QUANTITIES[choice.variable.ddi]
     label = f"The task {choice.task_name!r}"
     names = [unit, Unit("L/ha" if unit.is_volume else "kg/ha", 1.0, unit.is_volume)]
@@ -170,7 +184,7 @@ def _grid(
     by_code: dict[int, float],
     factor: float,
 ) -> Grid:
-    """Its cells run from west to east, in rows from the south."""
+    """Read a task's grid, whose cells run from west to east, in rows from the south."""
     where = f"The grid of task {choice.task_name!r} in {source.name}"
     south, west, height, width, *size = (parse_number(grid.get(name, "")) for name in "ABCDEF")
     is_sized = height > 0 and width > 0 and all(n >= 1 and n.is_integer() for n in size)
@@ -217,5 +231,5 @@ def _cells(data: Source, kind: str, shape: tuple[int, ...]) -> np.ndarray:
 
 
 def _code(text: str | None) -> int:
-    """A zone's code; -1 if there is none."""
+    """Parse a zone's code, or return -1 if there is none."""
     return int(text) if text and text.strip().isdecimal() and len(text) < 10 else -1

@@ -21,7 +21,7 @@ _IMPERIAL_LANDS = (
     (43.0, 45.0, -67.0, -59.0),
     (-48.0, -10.0, 112.0, 179.0),  # Australia and New Zealand
 )
-"""Roughly where a plain gallon may well be imperial: south, north, west and east."""
+"""Rough boxes where a plain gallon may be imperial, each as south, north, west and east."""
 
 
 def gallon_doubts(unit: Unit, origin: Origin | None, where: str) -> list[str]:
@@ -44,7 +44,7 @@ def unit_in(title: str) -> Unit | None:
 
 
 def unknown_unit_in(title: str) -> str | None:
-    """What a title has in a unit's place, as in `Rate (seeds/ha)`, if that is no dose."""
+    """Return what stands in a unit's place in a title but is no dose, as in `Rate (seeds/ha)`."""
     found = re.search(r"[^\s(\[_]+\s*/\s*(?:ha|ac|acre|m2)\b", plain(title[:100]), re.IGNORECASE)
     return found[0] if found and unit_in(title) is None else None
 

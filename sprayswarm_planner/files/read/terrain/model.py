@@ -26,22 +26,29 @@ from sprayswarm_planner.model.trajectory import Floats
 from sprayswarm_planner.model.words import listed
 
 MAX_CELLS_READ = 400_000_000
+"""The most cells that are read for a job, before they are averaged."""
 _FINEST_M = 0.25
+"""Cells that are smaller than this are averaged into larger ones."""
 _COARSEST_MERGED_M = 5.0
+"""A job is refused if its cells would have to be averaged to more than this."""
 _MUCH_COARSER = 2.0
+"""A tile that fills gaps with cells more than this many times as large gets a warning."""
 _MISPLACED = 0.05
-"""Of a cell: the most by which the fitted placement may be off."""
+"""The most by which the fitted placement may be off, as a share of a cell."""
 
 
 class _Covering(NamedTuple):
     cell_m: float
     tile: Tile
     cells: Floats
-    """Where the places that were asked for lie on its grid."""
+    """The columns and rows, on the tile's grid, of the places that were asked for."""
 
 
 class TerrainModel:
-    """`crs` and `unit` serve tiles that name none. Raises InputError for a useless tile."""
+    """An elevation model of one or more tiles.
+
+    `crs` and `unit` apply to the tiles that name none. Raises InputError for an unusable tile.
+    """
 
     def __init__(self, paths: Paths, crs: str | None = None, unit: str | None = None) -> None:
         self._warnings: list[str] = []
@@ -49,12 +56,12 @@ class TerrainModel:
         self._tiles = [Tile.of(name, crs, unit, self._warnings) for name in names]
 
     def laid_under(self, job: Job, settings: Settings) -> Job:
-        """The job with as much of the model as it needs."""
+        """Return the job with the part of the model that it needs as its terrain."""
         terrain, warnings = self.window(ground_needed(job, settings), job.origin)
         return replace(job, terrain=terrain, warnings=(*job.warnings, *warnings))
 
     def window(self, bounds: Bounds, origin: Origin | None) -> tuple[Terrain, list[str]]:
-        """As much as it has of a box in local metres, with what must be said of that."""
+        """Return the part of the model within a box in local metres, and any warnings."""
         places, warnings = lattice(bounds), list(self._warnings)
         covering = self._covering(places, origin)
         (cell_m, _, cells), tiles = covering[0], [one.tile for one in covering]
@@ -88,11 +95,12 @@ class TerrainModel:
         return f"The terrain model {listed([tile.label for tile in self._tiles], 2)}"
 
     def _covering(self, places: Floats, origin: Origin | None) -> list[_Covering]:
-        """The tiles that reach some of a lattice, the finest first."""
+        """Return the tiles that overlap a lattice of places, the finest first."""
         found: list[_Covering] = []
         points: dict[tuple[str, int], Floats] = {}
         for tile in self._tiles:
-            # Longitudes are taken within half a turn of the tile, whichever way it counts them.
+            # A tile may count longitudes from -180 or from 0, so they are wrapped to lie near its
+            # own.
             middle = tile.points_of(np.array([tile.whole[2:]]) / 2)[0]
             key = tile.system, round(middle[0] / 90) if abs(middle[0]) <= 360 else 0
             if key not in points:
@@ -109,7 +117,10 @@ class TerrainModel:
         return sorted(found, key=lambda one: round(math.log(one.cell_m), 2))
 
     def _reduced(self, window: Window, cell_m: float, warnings: list[str]) -> tuple[Window, int]:
-        """And how many cells must be merged each way. The window grows to a multiple of that."""
+        """Return the window to read, and how many cells along each side are averaged into one.
+
+        The window grows to a multiple of that number.
+        """
         if len(self._tiles) == 1:
             window = window.within(self._tiles[0].whole)
         rows, columns = window.shape
@@ -130,7 +141,11 @@ class TerrainModel:
         return window._replace(right=right, bottom=bottom), merged
 
     def _trimmed(self, cells: Cells) -> tuple[Cells, Sequence[int]]:
-        """Without the unknown rows and columns round it; and its new first column and row."""
+        """Trim the rows and columns without data from the edges.
+
+        Returns:
+            The remaining cells, and the column and the row at which they begin.
+        """
         is_known = ~np.isnan(cells)
         if not is_known.any():
             raise self._misses()
@@ -147,7 +162,7 @@ class TerrainModel:
 def terrain_model(
     paths: Paths, crs: str | None, unit: str | None, crs_of_all: str | None = None
 ) -> TerrainModel | None:
-    """None for level ground. `crs_of_all` is that of any file which names none."""
+    """Open a model, or return None for level ground. `crs_of_all` is the fallback for `crs`."""
     if paths:
         return TerrainModel(paths, crs or crs_of_all, unit)
     if crs or unit:

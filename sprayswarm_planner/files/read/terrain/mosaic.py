@@ -1,4 +1,4 @@
-"""The cells of several tiles on the grid of one, read a strip at a time."""
+"""Merges the cells of several tiles onto the grid of the first, one strip at a time."""
 
 from __future__ import annotations
 
@@ -11,19 +11,24 @@ from sprayswarm_planner.model.terrain import HIGHEST_M, LOWEST_M, lattice
 
 _CELLS_AT_ONCE = 1_000_000
 _ALIGNED = 1e-3
-"""Of a cell."""
+"""Two grids are aligned if their cells are offset by less than this share of a cell."""
 _ODD_ZERO_M, _FALSE_ZERO_M = 5.0, 50.0
-"""Cells of 0 are doubted, or taken for no data, if all others are this much higher."""
+"""Cells of 0 get a warning if all others are above the first altitude, and are taken for no data if
+all others are above the second.
+"""
 _DISAGREEING_M = 2.0
+"""Overlapping tiles whose median difference is more than this get a warning."""
 
 
 def mosaic(
     tiles: Sequence[Tile], window: Window, merged: int, warnings: list[str]
 ) -> tuple[Cells, set[str]]:
-    """A window of the first tile's grid, of which `merged` by `merged` cells become one.
+    """Read a window of the first tile's grid, averaging `merged` by `merged` cells into one.
 
-    Each tile fills what those before it lack. The window's sides are multiples of `merged`.
-    The names of the tiles that had a part in it come with it.
+    Each tile fills what those before it lack. The window's sides must be multiples of `merged`.
+
+    Returns:
+        The altitudes, and the names of the tiles that contributed to them.
     """
     (rows, columns), used = window.shape, set()
     cells = np.empty((rows // merged, columns // merged), dtype=np.float32)
@@ -35,7 +40,8 @@ def mosaic(
             if _fill(fine, _on_grid(tile, tiles[0], strip, warnings), tile, warnings):
                 used.add(tile.name)
         cells[top // merged : (top + height) // merged] = _merged(fine, merged)
-    # A strip that is all 0 has no high ground to give it away.
+    # The check is repeated on the whole, since a strip that is all 0 has no high ground to compare
+    # with.
     return _without_false_zeros(cells, tiles[0], warnings), used
 
 
@@ -76,7 +82,7 @@ def _resampled(tile: Tile, grid: Tile, window: Window, warnings: list[str]) -> C
 
 
 def _altitudes(tile: Tile, window: Window, warnings: list[str]) -> Cells:
-    """Many a raster marks its gaps with a number that it does not declare."""
+    """Read a tile's window, with NaN for the gaps that it marks with an undeclared number."""
     cells = tile.read(window)
     if (is_absurd := (cells < LOWEST_M) | (cells > HIGHEST_M)).any():
         warnings.append(
@@ -102,7 +108,7 @@ def _without_false_zeros(cells: Cells, tile: Tile, warnings: list[str]) -> Cells
 
 
 def _fill(cells: Cells, more: Cells, tile: Tile, warnings: list[str]) -> bool:
-    """Whether the tile had anything to add."""
+    """Fill the gaps in `cells` from `more`, and return whether any was filled."""
     apart_m = more - cells
     apart_m = apart_m[~np.isnan(apart_m)]
     if apart_m.size and abs(np.median(apart_m)) > _DISAGREEING_M:
@@ -116,7 +122,7 @@ def _fill(cells: Cells, more: Cells, tile: Tile, warnings: list[str]) -> bool:
 
 
 def _merged(cells: Cells, count: int) -> Cells:
-    """The mean of each square. It is unknown if any of its cells is."""
+    """Average each square of `count` by `count` cells. It is NaN if any of its cells is."""
     if count == 1:
         return cells
     squares = cells.reshape(len(cells) // count, count, -1, count)

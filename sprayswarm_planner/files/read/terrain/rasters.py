@@ -33,7 +33,7 @@ _BESIDE = re.compile(
     r"json|meta|qml|shp|shx|dbf|cpg)|\..*",
     re.IGNORECASE,
 )
-"""In a folder or an archive, these files accompany the tiles."""
+"""Matches the files of a folder or an archive that accompany the tiles, and are not tiles."""
 
 
 def rasters_in(paths: Sequence[Path]) -> list[str]:
@@ -62,9 +62,9 @@ def label_of(name: str) -> str:
 
 @contextmanager
 def opened(name: str) -> Iterator[Any]:
-    """Raises InputError, also for what goes wrong while it is open."""
+    """Open a raster from disk. Errors, including those within the block, become InputError."""
     try:
-        import rasterio  # An extra, and slow to import.
+        import rasterio  # rasterio is optional, and slow to import.
     except ImportError:
         raise InputError(
             "A terrain model needs rasterio. Install it with "
@@ -113,7 +113,10 @@ def _leads_back(path: Path) -> bool:
 
 
 def _check_sources(path: Path, depth: int) -> None:
-    """GDAL would fetch what a VRT names, and would take a tile that is missing for zeros."""
+    """Refuse a VRT that names anything other than local rasters.
+
+    GDAL would fetch a URL, and would read a missing tile as zeros.
+    """
     with path.open("rb") as file:
         if b"<VRTDataset" not in (start := file.read(4096)):
             return

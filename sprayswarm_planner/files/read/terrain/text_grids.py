@@ -1,4 +1,4 @@
-"""A check of the models that are text, since GDAL reads any word among their numbers as 0."""
+"""Checks elevation grids in text formats, since GDAL reads any word among their numbers as 0."""
 
 from __future__ import annotations
 
@@ -22,7 +22,7 @@ _BYTES_AT_ONCE = 2**22
 
 
 def check_text_grid(name: str, nodata: float | None) -> None:
-    """Refuses a grid with a cell that is no number. GDAL knows NaN, if that is the nodata value."""
+    """Refuse a grid with a cell that is not a number. NaN is allowed if it is the nodata value."""
     allowed = (b"nan", b"-nan") if nodata is not None and math.isnan(nodata) else ()
     line, is_header = 1, True
     for text in _lots(name):
@@ -48,7 +48,7 @@ def _bad_cell(text: bytes, start: int, allowed: tuple[bytes, ...]) -> re.Match[b
 
 
 def _lots(name: str) -> Iterator[bytes]:
-    """Whole lines, a few megabytes at a time."""
+    """Yield the file in chunks of whole lines, a few megabytes each."""
     with ExitStack() as stack:
         if member := re.fullmatch(r"/vsizip/(.*?\.zip)/(.*)", name, re.IGNORECASE):
             archive = stack.enter_context(zipfile.ZipFile(member[1]))

@@ -29,9 +29,11 @@ _METRES_PER = {
 }
 _UNIT_TAGS = re.compile(r"(z|vertical|elevation|height)?_?units?", re.IGNORECASE)
 _UNSAID = ("unknown", "unspecified", "undefined", "none")
+"""Units with these names count as not stated."""
 _OF_ALTITUDES = re.compile(r"elev|height|altitude|\b(dem|dtm|dsm|z)\b", re.IGNORECASE)
 _PICTURES = ("PNG", "JPEG", "GIF", "BMP", "WEBP", "PNM", "PDF")
 _MOST_IN_A_BLOCK = 64_000_000
+"""The most cells in one block of a raster, which GDAL must unpack whole."""
 
 
 class Window(NamedTuple):
@@ -44,7 +46,7 @@ class Window(NamedTuple):
 
     @classmethod
     def round(cls, cells: Floats) -> Window:
-        """With every cell that counts at these columns and rows."""
+        """Return the window round these columns and rows, with a margin of one cell."""
         low, high = np.floor(cells.min(axis=0)) - 1, np.ceil(cells.max(axis=0)) + 1
         return cls(*map(int, (*low, *high)))
 
@@ -59,20 +61,20 @@ class Window(NamedTuple):
 @dataclass(frozen=True)
 class Tile:
     name: str
-    """As GDAL knows it."""
+    """The name by which GDAL opens it."""
     system: str
     transform: Floats
-    """Two rows, which give x and y from the column, the row and 1. Those count from its corner."""
+    """Two rows that give x and y from the column, the row and 1, counted from the tile's corner."""
     whole: Window
     band: int
     scale: float
     offset_m: float
     gaps_are_zero: bool
-    """GDAL fills with 0 what the tiles of a VRT leave out, unless that has a nodata value."""
+    """Whether 0 means no data. GDAL fills the gaps of a VRT with 0 unless it has a nodata value."""
 
     @classmethod
     def of(cls, name: str, crs: str | None, unit: str | None, warnings: list[str]) -> Tile:
-        """`crs` and `unit` serve a raster that names none. Raises InputError."""
+        """Open a tile. `crs` and `unit` apply if the raster names none. Raises InputError."""
         label = label_of(name)
         with opened(name) as raster:
             band = _band(raster, label)
@@ -103,14 +105,14 @@ class Tile:
 
     @cached_property
     def _checked_name(self) -> str:
-        """A grid in text is read through once, and only if the job needs it."""
+        """The name, after a text grid has been checked. That happens once, on the first read."""
         with opened(self.name) as raster:
             if raster.driver in TEXT_DRIVERS:
                 check_text_grid(self.name, raster.nodata)
         return self.name
 
     def cells_of(self, points: Floats) -> Floats:
-        """Columns and rows from its corner, for points of its coordinate system."""
+        """Convert points of the tile's coordinate system to columns and rows from its corner."""
         cells = np.linalg.solve(self.transform[:, :2], (points - self.transform[:, 2]).T)
         return np.asarray(cells.T, dtype=np.float64)
 
@@ -118,12 +120,12 @@ class Tile:
         return cells @ self.transform[:, :2].T + self.transform[:, 2]
 
     def transform_of(self, window: Window) -> list[float]:
-        """The same six numbers for one of its windows."""
+        """Return the six numbers of the affine transform of one of the tile's windows."""
         corner = self.points_of(np.array([window[:2]], dtype=np.float64))
         return list(np.column_stack([self.transform[:, :2], corner.T]).ravel().tolist())
 
     def read(self, window: Window) -> Cells:
-        """NaN where it has no data, or does not reach."""
+        """Read altitudes in metres, with NaN where the tile has no data or does not reach."""
         cells = np.full(window.shape, np.nan, dtype=np.float32)
         part = window.within(self.whole)
         if not all(part.shape):
@@ -142,7 +144,7 @@ class Tile:
 
 
 def parse_height_unit(text: str, source: str) -> float:
-    """In metres."""
+    """Return the length of a named unit in metres."""
     word = re.sub(r"[^a-z]", "", text.lower())
     for pattern, metres in _METRES_PER.items():
         if re.fullmatch(pattern, word):
@@ -154,7 +156,7 @@ def parse_height_unit(text: str, source: str) -> float:
 
 
 def _band(raster: Any, label: str) -> int:
-    """Counted from 0."""
+    """Return the index of the band of altitudes, counted from 0."""
     colours = [colour.name for colour in raster.colorinterp]
     if {"red", "green", "blue"} <= set(colours) or "palette" in colours:
         raise InputError(
