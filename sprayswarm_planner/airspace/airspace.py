@@ -1,4 +1,4 @@
-"""A job's airspace: what is forbidden, what may be flown low, and the way from here to there."""
+"""A job's airspace: what is forbidden, what may be flown low, and the ways between points."""
 
 from __future__ import annotations
 
@@ -35,9 +35,10 @@ _LOW_SHARE = 0.95
 
 
 class Airspace:
-    """Zones, cliffs and unknown ground are forbidden at every height.
+    """Where the drones of one job may fly.
 
-    Holes, banks, notches and other ground are forbidden only low down.
+    Keep-out zones, cliffs and unknown ground are forbidden at every height. Holes, banks, notches
+    and ground away from the fields are forbidden only below transit height.
     """
 
     def __init__(self, job: Job, settings: Settings) -> None:
@@ -65,8 +66,10 @@ class Airspace:
         return self._graph.route(start, end)
 
     def with_stops(self, corners: Trajectory) -> Trajectory:
-        """The path, with a hold at each corner whose rounding could enter a clearance,
-        or cut too much off a crest."""
+        """The path with a hold added at each corner that must not be rounded.
+
+        Rounding such a corner could enter a clearance, or cut too much off a crest.
+        """
         if self.motion.is_ideal:
             return corners
         stops = self.hops.stops(corners)
@@ -88,7 +91,7 @@ class Airspace:
         return bool(self._slope_ground(stop).covers(shapely.LineString([middle, high])))
 
     def walled_off(self, *points: Point) -> BaseGeometry:
-        """The free ground that the zones cut off from all of some free points."""
+        """The free ground that the zones cut off from every one of these free points."""
         if self.forbidden.is_empty:
             return shapely.Polygon()
         places = shapely.MultiPoint(points)
@@ -99,12 +102,12 @@ class Airspace:
 
     @cached_property
     def obstacles(self) -> BaseGeometry:
-        """The holes that are trees, ponds or poles."""
+        """The holes in the fields that are real obstacles, such as trees, ponds or poles."""
         return obstacles_in(self._job)
 
     @cached_property
     def clearances(self) -> BaseGeometry:
-        """The ground that is owed no spray: just the clearance round holes and zones."""
+        """The holes and keep-out zones with their exact clearance. This ground is owed no spray."""
         hazards = shapely.union_all(
             [self.obstacles, *(zone.shape for zone in self._job.keep_out_zones)]
         )
@@ -125,6 +128,7 @@ class Airspace:
 
     @cached_property
     def hops(self) -> Hops:
+        """The model that prices the flight from one pass to the next in this airspace."""
         land, hazards, notches = map(Fence, (self.land, self._low_walls, self._notches))
         low = LowWays(self.low_fence, land, hazards, notches, self._graph, self._settings)
         return Hops(low, self.relief, self._settings)
@@ -136,7 +140,11 @@ class Airspace:
 
     @cached_property
     def _notches(self) -> BaseGeometry:
-        """A model that never climbs has no way over one, so it has none."""
+        """The notches in the fields' outlines.
+
+        There are none if transit is no higher than the passes, since a drone could then never cross
+        one.
+        """
         if not self.motion.step_m:
             return shapely.Polygon()
         return notches_in(self.land, self._job, self._settings)
@@ -160,6 +168,7 @@ class Airspace:
         return ground
 
     def _slope_ground(self, stop: Point) -> BaseGeometry:
+        """The ground that the upper half of a sloping leg may cross, for flights from a stop."""
         if stop not in self._slope_grounds:
             yard = shapely.Point(stop).buffer(_LOW_SHARE * self._settings.base.radius_m)
             ground = shapely.union(self._low_ground, yard - self._low_walls - self._notches)
@@ -174,7 +183,7 @@ class Airspace:
 
 
 def open_plane(settings: Settings, *, rounded: bool) -> Hops:
-    """Hops where nothing is in the way."""
+    """The `Hops` of level ground on which nothing is in the way."""
     nothing = Fence(shapely.Polygon())
     graph = Graph(nothing, np.empty((0, 8)))
     low = LowWays(nothing, nothing, nothing, nothing, graph, settings)

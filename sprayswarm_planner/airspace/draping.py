@@ -11,7 +11,7 @@ from sprayswarm_planner.model.trajectory import DECIMALS, Waypoint
 
 
 def grounded(corner: Waypoint, relief: Relief) -> Waypoint:
-    """With its height counted from the ground right under it."""
+    """The corner with its floor set to the altitude of the ground right under it."""
     floor_m = relief.ground_m(corner.x_m, corner.y_m)
     return (
         corner._replace(floor_m=round(floor_m, DECIMALS)) if floor_m != corner.floor_m else corner
@@ -19,14 +19,17 @@ def grounded(corner: Waypoint, relief: Relief) -> Waypoint:
 
 
 def draped(corners: Sequence[Waypoint], relief: Relief) -> Sequence[Waypoint]:
-    """The corners over the ground, with the bends that it asks for between them."""
+    """The corners laid on the terrain, with the bends that are needed to follow it between them."""
     if relief.is_level:
         return corners
     return bent([grounded(corner, relief) for corner in corners], relief)
 
 
 def bent(corners: Sequence[Waypoint], relief: Relief) -> list[Waypoint]:
-    """The same for corners that have their floors. Raises UnsafePlanError over unknown ground."""
+    """Add the bends that follow the terrain between corners whose floors are already set.
+
+    Raises UnsafePlanError over unknown ground.
+    """
     path = list(corners[:1])
     for start, end in pairwise(corners):
         if (bends := relief.bends(start, end)) is None:

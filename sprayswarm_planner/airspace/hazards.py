@@ -1,4 +1,7 @@
-"""The ground to keep away from: holes and zones, each grown by the clearance."""
+"""The ground to keep away from: holes and zones, each grown by the clearance.
+
+A hazard that has been grown by the clearance is called a wall.
+"""
 
 from __future__ import annotations
 
@@ -14,20 +17,30 @@ from sprayswarm_planner.model.trajectory import Floats
 from sprayswarm_planner.motion.motion_kernel import Motion
 
 NOISE_HOLE_M2 = 0.24
-"""A smaller hole is digitising noise. Just under the rule's 0.25, so a doubtful one is avoided."""
+"""A smaller hole is digitising noise.
+
+This is just under the verifier's 0.25 m², so that a borderline hole is avoided.
+"""
 MAX_CORNERS = 3000
+"""The most convex corners that the zones' walls may have. The graph of ways grows as its square."""
 GAP_M = 0.02
-"""Between a wall and what flies along it, so that rounding never puts a leg across it."""
+"""The gap between a wall and a leg along it, so that rounding never puts the leg across."""
 
 _SLIVER_M = 0.05
+"""A little extra room round the wide corners, against rounding."""
 _SEAM_M = 0.098
-"""A narrower hole is a seam. Just under the rule's 10 cm, so a doubtful one is avoided."""
+"""A narrower hole is a seam between two outlines.
+
+This is just under the verifier's 10 cm, so that a borderline hole is avoided.
+"""
 _TOLERANCES_M = (0.05, 0.2, 0.5, 1.0)
+"""The tolerances with which walls are simplified, tried in turn until few enough corners remain."""
 _COARSE_M = 1.5
+"""The tolerance with which zones are simplified for the wide corners that a real aircraft takes."""
 
 
 def grown(shape: BaseGeometry, metres: float) -> BaseGeometry:
-    """At least the round buffer, with few corners: they are cut off outside the arc."""
+    """A buffer with few corners that contains the round buffer: its bevels lie outside the arcs."""
     return shape.buffer(metres, join_style="mitre", mitre_limit=1.05)
 
 
@@ -52,7 +65,7 @@ def walls_round(shape: BaseGeometry, clearance_m: float) -> BaseGeometry:
 
 
 def zone_walls(zones: BaseGeometry, clearance_m: float) -> BaseGeometry:
-    """`walls_round` the zones, made coarser if that is what it takes to route round them."""
+    """The walls round the zones, simplified as far as it takes to have `MAX_CORNERS` at most."""
     for tolerance_m in _TOLERANCES_M:
         walls = _walls(zones, clearance_m, tolerance_m)
         if (count := len(convex_corners(walls))) <= MAX_CORNERS:
@@ -109,7 +122,10 @@ def turning_points(forbidden: BaseGeometry, zones: BaseGeometry, settings: Setti
 
 
 def _simplified(shape: BaseGeometry, tolerance_m: float) -> tuple[BaseGeometry, float]:
-    """And the most that it loses, which can be twice the tolerance where a ring starts."""
+    """The simplified shape, and the farthest that the original sticks out of it.
+
+    That can be twice the tolerance where a ring starts.
+    """
     simple = shape.simplify(tolerance_m)
     corners = shapely.points(shapely.get_coordinates(shape))
     _, lost_m = shapely.STRtree(polygons_of(simple)).query_nearest(corners, return_distance=True)

@@ -18,21 +18,33 @@ from sprayswarm_planner.model.trajectory import Flags
 _ROTOR_REACH_M = 2.0
 """How far the aircraft reaches from its centre. A slope is measured over this distance."""
 _TOLERANCE_M = 0.7
-"""Of the rule's metre. The rest is for the ground between the places that are looked at."""
+"""How far a pass may depart from its height, of the metre that the verifier allows.
+
+The rest is for the ground between the places that are sampled.
+"""
 _LEAST_BAND_M = 2.0
 """The room that a way over a cliff needs, between the cliff's top and the ceiling at its foot."""
 _ROUNDING_M = 0.011
+"""The error that rounding altitudes to the centimetre can add to a rise."""
 _SMOOTHING_M = 0.4
+"""The tolerance with which a landform's outline is simplified."""
 _BEYOND_M = 100.0
+"""The width of the band of unknown ground that is drawn round the grid and the job."""
 _ROWS_AT_ONCE = 256
+"""The grid is scanned in bands of this many rows, to bound the memory that it takes."""
 _NOTHING = shapely.Polygon()
 
 
 class Landforms(NamedTuple):
+    """The parts of the terrain that are hazards."""
+
     banks: BaseGeometry = _NOTHING
-    """Too steep to fly low over, with the room to keep from it. Only near fields and stops."""
+    """The ground too steep to fly low over, with a margin.
+
+    It is found only near fields and stops.
+    """
     cliffs: BaseGeometry = _NOTHING
-    """Too steep and high to cross under the ceiling."""
+    """The ground that is too steep and high to cross under the ceiling."""
     voids: BaseGeometry = _NOTHING
     """The cells with no data and, if a way could lead there, what lies beyond the grid."""
 
@@ -72,7 +84,7 @@ def tolerance_m(settings: Settings) -> float:
 
 
 def clear_reach_m(settings: Settings) -> float:
-    """How far from the aircraft's centre no ground may rise to meet it."""
+    """The distance from the aircraft's centre within which the ground must stay below it."""
     return max(settings.safety.clearance_m, _ROTOR_REACH_M)
 
 
@@ -84,7 +96,10 @@ def _rising(
     near: BaseGeometry | None = None,
     reach_m: float = 0.0,
 ) -> BaseGeometry:
-    """All ground that has such a rise or fall within this distance, or is as steep as that."""
+    """The ground that rises or falls by more than `rise_m` over the distance `within_m`.
+
+    If `near` is given, only the ground within `reach_m` of it is returned.
+    """
     if terrain.steepest * within_m <= rise_m:
         return _NOTHING
     cells, (across_m, down_m) = terrain.altitudes_m, terrain.cell_m
@@ -115,7 +130,11 @@ def _voids(terrain: Terrain) -> BaseGeometry:
 
 
 def _runs(is_set: Flags, terrain: Terrain, start: float, size: tuple[int, int]) -> np.ndarray:
-    """A polygon for each run of set cells in a row. A cell's square lies `start` on from it."""
+    """A polygon for each run of set cells in a row of the grid.
+
+    A cell stands for a rectangle of `size` columns and rows, which begins `start` cells from its
+    centre.
+    """
     edges = np.diff(is_set, axis=1, prepend=False, append=False)
     rows, columns = (index.reshape(-1, 2) + start for index in np.nonzero(edges))
     boxes = shapely.box(
@@ -128,7 +147,7 @@ def _runs(is_set: Flags, terrain: Terrain, start: float, size: tuple[int, int]) 
 
 
 def _outline(squares: np.ndarray, margin_m: float) -> BaseGeometry:
-    """At least the squares and the margin, with few corners."""
+    """An outline with few corners that contains the squares and a margin round them."""
     if not len(squares):
         return _NOTHING
     whole = shapely.union_all(squares)

@@ -12,19 +12,24 @@ from sprayswarm_planner.model.shapes import closed, grown_square, offset, polygo
 VERGE_M = 0.5
 """A dent no deeper than this, or a slit no wider than twice this, is the survey's own error."""
 _DETAIL_M = 0.03
+"""Detail smaller than this is simplified away."""
 _TRACK_M = 3.0
 """A gap this narrow between two fields is a bund, a ditch or a track."""
 
 
 def land_of(job: Job) -> BaseGeometry:
-    """The fields with their verges. Those that touch are one polygon."""
+    """The fields, each grown by `VERGE_M`. Those that then touch form one polygon."""
     fields = [field.shape for field in job.fields]
     verged = offset(fields, VERGE_M, join_style="mitre", mitre_limit=1.5)
     return shapely.union_all(list(map(sound, shapely.simplify(verged, _DETAIL_M))))
 
 
 def notches_in(land: BaseGeometry, job: Job, settings: Settings) -> BaseGeometry:
-    """The ground between the arms of each stretch of land, but for tracks and a base in a bay."""
+    """The ground between the arms of each polygon of the land.
+
+    Other fields, the tracks between fields, and the radius of a base that stands in a bay are not
+    notches.
+    """
     parts = shapely.get_parts(land)
     tree, outlines = shapely.STRtree(parts), shapely.polygons(shapely.get_exterior_ring(parts))
     bays, owners = shapely.get_parts(shapely.convex_hull(parts) - outlines, return_index=True)

@@ -13,12 +13,19 @@ from sprayswarm_planner.model.shapes import edges_of
 from sprayswarm_planner.model.terrain import Terrain, lattice
 
 _DISTINCT_RAD = math.radians(6)
+"""Directions that are closer than this count as the same."""
 _WIGGLE_M = 0.3
+"""The tolerance with which an outline is simplified before its sides are measured."""
 _NOTABLE_SLOPE = 0.08
+"""On a gentler slope than this, as rise over run, the contour is not tried as a direction."""
 
 
 def sweep_angles(shape: BaseGeometry, count: int, toward: Point | None = None) -> list[float]:
-    """Radians from east: along the longest sides, along the shape's length, and toward a point."""
+    """The directions to try, in radians from east.
+
+    They are those of up to `count` of the longest sides, that of the shape's length, and the
+    direction to the point `toward`.
+    """
     edges = edges_of(shape.simplify(_WIGGLE_M))
     steps = edges[:, 2:] - edges[:, :2]
     angles, sides_m = np.arctan2(steps[:, 1], steps[:, 0]), np.hypot(*steps.T)
@@ -41,7 +48,7 @@ def sweep_angles(shape: BaseGeometry, count: int, toward: Point | None = None) -
 
 
 def with_contour(angles_rad: list[float], shape: BaseGeometry, terrain: Terrain) -> list[float]:
-    """And the direction in which a shape's ground rises and falls least, if that is another."""
+    """The angles, with the direction of the ground's contours added if it is a new one."""
     if not terrain:
         return angles_rad
     places = lattice(shape.bounds)
@@ -50,7 +57,7 @@ def with_contour(angles_rad: list[float], shape: BaseGeometry, terrain: Terrain)
     steps = reach_m * np.array([[1, 0], [0, 1], [-1, 0], [0, -1]])
     altitudes_m = terrain.altitudes_at(places[:, None] + steps).reshape(-1, 2, 2)
     slopes = (altitudes_m[:, 0] - altitudes_m[:, 1]) @ [1, 1j] / (2 * reach_m)
-    # Squared, the two sides of a ridge agree.
+    # Squaring the complex slopes doubles their angles, so the two sides of a ridge do not cancel.
     fall = np.nansum(slopes**2) / max(len(slopes), 1)
     contour_rad = float(np.angle(fall) + math.pi) / 2
     is_new = all(abs(math.sin(contour_rad - other)) > _DISTINCT_RAD for other in angles_rad)

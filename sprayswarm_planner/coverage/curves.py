@@ -14,24 +14,29 @@ from sprayswarm_planner.model.shapes import corners_kept, edges_of
 from sprayswarm_planner.model.trajectory import DECIMALS, Floats
 
 _MOST_LANES = 8
+"""A strip that is wider than this many swaths is not followed."""
 _LEAST_LENGTH = 4.0
-"""In widths."""
+"""A strip must be this many times as long as its width, or as a swath if that is more."""
 _MOST_UNEVEN = 1.9
 """A strip whose wide stretches are more than so many times its narrow ones is not followed."""
 _MOST_STATIONS = 1000
+"""The most stations, or evenly spaced points, at which a strip's centre line is sampled."""
 _TOLERANCES = (0.07, 0.03, 0.14)
 """How far the legs may stray from the curve, in swaths. Long legs are flown much faster."""
 _WIDENING = 3.0
 """How much the strip may widen along a leg, as a multiple of that tolerance."""
 _FEWEST_STATIONS = 4
+"""A leg is divided for its width only into parts of at least this many stations."""
 _ONE_WIDTH = 0.04
+"""A strip whose width varies by less than this share is given one width throughout."""
 
 
 def along_the_curve(polygon: shapely.Polygon, settings: Settings) -> list[list[Floats]]:
-    """For a few lengths of leg and numbers of lanes, the chains from both ends.
+    """Chains of passes along a bent strip, for a few lengths of leg and numbers of lanes.
 
-    The likeliest come first, and all run past the strip's ends. There are none unless the polygon
-    is a bent strip of fairly even width.
+    Each entry holds the same passes, flown from either end. The most promising entries come first,
+    and all run past the strip's ends. There are none unless the polygon is a bent strip of fairly
+    even width.
     """
     outline, swath_m = shapely.Polygon(polygon.exterior), settings.drone.swath_m
     half_m = outline.length / 2
@@ -46,10 +51,10 @@ def along_the_curve(polygon: shapely.Polygon, settings: Settings) -> list[list[F
     ):
         return []
     step_m = max(min(width_m / 2, swath_m), length_m / _MOST_STATIONS)
-    spine = _spine(outline.simplify(0.02), width_m, step_m)
-    if spine is None or (banks := _banks(outline.simplify(0.02), spine, width_m)) is None:
+    centres = _centre_line(outline.simplify(0.02), width_m, step_m)
+    if centres is None or (sides := _sides(outline.simplify(0.02), centres, width_m)) is None:
         return []
-    middle, spans_m = banks.mean(axis=1), np.abs(banks[:, 1] - banks[:, 0])
+    middle, spans_m = sides.mean(axis=1), np.abs(sides[:, 1] - sides[:, 0])
     found = {}
     for tolerance_m in np.multiply(_TOLERANCES, swath_m):
         knots = corners_kept(np.c_[middle.real, middle.imag], tolerance_m)
@@ -63,14 +68,14 @@ def along_the_curve(polygon: shapely.Polygon, settings: Settings) -> list[list[F
         return float(np.abs(fitted_m - spans_m).mean())
 
     return [
-        _chains(rungs, count, settings)
-        for rungs in (_rungs(banks, knots) for knots in found.values())
+        _chains(sections, count, settings)
+        for sections in (_cross_sections(sides, knots) for knots in found.values())
         for count in sorted(counts, key=misfit_m)
     ]
 
 
 def _with_even_widths(knots: list[int], spans_m: Floats, most_m: float) -> list[int]:
-    """More knots, so that the strip's width changes little along a leg. A leg has only one."""
+    """Add knots until the strip's width changes little along each leg, which has a single width."""
     more = []
     for a, b in pairwise(knots):
         parts = min(math.ceil(np.ptp(spans_m[a : b + 1]) / most_m), (b - a) // _FEWEST_STATIONS)
@@ -78,8 +83,11 @@ def _with_even_widths(knots: list[int], spans_m: Floats, most_m: float) -> list[
     return [*more, knots[-1]]
 
 
-def _spine(outline: shapely.Polygon, width_m: float, step_m: float) -> Floats | None:
-    """Even stations along the longest path of the medial axis, less its forks into the corners."""
+def _centre_line(outline: shapely.Polygon, width_m: float, step_m: float) -> Floats | None:
+    """Evenly spaced stations along the longest path of the medial axis, or None.
+
+    The ends of the path, which fork into the strip's corners, are left off.
+    """
     from scipy.sparse import coo_array, csgraph
     from scipy.spatial import QhullError, Voronoi
 
@@ -111,13 +119,13 @@ def _spine(outline: shapely.Polygon, width_m: float, step_m: float) -> Floats | 
     return np.asarray(np.interp(stations_m, away_m[path[::-1]], nodes[path[::-1]]))
 
 
-def _banks(outline: shapely.Polygon, spine: Floats, width_m: float) -> Floats | None:
+def _sides(outline: shapely.Polygon, centres: Floats, width_m: float) -> Floats | None:
     """A row for each station: the points of the outline straight to its right and its left."""
-    index = np.arange(len(spine))
-    ahead = spine[np.minimum(index + 2, index[-1])] - spine[np.maximum(index - 2, 0)]
+    index = np.arange(len(centres))
+    ahead = centres[np.minimum(index + 2, index[-1])] - centres[np.maximum(index - 2, 0)]
     left = 1j * ahead / np.abs(ahead)
     edges = edges_of(outline)
-    a, b = ((edges[:, i : i + 2] @ [1, 1j] - spine[:, None]) / left[:, None] for i in (0, 2))
+    a, b = ((edges[:, i : i + 2] @ [1, 1j] - centres[:, None]) / left[:, None] for i in (0, 2))
     meets = (a.imag < 0) != (b.imag < 0)
     out_m = (a.real * b.imag - b.real * a.imag) / np.where(meets, (b - a).imag, 1)
     sides_m = [np.where(meets & (s * out_m > 0), s * out_m, np.inf).min(axis=1) for s in (-1, 1)]
@@ -126,27 +134,30 @@ def _banks(outline: shapely.Polygon, spine: Floats, width_m: float) -> Floats | 
         return None
     # At a sharp bend, a line across may run on down the other arm.
     offsets_m = np.minimum(np.column_stack(sides_m), 0.6 * wide_m) * [-1, 1]
-    return np.asarray(spine[:, None] + left[:, None] * offsets_m)
+    return np.asarray(centres[:, None] + left[:, None] * offsets_m)
 
 
-def _rungs(banks: Floats, knots: list[int]) -> Floats:
-    """The banks at the knots, placed by least squares so that no leg lies all inside its bend."""
-    hats = [np.interp(np.arange(len(banks)), knots, unit) for unit in np.eye(len(knots))]
-    rungs = np.linalg.lstsq(np.transpose(hats), banks, rcond=None)[0]
-    beyond_m = 2 * np.abs(rungs[:, 1] - rungs[:, 0]).max()
+def _cross_sections(sides: Floats, knots: list[int]) -> Floats:
+    """The strip's two sides at each knot, with the first and last moved beyond its ends.
+
+    They are fitted by least squares, so that no leg lies wholly on the inside of its bend.
+    """
+    hats = [np.interp(np.arange(len(sides)), knots, unit) for unit in np.eye(len(knots))]
+    sections = np.linalg.lstsq(np.transpose(hats), sides, rcond=None)[0]
+    beyond_m = 2 * np.abs(sections[:, 1] - sections[:, 0]).max()
     for end, before in ((0, 1), (-1, -2)):
-        way = (rungs[end] - rungs[before]).mean()
-        rungs[end] += beyond_m * way / abs(way)
-    return np.asarray(rungs)
+        way = (sections[end] - sections[before]).mean()
+        sections[end] += beyond_m * way / abs(way)
+    return np.asarray(sections)
 
 
-def _chains(rungs: Floats, count: int, settings: Settings) -> list[Floats]:
-    """Even lanes between the banks."""
-    across, middle = rungs[:, 1] - rungs[:, 0], rungs.mean(axis=1)
+def _chains(sections: Floats, count: int, settings: Settings) -> list[Floats]:
+    """The chains, from either end, of `count` lanes of equal width between the strip's sides."""
+    across, middle = sections[:, 1] - sections[:, 0], sections.mean(axis=1)
     spans_m, legs_m = np.abs(across), np.abs(np.diff(middle))
     mean_m = float((spans_m[1:] + spans_m[:-1]) / 2 @ legs_m / legs_m.sum())
     if np.ptp(spans_m) < _ONE_WIDTH * mean_m:
-        spans_m = np.full(len(rungs), mean_m)
+        spans_m = np.full(len(sections), mean_m)
     pitches_m = np.clip(spans_m / count, settings.min_swath_m, settings.drone.swath_m)
     widths_m = ((pitches_m[1:] + pitches_m[:-1]) / 2).round(DECIMALS)
     lanes = []

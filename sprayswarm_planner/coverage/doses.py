@@ -24,23 +24,31 @@ SETTLING_S = 1.0
 """The time that a pump is given to reach a rate."""
 
 _FINEST_STEP_M = 0.5
+"""The least distance between two samples of the prescription along a pass."""
 _MOST_STEPS = 40_000
-"""Along all the passes of a job. A large one is sampled more coarsely, and gets fewer sweeps."""
+"""The most samples along all the passes of a job.
+
+A job that would need more is sampled more coarsely, and gets fewer sweeps.
+"""
 _MOST_STEPS_IN_A_PASS = 1500
+"""The most samples along one pass, since the time to divide it grows as their square."""
 _ON_THE_PATCH = 0.7
+"""A run that has more than this share on ground that is due spray gets that ground's full dose."""
 _CHANGE_S = 0.6
-"""What a change of rate is worth, beyond the time that it loses: it takes up a waypoint."""
+"""The price of a change of rate beyond the time that it loses, since it takes up a waypoint."""
 _LEAD_IN_S = 1.5
 """A leg beside a slow run is divided if that run's speed would cost it more than this."""
 _SPREAD_S_PER_M = 25.0
-"""What a metre of pass is worth whose rate is off by its whole amount. It goes by the square."""
+"""The price of a metre of pass whose rate is 100% off. It grows as the square of the error."""
 
 
 class Doser:
+    """Divides passes into runs, each with the one rate that fits the prescription best."""
+
     def __init__(self, job: Job, settings: Settings) -> None:
         self._job, self._settings, self._motion = job, settings, Motion(settings)
         self.shortest_run_m = self._shortest_run_m()
-        """Of one rate, or of none."""
+        """The shortest stretch that can have a rate of its own, or be left dry."""
         passes_m = sum(field.shape.area for field in job.fields) / settings.drone.swath_m
         self._step_m = min(max(passes_m / _MOST_STEPS, _FINEST_STEP_M), settings.drone.swath_m)
         is_large = self._step_m > _FINEST_STEP_M
@@ -72,7 +80,11 @@ class Doser:
         return dosed
 
     def _due(self, passes: Floats, ground: BaseGeometry, own_rate: float) -> list[Floats]:
-        """For each pass, a row a step: the mean dose across it, and the share that is due any."""
+        """For each pass, a table with a row for each step along it.
+
+        A row holds the mean dose across the swath, and the share of the swath that is due any
+        spray.
+        """
         metres = lengths_m(passes)
         counts = np.minimum(np.ceil(metres / self._step_m), _MOST_STEPS_IN_A_PASS).astype(np.intp)
         row, firsts = np.repeat(np.arange(len(passes)), counts), counts.cumsum() - counts
@@ -84,14 +96,14 @@ class Doser:
         ).ravel()
         xy = np.c_[points.real, points.imag]
         rates = np.nan_to_num(self._job.prescription.rates_at(xy), nan=own_rate)
-        # A step that is wholly off the ground has nothing else to go by.
+        # Points off the ground keep a tiny weight, for a step that has no point on it.
         weights = (shapely.intersects_xy(ground, xy) + 1e-6).reshape(len(row), -1)
         rates = rates.reshape(weights.shape)
         means = [np.average(values, axis=1, weights=weights) for values in (rates, rates > 0)]
         return np.split(np.column_stack(means), firsts[1:])
 
     def _runs(self, line: tuple[float, ...], due: Floats) -> Floats:
-        """A pass as rows of one rate each. Those that need no spray are left out."""
+        """Divide a pass into runs of one rate, a row each. Runs that need no spray are left out."""
         doses = np.ascontiguousarray(due[:, 0])
         start, end, width_m = np.array(line[:2]), np.array(line[2:4]), line[4]
         step_m, cuts = math.dist(start, end) / len(doses), [0, len(doses)]
@@ -102,7 +114,8 @@ class Doser:
             fewest = math.ceil(self.shortest_run_m / step_m)
             cuts = rate_changes(doses, prices, fewest, _SPREAD_S_PER_M * step_m)
         means, shares = np.transpose([due[low:high].mean(axis=0) for low, high in pairwise(cuts)])
-        # A run that only laps over a patch's edge is not thinned: it misses as much elsewhere.
+        # A run that just laps over a patch's edge keeps the patch's full dose, since the passes
+        # miss about as much of the patch elsewhere.
         rates = (means / np.where(shares > _ON_THE_PATCH, shares, 1)).round(3)
         marks_m = self._with_lead_ins(step_m * np.array(cuts), rates * width_m / M2_PER_HA)
         rates = rates[np.searchsorted(cuts, (marks_m[1:] + marks_m[:-1]) / 2 / step_m) - 1]
@@ -112,7 +125,7 @@ class Doser:
         return np.asarray(rows[rates > 0])
 
     def _with_lead_ins(self, marks_m: Floats, kg_per_m: Floats) -> Floats:
-        """More cuts, beside slow runs. An autopilot flies the whole leg next to one as slowly."""
+        """Add cuts beside slow runs, since an autopilot flies the whole next leg as slowly."""
         if self._motion.is_ideal:
             return marks_m
         paces = 1 / np.array([self._motion.pass_mps(float(kg)) for kg in kg_per_m])
@@ -125,14 +138,14 @@ class Doser:
         return np.sort(np.append(marks_m, more))
 
     def _shortest_run_m(self) -> float:
-        """The shortest leg that lasts for the pump to settle, even between two others."""
+        """The shortest leg that lasts long enough for the pump to settle, even in mid-pass."""
         lengths = SHORTEST_PIECE_M + np.arange(0, self._motion.spray_mps * SETTLING_S + 1, 0.25)
         is_long = self._motion.runs_s(lengths, self._motion.spray_mps) >= SETTLING_S
         return float(lengths[is_long.argmax()])
 
 
 def _key(row: Floats) -> tuple[tuple[float, ...], bool]:
-    """A pass whichever way it is flown, and whether this is the other way."""
+    """A key for a pass that is the same in both directions, and whether the row is its reverse."""
     x0, y0, x1, y1, width_m = row[:5].tolist()
     is_back = (x1, y1) < (x0, y0)
     return ((x1, y1, x0, y0, width_m) if is_back else (x0, y0, x1, y1, width_m)), is_back

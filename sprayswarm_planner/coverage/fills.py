@@ -19,12 +19,16 @@ from sprayswarm_planner.model.shapes import polygons_of
 from sprayswarm_planner.model.trajectory import Floats
 
 _CONTENDING = 1.3
-"""What is this many times as dear as the best, at a first look, is not pursued."""
+"""A layout that is first estimated at this many times the price of the best is not pursued."""
 _ARM_ANGLES = 3
+"""The number of an arm's longest sides along which lanes are tried."""
 
 
 class Fills:
-    """With `is_fixed`, the passes keep to the given angles. `adjust` may lengthen lanes."""
+    """The sweeps that fill one shape.
+
+    With `is_fixed`, the passes keep to the given angles. `adjust` may lengthen the lanes.
+    """
 
     def __init__(
         self,
@@ -39,7 +43,7 @@ class Fills:
         self._parts = [] if is_fixed else polygons_of(shape)
 
     def sweeps(self, tariff: Tariff) -> list[Sweep]:
-        """The cheapest first."""
+        """The promising sweeps of every kind, the cheapest first."""
         found = [*self._of_lanes(tariff), *self._of_arms(tariff)]
         least_m = min((sweep.price_m(tariff) for sweep in found), default=math.inf)
         for sweeps in self._of_curves:
@@ -84,7 +88,7 @@ class Fills:
 
     @cached_property
     def _of_curves(self) -> list[Callable[[], list[Sweep]]]:
-        """Each is measured when it is first asked for."""
+        """A function for each way along a curved strip, which measures its sweeps on first call."""
         ways = along_the_curve(self._parts[0], self._site.settings) if len(self._parts) == 1 else []
         return [cache(partial(self._followed, chains)) for chains in ways]
 

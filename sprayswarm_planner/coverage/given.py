@@ -1,4 +1,4 @@
-"""The plots of fields whose passes are fixed: the rest of those that a mission has begun."""
+"""The plots of fields whose passes are given, which is what remains of a begun field."""
 
 from __future__ import annotations
 
@@ -19,12 +19,18 @@ from sprayswarm_planner.model.shapes import linked
 from sprayswarm_planner.model.trajectory import Floats
 
 _SHORTEST_PASS_M = 0.15
+"""What remains of a pass is dropped if it is shorter than this."""
 _JOINT_M = 0.01
+"""Two passes meet if their ends are this close."""
 _STRAIGHT_RAD = 0.002
+"""Two passes that meet at a smaller angle than this are in one straight line."""
 
 
 def given_plots(fields: Sequence[Field], ground: Ground, remarks: Remarks) -> list[Plot]:
-    """Their passes, less what has since been forbidden. Fields that share a pass are one plot."""
+    """The plots of the fields that have given passes, less what has since been forbidden.
+
+    Fields that share a pass form one plot.
+    """
     kept = [(field, _allowed(field, ground, remarks)) for field in fields if field.passes]
     kept = [(field, passes) for field, passes in kept if len(passes)]
     if not kept:
@@ -54,6 +60,7 @@ def given_plots(fields: Sequence[Field], ground: Ground, remarks: Remarks) -> li
 
 
 def _allowed(field: Field, ground: Ground, remarks: Remarks) -> Floats:
+    """The parts of a field's given passes that may still be flown. A large loss is reported."""
     swath_m = ground.settings.drone.swath_m
     given = as_rows(field.passes or ()).astype(np.float64)
     given = given[lengths_m(given) >= _SHORTEST_PASS_M]
@@ -81,6 +88,7 @@ def _straight_joints(passes: Floats) -> Iterator[tuple[int, int]]:
 
 
 def _fused(pieces: Floats) -> list[float]:
+    """The one pass that spans several pieces of a straight line."""
     ends = pieces[:, :4].reshape(-1, 2)
     along = ends @ (ends[1] - ends[0])
     return [*ends[along.argmin()], *ends[along.argmax()], pieces[0, 4]]

@@ -13,6 +13,7 @@ from sprayswarm_planner.coverage.sweep import centre_lines
 from sprayswarm_planner.model.trajectory import Floats
 
 _STRAIGHT_RAD = 0.01
+"""A joint between two passes is a bend if they differ in direction by more than this."""
 
 
 def clear_of(barred: BaseGeometry, passes: Floats) -> Floats:
@@ -31,16 +32,16 @@ def clear_of(barred: BaseGeometry, passes: Floats) -> Floats:
         [f(p) for p in (starts + inset, ends - inset) for f in (np.real, np.imag)]
     )
     wet = shapely.buffer(centre_lines(short), reach_m, cap_style="flat")
-    guilty = np.flatnonzero(shapely.intersects(barred, wet))
-    parts, owners = shapely.get_parts(shapely.intersection(wet[guilty], barred), return_index=True)
-    for part, row in zip(parts, guilty[owners].tolist(), strict=True):
+    wetting = np.flatnonzero(shapely.intersects(barred, wet))
+    parts, owners = shapely.get_parts(shapely.intersection(wet[wetting], barred), return_index=True)
+    for part, row in zip(parts, wetting[owners].tolist(), strict=True):
         if not part.is_empty:
             along_m = ((shapely.get_coordinates(part) @ [1, 1j] - starts[row]) / ways[row]).real
             from_m, to_m = along_m.min(), along_m.max()
             short_m = max(SHORTEST_GAP_M - (to_m - from_m), 0) / 2
             cuts[row].append((from_m - short_m, to_m + short_m))
 
-    # Round a bend the spray fans out, so the pump stops for one that is too near.
+    # The spray fans out round a bend, so the pump stops at a bend that is too near barred ground.
     is_bend = (np.abs(starts[1:] - ends[:-1]) < GRAZE_M) & (
         np.abs(np.angle(ways[1:] / ways[:-1])) > _STRAIGHT_RAD
     )

@@ -16,12 +16,16 @@ from sprayswarm_planner.model.shapes import Region
 from sprayswarm_planner.model.trajectory import Floats
 
 _SAMPLES = 2000
+"""About this many points of a shape are sampled to estimate its doses."""
 _MANY_PATCHES = 5000
-"""Beyond so many, the ground that they leave out is only estimated, if it is sprayed anyway."""
+"""With this many patches or more, unmapped ground that is sprayed anyway is only estimated."""
 
 
 class Needs:
-    """Rates are in kg/ha. `least_rate` is the lowest that the pump can meter in any pass."""
+    """The doses that a job's ground is due, in kg/ha.
+
+    `least_rate` is the lowest dose that the pump can meter in any pass.
+    """
 
     def __init__(self, prescription: Prescription, settings: Settings, least_rate: float) -> None:
         self._map, self._settings, self._least_rate = prescription, settings, least_rate
@@ -51,7 +55,11 @@ class Needs:
         return np.asarray(np.nan_to_num(found[found != 0], nan=self.own_rate(field)))
 
     def can_be_dosed(self, field: Field, shape: BaseGeometry, remarks: Remarks) -> bool:
-        """Says what the map leaves out of a field, and what the pump cannot meter."""
+        """Whether any of the field may get a dose that the pump can meter.
+
+        It also notes in `remarks` the ground that the map leaves out, and the ground whose dose is
+        too low.
+        """
         why = (
             f"its dose is under {self._least_rate:.3g} kg/ha, the least that the pump can meter; "
             "see drone.min_flow_kg_per_min, or add water"

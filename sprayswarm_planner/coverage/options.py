@@ -13,21 +13,33 @@ from sprayswarm_planner.coverage.outline import Outline
 from sprayswarm_planner.coverage.site import Site
 from sprayswarm_planner.coverage.sweep import Sweep
 
-# A saving must not come from spraying worse, so only sweeps that fit nearly as well are offered.
 _ERROR_FACTOR = 1.25
+"""A sweep is offered only if its error is at most this many times that of the best sweep.
+
+Otherwise the search could save distance by spraying worse.
+"""
 _ERROR_SHARE = 0.006
+"""A sweep is also offered if its error exceeds the best one's by at most this share of the plot."""
 _SLOWER_FACTOR = 1.25
-"""Nor is one offered that is this much slower than the best, however short it is."""
+"""No sweep is offered that takes more than this many times as long as the best."""
 _MOST_DOUBLED = 0.15
+"""The largest share of the plot that a sweep with edge passes may dose twice."""
 _GOOD_FIT = 0.025
-_EDGE_CARE = 6.0
-"""Whoever asks for an edge pass minds ground that is sprayed wrong this many times as much."""
+"""If full-width edge passes leave an error under this share, narrower ones are not tried."""
+_EDGE_ERROR_WEIGHT = 6.0
+"""Among sweeps with edge passes, ground that is sprayed wrong costs this many times as much."""
 _NEATER_FACTOR = 1.35
-"""But the lanes inside it are not turned across the field, which takes longer than this."""
+"""A neater sweep with edge passes may take this many times as long as the cheapest.
+
+That rules out turning the lanes across the field.
+"""
 
 
 class Options:
-    """With `is_fixed`, the passes keep to the given angles, but for an edge pass."""
+    """The sweeps of one target that fit well enough, and are quick enough, to be offered.
+
+    With `is_fixed`, all passes but the edge passes keep to the given angles.
+    """
 
     def __init__(
         self, target: BaseGeometry, site: Site, angles_rad: Sequence[float], *, is_fixed: bool
@@ -37,7 +49,7 @@ class Options:
         self._fills = Fills(target, site, angles_rad, is_fixed=is_fixed)
 
     def sweeps(self, tariff: Tariff) -> list[Sweep]:
-        """The best first; none if the target is too narrow to spray."""
+        """The sweeps to offer, the best first. There are none if the target is too narrow."""
         sweeps, area_m2 = self._fills.sweeps(tariff), self._target.area
         if self._site.settings.spray.edge_pass:
             edged = _ranked(self._edged(tariff), tariff)
@@ -55,7 +67,10 @@ class Options:
         return [s for s in sweeps if s.error_m2 <= allowed_m2 and s.seconds <= most_s]
 
     def _is_worth_flying(self, edged: Sweep, plain: Sweep) -> bool:
-        """Round a strip only two or three passes wide, an edge pass does more harm than good."""
+        """Whether a sweep with edge passes fits about as well as a plain one.
+
+        On a strip that is only two or three passes wide, it does not.
+        """
         wrong_m2 = edged.missed_m2 + edged.spilled_m2
         return bool(wrong_m2 <= plain.missed_m2 + plain.spilled_m2 + 0.02 * self._target.area)
 
@@ -80,9 +95,9 @@ class Options:
 
 
 def _ranked(sweeps: Sequence[Sweep], tariff: Tariff) -> list[Sweep]:
-    """The neatest first, of those that are not much slower than the cheapest."""
+    """The sweeps that are not much slower than the cheapest, with the neatest first."""
     if not sweeps:
         return []
     most_s = _NEATER_FACTOR * min(sweeps, key=lambda sweep: sweep.price_m(tariff)).seconds
-    careful = tariff.times(_EDGE_CARE)
+    careful = tariff.times(_EDGE_ERROR_WEIGHT)
     return sorted((s for s in sweeps if s.seconds <= most_s), key=lambda s: s.price_m(careful))

@@ -13,7 +13,7 @@ from sprayswarm_planner.coverage.fills import Fills
 from sprayswarm_planner.coverage.lanes import Lanes, Tariff, lengths_m
 from sprayswarm_planner.coverage.site import Site
 from sprayswarm_planner.coverage.snakes import both_ways, nearest_next
-from sprayswarm_planner.coverage.steady import steadied
+from sprayswarm_planner.coverage.steady import smoothed
 from sprayswarm_planner.coverage.sweep import centre_lines, dosed_m2
 from sprayswarm_planner.model.shapes import polygons_of, rings_of, sound
 from sprayswarm_planner.model.trajectory import Floats
@@ -21,9 +21,11 @@ from sprayswarm_planner.model.trajectory import Floats
 _WIGGLE_M = 0.15
 """An edge pass does not follow a smaller wiggle in the boundary."""
 _STAIR_M = 2.5
-"""Nor the stairs, up to this high, of a boundary that was traced from a picture's pixels."""
+"""An edge pass does not follow steps up to this high, as in a boundary traced from pixels."""
 _SLIVER_M = 0.25
+"""Ground that the edge passes leave is ignored where it is narrower than twice this."""
 _FILLS_TRIED = 2
+"""The number of different fills that are tried inside the edge passes."""
 _OVERRUN_SHARE = 0.615
 """Lanes run on into the edge pass by this share of what would leave no notch bare."""
 
@@ -42,7 +44,7 @@ class Outline:
     ) -> None:
         if site.barred.is_empty:
             parts = (
-                steadied(part, inward=False, jitter_m=_STAIR_M) for part in polygons_of(target)
+                smoothed(part, inward=False, jitter_m=_STAIR_M) for part in polygons_of(target)
             )
             target = shapely.union_all(list(parts))
         inset_m = width_m / 2 + (0 if site.barred.is_empty else _WIGGLE_M)
@@ -63,7 +65,7 @@ class Outline:
         return bool(self._loops)
 
     def chains(self, tariff: Tariff) -> list[list[Floats]]:
-        """The best ways to fill the rest, each in a few orders, followed by the edge passes."""
+        """For each of the best fills of the interior, a few chains that end in edge passes."""
         loops = [self._entries(loop) for loop in self._loops]
         alike: dict[float, list[Floats]] = {}
         for sweep in self._fills.sweeps(tariff) if self._fills else ():
@@ -87,13 +89,16 @@ class Outline:
         return replace(lanes, passes=passes)
 
     def _entries(self, loop: Floats) -> list[Floats]:
-        """A loop as passes, from a few of its sides. Starting at a corner would leave a notch."""
+        """A loop as chains that start on each of its longest sides, in both directions.
+
+        They start partway along the side, since a start at a corner would leave a notch bare.
+        """
         corners = loop[:-1]
         chains = []
         for side in np.argsort(-np.hypot(*np.diff(loop, axis=0).T), kind="stable")[:4]:
             start, end = loop[side], loop[side + 1]
-            door = end + (start - end) * min(0.5, self._width_m / _length_m(loop[side : side + 2]))
-            points = np.vstack([door, np.roll(corners, -side - 1, axis=0), door])
+            entry = end + (start - end) * min(0.5, self._width_m / _length_m(loop[side : side + 2]))
+            points = np.vstack([entry, np.roll(corners, -side - 1, axis=0), entry])
             widths = np.full(len(points) - 1, self._width_m)
             chains.append(np.column_stack([points[:-1], points[1:], widths]))
         return both_ways(chains)

@@ -15,11 +15,17 @@ from sprayswarm_planner.coverage.remarks import Remarks
 from sprayswarm_planner.coverage.sweep import Plot, Sweep
 from sprayswarm_planner.coverage.targets import Claim, Ground
 
-_CARES = (16.0, 24.0, 40.0, 64.0, 512.0)
+_ERROR_WEIGHTS = (16.0, 24.0, 40.0, 64.0, 512.0)
+"""The prices of a square metre sprayed wrong, in square metres sprayed right.
+
+A layout starts with the first, and tries the others in turn while it fits badly.
+"""
 _TOLERATED_SHARE = 0.024
+"""A job fits badly if it misses, or spills on, more than this share of its area."""
 _MOST_SLOWED = 2.0
-"""More care may make a sweep take so many times as long."""
+"""A neater sweep may take this many times as long as the first one."""
 _MOST_SLOWED_IF_GROSS = 3.5
+"""The same limit where the first sweep's error is more than `GROSS_MISS` of the parcel."""
 
 
 def lay_out(ground: Ground) -> tuple[list[Plot], Remarks]:
@@ -31,9 +37,10 @@ def lay_out(ground: Ground) -> tuple[list[Plot], Remarks]:
 
 
 def plots_over(claims: Sequence[Claim], ground: Ground, remarks: Remarks) -> list[Plot]:
-    parcels = parcels_of(claims, ground, Tariff.of(ground.settings, _CARES[0]))
+    """The plots that spray these claims. What they miss is noted in `remarks`."""
+    parcels = parcels_of(claims, ground, Tariff.of(ground.settings, _ERROR_WEIGHTS[0]))
     offers = _offers(parcels, ground)
-    _own_up(parcels, offers, ground, remarks)
+    _report_misses(parcels, offers, ground, remarks)
     plots = []
     for parcel, sweeps in zip(parcels, offers, strict=True):
         fields = [claim.field for claim in parcel.claims]
@@ -47,29 +54,32 @@ def plots_over(claims: Sequence[Claim], ground: Ground, remarks: Remarks) -> lis
 
 def _offers(parcels: Sequence[Parcel], ground: Ground) -> list[list[Sweep]]:
     """Each parcel's sweeps. A small job that fits badly is laid again, with narrower passes."""
-    offers = [parcel.sweeps(Tariff.of(ground.settings, _CARES[0])) for parcel in parcels]
+    offers = [parcel.sweeps(Tariff.of(ground.settings, _ERROR_WEIGHTS[0])) for parcel in parcels]
     most_s = {i: _most_s(offer[0], parcels[i]) for i, offer in enumerate(offers) if offer}
-    # A patch's outline is no truer than the map's cells, so it is not worth more care.
+    # A patch's outline is only as exact as the map's cells, so it is not worth a closer fit.
     fitted = [i for i in most_s if not parcels[i].is_patch]
     tolerated_m2 = _TOLERATED_SHARE * sum(parcels[i].shape.area for i in fitted)
-    for care in _CARES[1:] if max(len(fitted), len(ground.job.fields)) <= FEW_FIELDS else ():
+    for error_weight in (
+        _ERROR_WEIGHTS[1:] if max(len(fitted), len(ground.job.fields)) <= FEW_FIELDS else ()
+    ):
         missed_m2 = sum(max(sweep.missed_m2 for sweep in offers[i]) for i in fitted)
         spilled_m2 = sum(max(sweep.spilled_m2 for sweep in offers[i]) for i in fitted)
         if max(missed_m2, spilled_m2) <= tolerated_m2:
             break
         for i in fitted:
-            careful = parcels[i].sweeps(Tariff.of(ground.settings, care))
-            if careful and careful[0].seconds <= most_s[i]:
-                offers[i] = careful
+            neater = parcels[i].sweeps(Tariff.of(ground.settings, error_weight))
+            if neater and neater[0].seconds <= most_s[i]:
+                offers[i] = neater
     return offers
 
 
 def _most_s(quick: Sweep, parcel: Parcel) -> float:
+    """The longest that a neater sweep may take in place of the quick one."""
     is_gross = quick.error_m2 > GROSS_MISS * parcel.shape.area
     return quick.seconds * (_MOST_SLOWED_IF_GROSS if is_gross else _MOST_SLOWED)
 
 
-def _own_up(
+def _report_misses(
     parcels: Sequence[Parcel], offers: Sequence[list[Sweep]], ground: Ground, remarks: Remarks
 ) -> None:
     """List each field that has a part left dry, or of which the passes miss much."""

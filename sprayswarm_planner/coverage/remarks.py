@@ -7,7 +7,7 @@ from collections import defaultdict
 from sprayswarm_planner.model.plan import Unserved
 
 SPECK_M2 = 0.25
-"""Less ground than this is what rounding leaves."""
+"""An area smaller than this is put down to rounding."""
 WALLED_IN = "keep-out zones wall it off from the base"
 
 CUT_OFF = (
@@ -17,9 +17,12 @@ CUT_OFF = (
 NO_DATA = "the terrain model has no data there"
 TOO_STEEP = "the ground is too steep to fly low over; see spray.max_slope_deg"
 _NOTABLE_M2 = 1.0
+"""A smaller area than this is not listed in a warning."""
 
 
 class Remarks:
+    """The unserved ground and the warnings of one job."""
+
     def __init__(self) -> None:
         self._left_m2: dict[tuple[str, str], float] = defaultdict(float)
         self._listed: dict[str, list[str]] = defaultdict(list)
@@ -38,14 +41,15 @@ class Remarks:
         self._warnings.append(text)
 
     def leave(self, name: str, reason: str, area_m2: float) -> None:
-        """Ground that is owed spray, and gets none."""
+        """Record ground that is owed spray and gets none, which makes it unserved."""
         self._left_m2[name, reason] += area_m2
 
     def spare(self, name: str, why: str, area_m2: float) -> None:
-        """Ground that is owed none."""
+        """Record ground that is left dry on purpose, which only earns a warning."""
         self._list(f"Ground is left dry {why}", name, area_m2)
 
     def note_unmapped(self, name: str, area_m2: float, rate_kg_per_ha: float) -> None:
+        """Record ground that the prescription leaves out, and whether it is sprayed."""
         fate = "gets its field's dose" if rate_kg_per_ha else "is left dry"
         self._list(
             f"Ground that the prescription leaves out {fate} (spray.unmapped)", name, area_m2

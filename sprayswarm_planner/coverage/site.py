@@ -21,8 +21,13 @@ from sprayswarm_planner.model.trajectory import M2_PER_HA, Floats
 
 @dataclass(frozen=True)
 class Site:
+    """The limits that the sweeps of one plot keep to, and the model that times them.
+
+    A chain is an array of passes in flying order, a row each.
+    """
+
     settings: Settings
-    """Their narrowest pass is one at which the pump can meter the dose."""
+    """The job's settings, with the narrowest pass widened until the pump can meter the dose."""
     rate_kg_per_ha: float
     """The mean dose, which sets the speed."""
     hops: Hops
@@ -31,12 +36,12 @@ class Site:
     barred: BaseGeometry
     """Where no spray at all may fall."""
     shortest_gap_m: float = SHORTEST_GAP_M
-    """The pump runs on across a shorter one."""
+    """The pump keeps running across a gap that is shorter than this."""
 
     def lanes(
         self, shape: BaseGeometry, angles_rad: Iterable[float], tariff: Tariff
     ) -> list[Lanes]:
-        """For each angle at which any pass is worth flying, the likeliest to be best first."""
+        """A layout for each angle at which any pass is worth flying, the cheapest first."""
         edges = edges_of(shape)
         layouts = (
             lanes_over(edges, angle, self.settings, tariff, self._barred_edges, self.shortest_gap_m)
@@ -45,8 +50,8 @@ class Site:
         priced = (self._on_terrain(lanes, tariff) for lanes in layouts if len(lanes.passes))
         return sorted(priced, key=lambda lanes: lanes.price_m)
 
-    def lawful(self, chain: Floats) -> Floats:
-        """What may be flown and sprayed of a chain."""
+    def allowed(self, chain: Floats) -> Floats:
+        """The parts of a chain that may be flown and sprayed; the same object if all of it may."""
         return clear_of(self.barred, clipped(chain, self.flyable, SHORTEST_GAP_M))
 
     def seconds(self, chain: Floats) -> float:
@@ -57,10 +62,10 @@ class Site:
     def estimated(
         self, chains: Iterable[Floats], missed_m2: float, spilled_m2: float
     ) -> list[Sweep]:
-        """Sweeps of chains whose fit is known. What must be cut from them counts as missed."""
+        """Make sweeps of chains whose fit is known. What must be cut from them counts as missed."""
         sweeps = []
         for chain in chains:
-            if len(kept := self.lawful(chain)):
+            if len(kept := self.allowed(chain)):
                 lost_m2 = 0.0 if kept is chain else dosed_m2(chain) - dosed_m2(kept)
                 saved_m2 = min(spilled_m2, lost_m2 / 2)
                 fit = missed_m2 + lost_m2 - saved_m2, spilled_m2 - saved_m2
@@ -68,8 +73,8 @@ class Site:
         return sweeps
 
     def measured(self, chains: Iterable[Floats], target: BaseGeometry) -> list[Sweep]:
-        """Sweeps of chains that are all orders of the same passes."""
-        kept = [chain for chain in map(self.lawful, chains) if len(chain)]
+        """Make sweeps of chains that are orders of the same passes, measuring their fit once."""
+        kept = [chain for chain in map(self.allowed, chains) if len(chain)]
         fit = Sweep.measured(kept[0], target) if kept else None
         return [replace(fit, passes=chain, seconds=self.seconds(chain)) for chain in kept if fit]
 

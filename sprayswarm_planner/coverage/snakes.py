@@ -1,4 +1,8 @@
-"""Putting passes in flying order. A row begins x0, y0, x1, y1, and is flown from 0 to 1."""
+"""Putting passes in flying order, as boustrophedons ("snakes").
+
+A pass is a row that begins x0, y0, x1, y1, and is flown from point 0 to point 1. A chain is an
+array of passes in flying order.
+"""
 
 from __future__ import annotations
 
@@ -11,11 +15,13 @@ from sprayswarm_planner.coverage.lanes import Lanes, lengths_m
 from sprayswarm_planner.model.trajectory import Floats
 
 _STEP_ASIDE_WIDTHS = 3
-"""A lane that is broken for no longer than this goes on beyond, as it does past a pole."""
+"""A lane may carry on across a gap of up to this many widths, as it does past a pole."""
 _MOST_CELLS = 300
+"""Flying cell by cell, with no gap bridged, is tried only up to this many cells."""
 
 
 def backward(chain: Floats) -> Floats:
+    """The same chain, flown from its end to its start."""
     return _turned(chain[::-1])
 
 
@@ -24,7 +30,10 @@ def both_ways(chains: list[Floats]) -> list[Floats]:
 
 
 def from_both_ends(passes: Floats, numbers: Floats) -> list[Floats]:
-    """The boustrophedons, lane by lane, of passes that point one way and have these lanes."""
+    """The two boustrophedons that start at either end of the first lane.
+
+    The passes all point one way, and `numbers` gives the lane of each.
+    """
     chains, rank, turned = [], np.arange(len(passes)), _turned(passes)
     for side in (0, 1)[: len(passes)]:
         is_back = (numbers - numbers[0] + side) % 2 == 1
@@ -34,7 +43,7 @@ def from_both_ends(passes: Floats, numbers: Floats) -> list[Floats]:
 
 
 def snakes(lanes: Lanes, seconds: Callable[[Floats], float]) -> list[Floats]:
-    """The boustrophedons from both ends of the first lane; flown backward, from the last.
+    """The boustrophedons from both ends of the first lane. Reversed, they start in the last.
 
     Where lanes are broken by a bay or a hole, each goes cell by cell if that is quicker.
     """
@@ -56,7 +65,10 @@ def snakes(lanes: Lanes, seconds: Callable[[Floats], float]) -> list[Floats]:
 
 
 def nearest_next(start: Floats, pieces: list[list[Floats]]) -> Floats:
-    """Carry a chain on through every piece, each time by the nearest of any piece's variants."""
+    """Extend a chain through all the pieces, going each time to the nearest one that is left.
+
+    A piece is a list of variants, of which only the one that starts nearest is flown.
+    """
     variants = [(i, variant) for i, piece in enumerate(pieces) for variant in piece]
     owners = np.array([i for i, _ in variants])
     entries = np.array([variant[0, :2] for _, variant in variants])
@@ -69,7 +81,7 @@ def nearest_next(start: Floats, pieces: list[list[Floats]]) -> Floats:
 
 
 def in_nearest_order(passes: Floats) -> Floats:
-    """A chain through passes that lie any way."""
+    """A nearest-neighbour chain through passes that may point in any direction."""
     return nearest_next(passes[:1], [both_ways([p[None]]) for p in passes[1:]])
 
 
@@ -78,9 +90,9 @@ def _turned(passes: Floats) -> Floats:
 
 
 def _cells(lanes: Lanes, bridged_m: float) -> list[list[int]]:
-    """Groups of runs, one a lane, each of which lies beside only the next.
+    """The cells of a boustrophedon decomposition, each as the indices of its passes.
 
-    A run is those passes of a lane that have no longer gap between them than `bridged_m`.
+    A run is a lane's passes with no gap over `bridged_m`. A cell is a stack of runs, one a lane.
     """
     passes = lanes.passes
     along = (passes[0, 2:4] - passes[0, :2]) / lengths_m(passes[:1])

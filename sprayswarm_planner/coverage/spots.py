@@ -11,14 +11,15 @@ from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.model.trajectory import DECIMALS
 
 _LONGEST_SWATHS = 2.5
+"""The greatest length of a spot, in swaths."""
 _SHARES = (0.8, 0.9, 1.0)
-"""Of the spot's length and of its width, for those of the pass."""
+"""The shares of the spot's length, and of its width, that are tried as those of the pass."""
 
 
 def over_the_spot(
     spot: shapely.Polygon, settings: Settings, angle_rad: float | None
 ) -> list[Sweep]:
-    """Passes of several sizes, along the spot and across it; none if it is no spot."""
+    """One-pass sweeps of several sizes, along the spot and across it; none if it is too large."""
     swath_m = settings.drone.swath_m
     if spot.area > _LONGEST_SWATHS * swath_m**2:
         return []

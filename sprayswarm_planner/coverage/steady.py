@@ -1,4 +1,4 @@
-"""A field's outline as it was meant: without the jitter of a walk, or the spike of a bad fix."""
+"""Smoothing a field's outline, to remove the jitter of a walk and the spike of a bad GPS fix."""
 
 from __future__ import annotations
 
@@ -12,18 +12,21 @@ from sprayswarm_planner.model.shapes import corners_kept, sound
 from sprayswarm_planner.model.trajectory import Floats
 
 _JITTER_M = 1.0
-"""A side is what keeps this near to a straight line."""
+"""A stretch of the outline counts as one side if it keeps this near to a straight line."""
 _DETAIL_M = 0.05
+"""Detail smaller than this is dropped before the sides are found."""
 _WOBBLE_M = 5.0
 """A side jitters if it bends the other way at least this often."""
 _FEWEST_WOBBLES = 3
+"""A side jitters only if it changes its direction of bending at least this many times."""
 _SPIKE_SHARPNESS = 4.0
 """A spike is this many times as long as its foot is wide."""
 _SPIKE_SHARE = 0.05
+"""Spikes are kept if together they hold more than this share of the polygon."""
 
 
 def without_spikes(polygon: shapely.Polygon, widest_m: float) -> shapely.Polygon:
-    """Less each lone corner that juts far out from a foot narrower than `widest_m`."""
+    """The polygon without each lone corner that juts far out from a foot under `widest_m` wide."""
     ring = shapely.get_coordinates(polygon.exterior)[:-1] @ [1, 1j]
     out, back = ring - np.roll(ring, 1), np.roll(ring, -1) - ring
     foot_m, reach_m = np.abs(out + back), np.minimum(np.abs(out), np.abs(back))
@@ -36,10 +39,13 @@ def without_spikes(polygon: shapely.Polygon, widest_m: float) -> shapely.Polygon
     return rest if rest.area > (1 - _SPIKE_SHARE) * polygon.area else polygon
 
 
-def steadied(
+def smoothed(
     polygon: shapely.Polygon, *, inward: bool, jitter_m: float = _JITTER_M
 ) -> shapely.Polygon:
-    """Each jittery side gives way to a line: through its middle, or `inward` of all of it."""
+    """The polygon with each jittery side replaced by a straight line.
+
+    The line runs through the middle of the side or, with `inward`, inside all of it.
+    """
     if shapely.get_num_coordinates(polygon.exterior) < 3 * _FEWEST_WOBBLES:
         return polygon
     ring = shapely.get_coordinates(orient(polygon).exterior)[:-1]
@@ -57,8 +63,8 @@ def steadied(
         arriving_m, leaving_m = (shifts[i - 1] or (0, 0))[1], (shift or (0, 0))[0]
         corners.append(side[0] + _meeting(_left(sides[i - 1]), arriving_m, _left(side), leaving_m))
         corners += [] if shift else side[1:-1].tolist()
-    steady = shapely.Polygon([(c.real, c.imag) for c in corners], polygon.interiors)
-    return steady if steady.is_valid else polygon
+    smooth = shapely.Polygon([(c.real, c.imag) for c in corners], polygon.interiors)
+    return smooth if smooth.is_valid else polygon
 
 
 def _left(side: Floats) -> complex:
@@ -85,7 +91,7 @@ def _shifts(side: Floats, *, inward: bool) -> tuple[float, float]:
 
 
 def _meeting(one: complex, one_m: float, other: complex, other_m: float) -> complex:
-    """How a corner moves when its two sides move so far, each across itself."""
+    """How a corner moves when its two sides shift by these distances along these normals."""
     sine = (other / one).imag
     if abs(sine) < 0.5:
         return (one * one_m + other * other_m) / 2

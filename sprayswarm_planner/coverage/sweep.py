@@ -19,15 +19,16 @@ class Sweep:
     """Passes in flying order, which may also be flown backward, and how well they fit."""
 
     passes: Floats
-    """A row each: x0, y0, x1, y1 and the width; in a plot, also the rate in kg/ha."""
+    """A row for each pass: x0, y0, x1, y1 and the width. In a plot, the rate in kg/ha follows."""
     missed_m2: float = 0.0
     spilled_m2: float = 0.0
     doubled_m2: float = 0.0
     seconds: float = 0.0
-    """From the start of its first pass to the end of its last."""
+    """The time from the start of its first pass to the end of its last."""
 
     @classmethod
     def measured(cls, passes: Floats, target: BaseGeometry) -> Sweep:
+        """Make a sweep of these passes, with its fit to the target measured by overlay."""
         wet = shapely.union_all(strips(passes))
         hit_m2 = float(wet.intersection(target).area)
         doubled_m2 = max(dosed_m2(passes) - wet.area, 0)
@@ -35,7 +36,10 @@ class Sweep:
 
     @property
     def error_m2(self) -> float:
-        """A second dose is wasteful, but it harms less than none, or than one on a neighbour."""
+        """The area that is sprayed wrong.
+
+        Ground that is dosed twice counts a quarter, since that harms less than a miss or a spill.
+        """
         return self.missed_m2 + self.spilled_m2 + self.doubled_m2 / 4
 
     def price_m(self, tariff: Tariff) -> float:
@@ -48,14 +52,14 @@ class Plot:
     """Ground that one sweep sprays: a field or a part of one, or several that touch."""
 
     fields: Mapping[str, BaseGeometry]
-    """The ground of each, by name."""
+    """The ground of each of its fields, by the field's name."""
     area_m2: float
     sweeps: list[Sweep]
-    """The best first."""
+    """The sweeps that the search may choose from, the best first."""
 
     @property
     def field(self) -> str:
-        """The name that its passes go by until they are timed."""
+        """The field that its passes are named for, until `FieldNames` names each stretch."""
         return next(iter(self.fields))
 
 
@@ -68,6 +72,7 @@ def as_passes(rows: Floats) -> tuple[Pass, ...]:
 
 
 def dosed_m2(passes: Floats) -> float:
+    """The area that the passes spray, counting an overlap twice."""
     return float(lengths_m(passes) @ passes[:, 4])
 
 
@@ -81,7 +86,10 @@ def strips(passes: Floats) -> np.ndarray:
 
 
 def clipped(passes: Floats, ground: BaseGeometry, shortest_m: float) -> Floats:
-    """What is left of the passes whose centre lines keep to this ground, in order."""
+    """The parts of the passes whose centre lines lie on this ground, in order.
+
+    Pieces under `shortest_m` are dropped. If nothing is cut, it returns the same object.
+    """
     shapely.prepare(ground)
     lines = centre_lines(passes)
     if not (astray := ~shapely.covers(ground, lines)).any():

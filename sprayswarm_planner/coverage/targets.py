@@ -22,7 +22,7 @@ from sprayswarm_planner.coverage.remarks import (
     Remarks,
 )
 from sprayswarm_planner.coverage.site import Site
-from sprayswarm_planner.coverage.steady import steadied, without_spikes
+from sprayswarm_planner.coverage.steady import smoothed, without_spikes
 from sprayswarm_planner.coverage.sweep import clipped
 from sprayswarm_planner.model.drift import dry_ground
 from sprayswarm_planner.model.job import Field, Job
@@ -31,10 +31,11 @@ from sprayswarm_planner.model.shapes import Region, closed, grown_square, offset
 from sprayswarm_planner.model.trajectory import DECIMALS, Floats
 
 _NOTABLE_OVERLAP_M2 = 10.0
+"""An overlap of two fields earns a warning above this area, or above a twentieth of the field."""
 _SMOOTHED_M = 3.0
-"""More than a wall stands off from its clearance."""
+"""An upper bound on how far a simplified wall lies beyond the true clearance."""
 _EDGE_M = 0.005
-"""Passes end on the edge of the hazards that they were laid round, and those ends may stay."""
+"""Hazards are shrunk by this much for clipping, so that a pass may end exactly on their edge."""
 
 
 @dataclass(frozen=True)
@@ -43,13 +44,16 @@ class Claim:
 
     field: Field
     shape: BaseGeometry
-    """Within its margin, and less what smaller fields cover."""
+    """The field's ground inside its edge margin, less what smaller or begun fields cover."""
     fringe_m2: float = 0.0
     """The ground that is owed spray, but is too near a hazard or an edge for a pass."""
 
 
 class Ground:
-    """Takes from a field what must stay dry, what another field covers, and what is walled off."""
+    """Works out which ground of each field is to be sprayed.
+
+    It takes away what must stay dry, what another field covers, and what is walled off.
+    """
 
     def __init__(
         self, job: Job, settings: Settings, airspace: Airspace, walled_off: BaseGeometry
@@ -81,23 +85,26 @@ class Ground:
         """Passes that were laid earlier, less what holes and keep-out zones now forbid."""
         if not len(passes):
             return passes
-        window = self._round(passes)
+        window = self._box_round(passes)
         if (hazards := self._hazards.near(window)).is_empty:
             return passes
         return clipped(passes, window - grown_square(hazards, -_EDGE_M), shortest_m)
 
     def less_dry(self, passes: Floats) -> Floats:
-        """The same for no-spray zones and their buffers."""
+        """Passes that were laid earlier, less what no-spray zones and their buffers now forbid."""
         if not len(passes) or not self.job.no_spray_zones:
             return passes
-        return clear_of(self.dry.near(self._round(passes)), passes)
+        return clear_of(self.dry.near(self._box_round(passes)), passes)
 
     def owed(self, shape: BaseGeometry) -> BaseGeometry:
-        """The part of a shape that the rules want sprayed."""
+        """The part of a shape that must be sprayed: all but the clearances and the dry ground."""
         return self.dry.outside(self._clearances.outside(shape))
 
     def claim(self, index: int, remarks: Remarks) -> Claim | None:
-        """None if nothing of the field is to be sprayed."""
+        """The claim of the field with this index; None if nothing of it is to be sprayed.
+
+        What the field loses is noted in `remarks`.
+        """
         field, shape = self.job.fields[index], self._inner.geometries[index]
         if shape.area < SPECK_M2:
             why = "spray.edge_margin_m leaves none of it" if self._margin_m else "it is too small"
@@ -134,15 +141,16 @@ class Ground:
                 shape = self._less_overlap(field, shape, other, remarks)
         shape = self._less_spikes(field, shape, remarks)
         if self._margin_m:
-            steady = _steadied(shape, inward=True)
-            shape, fringe_m2 = steady, fringe_m2 + shape.area - steady.area
+            smooth = _smoothed(shape, inward=True)
+            shape, fringe_m2 = smooth, fringe_m2 + shape.area - smooth.area
         return Claim(field, shape, max(fringe_m2, 0))
 
     def sprayable(self, shape: BaseGeometry, field: Field) -> list[shapely.Polygon]:
-        """The separate parts to lay passes over, of the ground of fields that are like this one."""
-        shape = shape if self._margin_m else _steadied(shape, inward=False)
+        """The separate parts of a shape to lay passes over, if it has the dose of this field."""
+        shape = shape if self._margin_m else _smoothed(shape, inward=False)
         if self.needs.is_mapped(shape):
-            # A pump cannot stop for a smaller patch, so that only lowers the rate there.
+            # A pump cannot stop for a dry patch shorter than its shortest run, so such a patch only
+            # lowers the rate.
             wanted = self.needs.wanted(shape, field)
             shape = shape & closed(wanted, self.doser.shortest_run_m)
         shape = self.dry.outside(self._hazards.outside(shape))
@@ -159,6 +167,7 @@ class Ground:
         return bool(part.area < whole_m2 / 2)
 
     def site(self, part: BaseGeometry, field: Field) -> Site:
+        """The limits for the sweeps of one part of a field."""
         settings, rates = self.settings, self.needs.rates_on(part, field)
         barred = self.dry.near(part, settings.drone.swath_m)
         if self._margin_m or not barred.is_empty:
@@ -185,12 +194,12 @@ class Ground:
         shapely.prepare(ground)
         return ground
 
-    def _round(self, passes: Floats) -> BaseGeometry:
+    def _box_round(self, passes: Floats) -> BaseGeometry:
         ends, reach_m = passes[:, :4].reshape(-1, 2), self.settings.drone.swath_m
         return shapely.box(*ends.min(axis=0) - reach_m, *ends.max(axis=0) + reach_m)
 
     def _rank(self, index: int) -> tuple[bool, float, int]:
-        """Of two fields that overlap, one that is begun keeps the ground; else the smaller."""
+        """A sort key for fields that overlap: a begun one wins, and otherwise the smaller."""
         field = self.job.fields[index]
         return field.passes is None, round(field.shape.area, 1), index
 
@@ -214,6 +223,6 @@ class Ground:
         return rest
 
 
-def _steadied(shape: BaseGeometry, *, inward: bool) -> BaseGeometry:
-    parts = [steadied(part, inward=inward) for part in polygons_of(shape)]
+def _smoothed(shape: BaseGeometry, *, inward: bool) -> BaseGeometry:
+    parts = [smoothed(part, inward=inward) for part in polygons_of(shape)]
     return parts[0] if len(parts) == 1 else shapely.union_all([shapely.Polygon(), *parts])

@@ -1,1 +1,1 @@
-"""From sorties to timed waypoints: energy, pads, schedule, separation and verification."""
+"""From routes to timed sorties: pads, layers, the schedule, separation and verification."""

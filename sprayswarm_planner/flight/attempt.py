@@ -23,66 +23,73 @@ class Slot(NamedTuple):
 
     course: Course
     path: Trajectory
-    """In mission time."""
+    """The trajectory, in mission time."""
     draw: float
+    """The share of a full battery that it uses."""
     climbing_s: float
-    """Beyond what the lowest layer takes."""
+    """The time that it spends climbing and descending, beyond that of the lowest layer."""
     layers_m: tuple[float, float]
-    """Out and back."""
+    """The heights at which it flies out and back."""
 
 
 @dataclass
-class Turn:
-    """A drone's place in the queue."""
+class QueuedDrone:
+    """A drone in the scheduler's queue, with the work that it is expected to do."""
 
     drone: Drone
     quota: float
+    """The number of sorties that it may still fly; infinite if there is no limit."""
     share: list[Course] = field(default_factory=list)
-    """The courses that it is to fly at this stop, as things stand; the longest first."""
+    """The courses that it is now expected to fly at this stop, the longest first."""
     work_s: float = 0.0
-    """How long those take."""
+    """The time that those courses take, with their turnarounds."""
 
 
 @dataclass
 class Attempt:
+    """The state of one try at a schedule."""
+
     timeline: Timeline
-    turns: list[Turn]
+    drones: list[QueuedDrone]
     spans_s: dict[Course, float]
+    """The time that each course takes, with the turnaround after it."""
     random: np.random.Generator | None
+    """The generator that shuffles this try's choices; None for a try that is not shuffled."""
     opens_short: bool
     """Whether each stay begins with a short sortie, so that the crew or a charger starts soon."""
     booked: list[tuple[Sortie, Slot]] = field(default_factory=list)
-    """The sorties have no waypoints yet."""
+    """The sorties booked so far, each with its slot. They have no waypoints yet."""
 
-    def free_s(self, turn: Turn) -> float:
-        return self.timeline.free_s(turn.drone.name)
+    def free_s(self, queued: QueuedDrone) -> float:
+        return self.timeline.free_s(queued.drone.name)
 
-    def share(self, queue: list[Turn], waiting: list[Course]) -> None:
-        """Share the waiting courses out again, from how they were."""
+    def share(self, queue: list[QueuedDrone], waiting: list[Course]) -> None:
+        """Share the waiting courses out again, starting from the present shares."""
         index = {course: i for i, course in enumerate(waiting)}
         shares = share_out(
             [self.spans_s[course] for course in waiting],
-            self.timeline.queued_s([turn.drone.name for turn in queue]),
-            [turn.quota for turn in queue],
-            [[index[course] for course in turn.share if course in index] for turn in queue],
+            self.timeline.queued_s([queued.drone.name for queued in queue]),
+            [queued.quota for queued in queue],
+            [[index[course] for course in queued.share if course in index] for queued in queue],
         )
-        for turn, share in zip(queue, shares, strict=True):
-            turn.share = [waiting[i] for i in share]
-            turn.work_s = sum(self.spans_s[course] for course in turn.share)
+        for queued, share in zip(queue, shares, strict=True):
+            queued.share = [waiting[i] for i in share]
+            queued.work_s = sum(self.spans_s[course] for course in queued.share)
 
-    def book(self, turn: Turn, slot: Slot) -> None:
-        drone = turn.drone
+    def book(self, queued: QueuedDrone, slot: Slot) -> None:
+        drone = queued.drone
         booking = self.timeline.fly(drone.name, slot.draw, slot.path)
         payload_kg = drone.load_kg or slot.course.payload_kg
         self.booked.append((Sortie(drone.name, payload_kg, (), *booking), slot))
-        turn.drone, turn.quota = replace(drone, charge_share=1.0, load_kg=0.0), turn.quota - 1
-        if slot.course in turn.share:
-            turn.share.remove(slot.course)
-            turn.work_s -= self.spans_s[slot.course]
+        queued.drone, queued.quota = replace(drone, charge_share=1.0, load_kg=0.0), queued.quota - 1
+        if slot.course in queued.share:
+            queued.share.remove(slot.course)
+            queued.work_s -= self.spans_s[slot.course]
         else:  # It took another's course, or a part of one, so all must be shared out anew.
-            for other in self.turns:
+            for other in self.drones:
                 other.share = []
 
     def price_s(self) -> float:
+        """The makespan, plus the price of the extra climbing per drone."""
         climbing_s = CLIMB_PRICE * sum(slot.climbing_s for _, slot in self.booked)
-        return self.timeline.end_s + climbing_s / len(self.turns)
+        return self.timeline.end_s + climbing_s / len(self.drones)

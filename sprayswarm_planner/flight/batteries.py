@@ -13,18 +13,19 @@ from sprayswarm_planner.model.job import Battery, Job
 from sprayswarm_planner.model.settings import Settings
 
 _HANDLING_S = 15.0
+"""The time to carry a battery, unless a quarter of the turnaround is less."""
 _SHORTEST_CHARGE_S = 30.0
 """Nobody is asked to plug a battery in for less."""
 _ROUNDING = 1e-9
 
 
 def handling_s(settings: Settings) -> float:
-    """To carry a battery from a drone to a charger, or back."""
+    """The time to carry a battery from a drone to a charger, or back."""
     return min(_HANDLING_S, settings.fleet.turnaround_s / 4)
 
 
 def batteries_of(job: Job, settings: Settings) -> tuple[Battery, ...]:
-    """The job's own, or else `batteries.count` of them, of which each drone has one aboard."""
+    """The job's own batteries, or else `batteries.count` new ones, with one aboard each drone."""
     count, drones = len(job.batteries) or settings.batteries.count, job.drones
     if 0 < count < len(drones):
         raise InputError(
@@ -43,6 +44,8 @@ def batteries_of(job: Job, settings: Settings) -> tuple[Battery, ...]:
 
 @dataclass(eq=False)
 class _Pack:
+    """The changing state of one battery."""
+
     number: int
     charge: float
     """The share of a full charge, before any that it gets from `plugged_s` on."""
@@ -52,10 +55,13 @@ class _Pack:
 
 
 class Batteries:
-    """A free charger takes the fullest battery that waits, until that is full or is wanted.
+    """Books the batteries and the chargers.
 
-    A `draw` is the share of a full charge that a sortie uses. Unless `swap_always`, a battery stays
-    aboard while it can fly the next sortie. That spares the crew, but may leave a charger idle.
+    A free charger takes the fullest battery that is waiting, and keeps it until it is full or a
+    drone needs it. Unless `swap_always` is set, a battery stays aboard while it can fly the next
+    sortie. That spares the crew, but may leave a charger idle.
+
+    A `draw` is the share of a full charge that a sortie uses.
     """
 
     def __init__(self, batteries: Iterable[Battery], settings: Settings, swap_always: bool) -> None:
@@ -65,7 +71,7 @@ class Batteries:
         self._handling_s = handling_s(settings)
         self.charges: list[Charge] = []
         self._settled_s = -math.inf
-        """Until then, what the chargers do is fixed."""
+        """The time up to which the chargers' work is fixed."""
         self._forecasts: dict[str, dict[_Pack, float]] = {}
 
     def fitted_s(self, drone: str, draw: float) -> float:
@@ -76,12 +82,16 @@ class Batteries:
         return min(times_s, default=math.inf) + self._handling_s
 
     def most_draw(self, drone: str) -> float:
+        """The largest draw that any battery can give this drone; infinite if there are chargers."""
         if self._chargers:
             return math.inf
         return max((pack.charge for pack in self._forecast(drone)), default=0) - self._reserve
 
     def lend(self, drone: str, draw: float, fitted_s: float, landing_s: float) -> int:
-        """The number of a battery for a sortie. `fitted_s` is no earlier than that method says."""
+        """Book a battery for a sortie, and return its number.
+
+        `fitted_s` must be no earlier than the method of that name gives.
+        """
         pack = self._aboard(drone, draw) or self._swap(drone, draw, fitted_s - self._handling_s)
         pack.charge, pack.free_s, pack.drone = pack.charge - draw, landing_s, drone
         self._forecasts.clear()
@@ -105,6 +115,7 @@ class Batteries:
         return self._reserve + draw - pack.charge - _ROUNDING
 
     def _enough_s(self, pack: _Pack, plugged_s: float, draw: float) -> float:
+        """When a battery that is plugged in at this time can give the draw; infinite if never."""
         if (lack := self._lack(pack, draw)) <= 0:
             return pack.free_s
         if pack.charge + lack > 1:
@@ -115,7 +126,7 @@ class Batteries:
         return plugged_s + max((1 - pack.charge) * self._charge_s, _SHORTEST_CHARGE_S)
 
     def _swap(self, drone: str, draw: float, at_s: float) -> _Pack:
-        """Take the fullest battery or, where none will ever be charged, the emptiest that does."""
+        """Take the fullest battery or, if there are no chargers, the emptiest that is enough."""
         forecast, at_s = self._forecast(drone), at_s + 1e-6
         self.take_out([drone])
         self._settled_s = max(self._settled_s, at_s)
@@ -135,7 +146,7 @@ class Batteries:
         return pack
 
     def _forecast(self, drone: str) -> dict[_Pack, float]:
-        """When each battery that a drone could take is plugged in, should it give up its own."""
+        """When each battery that a drone could take will be plugged in, if it gives up its own."""
         if drone in self._forecasts:
             return self._forecasts[drone]
         plugged = {pack: pack.plugged_s for pack in self._packs if pack.drone in ("", drone)}

@@ -1,4 +1,4 @@
-"""What the user of a sound plan must still be told."""
+"""The warnings that go with a valid plan."""
 
 from __future__ import annotations
 
@@ -16,12 +16,13 @@ from sprayswarm_planner.model.words import some
 from sprayswarm_planner.motion.motion_kernel import Motion
 
 _STEEPEST_PAD = 0.2
+"""A pad on a steeper slope than this, as rise over run, earns a warning."""
 _SKIDS_M = 2.0 * np.array([[1, 0], [0, 1], [-1, 0], [0, -1]])
-"""Where round a pad its slope is measured."""
+"""The offsets from a pad at which its slope is measured."""
 
 
 def cautions(job: Job, settings: Settings, stops: Sequence[Stop]) -> list[str]:
-    """The stops are those of all alternatives, since any may be picked."""
+    """The warnings for a plan. `stops` are those of all alternatives, since any may be picked."""
     how = "as low as" if job.terrain else "at"
     found = [
         f"Drones cross the farm {how} {settings.transit.height_m:g} m above the ground, over all "
@@ -86,7 +87,7 @@ def _unused_buffer(job: Job, settings: Settings) -> str:
 
 
 def _unused_turn_time(settings: Settings) -> str:
-    """A user who measured slower turns than the dynamics give must hear that these count."""
+    """The warning that `drone.turn_s` is ignored, if it is slower than the dynamics give."""
     drone = settings.drone
     turn_s = Motion(settings).u_turn_s(drone.swath_m) / 2
     if not drone.acceleration_mps2 or drone.turn_s <= max(turn_s, Settings().drone.turn_s):

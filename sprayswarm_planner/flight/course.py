@@ -30,9 +30,13 @@ from sprayswarm_planner.model.trajectory import (
 from sprayswarm_planner.motion.timing import flared, timed
 
 _WORTH_A_SLOPE_S = 1.0
+"""A sloping leg replaces a climb on the spot only if it saves more than this."""
 _SLACK_KG = 0.002
+"""A course may need this much more liquid than is loaded, for rounding."""
 _JOINED_M = 0.02
+"""Two passes whose ends are closer than this are flown as one line."""
 _PUMP_OFF_M = SHORTEST_GAP_M - _JOINED_M
+"""A gap between two passes that is shorter than this is too short to stop the pump for."""
 
 
 class Slopes(NamedTuple):
@@ -43,7 +47,11 @@ class Slopes(NamedTuple):
 
 
 class Course:
-    """From the first pass to the last, the corners are the same for every drone."""
+    """The work of one sortie, before it has a drone or a time.
+
+    From the first pass to the last, its corners are the same for every drone. The ways out and back
+    depend on the pad and the layers.
+    """
 
     def __init__(
         self,
@@ -77,13 +85,13 @@ class Course:
         return min(round(self.liquid_kg, DECIMALS), self._settings.drone.tank_kg)
 
     def trajectory(self, pad: Point, out_m: float, back_m: float) -> Trajectory:
-        """Out at one height and back at another, timed from the start of the take-off."""
+        """The flight from a pad, out at one height and back at another, timed from take-off."""
         if (pad, out_m, back_m) not in self._flown:
             self._flown[pad, out_m, back_m] = self._timed(pad, out_m, back_m, Slopes())
         return self._flown[pad, out_m, back_m]
 
     def sloped(self, pad: Point, out_m: float, back_m: float) -> list[Trajectory]:
-        """The quicker ways to fly the same, the quickest first.
+        """The quicker variants of `trajectory` that have sloping legs, the quickest first.
 
         A real aircraft all but stops for a climb on the spot. Where the ground allows, it can
         come down to its first pass along the leg before, and go up along the leg after its last.
@@ -100,13 +108,16 @@ class Course:
         return sorted((path for path in paths if path.end_s < most_s), key=lambda path: path.end_s)
 
     def lowest(self, drone: Drone) -> Trajectory:
-        """From the drone's pad, out and back in the lowest layer."""
+        """The flight from the drone's pad, out and back in the lowest layer."""
         height_m = self._settings.transit.height_m
         return self.trajectory(self.stop.pads[drone.name], height_m, height_m)
 
     def draw(self, drone: Drone, path: Trajectory) -> float:
-        """The share of a battery that the drone uses on a path of this course, or infinite if it
-        cannot fly it: for its load, its charge, its autopilot's memory or the range."""
+        """The share of a battery that the drone uses on a path of this course.
+
+        It is infinite if the drone's load, its charge, its autopilot's memory or the range rules
+        the path out.
+        """
         if (drone, path) not in self._draws:
             self._draws[drone, path] = self._draw(drone, path)
         return self._draws[drone, path]
@@ -131,10 +142,11 @@ class Course:
         return self._of([(plot, backward(passes)) for plot, passes in reversed(self._visits)])
 
     def then(self, other: Course) -> Course:
+        """One course that flies this one's passes and then the other's."""
         return self._of([*self._visits, *other._visits])
 
     def forget(self) -> None:
-        """Free the trajectories that were tried."""
+        """Clear the cache of the trajectories that were tried."""
         self._flown.clear()
         self._draws.clear()
 
@@ -195,7 +207,7 @@ class Course:
 def _spaced(
     visits: Sequence[tuple[Plot, Floats]], settings: Settings
 ) -> Iterator[tuple[str, list[float]]]:
-    """Each pass with its field. The pump runs on into it, or else is off for long enough to stop.
+    """Each pass with its field, so that the pump either runs on into it or has room to stop.
 
     Passes of two plots are not joined at an angle, since the bend would wet unchecked ground.
     """

@@ -1,4 +1,4 @@
-"""No sortie flies for a cupful: it takes over some of a neighbour's work."""
+"""Topping up nearly empty sorties, called crumbs, with some of a neighbour's work."""
 
 from __future__ import annotations
 
@@ -10,13 +10,16 @@ from sprayswarm_planner.model.job import Drone
 from sprayswarm_planner.model.settings import Settings
 
 _CRUMB_SHARE = 0.06
-"""Of a tank."""
+"""A course that sprays less than this share of a tank is a crumb."""
 _TAKEN_SHARE = 0.15
-"""Of the neighbour's passes."""
+"""The least share of the neighbour's passes that a crumb takes over."""
 
 
 def without_crumbs(courses: list[Course], drone: Drone, settings: Settings) -> list[Course]:
-    """A crumb stays if no neighbour has enough to spare, or if the battery cannot carry more."""
+    """The courses, with each crumb topped up from the nearest larger course of its stop.
+
+    A crumb stays if no neighbour has enough to spare, or if the drone could not fly the result.
+    """
     courses, crumb_kg = list(courses), _CRUMB_SHARE * settings.drone.tank_kg
     for index, crumb in enumerate(courses):
         if crumb.liquid_kg >= crumb_kg:

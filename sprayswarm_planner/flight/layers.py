@@ -6,7 +6,7 @@ from sprayswarm_planner.model.settings import Settings
 
 
 def transit_heights(settings: Settings) -> list[float]:
-    """From transit height up to the ceiling, one vertical separation apart."""
+    """The layers' heights, from transit height up to the ceiling, one vertical separation apart."""
     transit, step_m = settings.transit, settings.safety.vertical_separation_m
     above = int((transit.max_height_m - transit.height_m) / step_m + 1e-9) if step_m else 0
     return [transit.height_m + layer * step_m for layer in range(above + 1)]

@@ -1,4 +1,4 @@
-"""What a plan's user must be told of the flows and speeds that its doses call for."""
+"""Warnings about doses that need a lower flow, or a lower speed, than the aircraft can keep."""
 
 from __future__ import annotations
 
@@ -11,6 +11,7 @@ from sprayswarm_planner.model.sortie import Sortie
 from sprayswarm_planner.model.trajectory import M2_PER_HA, SLOWEST_MPS
 
 _NOTABLE_SHARE = 0.005
+"""A flow must fall short by this share, over this share of the ground, to earn a warning."""
 
 
 def metering_cautions(sorties: Sequence[Sortie], settings: Settings) -> list[str]:

@@ -1,4 +1,4 @@
-"""The books of passes that run on through several fields."""
+"""Naming the field under each stretch of a pass that runs through several fields."""
 
 from __future__ import annotations
 
@@ -24,10 +24,14 @@ from sprayswarm_planner.model.trajectory import (
 _SHORTEST_STEP_S = 0.1
 """Rounding the waypoints of a shorter step would change its velocity."""
 _SHORTEST_M = 0.5
+"""A field is not named if a pass crosses it for less than this distance."""
 
 
 class FieldNames:
-    """Names each stretch of a pass for the field under it. That takes a waypoint, but no corner."""
+    """Names each stretch of a pass for the field under it.
+
+    A change of name adds a waypoint, but not a corner.
+    """
 
     def __init__(self, job: Job, settings: Settings) -> None:
         fields = sorted(job.fields, key=lambda field: field.shape.area)
@@ -81,7 +85,10 @@ class FieldNames:
     def _entries(
         self, path: Trajectory, legs: list[tuple[int, int]]
     ) -> list[list[tuple[float, str]]]:
-        """For each leg, how far along it each field begins that has the dose of the one named."""
+        """For each leg, the fields that it enters, each with its distance along the leg.
+
+        Only fields that have the same dose as the leg's own field count.
+        """
         ends = path.xy_m[np.array(legs)]
         lines = shapely.linestrings(ends)
         leg, field = self._tree.query(lines, predicate="intersects")
@@ -101,7 +108,7 @@ class FieldNames:
         return [self._in_order(spans[index]) for index in range(len(legs))]
 
     def _in_order(self, spans: list[tuple[int, float, float]]) -> list[tuple[float, str]]:
-        """Where fields overlap, the smallest has the ground."""
+        """Where each field begins along a leg. Where fields overlap, the smallest is named."""
         entries: list[tuple[float, str]] = []
         for from_m in sorted({mark_m for span in spans for mark_m in span[1:]}):
             here = [field for field, low, high in spans if low <= from_m + _SHORTEST_M < high]

@@ -1,4 +1,4 @@
-"""Where the drones stand."""
+"""Placing and checking the pads, on which the drones take off and land."""
 
 from __future__ import annotations
 
@@ -18,19 +18,25 @@ from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.model.shapes import polygons_of
 from sprayswarm_planner.model.trajectory import DECIMALS, Floats
 
-# A little more than the separation lets neighbours take off together.
-_ELBOW_M = 0.5
+_EXTRA_SPACING_M = 0.5
+"""Pads get this much more than the separation, so that neighbours can take off together."""
 _SURVEY_M = 0.04
+"""The error that is forgiven in the position of a pad."""
 _GRID_STEPS = 40
+"""The finest lattice of possible pads has this many steps across the base's radius."""
 _TRUCK_M = 8.0
+"""The radius that is kept free for the truck at a parking place."""
 _SMOOTHED_M = 5.0
-"""More than a wall stands off from its clearance."""
+"""An upper bound on how far a simplified wall lies beyond the true clearance."""
 
 
 def place_drones(
     job: Job, settings: Settings, airspace: Airspace | None = None
 ) -> tuple[Drone, ...]:
-    """The job's own drones, checked; or `fleet.size` new ones, close together, off the fields."""
+    """The job's own drones, once their pads are checked, or else `fleet.size` new ones.
+
+    New drones stand close together, and off the fields if they can.
+    """
     airspace = airspace or Airspace(job, settings)
     place = job.start_place
     if not airspace.is_free(place):
@@ -57,7 +63,7 @@ def place_drones(
 def pads_round(
     place: Point, count: int, job: Job, settings: Settings, airspace: Airspace
 ) -> list[Point]:
-    """So many pads at a stop, or as many as fit. Those at a parking place leave the truck room."""
+    """`count` pads at a stop, or as many as fit. At a parking place they leave the truck room."""
     apart_m, barred = settings.safety.separation_m, _barred_near(place, settings, airspace)
     yard = shapely.Point(place).buffer(settings.base.radius_m + 1)
     shapes = np.array([field.shape for field in job.fields], dtype=np.object_)
@@ -65,7 +71,7 @@ def pads_round(
     shapely.prepare([crop, barred])
     radius_m = max(settings.base.radius_m - _SURVEY_M, 0)
     truck_m = 0.0 if place == job.base else min(_TRUCK_M, radius_m / 3)
-    roomy_m = kept_apart_m(settings) + _ELBOW_M * bool(apart_m)
+    roomy_m = kept_apart_m(settings) + _EXTRA_SPACING_M * bool(apart_m)
     layouts = [(radius_m / _GRID_STEPS or 1, 0.0, 0.0, roomy_m)]
     # Where room is short, only a honeycomb packs them all in.
     step_m = max(apart_m + 1e-3, radius_m / _GRID_STEPS)
@@ -88,14 +94,18 @@ def pads_round(
 
 
 def barred_ground(job: Job, settings: Settings, airspace: Airspace) -> BaseGeometry:
-    """No pad may stand by a zone, behind one, or by a hole other than the stop's own yard."""
+    """The ground where no pad may stand, at the stop where the job starts.
+
+    It is near a zone or walled off by one, on a bank, or near a hole other than the one that the
+    stop is in.
+    """
     by_holes = _by_holes(airspace.obstacles, job.start_place, settings)
     walled_off, banks = airspace.walled_off(job.start_place), airspace.landforms.banks
     return shapely.union_all([airspace.forbidden, walled_off, by_holes, banks])
 
 
 def _barred_near(place: Point, settings: Settings, airspace: Airspace) -> BaseGeometry:
-    """The same for any stop, but only as far as its pads may be. That is far quicker."""
+    """As `barred_ground` for any stop, but only within reach of its pads, which is far quicker."""
     reach_m = settings.base.radius_m + 2 * settings.safety.clearance_m + 1
     window = shapely.Point(place).buffer(reach_m, cap_style="square")
     holes = shapely.get_parts(airspace.obstacles)
@@ -113,7 +123,7 @@ def _by_holes(holes: BaseGeometry, place: Point, settings: Settings) -> BaseGeom
 
 
 def _check_terrain_at(place: Point, job: Job, settings: Settings, airspace: Airspace) -> None:
-    """Raise if it is the terrain, and no zone, that forbids a place."""
+    """Raise if a place is forbidden by the terrain and not by a zone."""
     point, (_, cliffs, voids) = shapely.Point(place), airspace.landforms
     zones_m = min((zone.shape.distance(point) for zone in job.keep_out_zones), default=math.inf)
     if voids.dwithin(point, min(zones_m, settings.safety.clearance_m + _SMOOTHED_M)):
@@ -167,7 +177,11 @@ def _lattice(radius_m: float, step_m: float, shift: float, turn_rad: float) -> F
 
 
 def _spread(spots: Floats, on_crop: np.ndarray, count: int, spacing_m: float) -> Floats:
-    """Up to `count` spots, spaced out: off the crop first, and each as near the rest as it can."""
+    """Choose up to `count` spots that are `spacing_m` apart.
+
+    Spots off the crop come first, and among those the one that is nearest to the spots already
+    chosen.
+    """
     pads: list[Floats] = []
     crowding = np.zeros(len(spots))
     while len(pads) < count and len(spots):

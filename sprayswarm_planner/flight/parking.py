@@ -17,16 +17,22 @@ from sprayswarm_planner.model.trajectory import DECIMALS
 from sprayswarm_planner.model.words import listed
 
 _SPACING_M = 50.0
+"""The distance between the places that are tried along a parking line."""
 _MOST_ON_LINES = 200
+"""The spacing is widened so that all the lines together have about this many places at most."""
 _NEAR_FIELDS_M = 1000.0
-"""Of a line, only what is this near to a field is tried, or else its nearest point."""
+"""Only the part of a line this near to a field is tried, or else its nearest point."""
 _SAME_PLACE_M = 1.0
+"""Two stops that are closer than this count as one."""
 
 
 def possible_stops(
     job: Job, settings: Settings, airspace: Airspace
 ) -> tuple[list[Stop], list[str]]:
-    """The first is where the job's drones stand. With warnings of the parking left out."""
+    """The stops that the truck can use, and warnings about the parking that is left out.
+
+    The first stop is where the job's drones stand.
+    """
     names = [drone.name for drone in job.drones]
     stops = [Stop(job.start.name, job.start_place, {d.name: d.pad for d in job.drones})]
     base = [Parking(BASE, shapely.Point(job.base))] if job.parked_at else []
@@ -58,7 +64,10 @@ def possible_stops(
 
 
 def _places_on(parking: Sequence[Parking], job: Job) -> Iterator[list[tuple[str, Point]]]:
-    """For each, its points, and points evenly along its lines; numbered if there are several."""
+    """The named places of each parking: its points, and points evenly spaced along its lines.
+
+    The names are numbered if there are several.
+    """
     parts = [shapely.get_parts(one.shape) for one in parking]
     if any(shapely.length(own).any() for own in parts):
         boxes = shapely.envelope([field.shape for field in job.fields])

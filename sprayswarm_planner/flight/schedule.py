@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sprayswarm_planner.flight.attempt import CLIMB_PRICE, Attempt, Slot, Turn
+from sprayswarm_planner.flight.attempt import CLIMB_PRICE, Attempt, QueuedDrone, Slot
 from sprayswarm_planner.flight.course import Course
 from sprayswarm_planner.flight.layers import transit_heights
 from sprayswarm_planner.flight.timeline import Timeline
@@ -21,19 +21,25 @@ from sprayswarm_planner.model.sortie import Sortie
 from sprayswarm_planner.motion.motion_kernel import Motion
 
 _SHORTLIST = 8
+"""The most courses that a drone chooses among, until the last rounds."""
 _MOST_LAYER_PAIRS = 10
+"""The most pairs of an outward and a homeward layer that are tried."""
 _LAST_ROUNDS = 4
-_SAVED = 2
+"""Once at most this many courses a drone are waiting, they are shared out anew at each booking."""
+_SHORT_COURSES_SAVED = 2
+"""A shortlist is spread over a drone's share without this many of its shortest courses."""
 _LARGEST_PART, _SMALLEST_PART = 0.8, 0.1
-"""The shares of a course between which a part of it, and the rest, are each worth a sortie."""
+"""The largest and smallest shares of a course that its first part may be, if it is cut."""
 _COURSES_TO_CUT = 3
+"""The number of the shortest waiting courses on which a cut is tried."""
 _HALVINGS = 6
+"""The number of bisection steps that look for the largest part that a drone can fly."""
 _SWAPS_WORTH = 0.01
 """Swapping every battery at every landing must save this share of the day."""
 
 
 class Schedule(NamedTuple):
-    """The members are those of `Alternative`."""
+    """The timed sorties, the stops and the charges of one day, as `Alternative` has them."""
 
     sorties: tuple[Sortie, ...]
     stops: tuple[Stop, ...]
@@ -41,10 +47,11 @@ class Schedule(NamedTuple):
 
 
 class Scheduler:
-    """The drone that is free soonest takes the course that it can start with the least delay.
+    """A greedy list scheduler for the courses of one day.
 
-    One that can fly no whole course, for its battery or its load, flies the first part of one.
-    So the courses can be sized for the sound drones.
+    The drone that is free soonest takes the course that it can start with the least delay. A drone
+    that can fly no whole course, for its battery or its load, flies the first part of one. So the
+    courses can be sized for the drones with good batteries.
     """
 
     def __init__(self, job: Job, settings: Settings) -> None:
@@ -67,7 +74,7 @@ class Scheduler:
     def schedule(
         self, courses: Sequence[Course], stops: Sequence[Stop], tries: int
     ) -> Schedule | None:
-        """The best of a few; None if a course finds no drone, or no battery."""
+        """The best schedule of `tries` attempts; None if a course finds no drone or no battery."""
         random = np.random.default_rng(0)
         spans_s = {course: self._span_s(course) for course in courses}
         openings = (False, True) if self._settings.crew.size or self._job.batteries else (False,)
@@ -78,7 +85,7 @@ class Scheduler:
                 timeline = Timeline(self._job, self._settings, stops[0], swap_always=swap_always)
                 shuffle = random if index >= len(openings) else None
                 attempt = Attempt(
-                    timeline, self._turns(shuffle), dict(spans_s), shuffle, opens_short
+                    timeline, self._queue(shuffle), dict(spans_s), shuffle, opens_short
                 )
                 attempts.append(attempt if self._day(attempt, courses, stops) else None)
             return min(filter(None, attempts), key=Attempt.price_s, default=None)
@@ -100,11 +107,14 @@ class Scheduler:
     def _span_s(self, course: Course) -> float:
         return course.lowest(self._job.drones[0]).end_s + self._settings.fleet.turnaround_s
 
-    def _turns(self, random: np.random.Generator | None) -> list[Turn]:
-        turns = [Turn(d, self._settings.fleet.max_sorties or math.inf) for d in self._job.drones]
-        return [turns[i] for i in random.permutation(len(turns))] if random else turns
+    def _queue(self, random: np.random.Generator | None) -> list[QueuedDrone]:
+        drones = [
+            QueuedDrone(d, self._settings.fleet.max_sorties or math.inf) for d in self._job.drones
+        ]
+        return [drones[i] for i in random.permutation(len(drones))] if random else drones
 
     def _day(self, attempt: Attempt, courses: Sequence[Course], stops: Sequence[Stop]) -> bool:
+        """Book the courses of every stop in turn. Returns whether all could be booked."""
         for stop in stops:
             if stop is not stops[0]:
                 attempt.timeline.move_to(stop)
@@ -113,26 +123,30 @@ class Scheduler:
         return True
 
     def _stay(self, attempt: Attempt, waiting: list[Course]) -> bool:
-        """Book all the courses of the stop where the truck is, if they can be."""
+        """Book the courses of the stop where the truck is. Returns whether all could be booked."""
         waiting.sort(key=lambda course: -attempt.spans_s[course])
-        queue = [turn for turn in attempt.turns if turn.quota]
-        # The very shortest is kept for the end.
+        queue = [queued for queued in attempt.drones if queued.quota]
+        # The opener is the second shortest course, since the very shortest is kept for the end.
         opener = waiting[-2:-1] if attempt.opens_short else []
         while waiting and queue:
-            turn, shortlist = self._next_turn(attempt, queue, waiting)
+            queued, shortlist = self._next_drone(attempt, queue, waiting)
             shortlist, opener = opener or shortlist, []
             if attempt.random:
                 shortlist = [shortlist[i] for i in attempt.random.permutation(len(shortlist))]
-            slot = self._best_slot(turn.drone, shortlist, attempt.timeline)
-            if slot := slot or self._last_resort(turn.drone, waiting, attempt):
-                attempt.book(turn, self._sloped(turn.drone, slot, attempt.timeline))
+            slot = self._best_slot(queued.drone, shortlist, attempt.timeline)
+            if slot := slot or self._last_resort(queued.drone, waiting, attempt):
+                attempt.book(queued, self._sloped(queued.drone, slot, attempt.timeline))
                 waiting.remove(slot.course)
-            if not slot or not turn.quota:
-                queue.remove(turn)
+            if not slot or not queued.quota:
+                queue.remove(queued)
         return not waiting
 
     def _last_resort(self, drone: Drone, waiting: list[Course], attempt: Attempt) -> Slot | None:
-        """Any course; failing that with any battery; failing that a part of one."""
+        """Find a slot for a drone that can fly nothing on its shortlist.
+
+        It tries every waiting course, then the other drones' batteries, and then a part of a
+        course.
+        """
         timeline = attempt.timeline
         if slot := self._best_slot(drone, waiting, timeline):
             return slot
@@ -159,20 +173,26 @@ class Scheduler:
                 return True
         return False
 
-    def _next_turn(
-        self, attempt: Attempt, queue: list[Turn], waiting: list[Course]
-    ) -> tuple[Turn, list[Course]]:
-        """A drone, and the courses it may choose from. Short ones are saved to even out the end."""
+    def _next_drone(
+        self, attempt: Attempt, queue: list[QueuedDrone], waiting: list[Course]
+    ) -> tuple[QueuedDrone, list[Course]]:
+        """The next drone, and the courses that it may choose from.
+
+        Short courses are saved to even out the end of the stay.
+        """
         is_late = len(waiting) <= _LAST_ROUNDS * len(queue)
-        if is_late or sum(len(turn.share) for turn in queue) != len(waiting):
+        if is_late or sum(len(queued.share) for queued in queue) != len(waiting):
             attempt.share(queue, waiting)
-        busy = (turn for turn in queue if turn.share)
-        turn = min(busy, key=lambda turn: (attempt.free_s(turn), -turn.work_s))
-        stride = max((len(turn.share) - _SAVED) // _SHORTLIST, 1)
-        return turn, turn.share if is_late else turn.share[::stride][:_SHORTLIST]
+        busy = (queued for queued in queue if queued.share)
+        queued = min(busy, key=lambda queued: (attempt.free_s(queued), -queued.work_s))
+        stride = max((len(queued.share) - _SHORT_COURSES_SAVED) // _SHORTLIST, 1)
+        return queued, queued.share if is_late else queued.share[::stride][:_SHORTLIST]
 
     def _best_slot(self, drone: Drone, courses: list[Course], timeline: Timeline) -> Slot | None:
-        """The least waiting in the air's queue, with climbs priced in; None if it can fly none."""
+        """The slot with the least wait for clear airspace, counting the price of extra climbs.
+
+        It is None if the drone can fly none of the courses.
+        """
         best, least_s = None, math.inf
         for climbing_s, out_m, back_m in self._layers:
             for course in courses:
@@ -192,7 +212,7 @@ class Scheduler:
         return best
 
     def _sloped(self, drone: Drone, slot: Slot, timeline: Timeline) -> Slot:
-        """With slopes in place of climbs, if it then keeps clear of the others and ends sooner."""
+        """The slot with slopes in place of climbs, if it then keeps clear and ends sooner."""
         for path in slot.course.sloped(slot.course.stop.pads[drone.name], *slot.layers_m):
             draw, latest_s = slot.course.draw(drone, path), slot.path.end_s - path.end_s
             if draw == math.inf or (ready_s := timeline.ready_s(drone.name, draw)) > latest_s:
@@ -203,6 +223,7 @@ class Scheduler:
 
 
 def _largest_cut(drone: Drone, course: Course) -> tuple[Course, Course] | None:
+    """Cut a course so that its first part is the largest that the drone can fly, if any is."""
     # However small a load is, it must be flown off before the drone can take another.
     most = min(_LARGEST_PART, (drone.load_kg or math.inf) / course.liquid_kg)
     best, low, high, share = None, _SMALLEST_PART * most, most, most

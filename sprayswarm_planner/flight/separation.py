@@ -13,13 +13,15 @@ from sprayswarm_planner.model.trajectory import Trajectory
 # Two layers exactly one separation apart are separated, whatever rounding does to them.
 _ROUNDING_M = 1e-3
 _OVERSHOOT_M = 1.2
+"""How far a real aircraft may overshoot where it brakes."""
 _FIRST_WINDOW_S = 10.0
+"""The span of delays that is searched first. Each further span is three times as long."""
 _STARTING_DOUBT_S = 10.0
-"""More than any flight's doubt exceeds the time for which it has flown."""
+"""An upper bound on how far a flight's doubt can exceed the time for which it has flown."""
 
 
 def kept_apart_m(settings: Settings) -> float:
-    """Across: the separation, and room for a real aircraft to overshoot where it brakes."""
+    """The horizontal distance to plan for: the separation, plus a real aircraft's overshoot."""
     apart_m = settings.safety.separation_m
     return apart_m + _OVERSHOOT_M if apart_m and settings.drone.acceleration_mps2 else apart_m
 
@@ -33,11 +35,14 @@ def blocked_delays(
     *,
     sure: bool = False,
 ) -> list[tuple[float, float]]:
-    """The delays that would break separation, as sorted disjoint intervals.
+    """The delays of a path that would break separation, as sorted disjoint intervals.
 
-    The time margin, both paths' doubt and their cut corners all count. The intervals are
-    complete only from `earliest_s` to `latest_s`. Over terrain, drones are kept apart by altitude
-    and also by height, since one that follows the ground by a rangefinder flies just its heights.
+    The time margin, both paths' doubt and their cut corners all count. The intervals are complete
+    only from `earliest_s` to `latest_s`. They err on the wide side or, with `sure`, on the narrow
+    side.
+
+    Over terrain, drones are kept apart by altitude and also by height, since one that follows the
+    ground by a rangefinder flies just its heights.
     """
     safety = settings.safety
     across_m, above_m = kept_apart_m(settings), safety.vertical_separation_m - _ROUNDING_M
@@ -67,12 +72,19 @@ def matters_at(path: Trajectory, time_s: float, settings: Settings) -> bool:
 
 
 def may_meet(path: Trajectory, others: Iterable[Trajectory], settings: Settings) -> bool:
-    """Errs towards yes, by up to a quarter of a metre: for choosing a path."""
+    """Whether a path may come too close to another.
+
+    It errs towards yes, by up to a quarter of a metre, and so suits the choice of a new path.
+    """
     return any(low < 0 < high for low, high in blocked_delays(path, others, settings, 0.0, 0.0))
 
 
 def meets(path: Trajectory, others: Iterable[Trajectory], settings: Settings) -> bool:
-    """Errs as little towards no: for a second look at a path, which may be clear by a hair."""
+    """Whether a path surely comes too close to another.
+
+    It errs towards no, by up to a quarter of a metre, and so suits checking again a path that may
+    be only just clear.
+    """
     blocked = blocked_delays(path, others, settings, 0.0, 0.0, sure=True)
     return any(low < 0 < high for low, high in blocked)
 

@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from itertools import compress
 
 _LEAST_GAIN_S = 0.5
+"""A trade of sorties must end the stay at least this much sooner."""
 
 
 def share_out(
@@ -16,9 +17,11 @@ def share_out(
     quotas: Sequence[float],
     before: Sequence[Sequence[int]] = (),
 ) -> list[list[int]]:
-    """Per drone, its sorties' indices, longest first. No drone gets more than its quota.
+    """For each drone, the indices of its sorties, longest first.
 
-    The result ends no later than `before` does, which may leave sorties out.
+    `spans_s` is each sortie's time, and `free_s` is when each drone can start. A drone gets more
+    than its quota only if all quotas are used up. The result ends no later than the earlier sharing
+    `before` does, once the sorties that it leaves out are added.
     """
     tried = [_traded(spans_s, free_s, quotas, [[] for _ in free_s])]
     if any(before):
@@ -43,7 +46,10 @@ def _traded(
     quotas: Sequence[float],
     shares: list[list[int]],
 ) -> list[list[int]]:
-    """The rest are dealt, longest first. Then the last drone to finish trades, while that helps."""
+    """Complete the shares by dealing out the other sorties, longest first, and improve them.
+
+    The last drone to finish trades sorties with the others for as long as that helps.
+    """
     drones, ends_s = range(len(free_s)), _ends_s(spans_s, free_s, shares)
     queue = sorted((len(shares[d]) >= quotas[d], ends_s[d], d) for d in drones)
     rest = set(range(len(spans_s))).difference(*shares)
@@ -78,7 +84,10 @@ def _traded(
 def _trades(
     spans_s: Sequence[float], own: list[int], theirs: list[int], ahead_s: float, has_room: bool
 ) -> Iterator[tuple[int, int | None]]:
-    """Each own sortie, for nothing or for those of theirs that would best even the two out."""
+    """The trades worth trying, each as a sortie to give and one to take, or None to take none.
+
+    The sorties to take are those that would best even out the two drones.
+    """
     if ahead_s <= _LEAST_GAIN_S:
         return
     theirs = sorted(theirs, key=spans_s.__getitem__)

@@ -25,9 +25,10 @@ class Booking(NamedTuple):
 
 
 class Timeline:
-    """Sorties are booked stop by stop, and at each about in the order of their take-offs.
+    """The bookings of one day.
 
-    A `draw` is the share of a full battery that a sortie uses.
+    Sorties are booked stop by stop, and at each stop roughly in the order of their take-offs. A
+    `draw` is the share of a full battery that a sortie uses.
     """
 
     def __init__(
@@ -41,13 +42,13 @@ class Timeline:
             if (name := sortie.drone) in self._free_s:
                 self._free_s[name] = max(self._free_s[name], sortie.end_s + self._turnaround_s)
                 self._empty.add(name)
-        self._hands_s = [-math.inf] * settings.crew.size
+        self._crew_free_s = [-math.inf] * settings.crew.size
         self._batteries = Batteries(job.batteries, settings, swap_always) if job.batteries else None
         self._airborne = [sortie.trajectory for sortie in job.reserved]
         self._stops = [first]
         now_s = min(d.ready_s - self._turnaround_s * (d.name in self._empty) for d in job.drones)
         self.end_s = max([0.0, now_s, *(sortie.end_s for sortie in job.reserved)])
-        """When all that is booked is down."""
+        """The time by which every booked sortie has landed."""
         self.has_waited_for_charge = False
         for service_s in sorted(s.service_s for s in job.reserved if s.service_s is not None):
             self._refill_from(service_s)
@@ -63,7 +64,10 @@ class Timeline:
         return tuple(sorted(charges, key=lambda charge: charge.start_s))
 
     def move_to(self, stop: Stop) -> None:
-        """The truck leaves once all drones are down, and they are made ready as it sets up."""
+        """Move the truck.
+
+        It leaves once all drones are down, and they are refilled as it sets up.
+        """
         self._stops = list(self.stops)
         left = self._stops[-1]
         self.end_s = math.ceil(self.end_s + move_s(left.place, stop.place, self._settings.truck))
@@ -79,29 +83,32 @@ class Timeline:
             self._batteries.take_out(self._free_s)
 
     def free_s(self, drone: str) -> float:
-        """A drone's earliest take-off, were it to wait for nothing."""
+        """A drone's earliest take-off, if it need not wait for the crew or a battery."""
         return self._free_s[drone]
 
     def queued_s(self, drones: Sequence[str]) -> list[float]:
-        """The same for several, as they queue for the crew."""
-        hands_s, times_s = list(self._hands_s), dict(self._free_s)
+        """The earliest take-off of each of these drones, if they queue for the crew."""
+        crew_free_s, times_s = list(self._crew_free_s), dict(self._free_s)
         for drone in sorted(drones, key=self._free_s.__getitem__):
-            if hands_s and drone in self._empty:
-                times_s[drone] = max(times_s[drone], hands_s[0] + self._turnaround_s)
-                heapq.heapreplace(hands_s, times_s[drone])
+            if crew_free_s and drone in self._empty:
+                times_s[drone] = max(times_s[drone], crew_free_s[0] + self._turnaround_s)
+                heapq.heapreplace(crew_free_s, times_s[drone])
         return [times_s[drone] for drone in drones]
 
     def ready_s(self, drone: str, draw: float) -> float:
-        """Its earliest take-off, refilled and with charge enough; infinite if it gets none."""
+        """A drone's earliest take-off, refilled and with enough charge; infinite if never."""
         fitted_s = self._batteries.fitted_s(drone, draw) if self._batteries else -math.inf
         return max(self._refilled_s(drone), fitted_s)
 
     def most_draw(self, drone: str) -> float:
-        """The most that any battery will ever hold for it."""
+        """The largest draw that any battery will ever be able to give this drone."""
         return self._batteries.most_draw(drone) if self._batteries else math.inf
 
     def clear_s(self, path: Trajectory, earliest_s: float, latest_s: float) -> float:
-        """The first take-off that keeps clear of all booked. Past `latest_s` it need not."""
+        """The first take-off time that keeps clear of all booked flights.
+
+        A result after `latest_s` means that none was found, and need not be clear.
+        """
         return first_clear_delay(path, self._airborne, self._settings, earliest_s, latest_s)
 
     def fly(self, drone: str, draw: float, path: Trajectory) -> Booking:
@@ -128,10 +135,10 @@ class Timeline:
         return Booking(len(self._stops) - 1, battery, service_s)
 
     def _refilled_s(self, drone: str) -> float:
-        if drone in self._empty and self._hands_s:
-            return max(self._free_s[drone], self._hands_s[0] + self._turnaround_s)
+        if drone in self._empty and self._crew_free_s:
+            return max(self._free_s[drone], self._crew_free_s[0] + self._turnaround_s)
         return self._free_s[drone]
 
     def _refill_from(self, start_s: float) -> None:
-        if self._hands_s:
-            heapq.heapreplace(self._hands_s, start_s + self._turnaround_s)
+        if self._crew_free_s:
+            heapq.heapreplace(self._crew_free_s, start_s + self._turnaround_s)

@@ -1,8 +1,11 @@
-"""How long the aircraft takes, and at what speed it is where. docs/aircraft.md has the model."""
+"""The motion model, which gives a flight's times and speeds.
+
+docs/aircraft.md describes the model.
+"""
 
 from importlib.util import find_spec
 
-# Every plan starts here. Uncompiled, a kernel would fail with no hint of the cause.
+# Every plan imports this package. An uncompiled kernel would fail with no hint of the cause.
 _kernel = find_spec(f"{__name__}.motion_kernel")
 if _kernel is not None and str(_kernel.origin).endswith(".py"):
     raise ImportError(

@@ -1,4 +1,4 @@
-"""Timing a path: from rest to rest, and bringing one that is under way to rest."""
+"""Timing a path from rest to rest, and bringing a path that is under way to rest."""
 
 from __future__ import annotations
 
@@ -27,9 +27,10 @@ _COMMITTED_S = 2.0
 
 
 def timed(corners: Trajectory, motion: Motion, heading: Point = (0.0, 0.0)) -> Trajectory:
-    """The corners as they are flown from time 0. A hold keeps its length, if that is a stop's.
+    """The trajectory along these corners, timed from 0.
 
-    The ideal aircraft need not stop first, so its `heading` until now counts for its first turn.
+    A hold keeps its duration, but lasts no less than the autopilot's shortest stop. The ideal
+    aircraft need not be at rest at the start, so its `heading` there counts for its first turn.
     """
     corners = flared(corners, motion.flare_m)
     table, sources = Timetable(motion, corners).written(*heading)
@@ -37,7 +38,10 @@ def timed(corners: Trajectory, motion: Motion, heading: Point = (0.0, 0.0)) -> T
 
 
 def flared(path: Trajectory, flare_m: float) -> Trajectory:
-    """With a corner on its landing, since an autopilot comes down its last leg at a crawl."""
+    """The path with a corner added `flare_m` above its landing.
+
+    An autopilot comes down its last leg at a crawl, so that leg should be short.
+    """
     if not (len(path) > 1 and path.kind[-1] == Kind.LANDING and path.height_m[-2] > flare_m > 0):
         return path
     rows = np.r_[: len(path) - 1, -2, -1]
@@ -64,13 +68,13 @@ def first_rest_s(path: Trajectory, motion: Motion) -> float:
     needed_m = marks_m[max(int(caps_mps.searchsorted(fastest_mps)) - 1, 0)]
     braked_s = np.interp(needed_m, np.append(0, ground_m.cumsum()), times_s)
 
-    # It may come to a corner first that it takes slowly anyway. A climb is always flown out.
+    # The drone may first reach a corner that it takes slowly anyway. A climb is always finished.
     slow = path.is_corner[1:] & (speeds_mps <= caps_mps[0]) & (times_s[1:] >= free_s)
     return float(times_s[1:][slow].min(initial=braked_s))
 
 
 def rest_after_s(path: Trajectory, time_s: float, motion: Motion) -> float:
-    """The time itself or, if a real aircraft is then in a climb or a descent, the end of that."""
+    """The given time or, if a real aircraft is then climbing or descending, the end of that leg."""
     leg = int(path.time_s.searchsorted(time_s)) - 1
     if motion.is_ideal or not 0 <= leg < len(path) - 1 or not path.steps[leg, HEIGHT]:
         return time_s
@@ -98,7 +102,7 @@ def brought_to_rest(path: Trajectory, motion: Motion) -> Trajectory:
 
 
 def _braking(motion: Motion) -> tuple[Floats, Floats]:
-    """Rising speeds, and the distance from the place of rest within which each is the most."""
+    """A braking profile: rising speed limits, and the distance from rest up to which each holds."""
     if motion.is_ideal:
         return np.empty(0), np.empty(0)
     ramps = Ramps(motion.acceleration_mps2)

@@ -16,14 +16,19 @@ from sprayswarm_planner.model.sortie import Sortie
 from sprayswarm_planner.model.trajectory import TIME, Floats, Trajectory, X, Y
 
 _SLACK_KG = 0.005
+"""The difference between a load and the liquid sprayed that is put down to rounding."""
 _SLACK_SWATH_M = 5e-4
+"""How far rounding may put a pass's width outside the nozzles' range."""
 _OVERLOAD_KG = 1e-6
 _ON_THE_SPOT_M = 0.1
 """A leg no longer than this over the ground has no heading."""
 
 
 def shape_faults(sortie: Sortie) -> Iterator[str]:
-    """Flaws that leave nothing to check. NaN above all: it passes every comparison unnoticed."""
+    """The flaws that make a sortie impossible to check.
+
+    NaN matters most, since it would pass the other checks unnoticed.
+    """
     if len(sortie.waypoints) < 2:
         yield "has fewer than two waypoints"
     elif not (np.isfinite(sortie.trajectory.table).all() and math.isfinite(sortie.payload_kg)):
@@ -58,7 +63,7 @@ def aircraft_faults(job: Job, settings: Settings, sorties: Sequence[Sortie]) -> 
 
 
 def _load(sortie: Sortie, fixed_kg: float, settings: Settings) -> Iterator[Fault]:
-    """Only a load that was fixed beforehand may be more than is sprayed."""
+    """Check the load and the swaths. Only a load that was fixed beforehand may exceed the spray."""
     payload_kg, sprayed_kg = sortie.payload_kg, float(sortie.trajectory.liquid_kg.sum())
     if payload_kg > settings.drone.tank_kg + _OVERLOAD_KG:
         yield Fault("tank", f"loads {payload_kg:.6g} kg, more than the tank holds")
@@ -94,8 +99,11 @@ def _pace(path: Trajectory, settings: Settings) -> Iterator[Fault]:
 
 
 def _turns(path: Trajectory, settings: Settings) -> Iterator[Fault]:
-    """The ideal aircraft's turn is paid for by time on the spot, then by what the legs on either
-    side have to spare."""
+    """Check that the ideal aircraft has time for its turns.
+
+    A turn is paid for first by time spent on the spot, and then by the time that the legs on either
+    side have to spare.
+    """
     drone, step, spare_s = settings.drone, path.steps, _spare_s(path, settings)
     headed = np.flatnonzero(path.ground_m > _ON_THE_SPOT_M)
     headings = step[headed, X] + 1j * step[headed, Y]

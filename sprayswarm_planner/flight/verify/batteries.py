@@ -1,4 +1,4 @@
-"""Each battery through the day: in one place at a time, and never below its reserve."""
+"""Checks that each battery is in one place at a time, and never falls below its reserve."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 
 from sprayswarm_planner.flight.verify.drone_types import DroneTypes
 from sprayswarm_planner.flight.verify.fault import SLACK_S, SLACK_SHARE, Fault, label
-from sprayswarm_planner.flight.verify.spans import Span, crowds
+from sprayswarm_planner.flight.verify.spans import Span, overloads
 from sprayswarm_planner.model.day import Charge
 from sprayswarm_planner.model.job import Battery, Job
 from sprayswarm_planner.model.settings import Settings
@@ -40,24 +40,27 @@ def battery_faults(
         gain = (end_s - start_s) / settings.batteries.charge_s
         uses[number].append((Span(start_s, end_s, f"the charge from {start_s:.0f} s"), gain))
         plugged.append(Span(start_s, end_s, f"battery {number}"))
-    for when_s, names in crowds(plugged, settings.batteries.chargers):
+    for when_s, names in overloads(plugged, settings.batteries.chargers):
         yield Fault("batteries", f"there are too few chargers for {names}, at {when_s:.0f} s")
 
     known = {battery.number: battery for battery in stock}
     for number, own in sorted(uses.items()):
         own.sort()
         texts = (
-            _life(known[number], own, job.reserved, settings.safety.battery_reserve)
+            _history_faults(known[number], own, job.reserved, settings.safety.battery_reserve)
             if number in known
             else [f"is not among the job's, but is used for {own[0][0].name}"]
         )
         yield from (Fault("batteries", f"battery {number} {text}") for text in texts)
 
 
-def _life(
+def _history_faults(
     battery: Battery, uses: Sequence[Use], reserved: Sequence[Sortie], reserve: float
 ) -> Iterator[str]:
-    """The uses are in order. What a sortie under way draws is in the battery's charge already."""
+    """Follow one battery through its uses, which must be in order of time.
+
+    What a sortie under way draws is already taken off the battery's charge.
+    """
     spans = [span for span, _ in uses]
     if not spans[0].start_s >= battery.free_s - SLACK_S:
         yield f"is used for {spans[0].name} before it is free, at {battery.free_s:.0f} s"
@@ -66,7 +69,7 @@ def _life(
         for s in reserved
         if s.battery == battery.number
     ]
-    for _, names in crowds(spans, 1):
+    for _, names in overloads(spans, 1):
         yield f"is in two places at once: {names}"
     held = battery.charge
     for span, gain in uses:

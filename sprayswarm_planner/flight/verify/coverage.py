@@ -21,7 +21,9 @@ from sprayswarm_planner.model.sortie import Sortie
 # Straight strips cannot fit a slanted edge, so this much is no fault however small the field.
 _ALLOWANCE_SQUARE_SWATHS = 2
 _MOST_MISSED = 0.12
+"""The largest share of a field that may be missed without being listed as unserved."""
 _MOST_WASTED = 0.2
+"""The most ground that may be spilled on, or dosed twice, as a share of the area to spray."""
 _OVERHANG_M = 0.5
 """How far the spray may reach beyond ground that is narrower than any pass."""
 
@@ -29,11 +31,15 @@ _OVERHANG_M = 0.5
 def measure(
     job: Job, settings: Settings, sorties: Sequence[Sortie], unserved: Sequence[Unserved] = ()
 ) -> Coverage:
-    """Ground in two fields counts once. A begun field counts only the strips left to spray."""
-    return judge(job, settings, sorties, unserved)[0]
+    """Measure the coverage of these sorties.
+
+    Ground in two fields counts once, and a begun field counts only the strips that are left to
+    spray.
+    """
+    return check_coverage(job, settings, sorties, unserved)[0]
 
 
-def judge(
+def check_coverage(
     job: Job, settings: Settings, sorties: Sequence[Sortie], unserved: Sequence[Unserved]
 ) -> tuple[Coverage, list[Fault]]:
     """The coverage, and the gross errors in it."""
@@ -74,12 +80,12 @@ def judge(
 
 
 def targets_of(job: Job, settings: Settings) -> Shapes:
-    """The ground that each field is owed."""
+    """For each field, the ground that must be sprayed."""
     return _grounds_and_targets(job, settings)[1]
 
 
 def _wet(sorties: Sequence[Sortie]) -> tuple[Shapes, float]:
-    """The wetted ground in patches, one for the passes of each field; and the area dosed."""
+    """The wetted ground, with one shape for the passes of each field, and the total area dosed."""
     flown = [sortie for sortie in sorties if len(sortie.waypoints) > 1]
     if not flown:
         return shapes([]), 0.0
@@ -92,7 +98,7 @@ def _wet(sorties: Sequence[Sortie]) -> tuple[Shapes, float]:
 
 
 def _grounds_and_targets(job: Job, settings: Settings) -> tuple[Shapes, Shapes, float]:
-    """Per field, where spray may fall and where it must; and how far given passes overlap."""
+    """Where spray may fall and where it must, for each field; and the overlap of given passes."""
     grounds = shapes(field.shape for field in job.fields)
     margin_m = settings.spray.edge_margin_m
     targets = offset(grounds, -margin_m) if margin_m else grounds.copy()
@@ -126,7 +132,11 @@ def _narrow_edges_m(job: Job, settings: Settings) -> float:
 
 
 def _union_area_m2(parts: Shapes, wholes: Shapes) -> float:
-    """The area of all the parts together. Each lies within its whole, which is the simpler."""
+    """The area of the union of the parts.
+
+    Each part lies within its entry in `wholes`, a simpler shape that is used to find which parts
+    can overlap.
+    """
     later, earlier = shapely.STRtree(wholes).query(wholes)
     pairs = np.array([later, earlier])[:, earlier < later]
     pairs = pairs[:, shapely.relate_pattern(*wholes[pairs], "2********")]

@@ -1,4 +1,4 @@
-"""That each refill has its time on the ground, and hands to do it."""
+"""Checks that each refill has its time on the ground, and a crew member to do it."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator, Sequence
 
 from sprayswarm_planner.flight.verify.fault import SLACK_S, Fault, label
-from sprayswarm_planner.flight.verify.spans import Span, crowds
+from sprayswarm_planner.flight.verify.spans import Span, overloads
 from sprayswarm_planner.flight.verify.stops import is_start
 from sprayswarm_planner.model.day import Stop
 from sprayswarm_planner.model.job import Job
@@ -38,12 +38,12 @@ def crew_faults(
             yield Fault("crew", f"the refill for {name} begins before the drone is there")
         else:
             refills.append(Span(begin_s, begin_s + refill_s, name))
-    for when_s, names in crowds(refills, size) if size else ():
+    for when_s, names in overloads(refills, size) if size else ():
         yield Fault("crew", f"a crew of {size} refills {names} at once, at {when_s:.0f} s")
 
 
 def _empty_at_start(job: Job, refill_s: float) -> dict[tuple[int, str], float]:
-    """By stop and drone: from when a drone that is not made ready in set-up can be refilled."""
+    """When each drone that starts the day empty can first be refilled, by stop and drone."""
     empty_s = {(0, d.name): d.ready_s - refill_s for d in job.drones if d.needs_refill}
     for sortie in job.reserved:
         empty_s[0, sortie.drone] = max(sortie.end_s, empty_s.get((0, sortie.drone), -math.inf))

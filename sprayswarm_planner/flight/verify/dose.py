@@ -1,4 +1,4 @@
-"""That each pass gives the dose that is due: its field's, or the prescription's."""
+"""Checks that each pass gives the dose that is due: its field's, or the prescription's."""
 
 from __future__ import annotations
 
@@ -14,15 +14,23 @@ from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.model.sortie import Sortie
 
 _SAMPLES = 30_000
+"""About this many points under the passes are compared with the prescription, at most."""
 _ACROSS = np.array([-0.3, 0.0, 0.3])
+"""Where the points lie across a pass, as shares of its width from the centre line."""
 _GROSS_FACTOR = 2.0
+"""A rate is grossly wrong if it is this many times too high or too low."""
 _MOST_GROSS = 0.1
 """The share of the wetted ground that may lie under legs which are off by that factor."""
 _ALLOWANCE_SQUARE_SWATHS = 10
+"""This many square swaths of grossly wrong rates are no fault, however small the job."""
 
 
 def dose_faults(job: Job, settings: Settings, sorties: Sequence[Sortie]) -> Iterator[Fault]:
-    """Of a prescription, only that no rate is above all of its own."""
+    """Check each pass's rate against its field's dose.
+
+    With a prescription, this checks only that no rate is above the highest dose;
+    `prescription_faults` checks the rest.
+    """
     doses = _own_doses(job, settings)
     most = job.prescription.rates_kg_per_ha.max(initial=0)
     for index, sortie in enumerate(sorties):
@@ -40,7 +48,7 @@ def dose_faults(job: Job, settings: Settings, sorties: Sequence[Sortie]) -> Iter
 
 
 def prescription_faults(job: Job, settings: Settings, sorties: Sequence[Sortie]) -> Iterator[Fault]:
-    """Gross errors: each leg's rate against the doses at sample points under it."""
+    """Check for gross errors in each leg's rate, against the doses at sample points under it."""
     if not job.prescription:
         return
     doses, rows = _own_doses(job, settings), []
@@ -64,7 +72,7 @@ def prescription_faults(job: Job, settings: Settings, sorties: Sequence[Sortie])
     leg = np.repeat(leg, len(_ACROSS))
     due = job.prescription.rates_at(np.c_[points.real, points.imag])
     is_unmapped = np.isnan(due)
-    # Either reading of spray.unmapped passes here. The coverage tells them apart.
+    # Unmapped ground may get its field's dose or none. The coverage check enforces spray.unmapped.
     low, high = (
         np.bincount(leg, np.where(is_unmapped, rest, due)) / np.bincount(leg)
         for rest in (0.0, own[leg])

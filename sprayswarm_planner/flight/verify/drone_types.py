@@ -8,7 +8,10 @@ from sprayswarm_planner.model.settings import Settings
 
 
 class DroneTypes:
-    """By a drone's name. One that the job does not name is of the type that the settings give."""
+    """The settings and the energy model of each drone, by its name.
+
+    A drone that the job does not name is of the type that the settings describe.
+    """
 
     def __init__(self, job: Job, settings: Settings) -> None:
         flying = {kind: settings.flying(kind) for kind in {drone.aircraft for drone in job.drones}}
@@ -23,5 +26,5 @@ class DroneTypes:
         return EnergyModel.of(self.settings(drone))
 
     def battery_mah(self, drone: str) -> float:
-        """What a full battery really delivers to it."""
+        """The charge that a full battery really delivers to this drone."""
         return self.settings(drone).drone.battery_mah * (self._shares.get(drone) or 1.0)

@@ -1,4 +1,4 @@
-"""That what a plan says of its alternatives is true of their waypoints."""
+"""Checks that the costs and ranks which a plan states for its alternatives are true."""
 
 from __future__ import annotations
 

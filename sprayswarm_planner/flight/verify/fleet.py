@@ -1,4 +1,4 @@
-"""Who flies, from where, and how often."""
+"""Checks which drones fly, from which pads, and how often."""
 
 from __future__ import annotations
 

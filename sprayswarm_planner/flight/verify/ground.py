@@ -13,7 +13,9 @@ from sprayswarm_planner.flight.verify.legs import Indices, Shapes
 from sprayswarm_planner.model.job import Job
 
 _NOISE_M2 = 0.25
-_CROWD = 20
+"""A smaller hole is digitising noise, and no obstacle."""
+_MANY_OTHERS = 20
+"""If more shapes than this are to be taken from one, they are united first."""
 _SEAM_M = 0.1
 """A gap narrower than this is where two outlines were traced along the same edge."""
 
@@ -29,7 +31,7 @@ def obstacles(job: Job) -> Shapes:
 
 @lru_cache(maxsize=1)
 def _obstacles(fields: tuple[BaseGeometry, ...]) -> Shapes:
-    """Each alternative of a plan asks for the same."""
+    """Find the obstacles. The result is cached, since each alternative of a plan needs the same."""
     parts = shapely.get_parts(fields)
     holed = parts[shapely.get_num_interior_rings(parts) > 0]
     holes = shapes(shapely.Polygon(ring) for part in holed for ring in part.interiors)
@@ -51,7 +53,7 @@ def less(things: Shapes, others: Shapes, pairs: Indices) -> Shapes:
     """Each thing less the others that it is paired with; a column of `pairs` is a pair."""
     rest = things.copy()
     which, other = pairs[:, pairs[0].argsort(kind="stable")]
-    for crowded in np.flatnonzero(np.bincount(which) > _CROWD):
+    for crowded in np.flatnonzero(np.bincount(which) > _MANY_OTHERS):
         rest[crowded] = _unmixed(rest[crowded] - shapely.union_all(others[other[which == crowded]]))
         which, other = which[which != crowded], other[which != crowded]
     # In each round, every thing loses the next of its others.
@@ -64,7 +66,7 @@ def less(things: Shapes, others: Shapes, pairs: Indices) -> Shapes:
 
 
 def _unmixed(shape: BaseGeometry) -> BaseGeometry:
-    """An overlay can collapse a sliver to a line, and GEOS cannot overlay such a mixture again."""
+    """Drop the lines that an overlay leaves of slivers, since GEOS cannot overlay a mixture."""
     if not isinstance(shape, shapely.GeometryCollection):
         return shape
     parts = shapely.get_parts(shape)

@@ -24,18 +24,18 @@ _SEAM_M = 1e-6
 
 @dataclass(frozen=True)
 class Legs:
-    """A row a leg."""
+    """The legs of several sorties. Each array has a row for each leg."""
 
     sorties: Sequence[Sortie]
     start: Floats
-    """Its x, y, height, time and altitude where the leg starts; `end` likewise."""
+    """The x, y, height, time and altitude at which the leg starts. `end` has the same columns."""
     end: Floats
     swath_m: Floats
     doubt_s: Floats
     number: Indices
-    """The waypoint that it leaves, from 1."""
+    """The number of the waypoint that the leg leaves, counted from 1."""
     owner: Indices
-    """Its sortie."""
+    """The index of the leg's sortie."""
 
     @classmethod
     def of(cls, sorties: Sequence[Sortie]) -> Legs:
@@ -52,7 +52,10 @@ class Legs:
         )
 
     def cuts(self) -> Legs:
-        """Two dry legs across each corner that may be cut, between which and it the drone flies."""
+        """Two dry legs across each corner that may be cut.
+
+        The drone flies somewhere between these and the corner.
+        """
         cut_m = np.concatenate([sortie.trajectory.cut_m[:-1] for sortie in self.sorties])
         rows = np.flatnonzero((cut_m > 0) & (self.number > 1))
         lengths_m = np.linalg.norm((self.end - self.start)[:, [X, Y, ALTITUDE]], axis=1)
@@ -87,7 +90,7 @@ class Legs:
         return Legs(self.sorties, *columns)
 
     def among(self, owners: Sequence[int]) -> Legs:
-        """The legs of some of the sorties. Take the cuts first: those need them all."""
+        """The legs of some of the sorties. Call `cuts` before this, since it needs all the legs."""
         rows = np.flatnonzero(np.isin(self.owner, owners))
         return Legs(self.sorties, *(getattr(self, m.name)[rows] for m in fields(self)[1:]))
 
@@ -123,7 +126,7 @@ class Legs:
         lines = shapely.linestrings(points, indices=runs) if len(rows) else []
         return rows[first], wetted(np.asarray(lines, dtype=np.object_), widths[first])
 
-    def blame(self, rule: str, rows: Indices, text: str) -> Iterator[Fault]:
+    def faults_at(self, rule: str, rows: Indices, text: str) -> Iterator[Fault]:
         """One fault for each sortie among these legs, placed at its first such leg."""
         rows = np.unique(rows)
         for row in rows[np.unique(self.owner[rows], return_index=True)[1]]:

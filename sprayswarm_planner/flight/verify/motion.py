@@ -1,4 +1,4 @@
-"""That an aircraft with inertia can follow the waypoints, and that its cut corners are declared."""
+"""Checks that a real aircraft can follow the waypoints, and that its cut corners are declared."""
 
 from __future__ import annotations
 
@@ -11,8 +11,10 @@ from sprayswarm_planner.model.settings import DroneSettings
 from sprayswarm_planner.model.trajectory import HEIGHT, TIME, Kind, Trajectory
 
 _STEP_MPS = 3.0
+"""The change of velocity that is allowed at once, since waypoints show a ramp as steps."""
 _SLACK_MPS = 0.01
 _INSTANT_S = 1e-6
+"""A leg that takes no longer than this has no velocity."""
 _STRAIGHT = 0.01
 """A corner whose unit vectors differ by less cannot be cut by more than the slack."""
 
@@ -25,7 +27,7 @@ def motion_faults(path: Trajectory, drone: DroneSettings) -> Iterator[Fault]:
 
 
 def _hidden_corners(path: Trajectory) -> Iterator[Fault]:
-    """An autopilot is given only the corners, so a ramp must keep to the leg between two."""
+    """Check that ramps keep to the line between two corners, as an autopilot gets only those."""
     is_corner, places = path.is_corner, path.places
     corners, ramps = np.flatnonzero(is_corner), np.flatnonzero(~is_corner)
     after = corners.searchsorted(ramps)
@@ -43,7 +45,7 @@ def _hidden_corners(path: Trajectory) -> Iterator[Fault]:
 
 
 def _sudden_changes(path: Trajectory, acceleration_mps2: float) -> Iterator[Fault]:
-    """Between any two instants, ground velocity changes by at most the acceleration and a step."""
+    """Check that velocity never changes by more than one step plus what acceleration allows."""
     legs = np.flatnonzero(path.duration_s > _INSTANT_S)
     steps = path.steps[legs]
     velocities = np.pad(steps[:, :HEIGHT] @ [1, 1j] / steps[:, TIME], 1)
@@ -63,7 +65,7 @@ def _sudden_changes(path: Trajectory, acceleration_mps2: float) -> Iterator[Faul
 
 
 def _undeclared_cuts(corners: Trajectory, radius_m: float) -> Iterator[Fault]:
-    """Clearance and separation are checked on the stated cuts, so none may be too small."""
+    """Check that no stated cut is too small, since clearance and separation rely on them."""
     lengths_m, kinds = corners.length_m, corners.kind
     units = np.diff(corners.places, axis=0) / np.maximum(lengths_m, 1e-12)[:, None]
     bends = np.linalg.norm(units[1:] - units[:-1], axis=1)

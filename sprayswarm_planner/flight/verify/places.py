@@ -1,4 +1,4 @@
-"""Where a drone may be: clear of zones, and, when it is low, of holes and of other ground."""
+"""Checks that drones keep clear of zones and, when low, of holes and of ground off the fields."""
 
 from __future__ import annotations
 
@@ -19,12 +19,13 @@ from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.model.shapes import offset
 
 _GRAZE_M = 1e-3
+"""With no clearance, a track may reach this far into a hazard, so that it can follow the edge."""
 
 
 def place_faults(
     job: Job, settings: Settings, legs: Legs, pads: Mapping[str, Point]
 ) -> Iterator[Fault]:
-    """For flights that all leave from where the truck stands."""
+    """As `airspace_faults`, for flights that all leave from where the truck stands."""
     stop = Stop(job.start.name, job.start_place, pads)
     return airspace_faults(job, settings, legs, [stop] * (max(s.stop for s in legs.sorties) + 1))
 
@@ -38,7 +39,7 @@ def airspace_faults(
         near = _too_close(track, shapes(zone.shape for zone in job.keep_out_zones), clearance_m)
         for zone in np.unique(near[0]):
             text = f"{verb} too close to zone {job.keep_out_zones[zone].name!r}"
-            yield from flown.blame("keep_out", rows[near[1, near[0] == zone]], text)
+            yield from flown.faults_at("keep_out", rows[near[1, near[0] == zone]], text)
 
     types, groups = DroneTypes(job, settings), defaultdict(list)
     for index, sortie in enumerate(legs.sorties):
@@ -67,11 +68,13 @@ class _LowGround:
         settings, home, holes, is_yard = self.settings, self.home, self.holes, self.is_yard
         rows, track = legs.under(settings.spray.height_m - SLACK_M)
         text = "flies below spray.height_m away from its stop"
-        yield from legs.blame("height", rows[outside(track, home)[0]], text)
+        yield from legs.faults_at("height", rows[outside(track, home)[0]], text)
 
         rows, track = legs.under(settings.transit.height_m - SLACK_M)
         strayed, _ = outside(track, np.concatenate([home, self.beside]))
-        yield from legs.blame("low_flight", rows[strayed], "leaves the fields below transit height")
+        yield from legs.faults_at(
+            "low_flight", rows[strayed], "leaves the fields below transit height"
+        )
 
         clearance_m = settings.safety.clearance_m
         struck = _too_close(track, holes[~is_yard], clearance_m)[1]
@@ -79,18 +82,18 @@ class _LowGround:
             away, parts = outside(track, home)
             struck = np.append(struck, away[_too_close(parts, holes[is_yard], clearance_m)[1]])
         text = "comes too close to a hole below transit height"
-        yield from legs.blame("obstacle", rows[struck], text)
+        yield from legs.faults_at("obstacle", rows[struck], text)
 
     def cut_faults(self, cuts: Legs) -> Iterator[Fault]:
         rows, track = cuts.under(self.settings.transit.height_m - SLACK_M)
         hole, struck = _too_close(track, self.holes, self.settings.safety.clearance_m)
         at_home = shapely.intersects(track[struck], shapely.union_all(self.home))
         text = "may cut a corner too close to a hole below transit height"
-        yield from cuts.blame("obstacle", rows[struck[~(self.is_yard[hole] & at_home)]], text)
+        yield from cuts.faults_at("obstacle", rows[struck[~(self.is_yard[hole] & at_home)]], text)
 
 
 def _too_close(track: Shapes, hazards: Shapes, clearance_m: float) -> Indices:
-    """Columns of a hazard and a piece of track that is within the clearance of it."""
+    """The pairs of a hazard and a piece of track within its clearance, one pair to a column."""
     if clearance_m <= SLACK_M:
         hazards = shapely.buffer(hazards, -_GRAZE_M)
     reach_m = max(clearance_m - SLACK_M, 0)

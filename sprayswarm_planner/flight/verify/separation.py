@@ -19,9 +19,10 @@ from sprayswarm_planner.model.sortie import Sortie
 from sprayswarm_planner.model.trajectory import HEIGHT, TIME, Floats, X, Y
 
 _EARLY_S = 5e-4
-"""Forgiven of the time margin: at most half of SLACK_M at the highest speed."""
+"""The part of the time margin that is forgiven. At top speed it is at most half of `SLACK_M`."""
 _EPSILON = 1e-9
 _BATCH = 2048
+"""The number of legs, or of pairs, that are handled at once, to bound the memory."""
 # Conditions are rows (a, b, c) that stand for a s + b r + c >= 0. These keep s and r from 0 to 1.
 _ON_THE_LEGS = np.array([[1.0, 0, 0], [-1, 0, 1], [0, 1, 0], [0, -1, 1]])
 
@@ -86,7 +87,10 @@ def _neighbours(legs: Legs, planned: int, reach: Floats) -> Iterator[tuple[Indic
 def _least_gaps_m(
     legs: Legs, first: Indices, second: Indices, above_m: float, margins_s: Floats
 ) -> Floats:
-    """Per pair: the least horizontal distance while close in altitude and time, else inf."""
+    """For each pair of legs, the least horizontal distance while close in altitude and time.
+
+    It is infinite if they are never close in both.
+    """
     a, b = legs.start[first], legs.start[second]
     # For each axis, the factors of s, r and 1 in the difference between the drones.
     apart = np.stack([legs.end[first] - a, b - legs.end[second], a - b], axis=2)

@@ -10,7 +10,7 @@ from sprayswarm_planner.flight.verify.fault import SLACK_S
 
 
 class Span(NamedTuple):
-    """A time in which something is taken."""
+    """A stretch of time in which a resource is in use."""
 
     start_s: float
     end_s: float
@@ -19,15 +19,15 @@ class Span(NamedTuple):
     """False for what was under way before the plan was made."""
 
 
-def crowds(spans: Iterable[Span], room: int) -> Iterator[tuple[float, str]]:
-    """Each time that a span begins with no room left, and the names of all that run then.
+def overloads(spans: Iterable[Span], capacity: int) -> Iterator[tuple[float, str]]:
+    """Each time at which a span begins beyond the capacity, with the names of all that run then.
 
-    A plan does not answer for a crowd in which it has no part.
+    An overload that involves no planned span is left out, since the plan did not cause it.
     """
     running: list[tuple[float, Span]] = []
     for span in sorted(span for span in spans if span.end_s - span.start_s > SLACK_S):
         while running and running[0][0] <= span.start_s + SLACK_S:
             heapq.heappop(running)
         heapq.heappush(running, (span.end_s, span))
-        if len(running) > room and any(other.is_planned for _, other in running):
+        if len(running) > capacity and any(other.is_planned for _, other in running):
             yield span.start_s, " and ".join(other.name for _, other in sorted(running))

@@ -1,4 +1,4 @@
-"""Where no spray may fall at all: in a zone or its buffer, or in the margin of a field."""
+"""Checks that no spray falls in a zone, in its downwind buffer, or in the margin of a field."""
 
 from __future__ import annotations
 
@@ -19,8 +19,11 @@ from sprayswarm_planner.model.shapes import offset
 _TRACE_M2 = 0.25
 """Over a whole plan, this much wetted ground is put down to rounding."""
 _BUFFER_ACCURACY = 0.99
+"""The share of the edge margin that is enforced, since a buffer's arcs are only approximate."""
 _VEER_DEG = 15.0
+"""The wind's directions are sampled at most this far apart."""
 _MARKS = 300
+"""A long outline of a zone is sampled at about this many points, besides its corners."""
 
 
 def spray_faults(job: Job, settings: Settings, legs: Legs) -> Iterator[Fault]:
@@ -35,25 +38,25 @@ def spray_faults(job: Job, settings: Settings, legs: Legs) -> Iterator[Fault]:
     wetted_m2 = shapely.area(shapely.intersection(zones[zone], strips[strip]))
     if wetted_m2.sum() > _TRACE_M2:
         for index in np.unique(zone[wetted_m2 > 0]):
-            guilty, wet = strip[(zone == index) & (wetted_m2 > 0)], job.zones[index]
+            offending, wet = strip[(zone == index) & (wetted_m2 > 0)], job.zones[index]
             rule = "no_spray" if wet.no_spray else "keep_out"
-            yield from legs.blame(rule, rows[guilty], f"sprays zone {wet.name!r}")
+            yield from legs.faults_at(rule, rows[offending], f"sprays zone {wet.name!r}")
 
     for spared in job.no_spray_zones if settings.wind.most_mps else ():
         text = f"sprays in the downwind buffer of zone {spared.name!r}"
-        yield from legs.blame("no_spray", rows[_upwind(tree, spared, settings)], text)
+        yield from legs.faults_at("no_spray", rows[_upwind(tree, spared, settings)], text)
 
     if margin_m > SLACK_M:
         fields = shapes(field.shape for field in job.fields)
         inner = offset(fields, SLACK_M - margin_m * _BUFFER_ACCURACY)
-        guilty, parts = outside(strips, inner)
+        offending, parts = outside(strips, inner)
         if shapely.area(parts).sum() > _TRACE_M2:
             text = "sprays within spray.edge_margin_m of a boundary"
-            yield from legs.blame("edge_margin", rows[guilty], text)
+            yield from legs.faults_at("edge_margin", rows[offending], text)
 
 
 def _upwind(strips: shapely.STRtree, zone: Zone, settings: Settings) -> Indices:
-    """The strips that the zone meets as it is drawn toward the wind, for its buffer's length."""
+    """The strips that lie upwind of the zone, within the length of its buffer."""
     wind, reach_m = settings.wind, buffer_m(zone, settings) - SLACK_M
     core = zone.shape.buffer(-SLACK_M / 2, quad_segs=1)
     near = strips.query(core, predicate="dwithin", distance=max(reach_m, 0))

@@ -1,4 +1,4 @@
-"""Where the truck stands, that it has time to get there, and that its drones stay in range."""
+"""Checks where the truck stands, that it has time to get there, and that drones stay in range."""
 
 from __future__ import annotations
 
@@ -18,14 +18,17 @@ from sprayswarm_planner.model.sortie import Sortie
 
 
 def only_stop(job: Job, sorties: Sequence[Sortie]) -> Stop:
-    """Of a day with no moves. For a job that names no drones, a pad is where each takes off."""
+    """The one stop of a day with no moves.
+
+    If the job names no drones, each drone's pad is taken to be where it first takes off.
+    """
     pads = {drone.name: drone.pad for drone in job.drones}
     pads = pads or {s.drone: (s.waypoints[0].x_m, s.waypoints[0].y_m) for s in reversed(sorties)}
     return Stop(job.start.name, job.start_place, pads, -math.inf, math.inf)
 
 
 def stop_shape_faults(stops: Sequence[Stop], sorties: Sequence[Sortie]) -> Iterator[Fault]:
-    """Flaws that leave nothing to check."""
+    """The flaws that make the stops impossible to check."""
     for index, stop in enumerate(stops):
         if not np.isfinite([(stop.arrive_s, stop.leave_s), stop.place, *stop.pads.values()]).all():
             yield Fault("stops", f"{stop_label(index, stop)} holds a number that is not finite")
@@ -42,7 +45,7 @@ def is_start(job: Job, stop: Stop) -> bool:
 def site_faults(
     job: Job, settings: Settings, stops: Sequence[Stop], *, live_pads: bool
 ) -> Iterator[Fault]:
-    """The place of each stop and of its pads. Where live drones stand is a fact, not judged."""
+    """Check the place of each stop and of its pads. Where live drones stand is not checked."""
     starts_there = is_start(job, stops[0])
     if job.reserved and not starts_there:
         yield Fault("stops", "the day does not start where the sorties under way will land")
@@ -75,7 +78,7 @@ def _pads(stop: Stop, settings: Settings) -> Iterator[str]:
 def stay_faults(
     job: Job, truck: TruckSettings, sorties: Sequence[Sortie], stops: Sequence[Stop]
 ) -> Iterator[Fault]:
-    """The truck is at a stop all the while that its drones fly."""
+    """Check that the truck has time for each move, and is at a stop while its drones fly."""
     for index, stop in enumerate(stops):
         if stop.leave_s < stop.arrive_s - SLACK_S:
             yield Fault("stops", f"the truck leaves {stop_label(index, stop)} before it arrives")
@@ -99,7 +102,7 @@ def stay_faults(
 def range_faults(
     settings: Settings, sorties: Sequence[Sortie], stops: Sequence[Stop]
 ) -> Iterator[Fault]:
-    """A leg is straight, and a cut lies within its corner, so the farthest place is a waypoint."""
+    """Check the range at the waypoints, since no leg or cut corner leads farther out than those."""
     range_m = settings.safety.max_range_m
     for index, sortie in enumerate(sorties) if range_m else ():
         far_m = np.hypot(*(sortie.trajectory.xy_m - stops[sortie.stop].place).T).max()

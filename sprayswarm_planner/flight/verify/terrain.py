@@ -1,4 +1,4 @@
-"""That the stated heights are true of the terrain, all along each leg."""
+"""Checks that the stated heights are true of the terrain, all along each leg."""
 
 from __future__ import annotations
 
@@ -15,6 +15,7 @@ from sprayswarm_planner.model.trajectory import Trajectory
 TERRAIN_M = 1.0
 """How far a drone may be below its stated height and, on a pass, above it."""
 _FINEST_M, _COARSEST_M = 0.5, 2.0
+"""The limits of the distance between samples along a leg, which is otherwise half a cell."""
 
 
 def terrain_faults(

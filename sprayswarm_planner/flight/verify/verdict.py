@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from sprayswarm_planner.flight.verify.aircraft import aircraft_faults, shape_faults
 from sprayswarm_planner.flight.verify.batteries import battery_faults
-from sprayswarm_planner.flight.verify.coverage import judge
+from sprayswarm_planner.flight.verify.coverage import check_coverage
 from sprayswarm_planner.flight.verify.crew import crew_faults
 from sprayswarm_planner.flight.verify.dose import dose_faults, prescription_faults
 from sprayswarm_planner.flight.verify.fault import Fault, label
@@ -32,10 +32,14 @@ from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.model.sortie import Sortie
 
 _SHOWN = 3
+"""The number of faults that an error message spells out."""
 
 
 def verify(plan: Plan, *, live_pads: bool = False) -> Coverage:
-    """The coverage of the chosen alternative, if it breaks no rule; else `UnsafePlanError`."""
+    """Check a plan's chosen alternative, and return its coverage.
+
+    Raises UnsafePlanError if it breaks a rule.
+    """
     if not 0 <= plan.chosen < len(plan.alternatives):
         raise _refusal([Fault("decision", "the chosen alternative is not listed")])
     chosen = plan.alternatives[plan.chosen]
@@ -48,7 +52,7 @@ def verify(plan: Plan, *, live_pads: bool = False) -> Coverage:
         live_pads=live_pads,
     ):
         raise _refusal(found)
-    coverage, found = judge(plan.job, plan.settings, plan.sorties, plan.unserved)
+    coverage, found = check_coverage(plan.job, plan.settings, plan.sorties, plan.unserved)
     if found := [
         *found,
         *prescription_faults(plan.job, plan.settings, plan.sorties),
@@ -69,9 +73,10 @@ def faults(
 ) -> list[Fault]:
     """The rules of flight and of the day that these sorties break.
 
-    No `stops` stand for one, where the job's drones are. With `live_pads` those drones stand where
-    they stand: their number is a fact, and so are their place and pads, if the day starts there.
-    None is judged. Every other stop still is, and everything that they do in the air.
+    Empty `stops` stand for one stop, where the job's drones are. With `live_pads`, those drones are
+    real ones that already stand there. Their number is then not checked, and neither are their
+    place and pads if the day starts there. Every other stop is still checked, and so is everything
+    that they do in the air.
     """
     found = [
         Fault("waypoints", f"{label(i, sortie)} {text}")
