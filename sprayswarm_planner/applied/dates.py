@@ -14,7 +14,7 @@ from sprayswarm_planner.operations.clock import is_dated
 from sprayswarm_planner.report.units import duration
 
 _OFFSET = re.compile(r"(?:UTC|GMT|Z)|(?:UTC|GMT)?([+-])([01]?\d)(?::?([0-5]\d))?", re.IGNORECASE)
-_MOST_OFF_THE_SUN_H = 3.5
+_MAX_SOLAR_OFFSET_H = 3.5
 """Hardly any time zone is further than this from the solar time at its longitude."""
 _NOTABLE_JUMP_S = 5.0
 """A smaller correction of the planner's clock is not mentioned in the record."""
@@ -72,7 +72,7 @@ class Calendar:
             )
         if origin and self._zone is None and (moment := next(filter(None, moments), None)):
             ahead_h = (moment.utcoffset() or timedelta()) / timedelta(hours=1)
-            if abs((ahead_h - origin.longitude / 15 + 12) % 24 - 12) > _MOST_OFF_THE_SUN_H:
+            if abs((ahead_h - origin.longitude / 15 + 12) % 24 - 12) > _MAX_SOLAR_OFFSET_H:
                 yield (
                     f"Times are in {moment.tzname()}, this computer's zone, which is not that of "
                     "the fields. Give theirs with --timezone."
@@ -95,16 +95,16 @@ def _zone(name: str | tzinfo | None) -> tzinfo | None:
 
 
 def _moment(start: str | datetime) -> datetime:
-    cure = "Give a date and a time from 2020 on, such as 2026-05-04T06:30."
+    advice = "Give a date and a time from 2020 on, such as 2026-05-04T06:30."
     if isinstance(start, str):
         try:
             moment = datetime.fromisoformat(re.sub("Z$", "+00:00", start.strip()))
         except ValueError:
-            raise InputError(f"--start is {start!r}. {cure}") from None
+            raise InputError(f"--start is {start!r}. {advice}") from None
         if not re.search(r"\d[T ]\d", start):
-            raise InputError(f"--start is {start!r}, which has no time of day. {cure}")
+            raise InputError(f"--start is {start!r}, which has no time of day. {advice}")
     else:
         moment = start
     if not is_dated(moment.replace(tzinfo=timezone.utc).timestamp()):
-        raise InputError(f"--start is {moment.isoformat()}. {cure}")
+        raise InputError(f"--start is {moment.isoformat()}. {advice}")
     return moment

@@ -20,7 +20,7 @@ from sprayswarm_planner.model.settings import WindSettings
 from sprayswarm_planner.model.trajectory import M2_PER_HA
 
 
-class Timed(NamedTuple):
+class TimedStrip(NamedTuple):
     """A strip with the dates and times at which its spraying began and ended."""
 
     strip: Strip
@@ -70,7 +70,7 @@ class Entry:
     """A range of wind that includes all that was stated during the passes, or None if none was."""
     particulars: Particulars
     """The product, the crop, the operator and the liquid's density, as they were stated."""
-    passes: tuple[Timed, ...] = dataclasses.field(repr=False)
+    passes: tuple[TimedStrip, ...] = dataclasses.field(repr=False)
     """Each pass with its start and end, including the unconfirmed ones."""
     wetted: BaseGeometry = dataclasses.field(repr=False)
     """The shape of `area_m2`, in local metres."""
@@ -117,19 +117,19 @@ def entries_of(
 
     A pass counts for the day on which it began.
     """
-    rows: dict[tuple[object, ...], list[Timed]] = defaultdict(list)
+    rows: dict[tuple[object, ...], list[TimedStrip]] = defaultdict(list)
     for strip in sorted(strips, key=lambda strip: strip.start_s):
         start, end = (calendar.at(strip.trip, time_s) for time_s in (strip.start_s, strip.end_s))
         day, outline = start and start.date(), id(outlines.of(strip))
         rows[strip.field, outline, day, statements.particulars(strip)].append(
-            Timed(strip, start, end)
+            TimedStrip(strip, start, end)
         )
     shared = overlaps([strip for strip in strips if strip.is_sure])
     return [_entry(row, outlines.of(row[0].strip), shared, statements) for row in rows.values()]
 
 
 def _entry(
-    row: list[Timed],
+    row: list[TimedStrip],
     outline: BaseGeometry | None,
     shared: Mapping[Strip, list[BaseGeometry]],
     statements: Statements,

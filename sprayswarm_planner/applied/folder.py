@@ -16,7 +16,9 @@ from sprayswarm_planner.model.units import Units
 TABLE, PAGE = "record.csv", "record.html"
 GEOJSON, SHAPEFILE = "as_applied.geojson", "as_applied.shp"
 FILES = (TABLE, PAGE, GEOJSON, SHAPEFILE)
-_SIDES = tuple(f"as_applied.{end}" for end in ("shx", "dbf", "prj", "cpg", "qix", "sbn", "sbx"))
+_SIDE_FILES = tuple(
+    f"as_applied.{end}" for end in ("shx", "dbf", "prj", "cpg", "qix", "sbn", "sbx")
+)
 """The shapefile's side files. They include the indexes that a GIS may have added, which would not
 fit the new shapes.
 """
@@ -54,7 +56,7 @@ def write_record(
             "The mission is tied to no place on Earth, so there is no GeoJSON, and the shapefile "
             "is in local metres."
         )
-    names = (*FILES, *_SIDES)
+    names = (*FILES, *_SIDE_FILES)
     for path in (folder / name for name in names):
         if path.is_dir() or path.resolve() == record.path.resolve():
             raise InputError(f"{path} would be overwritten. Give another --out.")

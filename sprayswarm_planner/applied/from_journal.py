@@ -23,13 +23,13 @@ from sprayswarm_planner.operations.stages import Stage
 from sprayswarm_planner.report.units import counted
 
 _MAX_BYTES = 1024 * MB
-_CURE = "Give the file as the planner wrote it, or its copy that ends in .torn."
+_ADVICE = "Give the file as the planner wrote it, or its copy that ends in .torn."
 """The advice that ends the error about an unreadable journal."""
 
 
 def read_journal(path: Path) -> Source:
     lines = read_bytes(path, _MAX_BYTES).rstrip().splitlines()
-    check_header(lines[0], path, _CURE)
+    check_header(lines[0], path, _ADVICE)
     record, doubted_until_s, damage = _salvage(changes_in(lines), path)
     strips = [
         strip
@@ -66,7 +66,9 @@ def _salvage(changes: list[Change | None], path: Path) -> tuple[Record, float, l
     """
     torn = [index + 2 for index, change in enumerate(changes) if change is None]
     if changes[0] is None:
-        raise InputError(f"{path}, line 2, which holds the mission, is cut off or corrupt. {_CURE}")
+        raise InputError(
+            f"{path}, line 2, which holds the mission, is cut off or corrupt. {_ADVICE}"
+        )
     if torn in ([], [len(changes) + 1]):
         cut = [f"Line {n} of {path.name} is cut off. Whatever came later is missing." for n in torn]
         return _record(changes, path), -math.inf, cut
@@ -86,7 +88,7 @@ def _record(changes: list[Change | None], path: Path) -> Record:
     try:
         return record_from(merged(changes))
     except InputError as error:
-        raise InputError(f"{path} holds no usable mission: {error} {_CURE}") from None
+        raise InputError(f"{path} holds no usable mission: {error} {_ADVICE}") from None
 
 
 def _strips(flight: Flight, record: Record, doubted_until_s: float) -> Iterator[Strip]:

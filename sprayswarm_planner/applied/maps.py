@@ -9,7 +9,7 @@ from typing import Any
 
 from shapely.geometry import mapping
 
-from sprayswarm_planner.applied.entries import Entry, Timed
+from sprayswarm_planner.applied.entries import Entry, TimedStrip
 from sprayswarm_planner.applied.spray_record import SprayRecord
 from sprayswarm_planner.applied.table import iso, labels_of, unit_of
 from sprayswarm_planner.files.export.geojson import conforming
@@ -104,7 +104,7 @@ def _cell(text: str) -> str:
     return _UNWRITABLE.sub(" ", text).encode()[:_CELL_BYTES].decode(errors="ignore")
 
 
-def _figures(one: Timed, entry: Entry) -> dict[str, object]:
+def _figures(one: TimedStrip, entry: Entry) -> dict[str, object]:
     strip, per_kg = one.strip, entry.particulars.product_per_kg
     return {
         "status": strip.evidence.value,

@@ -5,14 +5,14 @@ from __future__ import annotations
 from pathlib import Path
 
 from sprayswarm_planner.applied.figures import Figures, time_of_day
-from sprayswarm_planner.applied.sketch import WIDTH, Sketch
+from sprayswarm_planner.applied.sketch import WIDTH_PX, Sketch
 from sprayswarm_planner.applied.spray_record import SprayRecord
 from sprayswarm_planner.applied.table import USE
 from sprayswarm_planner.files.frame import position_of
 from sprayswarm_planner.files.templates import templates_in
 from sprayswarm_planner.model.units import Units
 
-LEAST_SHOWN_M2 = 1.0
+MIN_SHOWN_M2 = 1.0
 """A doubled or spilled area that is smaller than this is not mentioned on the page."""
 
 
@@ -29,9 +29,9 @@ def page_text(record: SprayRecord, units: str | None) -> str:
         ],
         whole=rows[0][2] if rows else None,
         sketch=Sketch(record, Units.named(units).length) if entries else None,
-        width=WIDTH,
+        width=WIDTH_PX,
         use=USE,
-        least_m2=LEAST_SHOWN_M2,
+        least_m2=MIN_SHOWN_M2,
         position=lambda entry: ", ".join(position_of(entry.place, record.origin)),
         time_of_day=time_of_day,
     )

@@ -26,7 +26,7 @@ _LOST_SHARE = 0.75
 """The share of the shortfall that counts as unsprayed. The track ends short of the corner, but it
 has begun to curve aside, which wets some ground too.
 """
-_MOST_SHARE = 0.4
+_MAX_LEG_SHARE = 0.4
 """The largest share of a leg that may be lost at either end."""
 
 
@@ -71,7 +71,7 @@ def rounded(strip: Strip, shortfalls: Mapping[Point, float]) -> Strip:
 
 
 def _toward(start: Point, end: Point, metres: float) -> Point:
-    share = min(metres / math.dist(start, end), _MOST_SHARE)
+    share = min(metres / math.dist(start, end), _MAX_LEG_SHARE)
     return start[0] + share * (end[0] - start[0]), start[1] + share * (end[1] - start[1])
 
 

@@ -16,11 +16,11 @@ from sprayswarm_planner.applied.spray_record import SprayRecord
 from sprayswarm_planner.applied.strips import Evidence
 from sprayswarm_planner.model.units import Measure
 
-WIDTH, _MOST_HEIGHT, _MARGIN = 1000, 520, 30
+WIDTH_PX, _MAX_HEIGHT_PX, _MARGIN_PX = 1000, 520, 30
 _SHADES = ("#c7e3c0", "#98cc95", "#64ae6e", "#358a4d", "#136034")
-_ALIKE, _PLAIN_SHARE = 1.01, 0.25
-"""If all doses lie within the factor `_ALIKE` of one another, they get one shade. It lies at
-`_PLAIN_SHARE` of the colour scale.
+_SAME_DOSE_RATIO, _SINGLE_SHADE_SHARE = 1.01, 0.25
+"""If all doses lie within the factor `_SAME_DOSE_RATIO` of one another, they get one shade. It lies
+at `_SINGLE_SHADE_SHARE` of the colour scale.
 """
 
 
@@ -38,10 +38,13 @@ class Sketch:
         strips = [one.strip for entry in record.entries for one in entry.passes]
         outlines = [shape for _, shape in record.outlines]
         west, south, east, north = shapely.total_bounds([*outlines, *(s.shape for s in strips)])
-        room = (WIDTH - 2 * _MARGIN, _MOST_HEIGHT - 2 * _MARGIN)
+        room = (WIDTH_PX - 2 * _MARGIN_PX, _MAX_HEIGHT_PX - 2 * _MARGIN_PX)
         self._scale = min(room[0] / (east - west), room[1] / (north - south))
-        self._corner = ((west + east) / 2 - WIDTH / 2 / self._scale, north + _MARGIN / self._scale)
-        self.height = round((north - south) * self._scale) + 3 * _MARGIN
+        self._corner = (
+            (west + east) / 2 - WIDTH_PX / 2 / self._scale,
+            north + _MARGIN_PX / self._scale,
+        )
+        self.height = round((north - south) * self._scale) + 3 * _MARGIN_PX
         self.outlines = self._path(outlines)
         self.doubled = self._path(entry.doubled for entry in record.entries)
         self.confirmed, self.unconfirmed = (
@@ -57,7 +60,7 @@ class Sketch:
             for some in rows.values()
         ]
         """The label of each field: the numbers of its rows in the table, and its x and y."""
-        most = length.of(WIDTH / 5 / self._scale)
+        most = length.of(WIDTH_PX / 5 / self._scale)
         power = 10 ** math.floor(math.log10(most))
         bar = max(step * power for step in (1, 2, 5) if step * power <= most)
         self.bar = (f"{bar:,g} {length.label}", round(bar * length.size * self._scale, 1))
@@ -68,7 +71,11 @@ class Sketch:
         least, most = min(rates, default=0.0), max(rates, default=0.0)
         steps: dict[int, list[tuple[float, BaseGeometry]]] = defaultdict(list)
         for rate, shape in dosed:
-            share = (rate - least) / (most - least) if most > _ALIKE * least else _PLAIN_SHARE
+            share = (
+                (rate - least) / (most - least)
+                if most > _SAME_DOSE_RATIO * least
+                else _SINGLE_SHADE_SHARE
+            )
             steps[round(share * (len(_SHADES) - 1))].append((rate, shape))
         return [
             Band(

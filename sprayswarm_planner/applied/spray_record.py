@@ -28,7 +28,7 @@ from sprayswarm_planner.model.settings import SPECS, Settings
 from sprayswarm_planner.model.words import listed, some
 from sprayswarm_planner.operations.history import PARTICULARS
 
-_MOST_NAMED = 20
+_MAX_NAMED = 20
 """The most fields that one message names."""
 
 
@@ -111,7 +111,7 @@ def read_record(
     if unknown := [name for name in only if name not in names]:
         raise InputError(
             f"{path} has no spraying of field {some(unknown)}. Give --field one of: "
-            f"{some(names, _MOST_NAMED) or 'none'}."
+            f"{some(names, _MAX_NAMED) or 'none'}."
         )
     entries = [entry for entry in entries if not only or entry.field in only]
     kept = {entry.field for entry in entries}
@@ -142,12 +142,12 @@ def _source(path: Path) -> Source:
         return read_journal(path)
     if re.match(r'{\s*"', start) and not re.match(r'{\s*"(sprayswarm_|type")', start):
         return read_flown(path)
-    cure = "Give the planner's journal, or the flown.json of `sprayswarm demo`."
+    advice = "Give the planner's journal, or the flown.json of `sprayswarm demo`."
     if path.is_dir():
-        raise InputError(f"{path} is a folder. {cure}")
+        raise InputError(f"{path} is a folder. {advice}")
     if not start and not read_bytes(path).strip():
-        raise InputError(f"{path} is empty. {cure}")
-    raise InputError(f"{path}, line 1, begins neither a journal nor a flown.json. {cure}")
+        raise InputError(f"{path} is empty. {advice}")
+    raise InputError(f"{path}, line 1, begins neither a journal nor a flown.json. {advice}")
 
 
 def _configured(
@@ -179,10 +179,10 @@ def _notes_on_fields(source: Source, entries: list[Entry], only: set[str]) -> It
     elif entries:
         sprayed = {entry.field for entry in entries}
         if bare := [one.name for one in source.job.fields if one.name not in sprayed]:
-            yield f"This mission sprayed nothing under the name of {some(bare, _MOST_NAMED)}."
+            yield f"This mission sprayed nothing under the name of {some(bare, _MAX_NAMED)}."
     if unserved := [part.field for part in source.unserved if not only or part.field in only]:
-        yield f"Ground was left unserved in {some(list(dict.fromkeys(unserved)), _MOST_NAMED)}."
+        yield f"Ground was left unserved in {some(list(dict.fromkeys(unserved)), _MAX_NAMED)}."
 
 
 def _names(entries: list[Entry]) -> str:
-    return some(list(dict.fromkeys(entry.field for entry in entries)), _MOST_NAMED)
+    return some(list(dict.fromkeys(entry.field for entry in entries)), _MAX_NAMED)

@@ -23,7 +23,7 @@ from sprayswarm_planner.model.units import AS_STORED
 from sprayswarm_planner.model.words import listed
 from sprayswarm_planner.operations.history import PARTICULARS, WIND
 
-_WANTED = (
+_EXPECTED_SETTINGS = (
     *("product.name", "product.authorisation", "product.rate"),
     *("record.crop", "record.operator"),
 )
@@ -63,23 +63,23 @@ class Statements:
             )
         self._strips, changes = source.strips, source.history.restatements
         self._times_s = [change.time_s for change in changes]
-        spells = [source.settings.flat()]
+        periods = [source.settings.flat()]
         for change in reversed(changes):
-            spells.append({**spells[-1], **change.before})
-        spells.reverse()
+            periods.append({**periods[-1], **change.before})
+        periods.reverse()
         stated = {name: SPECS[name].coerce(name, value) for name, value in given.items()}
-        self._amended = [n for n in stated if any(spell[n] != stated[n] for spell in spells)]
-        spells = [spell | stated for spell in spells]
-        self._late, self._too_late = self._fill_blanks(spells)
-        self._spells = [Settings().updated(spell) for spell in spells]
-        self._particulars = list(map(_particulars, self._spells))
+        self._amended = [n for n in stated if any(period[n] != stated[n] for period in periods)]
+        periods = [period | stated for period in periods]
+        self._late, self._too_late = self._fill_blanks(periods)
+        self._periods = [Settings().updated(period) for period in periods]
+        self._particulars = list(map(_particulars, self._periods))
 
     def particulars(self, strip: Strip) -> Particulars:
         """Return the particulars at the sortie's take-off, since a tank cannot change in flight."""
         return self._particulars[bisect_right(self._times_s, strip.trip.take_off_s)]
 
     def wind(self, strip: Strip) -> WindSettings:
-        return self._spells[bisect_right(self._times_s, strip.start_s)].wind
+        return self._periods[bisect_right(self._times_s, strip.start_s)].wind
 
     def notes(self) -> Iterator[str]:
         if self._amended:
@@ -92,11 +92,13 @@ class Statements:
                 "mission. If it holds for this one, give it with --set."
             )
         used = {bisect_right(self._times_s, strip.trip.take_off_s) for strip in self._strips}
-        values = [self._spells[index].flat() for index in used]
-        if blank := [name for name in _WANTED if any(not spell[name] for spell in values)]:
+        values = [self._periods[index].flat() for index in used]
+        if blank := [
+            name for name in _EXPECTED_SETTINGS if any(not period[name] for period in values)
+        ]:
             yield f"Not stated: {', '.join(blank)}. Give what applies with --set or --config."
 
-    def _fill_blanks(self, spells: list[dict[str, Value]]) -> tuple[list[str], dict[str, Value]]:
+    def _fill_blanks(self, periods: list[dict[str, Value]]) -> tuple[list[str], dict[str, Value]]:
         """Apply each label that was first given during the spraying to the periods before it.
 
         Returns:
@@ -104,22 +106,22 @@ class Statements:
             the last pass.
         """
         last_s = max((strip.end_s for strip in self._strips), default=0.0)
-        during = spells[: bisect_right(self._times_s, last_s) + 1]
+        during = periods[: bisect_right(self._times_s, last_s) + 1]
         late, too_late = [], {}
         for name in (name for name in SPECS if name.startswith(LABELS)):
-            first = next((index for index, spell in enumerate(spells) if spell[name]), 0)
+            first = next((index for index, period in enumerate(periods) if period[name]), 0)
             if first >= len(during):
-                too_late[name] = spells[first][name]
+                too_late[name] = periods[first][name]
             elif first and not _is_for_another_product(name, during[: first + 1]):
                 late.append(name)
-                for spell in during[:first]:
-                    spell[name] = during[first][name]
+                for period in during[:first]:
+                    period[name] = during[first][name]
         return late, too_late
 
 
-def _is_for_another_product(name: str, spells: list[dict[str, Value]]) -> bool:
+def _is_for_another_product(name: str, periods: list[dict[str, Value]]) -> bool:
     """Whether the setting describes a product, and the product changed during these periods."""
-    products = {spell["product.name"] for spell in spells} - {""}
+    products = {period["product.name"] for period in periods} - {""}
     return name.startswith("product.") and len(products) > 1
 
 

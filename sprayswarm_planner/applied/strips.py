@@ -16,9 +16,9 @@ from sprayswarm_planner.applied.overlay import union, without_slivers
 from sprayswarm_planner.model.trajectory import M2_PER_HA
 from sprayswarm_planner.operations.paths import Profile, Stretch
 
-_STRAIGHT_M = 0.02
+_SIMPLIFY_TOLERANCE_M = 0.02
 """A track is simplified with this tolerance, and a shorter track is dropped."""
-_WITHIN_M = 0.02
+_TIMING_INSET_M = 0.02
 """A strip is timed this far inside its ends, since a drone may wait at either."""
 
 
@@ -90,14 +90,16 @@ def strips_of(
     Their times are taken from `timetable`.
     """
     from_m = span_m[0]
-    for run in _unbroken(ground.stretches(*span_m)):
+    for run in _continuous_runs(ground.stretches(*span_m)):
         first, swath_m = run[0], run[0].line.swath_m
         track = shapely.LineString([first.line.start, *(leg.line.end for leg in run)])
-        track = shapely.remove_repeated_points(track.simplify(_STRAIGHT_M, preserve_topology=False))
+        track = shapely.remove_repeated_points(
+            track.simplify(_SIMPLIFY_TOLERANCE_M, preserve_topology=False)
+        )
         to_m = from_m + sum(leg.area_m2 for leg in run) / swath_m
-        within_m, kg = min(_WITHIN_M, (to_m - from_m) / 2), sum(leg.liquid_kg for leg in run)
+        within_m, kg = min(_TIMING_INSET_M, (to_m - from_m) / 2), sum(leg.liquid_kg for leg in run)
         times_s = timetable.done_s(from_m + within_m), timetable.done_s(to_m - within_m)
-        if kg and track.length > _STRAIGHT_M:
+        if kg and track.length > _SIMPLIFY_TOLERANCE_M:
             yield Strip(first.field, track, swath_m, _rate(first), kg, *times_s, trip, evidence)
         from_m = to_m
 
@@ -106,11 +108,11 @@ def _rate(leg: Stretch) -> float:
     return round(leg.liquid_kg / leg.area_m2 * M2_PER_HA, 6)
 
 
-def _unbroken(legs: Iterator[Stretch]) -> Iterator[list[Stretch]]:
+def _continuous_runs(legs: Iterator[Stretch]) -> Iterator[list[Stretch]]:
     """Group consecutive legs that join up and have the same field, swath and dose."""
     run: list[Stretch] = []
     for leg in legs:
-        if run and not _goes_on(run[-1], leg):
+        if run and not _continues(run[-1], leg):
             yield run
             run = []
         run.append(leg)
@@ -118,6 +120,6 @@ def _unbroken(legs: Iterator[Stretch]) -> Iterator[list[Stretch]]:
         yield run
 
 
-def _goes_on(last: Stretch, leg: Stretch) -> bool:
+def _continues(last: Stretch, leg: Stretch) -> bool:
     one, other = ((each.field, each.line.swath_m, _rate(each)) for each in (last, leg))
-    return one == other and math.dist(last.line.end, leg.line.start) < _STRAIGHT_M
+    return one == other and math.dist(last.line.end, leg.line.start) < _SIMPLIFY_TOLERANCE_M

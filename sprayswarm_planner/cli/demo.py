@@ -29,7 +29,7 @@ from sprayswarm_planner.report.units import clock, counted
 from sprayswarm_planner.simulation.judge import as_flown
 
 FLOWN_FILE = "flown.json"
-_LINE_S = 3.0
+_PRINT_PERIOD_S = 3.0
 """The longest time between two lines of progress."""
 
 
@@ -145,41 +145,43 @@ def command(
         print_plan(plan, units)
         click.echo()
         progress = flight.finish(
-            _narrator(Units.named(units, plan.settings.spray.density_kg_per_l))
+            _progress_printer(Units.named(units, plan.settings.spray.density_kg_per_l))
         )
         log, day = flight.log(), flight.day()
     stops = day.stops if len(day.stops) > 1 else ()
     run = Simulation(round(start_utc_s, 1), complete=progress.phase == Phase.COMPLETE)
     flown = as_flown(plan, [entry.sortie for entry in log], stops, day.charges, run)
     write_plan(flown, out / FLOWN_FILE)
-    _conclude(plan, flown, progress, max((entry.lag_s for entry in log), default=0.0), out)
+    _print_outcome(plan, flown, progress, max((entry.lag_s for entry in log), default=0.0), out)
 
 
-def _narrator(shown: Units) -> Callable[[Any], None]:
+def _progress_printer(shown: Units) -> Callable[[Any], None]:
     """Return a callback that prints progress every few seconds, and at once when it changes.
 
     A change is a new phase, or a change in which drones are silent or have a fault.
     """
-    said: tuple[tuple[int, str], float] = ((Phase.IDLE, ""), 0.0)
+    last_printed: tuple[tuple[int, str], float] = ((Phase.IDLE, ""), 0.0)
     stop = ""
 
-    def narrate(progress: Any) -> None:
-        nonlocal said, stop
+    def print_progress(progress: Any) -> None:
+        nonlocal last_printed, stop
         line = describe_progress(progress, shown)
-        affairs = (progress.phase, line.partition(";")[2])
-        if progress.phase != Phase.IDLE and (affairs != said[0] or time.monotonic() > said[1]):
+        situation = (progress.phase, line.partition(";")[2])
+        if progress.phase != Phase.IDLE and (
+            situation != last_printed[0] or time.monotonic() > last_printed[1]
+        ):
             if progress.stop != stop and stop:
                 click.echo(printable(f"The drones report from {progress.stop}."))
-            if progress.phase == Phase.MOVING and affairs[0] != said[0][0]:
+            if progress.phase == Phase.MOVING and situation[0] != last_printed[0][0]:
                 click.echo(printable(f"All are down. The truck moves to {progress.next_stop}."))
             click.echo(line)
             stop = progress.stop
-            said = (affairs, time.monotonic() + _LINE_S)
+            last_printed = (situation, time.monotonic() + _PRINT_PERIOD_S)
 
-    return narrate
+    return print_progress
 
 
-def _conclude(plan: Plan, flown: Plan, progress: Any, lag_s: float, out: Path) -> None:
+def _print_outcome(plan: Plan, flown: Plan, progress: Any, lag_s: float, out: Path) -> None:
     area_m2 = plan.coverage.area_m2 or 1
     missed, planned = (p.coverage.missed_m2 / area_m2 for p in (flown, plan))
     click.echo(

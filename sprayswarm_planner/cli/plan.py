@@ -130,7 +130,7 @@ def command(
         warn([*mix_or_why_not(plan, AS_STORED)[1], *plan.warnings])
     else:
         print_plan(plan, units)
-        _say_what_next(plan, out, units)
+        _print_next_steps(plan, out, units)
     if plan.unserved:
         click.get_current_context().exit(PARTLY_SERVED)
 
@@ -209,7 +209,7 @@ def _check_alone(files: tuple[Path, ...]) -> None:
         )
 
 
-def _say_what_next(plan: Plan, out: Path, units: str | None) -> None:
+def _print_next_steps(plan: Plan, out: Path, units: str | None) -> None:
     plan_file = out / api.PLAN_FILE
     click.echo(printable(f"\nWrote {plan_file} and {out / api.REPORT_FILE}."))
     if len(plan.alternatives) > 1:

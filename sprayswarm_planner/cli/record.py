@@ -14,7 +14,7 @@ from sprayswarm_planner.cli.columns import one_line
 from sprayswarm_planner.cli.main import printable, warn
 from sprayswarm_planner.files.settings_file import parse_overrides
 
-_MOST_LINES = 30
+_MAX_LINES = 30
 """The most entries that are printed. The rest are only counted."""
 
 
@@ -61,7 +61,7 @@ def command(
 
 
 def _summarise(record: SprayRecord, units: str | None) -> None:
-    for entry in record.entries[:_MOST_LINES]:
+    for entry in record.entries[:_MAX_LINES]:
         figures = Figures(entry, units)
         parts = [f"{entry.date} {figures.hours}" if entry.date else "no date"]
         parts += [figures.area(entry.area_m2), figures.liquid(entry.liquid_kg)]
@@ -69,5 +69,5 @@ def _summarise(record: SprayRecord, units: str | None) -> None:
             parts.append(f"{figures.area(entry.unconfirmed_m2)} more unconfirmed")
         line = f"{entry.field}: {', '.join(parts)}"
         click.echo(one_line(line.replace("\N{NO-BREAK SPACE}", " ")))
-    if rest := record.entries[_MOST_LINES:]:
+    if rest := record.entries[_MAX_LINES:]:
         click.echo(f"And {len(rest):,} more.")

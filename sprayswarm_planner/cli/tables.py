@@ -19,9 +19,9 @@ from sprayswarm_planner.model.units import Units
 from sprayswarm_planner.report.mission import Mission, SortieView
 from sprayswarm_planner.report.units import clock, counted
 
-_MOST_SORTIES = 24
+_MAX_SORTIE_ROWS = 24
 """With more sorties than this, the load sheet has a row for each drone instead."""
-_MOST_UNSERVED = 10
+_MAX_UNSERVED_ROWS = 10
 """The most unserved parts that are printed. The rest are only counted."""
 _FIELDS_WIDTH = 34
 """The width of the load sheet's column of fields, in characters."""
@@ -119,7 +119,7 @@ def _print_loads(mission: Mission) -> None:
     click.secho(f"\nLoad sheet: {total} in {counted(len(plan.sorties), 'sortie')}", bold=True)
     if mix:
         click.echo(one_line(f"That takes {mix.recipe(mission.liquid_kg)}."))
-    is_short = len(plan.sorties) <= _MOST_SORTIES
+    is_short = len(plan.sorties) <= _MAX_SORTIE_ROWS
     more = _ground_columns(plan) if is_short else {}
     mixed, rows = _mix_header(mix), []
     for drone in mission.drones:
@@ -208,8 +208,8 @@ def _print_unserved(plan: Plan, shown: Units) -> None:
         return
     parts = sorted(plan.unserved, key=lambda part: -part.area_m2)
     click.secho(f"\nUnserved: {small_area(sum(part.area_m2 for part in parts), shown)}", bold=True)
-    for part in parts[:_MOST_UNSERVED]:
+    for part in parts[:_MAX_UNSERVED_ROWS]:
         area, reason = small_area(part.area_m2, shown), shown.glossed(part.reason)
         click.echo(one_line(f"  {part.field} ({area}): {reason}"))
-    if len(parts) > _MOST_UNSERVED:
-        click.echo(f"  and {len(parts) - _MOST_UNSERVED} more, listed in the report.")
+    if len(parts) > _MAX_UNSERVED_ROWS:
+        click.echo(f"  and {len(parts) - _MAX_UNSERVED_ROWS} more, listed in the report.")

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from sprayswarm_planner.model.errors import InputError
 
-_CURES = {
+_ADVICE = {
     errno.ENOSPC: "Free some space, or write to another disk.",
     errno.EDQUOT: "Free some space, or write to another disk.",
     errno.EISDIR: "Name a file, not a folder.",
@@ -32,8 +32,8 @@ def write_atomic(path: str | os.PathLike[str], text: str) -> None:
         else:
             _replace(Path(os.path.realpath(path)), data)
     except OSError as error:
-        cure = _CURES.get(error.errno or 0, "Choose a place that you may write to.")
-        raise InputError(f"Cannot write {path}: {error.strerror or error}. {cure}") from error
+        advice = _ADVICE.get(error.errno or 0, "Choose a place that you may write to.")
+        raise InputError(f"Cannot write {path}: {error.strerror or error}. {advice}") from error
 
 
 def _replace(target: Path, data: bytes) -> None:

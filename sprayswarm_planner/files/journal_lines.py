@@ -29,10 +29,10 @@ def line_of(change: Change) -> str:
     return f"{zlib.crc32(text.encode()):08x} {text}\n"
 
 
-def check_header(line: bytes, path: Path, cure: str) -> None:
+def check_header(line: bytes, path: Path, advice: str) -> None:
     """Raise InputError unless the line is the header of a journal that this release reads.
 
-    A header that is cut short passes. `cure` is the advice to give about another kind of file.
+    A header that is cut short passes. `advice` is the advice to give about another kind of file.
     """
     try:
         version = json.loads(line)[NAME]
@@ -41,7 +41,7 @@ def check_header(line: bytes, path: Path, cure: str) -> None:
     if version in range(1, FORMAT + 1) or header(1).encode().startswith(line):
         return
     if version is None:
-        raise InputError(f"{path} is no journal. {cure}")
+        raise InputError(f"{path} is no journal. {advice}")
     raise InputError(
         f"Journal {path} has format {version!r:.20}, which is newer than {FORMAT}. "
         "Upgrade sprayswarm_planner, or move the file away."

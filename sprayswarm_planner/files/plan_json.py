@@ -43,7 +43,7 @@ FORMAT = 4
 can open it.
 """
 _MAX_BYTES = 1024 * MB
-_CURE = "Restore the file as it was written, or plan again."
+_ADVICE = "Restore the file as it was written, or plan again."
 """The advice that ends the error about an unreadable plan."""
 
 
@@ -69,12 +69,12 @@ def read_plan(path: str | os.PathLike[str]) -> Plan:
     """
     text = read_text(Path(path), _MAX_BYTES)
     if not text.strip():
-        raise InputError(f"{path} is empty. {_CURE}")
+        raise InputError(f"{path} is empty. {_ADVICE}")
     try:
         data = json.loads(text, object_pairs_hook=_without_repeats)
     except (ValueError, RecursionError) as error:
         raise InputError(
-            f"{path} is cut short, or is not a plan's JSON: {error}. {_CURE}"
+            f"{path} is cut short, or is not a plan's JSON: {error}. {_ADVICE}"
         ) from None
     return plan_from_dict(data, source=str(path))
 
@@ -117,7 +117,7 @@ def plan_from_dict(data: object, source: str = "The plan") -> Plan:
     try:
         return _plan(Stored(data))
     except InputError as error:
-        raise InputError(f"{source} cannot be read: {error} {_CURE}") from None
+        raise InputError(f"{source} cannot be read: {error} {_ADVICE}") from None
 
 
 def _format_for(plan: Plan) -> int:

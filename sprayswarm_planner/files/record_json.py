@@ -28,7 +28,7 @@ from sprayswarm_planner.operations.stages import Stage
 _MISSION = ("mission_id", "start_s", "revision", "last_number", "aborted", "complete", "owed")
 _PLANNED = ("fleet", "waived", "outdated_until")
 _TRUCK = ("stop", "moving", "staying")
-_OF_THE_JOB = ("prescription", "batteries", "terrain")
+_JOB_PARTS = ("prescription", "batteries", "terrain")
 _BY_FIELD = ("redrawn", "outdated_fields")
 _FLIGHT = ("revision", "pace", "cleared_pace", "boot_id", "claimed_m", "ended_s")
 _LATER_SETTINGS = {
@@ -59,7 +59,7 @@ def format_of(record: Record) -> int:
     """Return the oldest format whose readers would fly this mission correctly."""
     every = [record.settings, record.asked, record.launched]
     every += [flight.settings for flight in record.flights.values() if flight.under_way]
-    job, asked = record.job, [name for one in every if one for name in _set_of_the_later(one)]
+    job, asked = record.job, [name for one in every if one for name in _later_settings_in_use(one)]
     needs = {
         2: record.sprayed_before or record.outdated_until,
         3: job.prescription or job.no_spray_zones,
@@ -125,7 +125,7 @@ def record_from(entries: dict[str, Any]) -> Record:
     root = Stored(entries)
     mission, apart = (
         root.get("mission"),
-        {key: entries[key] for key in _OF_THE_JOB if key in entries},
+        {key: entries[key] for key in _JOB_PARTS if key in entries},
     )
     job = job_from_dict({**root.get("job").members(), **apart})
     record = Record(
@@ -188,7 +188,7 @@ def _prescription_to_dict(prescription: Prescription) -> object:
     return job_to_dict(Job((), prescription=prescription))["prescription"]
 
 
-def _set_of_the_later(settings: Settings) -> list[str]:
+def _later_settings_in_use(settings: Settings) -> list[str]:
     return [name for name in _LATER_SETTINGS if attrgetter(name)(settings) != SPECS[name].default]
 
 
@@ -201,7 +201,7 @@ def _settings_entries(settings: Settings, suffix: str) -> dict[str, Entry]:
 
 
 def _settings_to_dict(settings: Settings) -> object:
-    unset = {*_LATER_SETTINGS, *_PARTICULARS}.difference(_set_of_the_later(settings))
+    unset = {*_LATER_SETTINGS, *_PARTICULARS}.difference(_later_settings_in_use(settings))
     return {name: value for name, value in settings.flat().items() if name not in unset}
 
 

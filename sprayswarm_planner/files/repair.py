@@ -38,8 +38,8 @@ _WKB_POLYGON = b"\x01\x03\x00\x00\x00"
 """The header of a little-endian polygon in well-known binary."""
 _MAX_COORDINATE_M = 1e8
 _MIN_AREA_M2 = 1e-3
-_EDGES_AT_ONCE = 16
-_CORNERS_OF_A_TANGLE = math.isqrt(2 * MAX_CROSSINGS)
+_BATCH_EDGES = 16
+_MIN_TANGLE_CORNERS = math.isqrt(2 * MAX_CROSSINGS)
 """An outline with fewer corners than this cannot cross itself `MAX_CROSSINGS` times."""
 _SPARE_NEIGHBOURS = 200_000
 """How many pairs of edges with overlapping boxes an outline may have beyond ten for each edge."""
@@ -193,7 +193,7 @@ def make_prescription(
 def mended_patch(shape: BaseGeometry, label: str) -> BaseGeometry:
     """The valid area of any shape, which may be empty."""
     parts = polygons_of(shape)
-    if shapely.get_num_coordinates(parts).sum() > _CORNERS_OF_A_TANGLE and not shape.is_valid:
+    if shapely.get_num_coordinates(parts).sum() > _MIN_TANGLE_CORNERS and not shape.is_valid:
         _refuse_tangle(shapely.get_rings(parts), label)
     return _union(part if part.is_valid else _mended(part, label, []) for part in parts)
 
@@ -327,8 +327,8 @@ def _refuse_tangle(lines: Iterable[BaseGeometry], label: str) -> None:
     rings = [shapely.get_coordinates(ring) for ring in lines]
     edges = shapely.linestrings(np.vstack([np.stack([r[:-1], r[1:]], axis=1) for r in rings]))
     tree, crossings, neighbours = shapely.STRtree(edges), 0, 0
-    for start in range(0, len(edges), _EDGES_AT_ONCE):
-        ours, others = tree.query(edges[start : start + _EDGES_AT_ONCE])
+    for start in range(0, len(edges), _BATCH_EDGES):
+        ours, others = tree.query(edges[start : start + _BATCH_EDGES])
         crossings += int(shapely.crosses(edges[start + ours], edges[others]).sum())
         neighbours += len(ours)
         if crossings > 2 * MAX_CROSSINGS or neighbours > 10 * len(edges) + _SPARE_NEIGHBOURS:

@@ -102,9 +102,9 @@ def read_values(
 def _compose(path: str | Path) -> yaml.Node | None:
     """Parse YAML with every value left as text, so that 010 stays ten and 1:30 is not a number."""
     text = read_text(path, MAX_SETTINGS_BYTES).replace("\xa0", " ")
-    cure = "Check the indentation, quotes and brackets there."
+    advice = "Check the indentation, quotes and brackets there."
     if "\t" in text:
-        text, cure = text.expandtabs(4), "Indent with spaces, or with tabs, but not with both."
+        text, advice = text.expandtabs(4), "Indent with spaces, or with tabs, but not with both."
     try:
         depth = 0
         for count, event in enumerate(yaml.parse(text, yaml.BaseLoader)):
@@ -116,7 +116,7 @@ def _compose(path: str | Path) -> yaml.Node | None:
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
         raise InputError(
-            f"{path}, line {line}, is not valid YAML: {error.problem}. {cure}"
+            f"{path}, line {line}, is not valid YAML: {error.problem}. {advice}"
         ) from None
     except (yaml.YAMLError, ValueError):
         raise InputError(f"{path} is not text. Give a YAML file of settings.") from None

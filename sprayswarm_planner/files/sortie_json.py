@@ -26,13 +26,13 @@ _RANGES = {
     "rate_kg_per_ha": (0, 1e9),
 }
 _NUMBERS = tuple(_RANGES)[2:]
-_OF_A_CORNER = ("top_speed_mps", "cut_m", "doubt_s")
+_CORNER_KEYS = ("top_speed_mps", "cut_m", "doubt_s")
 """The members that are stored at corners only. A waypoint on a ramp continues its corner's leg, and
 has no cut.
 """
-_MOST_OF_A_CORNER = 1e6
+_MAX_CORNER_VALUE = 1e6
 """The largest value that any of those members may have."""
-_ON_THE_GROUND = ("drone", "payload_kg", "stop", "battery", "service_s")
+_GROUND_KEYS = ("drone", "payload_kg", "stop", "battery", "service_s")
 _KINDS = {kind.name.lower(): kind for kind in Kind}
 
 
@@ -68,8 +68,8 @@ def sortie_to_dict(
             continue
         if w.kind:
             point["kind"] = w.kind.name.lower()
-        point.update((key, getattr(w, key)) for key in _OF_A_CORNER if getattr(w, key))
-    return {**_on_the_ground(sortie), "waypoints": points}
+        point.update((key, getattr(w, key)) for key in _CORNER_KEYS if getattr(w, key))
+    return {**_ground_members(sortie), "waypoints": points}
 
 
 def read_sortie(sortie: Stored, frame: Frame | None = None) -> Sortie:
@@ -89,7 +89,7 @@ def read_sortie(sortie: Stored, frame: Frame | None = None) -> Sortie:
         rates.append(rate.number(*_RANGES["rate_kg_per_ha"]))
         fields.append(point.get("field", "").text())
         if not point.get("on_ramp", False).truth():
-            numbers = (point.get(key, 0).number(0, _MOST_OF_A_CORNER) for key in _OF_A_CORNER)
+            numbers = (point.get(key, 0).number(0, _MAX_CORNER_VALUE) for key in _CORNER_KEYS)
             corners[index] = _Corner(_kind(point.get("kind", "unnamed")), *numbers)
     floors_m = np.zeros(len(points))
     if any("altitude_m" in point.value for point in points):
@@ -107,15 +107,15 @@ def sortie_to_columns(sortie: Sortie) -> dict[str, Any]:
     index = {name: i for i, name in enumerate(dict.fromkeys(columns["field"]))}
     corners = [i for i, on_ramp in enumerate(columns["on_ramp"]) if not (on_ramp and i)]
     return {
-        **_on_the_ground(sortie),
+        **_ground_members(sortie),
         "fields": list(index),
-        **{key: _brief(columns[key]) for key in _NUMBERS},
-        **({"floor_m": _brief(columns["floor_m"])} if any(columns["floor_m"]) else {}),
+        **{key: _compact(columns[key]) for key in _NUMBERS},
+        **({"floor_m": _compact(columns["floor_m"])} if any(columns["floor_m"]) else {}),
         "field": [index[name] for name in columns["field"]],
         "corners": {
             "waypoint": corners,
             "kind": [columns["kind"][i].name.lower() for i in corners],
-            **{key: _brief(columns[key][i] for i in corners) for key in _OF_A_CORNER},
+            **{key: _compact(columns[key][i] for i in corners) for key in _CORNER_KEYS},
         },
     }
 
@@ -132,11 +132,11 @@ def read_columns(sortie: Stored) -> Sortie:
     return _assemble(sortie, [*columns, floors_m], [names[i] for i in indices.tolist()], corners)
 
 
-def _on_the_ground(sortie: Sortie) -> dict[str, Any]:
-    return {key: value for key in _ON_THE_GROUND if (value := getattr(sortie, key)) is not None}
+def _ground_members(sortie: Sortie) -> dict[str, Any]:
+    return {key: value for key in _GROUND_KEYS if (value := getattr(sortie, key)) is not None}
 
 
-def _brief(numbers: Iterable[float]) -> list[float]:
+def _compact(numbers: Iterable[float]) -> list[float]:
     """Turn whole numbers into integers, which are shorter in JSON."""
     return [int(number) if number % 1 == 0 else number for number in numbers]
 
@@ -144,7 +144,7 @@ def _brief(numbers: Iterable[float]) -> list[float]:
 def _read_corners(corners: Stored, count: int) -> dict[int, _Corner]:
     at = corners.get("waypoint").numbers(0, count - 1).astype(int).tolist()
     kinds = list(map(_kind, corners.get("kind").items()))
-    numbers = [corners.get(key).numbers(0, _MOST_OF_A_CORNER).tolist() for key in _OF_A_CORNER]
+    numbers = [corners.get(key).numbers(0, _MAX_CORNER_VALUE).tolist() for key in _CORNER_KEYS]
     if any(len(column) != len(at) for column in (kinds, *numbers)):
         raise InputError(f"the columns of {corners.place} differ in length.")
     return dict(zip(at, map(_Corner, kinds, *numbers), strict=True))

@@ -20,7 +20,7 @@ _MARKS = (
 )
 _XML_ENCODING = re.compile(rb"\s*<\?xml[^>]{0,100}encoding\s*=\s*[\"']([\w.-]+)")
 _DOS_END_OF_FILE = "\x1a"
-_FENCE = re.compile(r"^```\w*$", re.MULTILINE)
+_MARKDOWN_FENCE = re.compile(r"^```\w*$", re.MULTILINE)
 """Matches the line of backticks that Markdown puts round code."""
 _SAMPLE_BYTES = 400
 _CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp932", "gbk", "cp949")
@@ -84,7 +84,7 @@ def decode(data: bytes, source: str, warnings: list[str], encoding: str | None =
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     text = _PADDING.sub("", text)
     # Text copied from a page or a message may bring its Markdown fence along.
-    return _FENCE.sub("", text) if text.startswith("```") else text
+    return _MARKDOWN_FENCE.sub("", text) if text.startswith("```") else text
 
 
 def code_page(data: bytes, source: str, warnings: list[str], encoding: str | None) -> str:

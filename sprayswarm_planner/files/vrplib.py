@@ -29,7 +29,7 @@ _KINDS = {
     "NODE_COORD_TYPE": ("TWOD_COORDS",),
 }
 _REQUIRED = ("DIMENSION", "CAPACITY", "EDGE_WEIGHT_TYPE", *_SECTIONS)
-_SOLVED = (
+_ADVICE = (
     "Give a VRPLIB file of TYPE CVRP with EUC_2D coordinates, demands, a capacity and one depot: "
     "time windows, service times, length limits and distance tables are not solved."
 )
@@ -117,9 +117,9 @@ def _entries(text: str, source: str) -> dict[str, list[_Line]]:
         elif key in _SECTIONS:
             entries[key].append(line)
         else:
-            raise InputError(f"{line.where} has {line.text[:60]!r} outside a section. {_SOLVED}")
+            raise InputError(f"{line.where} has {line.text[:60]!r} outside a section. {_ADVICE}")
     if missing := [key for key in _REQUIRED if key not in entries]:
-        raise InputError(f"{source} has no {missing[0]}, or is cut short. {_SOLVED}")
+        raise InputError(f"{source} has no {missing[0]}, or is cut short. {_ADVICE}")
     return entries
 
 
@@ -128,10 +128,10 @@ def _check_keyword(key: str, line: _Line, *, repeated: bool) -> None:
         return
     # A keyword that is not known may be a constraint, and ignoring it would give a wrong answer.
     if key not in (*_COUNTS, *_SECTIONS, *_KINDS):
-        raise InputError(f"{line.where} has {key[:60]}, which is not supported. {_SOLVED}")
+        raise InputError(f"{line.where} has {key[:60]}, which is not supported. {_ADVICE}")
     if key in _KINDS and line.text.strip("\"'").upper() not in _KINDS[key]:
         raise InputError(
-            f"{line.where} has {key} {line.text[:60]!r}, which is not supported. {_SOLVED}"
+            f"{line.where} has {key} {line.text[:60]!r}, which is not supported. {_ADVICE}"
         )
     if repeated:
         raise InputError(f"{line.where} repeats {key}. Keep one of them.")
@@ -171,5 +171,5 @@ def _depot(section: list[_Line]) -> float:
     listed = [node for line in section for node in line.numbers(None, "the depot's number")]
     depots = [node for node in listed if node != -1]
     if len(depots) != 1:
-        raise InputError(f"{section[0].where} begins a list of {len(depots)} depots. {_SOLVED}")
+        raise InputError(f"{section[0].where} begins a list of {len(depots)} depots. {_ADVICE}")
     return depots[0]

@@ -11,7 +11,7 @@ from sprayswarm_planner.model.schema import Spec
 from sprayswarm_planner.model.settings import LABELS, SPECS
 from sprayswarm_planner.operations.policy import POLICY_SPECS
 
-_OF_EVERY_NODE = {"frame_id": Spec("map", "The frame of all that is published in metres.")}
+_COMMON_OPTIONS = {"frame_id": Spec("map", "The frame of all that is published in metres.")}
 _ORIGIN = {
     "origin_latitude": Spec(0.0, "Of the frame's origin, which then stays where it is.", -90, 90),
     "origin_longitude": Spec(0.0, "Of that origin. With both 0, it is not given.", -180, 180),
@@ -66,18 +66,20 @@ OPTIONS: dict[str, dict[str, Spec]] = {
     },
 }
 """Each node's options, by the node's default name."""
-OPTIONS = {node: specs | _OF_EVERY_NODE for node, specs in OPTIONS.items()}
+OPTIONS = {node: specs | _COMMON_OPTIONS for node, specs in OPTIONS.items()}
 
-_ALIKE = 0.85
+_MISSPELLING_SIMILARITY = 0.85
 """A name that is at least this similar to one of ours is taken for a misspelling."""
-_WORDS = re.compile(r"descriptions?|layers|.+[._]frame_id|origin[._]altitude|.+[._]publish_tf")
+_COMMON_NAMES = re.compile(
+    r"descriptions?|layers|.+[._]frame_id|origin[._]altitude|.+[._]publish_tf"
+)
 """Other nodes may use these names, though they are spelt much like one of ours."""
 _UNIT = re.compile(r"_(m|s|kg|mah|deg|mps[23]?|hz|(kg|mah)_per_[a-z]+)$")
 
 
 def reading_options(options: Mapping[str, Any]) -> dict[str, Any]:
     """Return the boundary node's options that are set, except `files`, as `read_job` takes them."""
-    others = ("files", *_ORIGIN, *_OF_EVERY_NODE)
+    others = ("files", *_ORIGIN, *_COMMON_OPTIONS)
     given = {key: options.get(key) for key in OPTIONS["boundary"] if key not in others}
     given |= {key: list(filter(None, one)) for key, one in given.items() if isinstance(one, tuple)}
     return {key: value for key, value in given.items() if value}
@@ -94,9 +96,9 @@ def is_foreign(name: str, node: str = "") -> bool:
     nodes = [options for kind, options in OPTIONS.items() if kind != "mavlink" or kind == node]
     ours = [*SPECS, *(option for options in nodes for option in options)]
     plain = re.sub(r"[\s/-]", "_", name.lower())
-    if _WORDS.fullmatch(plain):
+    if _COMMON_NAMES.fullmatch(plain):
         return True
-    if difflib.get_close_matches(plain, ours, 1, _ALIKE):
+    if difflib.get_close_matches(plain, ours, 1, _MISSPELLING_SIMILARITY):
         return False
     group, _, key = plain.rpartition(".")
     # Any node may use words such as `name` and `rate`, and rosbag2 has a group called `record`.
@@ -111,7 +113,7 @@ def is_foreign(name: str, node: str = "") -> bool:
     return True
 
 
-def naming_foreign(names: list[str]) -> str:
+def foreign_notice(names: list[str]) -> str:
     return f"These parameters are not this package's, and are ignored: {', '.join(sorted(names))}."
 
 

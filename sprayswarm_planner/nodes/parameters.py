@@ -20,7 +20,7 @@ from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.schema import Spec, Value
 from sprayswarm_planner.model.settings import DENSITY, DOSE, LABELS, SPECS, Settings
 from sprayswarm_planner.nodes.frames import check_origin_given_once, frame_name
-from sprayswarm_planner.nodes.options import OPTIONS, is_foreign, naming_foreign
+from sprayswarm_planner.nodes.options import OPTIONS, foreign_notice, is_foreign
 from sprayswarm_planner.nodes.typed_text import typed_labels
 from sprayswarm_planner.operations.retuning import differences
 
@@ -51,7 +51,7 @@ class ConfiguredNode(Node):
         self.foreign = sorted(foreign)
         """The parameters of other nodes that it was given."""
         if foreign:
-            self.get_logger().info(naming_foreign(foreign))
+            self.get_logger().info(foreign_notice(foreign))
         self.settings = Settings().updated({k: v for k, v in given.items() if k in SPECS})
         for line in self.settings.assumptions if name == "planner" else ():
             self.get_logger().warning(line)

@@ -17,7 +17,7 @@ STATUSES = QoSProfile(depth=2000, reliability=ReliabilityPolicy.BEST_EFFORT)
 large fleet's statuses.
 """
 
-_LOOK_S = 0.1
+_LATCHED_POLL_S = 0.1
 """How often a listener looks for latched publishers."""
 _SENDERS = 8
 """This many publishers may send at once without one displacing another's message."""
@@ -31,7 +31,7 @@ class Mailbox:
 
     def __init__(self, node: Node, kind: Any, topic: str, qos: QoSProfile | int) -> None:
         self._subscription: Any = node.create_subscription(
-            kind, topic, lambda _: None, qos, callback_group=_Unattended()
+            kind, topic, lambda _: None, qos, callback_group=_NeverExecuted()
         )
 
     def take(self) -> Iterator[Any]:
@@ -44,7 +44,7 @@ class Mailbox:
                 yield taken[0]
 
 
-class _Unattended(MutuallyExclusiveCallbackGroup):
+class _NeverExecuted(MutuallyExclusiveCallbackGroup):
     def can_execute(self, entity: object) -> bool:
         return False
 
@@ -66,7 +66,7 @@ class Listener:
         self._latched: set[ReliabilityPolicy] = set()
         for reliability in (ReliabilityPolicy.RELIABLE, ReliabilityPolicy.BEST_EFFORT):
             self._subscribe(DurabilityPolicy.VOLATILE, reliability)
-        node.create_timer(_LOOK_S, self._look_for_latched, clock=WallClock())
+        node.create_timer(_LATCHED_POLL_S, self._look_for_latched, clock=WallClock())
 
     def _look_for_latched(self) -> None:
         for publisher in self._node.get_publishers_info_by_topic(self._topic):

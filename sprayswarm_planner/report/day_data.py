@@ -10,7 +10,7 @@ from sprayswarm_planner.model.plan import Plan
 from sprayswarm_planner.report.day import Day
 from sprayswarm_planner.report.lanes import Bar, ground_lanes
 
-_TAKEN_M = 1.0
+_SAME_PLACE_M = 1.0
 """A parking point this close to a stop is that stop."""
 
 
@@ -55,5 +55,5 @@ def _other_parking(plan: Plan) -> list[dict[str, Any]]:
         {"name": place.name, "points": shapely.get_coordinates(part).round(2).tolist()}
         for place in plan.job.parking
         for part in shapely.get_parts(place.shape)
-        if part.length or part.distance(taken) > _TAKEN_M
+        if part.length or part.distance(taken) > _SAME_PLACE_M
     ]

@@ -10,7 +10,7 @@ from shapely.geometry.base import BaseGeometry
 
 from sprayswarm_planner.model.plan import Plan
 
-MOST_DRAWN_VERTICES = 60_000
+MAX_DRAWN_VERTICES = 60_000
 """A prescription with more vertices is not drawn, as it would make the page heavy and the map slow.
 The passes still show their doses.
 """
@@ -31,7 +31,7 @@ def doses_of(plan: Plan) -> Doses | None:
     prescription, patches = plan.job.prescription, []
     if not prescription and len(np.unique(rates)) < 2:
         return None
-    if 0 < shapely.get_num_coordinates(prescription.shapes).sum() <= MOST_DRAWN_VERTICES:
+    if 0 < shapely.get_num_coordinates(prescription.shapes).sum() <= MAX_DRAWN_VERTICES:
         fields = [field.shape for field in plan.job.fields]
         shown = np.unique(prescription.index.query(fields, predicate="intersects")[1])
         due = prescription.rates_kg_per_ha[shown]

@@ -17,7 +17,7 @@ MOST_STATIONS = 300_000
 is sampled in longer steps.
 """
 
-_LONGEST_STEP_M, _SHORTEST_STEP_M = 2.0, 0.25
+_MAX_STEP_M, _MIN_STEP_M = 2.0, 0.25
 _NEAR_PAD_M = 2.0
 """Heights this near the take-off or the landing do not count in a sortie's range of heights."""
 _TOLERANCE_M = 0.1
@@ -56,9 +56,9 @@ def profiles_of(plan: Plan) -> Profiles | None:
     terrain, paths = plan.job.terrain, [sortie.trajectory for sortie in plan.sorties]
     if not terrain or not paths:
         return None
-    fine_m = min(max(min(terrain.cell_m) / 2, _SHORTEST_STEP_M), _LONGEST_STEP_M)
+    fine_m = min(max(min(terrain.cell_m) / 2, _MIN_STEP_M), _MAX_STEP_M)
     step_m = max(fine_m, sum(sortie.distance_m for sortie in plan.sorties) / MOST_STATIONS)
-    step_m = math.ceil(round(step_m / _SHORTEST_STEP_M, 1)) * _SHORTEST_STEP_M
+    step_m = math.ceil(round(step_m / _MIN_STEP_M, 1)) * _MIN_STEP_M
     return Profiles([_profile(path, terrain, step_m) for path in paths], step_m)
 
 

@@ -16,16 +16,16 @@ from sprayswarm_planner.model.trajectory import Floats
 from sprayswarm_planner.model.units import AS_STORED, Units
 
 MOST_SAMPLES = 100_000
-MOST_CORNERS = 3_000
+MAX_CORNERS = 3_000
 """The most corners that each kind of landform is drawn with. With `MOST_SAMPLES`, this limits the
 page's size however large the model is.
 """
 
 _SAMPLES_PER_CELL = 8
-_MARGIN_SHARE, _LEAST_MARGIN_M = 0.4, 100.0
-_MOST_CONTOURS = 24
-_MOST_CONTOUR_PIECES = 20_000
-_LEAST_INTERVAL_M = 0.5
+_MARGIN_SHARE, _MIN_MARGIN_M = 0.4, 100.0
+_MAX_CONTOURS = 24
+_MAX_CONTOUR_PIECES = 20_000
+_MIN_INTERVAL_M = 0.5
 
 Bounds = tuple[float, float, float, float]
 
@@ -89,7 +89,7 @@ def _surroundings(plan: Plan) -> BaseGeometry:
         ]
     )
     least, most = np.nanmin(places, axis=0), np.nanmax(places, axis=0)
-    margin_m = max(_MARGIN_SHARE * (most - least).max(), _LEAST_MARGIN_M)
+    margin_m = max(_MARGIN_SHARE * (most - least).max(), _MIN_MARGIN_M)
     return shapely.box(*(least - margin_m), *(most + margin_m))
 
 
@@ -108,19 +108,19 @@ def _interval_m(altitudes_m: Floats, span_m: float, unit_m: float) -> float:
     Rough ground gets a larger interval, or its lines would run together.
     """
     rises_m = sum(np.nansum(np.abs(np.diff(altitudes_m, axis=axis))) for axis in (0, 1))
-    least_m = max(span_m / _MOST_CONTOURS, rises_m / _MOST_CONTOUR_PIECES, _LEAST_INTERVAL_M)
+    least_m = max(span_m / _MAX_CONTOURS, rises_m / _MAX_CONTOUR_PIECES, _MIN_INTERVAL_M)
     power = unit_m * 10.0 ** math.floor(math.log10(least_m / unit_m))
     return next(factor * power for factor in (1, 2, 5, 10) if factor * power >= least_m)
 
 
 def _drawable(shape: BaseGeometry, step_m: float) -> tuple[BaseGeometry, float]:
-    """Simplify a shape to `MOST_CORNERS`, and return it with how far it grew.
+    """Simplify a shape to `MAX_CORNERS`, and return it with how far it grew.
 
     It never shrinks, which would hide a hazard.
     """
     drawn: BaseGeometry = shapely.MultiPolygon(polygons_of(shape))
     slack_m, grown_m = step_m / 4, 0.0
-    while shapely.get_num_coordinates(drawn) > MOST_CORNERS:
+    while shapely.get_num_coordinates(drawn) > MAX_CORNERS:
         parts = shapely.buffer(shapely.get_parts(drawn), slack_m, join_style="mitre", mitre_limit=1)
         drawn = shapely.union_all(parts).simplify(slack_m)
         slack_m, grown_m = 1.5 * slack_m, grown_m + 2 * slack_m

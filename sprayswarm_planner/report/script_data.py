@@ -22,7 +22,7 @@ from sprayswarm_planner.report.doses import Doses, doses_of
 from sprayswarm_planner.report.mission import FieldView, Mission, SortieView
 from sprayswarm_planner.report.tradeoff import TradeOff
 
-_MOST_STEPS = 400
+_MAX_STEPS = 400
 """The most points in a chart of the search's convergence."""
 _SLIVER_M2 = 0.01
 
@@ -138,7 +138,7 @@ def _sortie(view: SortieView, field_indices: dict[str, int], *, has_rates: bool)
 def _convergence(trade: TradeOff) -> list[list[float]]:
     """Rows of the elapsed time and the least of each cost; no more than a chart can show."""
     steps = trade.plan.convergence
-    kept = np.unique(np.linspace(0, len(steps) - 1, min(len(steps), _MOST_STEPS)).round())
+    kept = np.unique(np.linspace(0, len(steps) - 1, min(len(steps), _MAX_STEPS)).round())
     return [
         [steps[i].elapsed_s, *(steps[i].best[column] for column in trade.columns)]
         for i in kept.astype(int).tolist()

@@ -14,7 +14,7 @@ from sprayswarm_planner.files.repair import simple_parts
 from sprayswarm_planner.model.plan import Plan
 from sprayswarm_planner.model.sortie import Sortie
 
-MOST_PATCHES = 10_000
+MAX_DRAWN_PATCHES = 10_000
 """A larger prescription is left out, as it would bury the plan and stall a viewer."""
 _BUFFER = "downwind_buffer_m"
 
@@ -37,7 +37,7 @@ def features_of(plan: Plan) -> Iterator[Feature]:
         own_m = zone.downwind_buffer_m
         role = "no_spray" if zone.no_spray else "keep_out"
         yield Feature(role, zone.name, zone.shape, {} if own_m is None else {_BUFFER: own_m})
-    if len(job.prescription) <= MOST_PATCHES:
+    if len(job.prescription) <= MAX_DRAWN_PATCHES:
         rates = job.prescription.rates_kg_per_ha.tolist()
         for shape, rate in zip(job.prescription.shapes, rates, strict=True):
             yield Feature("prescription", f"{rate:g} kg/ha", shape, {"rate_kg_per_ha": rate})
@@ -50,11 +50,11 @@ def features_of(plan: Plan) -> Iterator[Feature]:
 
 def left_out(plan: Plan) -> tuple[str, ...]:
     """Return a warning if the map leaves out the prescription."""
-    if (count := len(plan.job.prescription)) <= MOST_PATCHES:
+    if (count := len(plan.job.prescription)) <= MAX_DRAWN_PATCHES:
         return ()
     return (
-        f"The prescription has {count:,} patches, and a map shows at most {MOST_PATCHES:,}, so it "
-        "is left out. Each pass still has its dose.",
+        f"The prescription has {count:,} patches, and a map shows at most {MAX_DRAWN_PATCHES:,}, "
+        "so it is left out. Each pass still has its dose.",
     )
 
 

@@ -30,7 +30,7 @@ _GROWTHS_M = (0.05, 0.15, 0.3, 0.6, 1.2, 2.5, 5.0, 10.0, 20.0, 50.0)
 """The amounts by which a polygon may be grown to simplify it, in the order they are tried."""
 _REACHES_M = (1e6, 300.0, 100.0, 20.0)
 """The distances from the sortie at which long zones are cut off, in the order they are tried."""
-_KEPT_CLEARANCE = 0.6
+_KEPT_CLEARANCE_SHARE = 0.6
 """The share of `safety.clearance_m` that must remain between a grown polygon and the route. With
 the default clearance, that is more than the 2 m that ArduPilot keeps from a fence.
 """
@@ -57,7 +57,7 @@ def fence_for(
     route = LineString(places) if len(places) > 1 else shapely.Point(places[0])
     shapely.prepare(route)
     flown_over = route.convex_hull
-    margin_m = _KEPT_CLEARANCE * clearance_m
+    margin_m = _KEPT_CLEARANCE_SHARE * clearance_m
     shapes = [zone.shape for zone in zones]
     order = np.lexsort((shapely.distance(shapes, route), shapely.distance(shapes, flown_over)))
     nearest = [zones[index] for index in order[: most_vertices // 3]]
@@ -70,7 +70,7 @@ def fence_for(
         pieces = [
             _Piece(zone.name, part)
             for zone, shape in zip(nearest, cut, strict=True)
-            for part in _solid(shape, route)
+            for part in _without_holes(shape, route)
         ]
         polygons = _coarsened([piece.shape for piece in pieces], route, margin_m, most_vertices)
         if _vertices([p for p in polygons if window.intersects(p)]) <= most_vertices:
@@ -96,7 +96,7 @@ def _straddles(shape: BaseGeometry, window: Polygon) -> bool:
     return bool(window.intersects(shape) and not window.covers(shape))
 
 
-def _solid(shape: BaseGeometry, route: BaseGeometry) -> Iterator[Polygon]:
+def _without_holes(shape: BaseGeometry, route: BaseGeometry) -> Iterator[Polygon]:
     """Yield polygons without holes, since a fence has none.
 
     A hole that the route enters is cut open, and any other is filled.
@@ -111,7 +111,7 @@ def _solid(shape: BaseGeometry, route: BaseGeometry) -> Iterator[Polygon]:
         west, south, east, north = part.bounds
         cut = holes[0].centroid.x
         for side in (shapely.box(west, south, cut, north), shapely.box(cut, south, east, north)):
-            yield from _solid(part & side, route)
+            yield from _without_holes(part & side, route)
 
 
 def _coarsened(

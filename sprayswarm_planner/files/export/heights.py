@@ -13,9 +13,9 @@ from sprayswarm_planner.model.sortie import Sortie
 from sprayswarm_planner.model.terrain import Terrain
 from sprayswarm_planner.model.trajectory import Waypoint
 
-_NEXT_TO_ZERO_M = 0.02
+_NEAR_ZERO_M = 0.02
 """This is written for a height in flight that rounds to 0."""
-_SAMPLES_HOME = 64
+_SAMPLES_ON_WAY_HOME = 64
 """How many points of each straight way home are checked for the highest ground."""
 
 
@@ -23,7 +23,7 @@ def height_of(point: Waypoint, pad: Waypoint, heights: str) -> float:
     """Return a waypoint's height as a mission item holds it: above the terrain or the pad."""
     above_m = point.height_m if heights == "terrain" else point.altitude_m - pad.floor_m
     # ArduCopter reads a height of just 0 as "keep the one that you have".
-    return round(above_m, 2) or (_NEXT_TO_ZERO_M if point.height_m > 0 else 0.0)
+    return round(above_m, 2) or (_NEAR_ZERO_M if point.height_m > 0 else 0.0)
 
 
 def height_notes(plan: Plan, heights: str, autopilot: Autopilot) -> list[str]:
@@ -65,6 +65,6 @@ def _failsafe_notes(plan: Plan, autopilot: Autopilot) -> list[str]:
 
 def _highest_on_way_home_m(sortie: Sortie, terrain: Terrain) -> float:
     corners = sortie.trajectory.corners()
-    shares = np.linspace(0, 1, _SAMPLES_HOME)[:, None, None]
+    shares = np.linspace(0, 1, _SAMPLES_ON_WAY_HOME)[:, None, None]
     ground_m = terrain.altitudes_at(corners.xy_m[0] + shares * (corners.xy_m - corners.xy_m[0]))
     return float(np.nanmax(ground_m) - corners.floor_m[0])

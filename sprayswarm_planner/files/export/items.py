@@ -32,9 +32,9 @@ from sprayswarm_planner.model.trajectory import Kind, Waypoint
 GROUND_SPEED, CLIMB_SPEED, DESCENT_SPEED = 1, 2, 3
 _SAME_THROTTLE = -1
 """In DO_CHANGE_SPEED, this value leaves the throttle unchanged."""
-_ITEMS_A_STEP = 2
+_ITEMS_PER_STEP = 2
 """Each step of the flow takes one item to wait and one to set the pump."""
-_BRIEF_S = 0.5
+_BRIEF_LEG_S = 0.5
 """A speed that is set on a leg this brief may not take effect, so it is set again."""
 
 
@@ -61,7 +61,7 @@ class MissionWriter:
         for index in sorted(ramped, key=lambda i: -legs[i].whole.liquid_kg):
             # A pass is charged for its first step too, since it may no longer share its flow with
             # the passes beside it.
-            if (needed := _ITEMS_A_STEP * len(legs[index].steps)) <= room:
+            if (needed := _ITEMS_PER_STEP * len(legs[index].steps)) <= room:
                 stepped.add(index)
                 room -= needed
         return self._items(legs, stepped), len(ramped) - len(stepped)
@@ -86,7 +86,7 @@ class MissionWriter:
                 items.append(self.pump.item(steps[0]))
             if (speed_mps := _speed_from(legs, index)) not in (0, set_mps):
                 items.append(speed_item(GROUND_SPEED, speed_mps))
-                set_mps = speed_mps if leg.whole.seconds > _BRIEF_S else 0.0
+                set_mps = speed_mps if leg.whole.seconds > _BRIEF_LEG_S else 0.0
             for before, step in pairwise(steps):
                 items += [self._wait(before, step, pad), self.pump.item(step)]
             pumping = self.pump.item(steps[-1])

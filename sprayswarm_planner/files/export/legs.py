@@ -15,7 +15,7 @@ from sprayswarm_planner.motion.timing import flared
 _LOWEST_M = 0.5
 """No real aircraft is sent on a leg that is lower than this."""
 _SAME_PLACE_M = 0.01
-_SAME_FLOW = 0.005
+_SAME_FLOW_SHARE = 0.005
 """Two flows that differ by less than this share count as one."""
 
 
@@ -80,7 +80,9 @@ def _joined(steps: list[Step]) -> tuple[Step, ...]:
     """Join the steps that are split only because the pass enters another field at the same flow."""
     joined = steps[:1]
     for before, step in pairwise(steps):
-        is_steady = math.isclose(step.flow_kg_per_min, before.flow_kg_per_min, rel_tol=_SAME_FLOW)
+        is_steady = math.isclose(
+            step.flow_kg_per_min, before.flow_kg_per_min, rel_tol=_SAME_FLOW_SHARE
+        )
         if step.start.field != before.start.field and is_steady:
             start, seconds, liquid_kg = joined.pop()
             step = Step(start, seconds + step.seconds, liquid_kg + step.liquid_kg)

@@ -113,7 +113,9 @@ def mission_texts(plan: Plan, frame: Frame, kind: str, options: MissionOptions) 
     warnings += height_warnings(plan, options.heights)
     notes = [f"The missions are for {autopilot.name}."]
     notes += [*height_notes(plan, options.heights, autopilot), *pump.notes()]
-    return Texts(files | pump.files(), (*notes, *_set_up(typed, autopilot, kind)), tuple(warnings))
+    return Texts(
+        files | pump.files(), (*notes, *_set_up_notes(typed, autopilot, kind)), tuple(warnings)
+    )
 
 
 def _flying_settings(plan: Plan) -> Settings:
@@ -168,7 +170,7 @@ def _unfenced_warning(names: list[str], most_vertices: int) -> str:
     )
 
 
-def _set_up(plan: Plan, autopilot: Autopilot, kind: str) -> list[str]:
+def _set_up_notes(plan: Plan, autopilot: Autopilot, kind: str) -> list[str]:
     drone = plan.settings.drone
     if autopilot is ARDUPILOT:
         notes = [

@@ -18,7 +18,7 @@ SCRIPT_FILE = "sprayswarm_pump.lua"
 """This name has no mark: ArduPilot runs every script on its card, so a new script must replace the
 old one.
 """
-_LONGEST_DRONE = 40
+_MAX_DRONE_NAME_LENGTH = 40
 """The most characters of a drone's name that go into a file name."""
 
 
@@ -36,6 +36,6 @@ def sortie_names(plan: Plan) -> list[str]:
     mark, digits = mark_of(plan), max(3, len(str(len(plan.sorties))))
     drones = (re.sub(r"[^\w-]+", "_", sortie.drone) or "_" for sortie in plan.sorties)
     return [
-        f"sortie_{number:0{digits}}_{drone[:_LONGEST_DRONE]}_{mark}"
+        f"sortie_{number:0{digits}}_{drone[:_MAX_DRONE_NAME_LENGTH]}_{mark}"
         for number, drone in enumerate(drones, 1)
     ]

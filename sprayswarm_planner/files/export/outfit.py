@@ -16,7 +16,7 @@ IDEAL_AIRCRAFT = (
 FENCE_OF_POLYGONS = 4
 """The bit of FENCE_TYPE for the uploaded polygons and circles."""
 
-_FOR_THE_NODE = {
+_NODE_PARAMETERS = {
     "FENCE_ENABLE": 1,
     "FENCE_TYPE": FENCE_OF_POLYGONS,
     "FENCE_ACTION": 2,  # Land. The way straight home may cross zones and other drones.
@@ -32,7 +32,7 @@ def outfit_files(
     if not settings.drone.acceleration_mps2:
         raise InputError(IDEAL_AIRCRAFT)
     pump = ScriptPump(Calibration(ARDUPILOT, settings, pump_output, pump_curve), settings)
-    values = assumed_parameters(settings) | pump.parameters() | _FOR_THE_NODE
+    values = assumed_parameters(settings) | pump.parameters() | _NODE_PARAMETERS
     values["BATT_CAPACITY"] = round(settings.drone.battery_mah)
     return {
         "aircraft.param": parameter_text(values, for_qgc=False),

@@ -44,7 +44,7 @@ that the motion model takes off some sorties.
 """
 _NEGLIGIBLE_KG = 0.002
 """An amount of liquid that is too small to check."""
-_RUNS_ON = "A failsafe can fly straight home, over zones, with the pump still on."
+_FAILSAFE_NOTE = "A failsafe can fly straight home, over zones, with the pump still on."
 
 
 class Pump(ABC):
@@ -141,7 +141,7 @@ class MeteredPump(Pump):
             str(self._calibration),
             "The flow is stepped along the ramps. Expect the load within 10%, and over 85% of the "
             "area within 25% of its dose, if the drone keeps to the plan's speeds.",
-            _RUNS_ON + better,
+            _FAILSAFE_NOTE + better,
         ]
 
 
@@ -227,7 +227,7 @@ class SwitchedPump(Pump):
             "If its flow follows ground speed, expect the load within 10%, and over 85% of the "
             "area within 25% of its dose. At a fixed flow it overdoses both ends of every pass, "
             "and the tank can run dry a third early.",
-            _RUNS_ON,
+            _FAILSAFE_NOTE,
         ]
 
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path, PurePath, PurePosixPath
 
 from sprayswarm_planner.files.read import formats
-from sprayswarm_planner.files.read.folders import Allowance, Folder, on_disk, unzipped
+from sprayswarm_planner.files.read.folders import Folder, UnpackBudget, on_disk, unzipped
 from sprayswarm_planner.files.read.layer import Group, Layer, NotBoundariesError, Source
 from sprayswarm_planner.files.read.logs import left_out
 from sprayswarm_planner.files.read.meanings import kind_of_log
@@ -23,7 +23,7 @@ _COMPANIONS = re.compile(
     re.IGNORECASE,
 )
 """Files that usually accompany a boundary file, so no warning says that they were not read."""
-_NO_FIELDS_BESIDE_OTHERS = {
+_LAST_RESORT_SUFFIXES = {
     ".gpx": "the log of a drive",
     ".fen": "a fence",
     ".waypoints": "a fence or a mission",
@@ -53,11 +53,11 @@ def _as_whole(group: Group) -> Group:
 
 class _Reader:
     def __init__(self, use: Role | None, selection: Selection) -> None:
-        self._use, self._selection, self._allowance = use, selection, Allowance()
+        self._use, self._selection, self._budget = use, selection, UnpackBudget()
 
     def file(self, source: Source, depth: int) -> list[Layer]:
         if source.data.startswith(formats.ZIP_MARKS):
-            return self.folder(unzipped(source, self._allowance, depth), depth + 1)
+            return self.folder(unzipped(source, self._budget, depth), depth + 1)
         if source.data.startswith(formats.TIFF_MARKS):
             raise InputError(
                 f"{source.name} is a raster, which has no boundaries. "
@@ -119,7 +119,7 @@ class _Reader:
         groups = _groups(name)
         if self._use or any(self._selection.has_layer(group.title) for group in groups):
             return ""
-        if kind := _NO_FIELDS_BESIDE_OTHERS.get(PurePath(name).suffix.lower()):
+        if kind := _LAST_RESORT_SUFFIXES.get(PurePath(name).suffix.lower()):
             return kind
         if name.lower().endswith("taskdata.xml"):
             return ""

@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-AT_ONCE = 2000
+BATCH_SIZE = 2000
 """How many geometries make a batch."""
 _KINDS = ("Polygon", "MultiPolygon")
 
@@ -20,9 +20,9 @@ def plain_areas(geometries: list[Any]) -> list[BaseGeometry | None]:
     If one polygon is malformed or open, all those of its type in its batch get None.
     """
     shapes = np.full(len(geometries), None)
-    for start, kind in product(range(0, len(geometries), AT_ONCE), _KINDS):
-        lot = enumerate(geometries[start : start + AT_ONCE], start)
-        rows = [row for row, g in lot if type(g) is dict and g.get("type") == kind]
+    for start, kind in product(range(0, len(geometries), BATCH_SIZE), _KINDS):
+        batch = enumerate(geometries[start : start + BATCH_SIZE], start)
+        rows = [row for row, g in batch if type(g) is dict and g.get("type") == kind]
         try:
             shapes[rows] = _areas([geometries[row].get("coordinates") for row in rows], kind)
         except (ValueError, TypeError, OverflowError):

@@ -23,13 +23,13 @@ _LINKS = (
 _LABELLED = re.compile(r"\b(lat|lon|lng)[a-z]*[\"']?\s*[:=]?\s*", re.IGNORECASE)
 # These may separate the latitude from the longitude. The most reliable comes first.
 _DIVIDERS = (r"[;/]", r",\s", r"(?<=[NSEW]),?", r",?(?=[NS]|[EW])", r"\s", r",")
-_LONGEST = 2000
+_MAX_TEXT_LENGTH = 2000
 """Only this many characters of the text are read."""
 
 
 def parse_base(text: str) -> Origin:
     """Latitude and longitude from decimal degrees, degrees and minutes, or a map's link."""
-    tidy = plain(text[:_LONGEST]).strip("()[]{}<> ")
+    tidy = plain(text[:_MAX_TEXT_LENGTH]).strip("()[]{}<> ")
     if tidy[:1] in ("'", '"'):
         tidy = tidy[1:].removesuffix(tidy[0])
     for link in _LINKS:

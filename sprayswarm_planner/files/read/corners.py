@@ -32,7 +32,7 @@ from sprayswarm_planner.model.job import Point
 
 _ORDER_KEYS = ("order", "seq", "sequence", "vertex", "vertexindex", "corner", "point", "index")
 _HEIGHT_KEYS = ("z", "alt", "elev", "height")
-_FEWEST_CORNERS = 3
+_MIN_CORNERS = 3
 
 _Label = tuple[str, str]
 """A name and a role."""
@@ -56,12 +56,12 @@ def outlines(source: Source, sheet: Sheet, points: Sequence[Point], use: Role | 
         names = _names(source, columns, lines) if points else None
         groups = _groups(names, columns.get("role"), len(points))
     has_outlines = any(
-        len(rows) >= _FEWEST_CORNERS and roles[rows[0]] != "parking" for _, rows in groups
+        len(rows) >= _MIN_CORNERS and roles[rows[0]] != "parking" for _, rows in groups
     )
     runs = (
         Run(name, lines[rows[0]], [points[row] for row in rows])
         for name, rows in groups
-        if roles[rows[0]] in (None, "field") and len(rows) >= _FEWEST_CORNERS
+        if roles[rows[0]] in (None, "field") and len(rows) >= _MIN_CORNERS
     )
     check_whole(source, list(runs))
     for name, rows in groups:
@@ -75,7 +75,7 @@ def outlines(source: Source, sheet: Sheet, points: Sequence[Point], use: Role | 
         where = f"{source.name}, line {lines[rows[0]]}"
         properties = _shared_properties(cells, rows, where) | {"name": name}
         is_marked = key(name) == "base" or {"role", "radius_m"} & set(map(clean_key, properties))
-        is_short = has_outlines and len(rows) < _FEWEST_CORNERS
+        is_short = has_outlines and len(rows) < _MIN_CORNERS
         if is_short and not is_marked and not any(map(meaning_of, properties.values())):
             raise InputError(
                 f"{where}: {name!r} has too few corners for an outline. Correct the name if it "
@@ -109,10 +109,10 @@ def _names(source: Source, columns: dict[str, list[str]], lines: list[int]) -> l
     for name, values in columns.items():
         runs = [len(list(run)) for _, run in groupby(values)]
         is_other = name not in DECISIVE and not name.startswith(_HEIGHT_KEYS)
-        if is_other and len(runs) > 1 and min(runs) >= _FEWEST_CORNERS:
+        if is_other and len(runs) > 1 and min(runs) >= _MIN_CORNERS:
             source.warnings.append(f"{source.name}: took the column {name!r} as the names.")
             return values
-    if named and (len(lines) < _FEWEST_CORNERS or {"role", "radius_m"} & columns.keys()):
+    if named and (len(lines) < _MIN_CORNERS or {"role", "radius_m"} & columns.keys()):
         return named[0]
     if named or lines[-1] - lines[0] >= len(lines):
         source.warnings.append(
@@ -136,7 +136,7 @@ def _groups(
             runs.append((label, list(rows)))
     # Runs that are too short for an outline are the scattered rows of one field, and are joined.
     # Whole outlines that share a name stay apart.
-    scattered = {label for label, run in runs if len(run) < _FEWEST_CORNERS and not label[1]}
+    scattered = {label for label, run in runs if len(run) < _MIN_CORNERS and not label[1]}
     groups: dict[object, tuple[str, list[int]]] = {}
     for index, (label, run) in enumerate(runs):
         groups.setdefault(label if label in scattered else index, (label[0], []))[1].extend(run)
@@ -184,7 +184,7 @@ def _shapes(corners: list[Point], where: str) -> list[BaseGeometry]:
     A ring that follows a closed ring is a hole if it lies within it, and otherwise a new shape.
     """
     points = [point for point, _ in groupby(corners)]
-    if len(points) < _FEWEST_CORNERS:
+    if len(points) < _MIN_CORNERS:
         return [line(points, where)]
     shapes: list[Polygon] = []
     for ring in _rings(points):
@@ -201,7 +201,7 @@ def _rings(points: list[Point]) -> Iterator[list[Point]]:
     start = 0
     with suppress(ValueError):
         while True:
-            end = points.index(points[start], start + _FEWEST_CORNERS, -_FEWEST_CORNERS)
+            end = points.index(points[start], start + _MIN_CORNERS, -_MIN_CORNERS)
             yield points[start:end]
             start = end + 1
     yield points[start:]

@@ -21,7 +21,7 @@ from sprayswarm_planner.model.trajectory import Floats
 
 _GOOD_ACCURACY_M = 1.0
 """A datum shift that is less accurate than this gets a warning."""
-_LEAST_SPAN_M = 5.0
+_MIN_SPAN_M = 5.0
 """Coordinates that are in the range of degrees, and span less than this, are degrees."""
 _AREA_OF_USE_MARGIN_DEG = 10.0
 """How far outside a system's official area of use its points may lie."""
@@ -86,7 +86,7 @@ def _can_be_in(layer: Layer, system: str) -> bool:
         return True
     try:
         crs = parse_system(system, "")
-        if crs.is_geographic or (_in_range(xy) and np.ptp(xy, axis=0).max() < _LEAST_SPAN_M):
+        if crs.is_geographic or (_in_range(xy) and np.ptp(xy, axis=0).max() < _MIN_SPAN_M):
             return crs.is_geographic and _in_range(xy)
         # A .prj file does not give its system's area of use, but the system's EPSG code does.
         if crs.area_of_use is None and (code := crs.to_authority()):
@@ -186,13 +186,13 @@ def _check_degrees(layer: Layer) -> None:
             f"{feature.where} has latitude {y:.10g}: latitude and longitude look swapped. "
             "Exchange them in the file."
         )
-    cure = (
+    advice = (
         "Correct the coordinates or, if the file names the wrong coordinate system, give --crs."
         if layer.crs
         else "The file names no coordinate system: give it with --crs, as in --crs EPSG:25832, "
         "or --crs local for metres from the base."
     )
-    raise InputError(f"{feature.where} has the point {x:.10g}, {y:.10g}, not in degrees. {cure}")
+    raise InputError(f"{feature.where} has the point {x:.10g}, {y:.10g}, not in degrees. {advice}")
 
 
 def _may_be_degrees(layer: Layer) -> bool:

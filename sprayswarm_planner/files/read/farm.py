@@ -14,7 +14,7 @@ from sprayswarm_planner.files.read.logs import without_copies, without_logs
 from sprayswarm_planner.files.read.loops import filled_zones
 from sprayswarm_planner.files.read.parking import distinct_places
 from sprayswarm_planner.files.read.properties import Item, Role, describe, name_in
-from sprayswarm_planner.files.read.rates.held import HeldMaps, with_shapes
+from sprayswarm_planner.files.read.rates.held import EmbeddedMaps, with_shapes
 from sprayswarm_planner.files.read.selection import Selection
 from sprayswarm_planner.files.read.shapefile import SHAPEFILE_SIDES
 from sprayswarm_planner.files.repair import unique_names
@@ -59,7 +59,7 @@ def read_farm(
     uses += [(path, "no_spray") for path in distinct(no_spray)]
     uses += [(path, "parking") for path in distinct(parking)]
     layers = [read_layers(path, warnings, encoding, use, selection) for path, use in uses]
-    maps = HeldMaps(distinct(prescription), rate_from, warnings)
+    maps = EmbeddedMaps(distinct(prescription), rate_from, warnings)
     for index, (_, use) in enumerate(uses):
         layers[index] = maps.set_aside(layers[index]) if use is None else with_shapes(layers[index])
     every_layer = [layer for of_file in layers for layer in of_file]
@@ -148,8 +148,8 @@ def _renamed(fields: list[Item], name_by: str) -> list[Item]:
     names = [name_in(field, name_by) for field in fields]
     if not any(names):
         known = list(dict.fromkeys(name for field in fields for name in field.properties))
-        cure = f"Give --name-by one of {some(known, 30)}" if known else "Leave --name-by out"
-        raise InputError(f"No field has a value for the property {name_by!r}. {cure}.")
+        advice = f"Give --name-by one of {some(known, 30)}" if known else "Leave --name-by out"
+        raise InputError(f"No field has a value for the property {name_by!r}. {advice}.")
     return [f._replace(name=name or f.name) for f, name in zip(fields, names, strict=True)]
 
 

@@ -29,7 +29,7 @@ _PEEK_BYTES = 4096
 
 
 @dataclass
-class Allowance:
+class UnpackBudget:
     """The bytes and members that an archive, with those nested in it, may still unpack."""
 
     bytes: int = MAX_UNZIPPED_BYTES
@@ -94,10 +94,10 @@ def on_disk(path: Path, warnings: list[str], encoding: str | None) -> Source | F
 
     if not os.path.isdir(path):  # noqa: PTH112 - Path.is_dir raises on an overlong name.
         return Source(str(path), read_bytes(path), beside, warnings, encoding)
-    return folder(path, _card(path))
+    return folder(path, _memory_card_files(path))
 
 
-def unzipped(source: Source, allowance: Allowance, depth: int) -> Folder:
+def unzipped(source: Source, budget: UnpackBudget, depth: int) -> Folder:
     if depth >= MAX_ARCHIVE_DEPTH:
         raise InputError(
             f"{source.name} is past the limit of {MAX_ARCHIVE_DEPTH} nested archives. Unpack it."
@@ -107,15 +107,15 @@ def unzipped(source: Source, allowance: Allowance, depth: int) -> Folder:
     except _DAMAGE:
         raise _damaged(source) from None
     members = {m.filename.replace("\\", "/"): m for m in archive.infolist() if m.filename}
-    allowance.members -= len(members)
-    if allowance.members < 0:
+    budget.members -= len(members)
+    if budget.members < 0:
         raise InputError(
             f"{source.name} holds more than the limit of {MAX_MEMBERS:,} files. "
             "Unpack it, and give the boundary files alone."
         )
 
     def read(name: str) -> bytes:
-        return _unpack(source, archive, members[name], allowance)
+        return _unpack(source, archive, members[name], budget)
 
     def peek(name: str) -> bytes:
         return _start(lambda: archive.open(members[name])) if _is_plain(members[name]) else b""
@@ -149,10 +149,10 @@ def _is_plain(member: zipfile.ZipInfo) -> bool:
 
 
 def _unpack(
-    source: Source, archive: zipfile.ZipFile, member: zipfile.ZipInfo, allowance: Allowance
+    source: Source, archive: zipfile.ZipFile, member: zipfile.ZipInfo, budget: UnpackBudget
 ) -> bytes:
-    allowance.bytes -= member.file_size
-    if allowance.bytes < 0:
+    budget.bytes -= member.file_size
+    if budget.bytes < 0:
         raise too_large(source.name)
     if not _is_plain(member):
         raise InputError(f"{source.name} has a password or an unusual compression. Unpack it.")
@@ -163,7 +163,7 @@ def _unpack(
         raise _damaged(source) from None
 
 
-def _card(path: Path, outer: tuple[str, ...] = ("dji",)) -> list[str]:
+def _memory_card_files(path: Path, outer: tuple[str, ...] = ("dji",)) -> list[str]:
     """List a folder's files, and those of the subfolders that a memory card is known to have.
 
     Any other subfolder is listed only by its name. DJI's Agras has DJI/Rx and DJI/Shapefile.
@@ -172,7 +172,9 @@ def _card(path: Path, outer: tuple[str, ...] = ("dji",)) -> list[str]:
     known = ("taskdata", "rx", "shapefile") if "rx" in map(str.lower, names) else ("taskdata",)
     folders = [name for name in names if name.lower() in known or name.lower().endswith(".gdb")]
     inner = [f"{n}/{m}" for n in folders for m in _listing(path / n)]
-    inner += [f"{n}/{m}" for n in names if n.lower() in outer for m in _card(path / n, ())]
+    inner += [
+        f"{n}/{m}" for n in names if n.lower() in outer for m in _memory_card_files(path / n, ())
+    ]
     entered = {name.partition("/")[0] for name in inner}
     return [name for name in names if name not in entered] + inner
 

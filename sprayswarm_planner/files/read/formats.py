@@ -43,7 +43,7 @@ _MEMBER_ENDINGS = (
 _BINARY_SUFFIXES = (".shp", ".gpkg", ".parquet", ".xlsx", ".ods")
 _JSON_SUFFIXES = (".geojson", ".json", ".plan")
 _TABLE_SUFFIXES = (".csv", ".tsv", ".wkt")
-_TELLING_XML = re.compile(rb"opengis\.net/gml|x-telepac")
+_BOUNDARY_XML = re.compile(rb"opengis\.net/gml|x-telepac")
 """An .xml file in a folder is read only if its start matches this."""
 _NOT_READ = {
     b"\xd0\xcf\x11\xe0": "is an old or locked Office file. Save it as .xlsx, with no password",
@@ -83,7 +83,7 @@ def members_of(folder: Folder) -> list[str]:
             members.append(name)
         elif lower.endswith(".xml") and not lower.endswith(".shp.xml"):
             start = folder.peek(name).replace(b"\0", b"")
-            if _TELLING_XML.search(start) and b"MD_Metadata" not in start:
+            if _BOUNDARY_XML.search(start) and b"MD_Metadata" not in start:
                 members.append(name)
     return list(dict.fromkeys(members))
 

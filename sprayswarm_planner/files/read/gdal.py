@@ -15,7 +15,7 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from sprayswarm_planner.files.read.areas import AT_ONCE
+from sprayswarm_planner.files.read.areas import BATCH_SIZE
 from sprayswarm_planner.files.read.geojson import to_shapes
 from sprayswarm_planner.files.read.layer import Group, Layer, check_count, damaged
 from sprayswarm_planner.model.errors import SprayswarmError
@@ -49,7 +49,7 @@ def copied(name: str, files: Mapping[str, bytes], **options: str) -> Iterator[Pa
 
 
 @contextmanager
-def strictly(name: str) -> Iterator[None]:
+def failing_on_logged_errors(name: str) -> Iterator[None]:
     """Raise InputError if GDAL logs an error in the block.
 
     Some drivers only log what they cannot read, and go on without it.
@@ -89,11 +89,11 @@ def layer_of(collection: Any, name: str, recoded: Callable[[Any], Any] = lambda 
     layer = Layer(name, None if crs.startswith(_UNDEFINED_SYSTEMS) else crs or None)
     titles = {title: recoded(title) for title in collection.schema["properties"]}
     features = iter(collection)
-    while lot := list(islice(features, AT_ONCE)):
+    while batch := list(islice(features, BATCH_SIZE)):
         first = len(layer.features) + 1
-        places = [f"{name}, feature {first + index}" for index in range(len(lot))]
-        shapes = to_shapes([_geometry(feature.geometry) for feature in lot], places, [])
-        for feature, shape, where in zip(lot, shapes, places, strict=True):
+        places = [f"{name}, feature {first + index}" for index in range(len(batch))]
+        shapes = to_shapes([_geometry(feature.geometry) for feature in batch], places, [])
+        for feature, shape, where in zip(batch, shapes, places, strict=True):
             cells = feature.properties
             layer.add(shape, {title: recoded(cells[raw]) for raw, title in titles.items()}, where)
     return layer

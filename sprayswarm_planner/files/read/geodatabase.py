@@ -25,7 +25,7 @@ def read_geodatabase(folder: Folder) -> list[Layer]:
         files[f"copy.gdb/{name.lower()}"] = data = folder.read(name)
         if (size := size + len(data)) > MAX_FILE_BYTES:
             raise too_large(folder.name)
-    with gdal.copied(folder.name, files) as copy, gdal.strictly(folder.name):
+    with gdal.copied(folder.name, files) as copy, gdal.failing_on_logged_errors(folder.name):
         layers = [
             gdal.table_of(collection, folder.name)
             for collection in gdal.collections(copy / "copy.gdb", "OpenFileGDB")

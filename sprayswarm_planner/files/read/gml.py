@@ -42,7 +42,10 @@ def read_gml(source: Source, root: Element) -> list[Layer]:
     body = _SCHEMA.sub("", source.text[prologue.end() if prologue else 0 :])
     files = {"copy.gml": f'<?xml version="1.0" encoding="UTF-8"?>\n{body}'.encode()}
     layers = []
-    with gdal.copied(source.name, files, **_OPTIONS) as folder, gdal.strictly(source.name):
+    with (
+        gdal.copied(source.name, files, **_OPTIONS) as folder,
+        gdal.failing_on_logged_errors(source.name),
+    ):
         for collection in gdal.collections(folder / "copy.gml", "GML"):
             if _NO_FIELDS.fullmatch(collection.name):
                 source.warnings.append(

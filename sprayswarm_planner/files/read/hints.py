@@ -11,8 +11,8 @@ from itertools import chain
 from typing import Literal, NamedTuple
 
 from sprayswarm_planner.files.read.meanings import (
-    Force,
     Meaning,
+    Strength,
     meaning_of,
     meaning_of_name,
     opening_order,
@@ -36,7 +36,7 @@ _NO = {"false", "no", "n", "0", "00", "nein", "nee", "non", "não", "нет"}
 """The values of a switch, as `key` spells them. It drops punctuation, so 1.0 becomes 10."""
 _SPRAYING = ("spray", "sprayable", "tospray", "treat", "spritzen", "spuiten", "traiter")
 """The titles of a switch that makes a no-spray zone when it is off."""
-_VAGUE = (Force.MENTION, Force.LANDMARK)
+_VAGUE = (Strength.MENTION, Strength.LANDMARK)
 _LARGEST_LANDMARK_M2 = 5000.0
 """A shape that is larger than this and wider than `_WIDEST_STRIP_M` is the size of a field."""
 _WIDEST_STRIP_M = 15.0
@@ -69,11 +69,11 @@ def hints_of(items: Sequence[Item]) -> list[list[Hint]]:
     is_mixed = any(own) or any(item.role for item in items)
     for item, hints in zip(items, own, strict=True):
         for group in () if item.role or not telling else filter(telling.__contains__, item.groups):
-            force = telling[group].force
+            strength = telling[group].strength
             # A file may be named after only a part of what it holds, and a file with one field
             # after that field.
-            is_vague = force is Force.LANDMARK and sizes[group] == 1
-            is_vague |= group.kind == "file" and is_mixed and force in _VAGUE
+            is_vague = strength is Strength.LANDMARK and sizes[group] == 1
+            is_vague |= group.kind == "file" and is_mixed and strength in _VAGUE
             why = f"the {group.kind} {group.title[:60]!r}"
             is_enough = not (is_vague and _is_field_sized(item))
             hints.append(Hint(telling[group], group.kind, group.title, why, is_enough))
@@ -82,7 +82,7 @@ def hints_of(items: Sequence[Item]) -> list[list[Hint]]:
 
 def _own(item: Item) -> Iterator[Hint]:
     for meaning in filter(None, (opening_order(item.name), meaning_of_name(item.name))):
-        is_enough = meaning.force is not Force.LANDMARK or not _is_field_sized(item)
+        is_enough = meaning.strength is not Strength.LANDMARK or not _is_field_sized(item)
         yield Hint(meaning, "name", "", "its name", is_enough)
     for title, value in item.properties.items():
         kind, flag = _column(title)
@@ -98,12 +98,12 @@ def _of_value(title: str, value: str) -> Hint | None:
     if (meaning := meaning_of(value)) is None:
         doubt = thing_in(value) if kind == "kind" else None
         return doubt and Hint(doubt, "property", title, why, is_enough=False)
-    if kind == "surroundings" and meaning.force is not Force.ORDER:
+    if kind == "surroundings" and meaning.strength is not Strength.ORDER:
         return None
-    if kind != "kind" and meaning.force is Force.LANDMARK:
+    if kind != "kind" and meaning.strength is Strength.LANDMARK:
         return None
     # A note such as "Do not spray near the hives" may well belong to a field.
-    is_enough = kind in ("kind", "name") or meaning.force is not Force.MENTION
+    is_enough = kind in ("kind", "name") or meaning.strength is not Strength.MENTION
     return Hint(meaning, "property", title, why, is_enough)
 
 
@@ -116,9 +116,9 @@ def _column(title: str) -> tuple[str, Meaning | None]:
     """
     name = key(title)
     if name in _SPRAYING:
-        return "spraying", Meaning("no_spray", Force.ORDER)
+        return "spraying", Meaning("no_spray", Strength.ORDER)
     meaning = meaning_of(title)
-    flag = meaning if meaning and meaning.force is Force.ORDER else None
+    flag = meaning if meaning and meaning.strength is Strength.ORDER else None
     if name in NAME_KEYS:
         return "name", flag
     if _SURROUNDINGS.search(name):

@@ -11,7 +11,7 @@ from shapely.geometry import MultiPolygon, Polygon
 from shapely.geometry.base import BaseGeometry
 
 from sprayswarm_planner.files.read.layer import WGS84, Layer, Source
-from sprayswarm_planner.files.read.meanings import Force, meaning_of
+from sprayswarm_planner.files.read.meanings import Strength, meaning_of
 from sprayswarm_planner.files.read.xml_text import parse_xml
 from sprayswarm_planner.files.repair import line, polygon
 from sprayswarm_planner.model.errors import InputError
@@ -35,7 +35,7 @@ _ZONES = {
     ("pnt", "5"): ("obstacle", "keep_out"),
 }
 """The kind and the role of each type of element that is a zone."""
-_KEPT = {"pfd": "fields", "tsk": "tasks", "pdt": "products", "vpn": "units"}
+_EXTERNAL_NOUNS = {"pfd": "fields", "tsk": "tasks", "pdt": "products", "vpn": "units"}
 """What messages call the elements that may be kept in external files, by tag."""
 _ROOT = re.compile(r"<(\w+:)?ISO11783_TaskData", re.IGNORECASE)
 _MM_PER_M = 1000
@@ -109,8 +109,8 @@ def elements(source: Source, root: Element, tag: str) -> list[Element]:
             external = source.beside(f"{name}.XML")
             if external is None:
                 raise InputError(
-                    f"{source.name} keeps its {_KEPT[tag]} in {name[:60]}.XML, which is not "
-                    "beside it. Copy the whole TASKDATA folder."
+                    f"{source.name} keeps its {_EXTERNAL_NOUNS[tag]} in {name[:60]}.XML, which "
+                    "is not beside it. Copy the whole TASKDATA folder."
                 )
             found += parse_xml(external).findall(tag)
     return found
@@ -139,7 +139,7 @@ def _zone(element: Element) -> tuple[str, str] | None:
         element.tag in ("pln", "lsg", "pnt") and (element.tag, _type(element)) not in _UNMARKED
     )
     meaning = meaning_of(element.get("B", "")) if is_mark else None
-    return ("", meaning.role) if meaning and meaning.force is not Force.LANDMARK else None
+    return ("", meaning.role) if meaning and meaning.strength is not Strength.LANDMARK else None
 
 
 def _shape(element: Element, where: str) -> BaseGeometry:

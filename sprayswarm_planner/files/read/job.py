@@ -17,15 +17,15 @@ from sprayswarm_planner.files.read.rates.ground import Ground
 from sprayswarm_planner.files.read.rates.held import is_within
 from sprayswarm_planner.files.read.rates.prescription import read_prescription
 from sprayswarm_planner.files.read.rates.rate_map import Request
-from sprayswarm_planner.files.read.rates.units import gallon_doubts
+from sprayswarm_planner.files.read.rates.units import gallon_warnings
 from sprayswarm_planner.files.read.selection import Selection
 from sprayswarm_planner.files.read.site import (
     check_fields_near,
     first_corners,
     in_frame,
     locate_base,
+    near_base,
     origin_for,
-    those_near,
 )
 from sprayswarm_planner.files.read.terrain.model import terrain_model
 from sprayswarm_planner.files.repair import (
@@ -158,12 +158,12 @@ def read_job(
     density_kg_per_l = settings.spray.density_kg_per_l
     fields = _fields(in_frame(farm.fields, origin), density_kg_per_l, warnings)
     for stated in {field.dose.unit for field in farm.fields if field.dose}:
-        warnings += gallon_doubts(stated, origin, "A field's dose")
+        warnings += gallon_warnings(stated, origin, "A field's dose")
     zones = tuple(
         _zone(zone, warnings)
-        for zone in in_frame(those_near(farm.zones, "zone", local_base, place, warnings), origin)
+        for zone in in_frame(near_base(farm.zones, "zone", local_base, place, warnings), origin)
     )
-    near = those_near(farm.parking, "parking place", local_base, place, warnings)
+    near = near_base(farm.parking, "parking place", local_base, place, warnings)
     check_limit(near)
     places = tuple(make_parking(one.name, one.shape, warnings) for one in in_frame(near, origin))
     ground = Ground([field.shape for field in fields], origin, crs, warnings)

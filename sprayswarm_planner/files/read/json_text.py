@@ -34,10 +34,10 @@ def parse_json(source: Source) -> list[Any]:
     except json.JSONDecodeError as error:
         # In East Asian code pages, a letter's second byte can be that of a backslash.
         is_misread = "escape" in error.msg and not text[error.pos - 2 : error.pos].isascii()
-        cure = "Give its --encoding" if is_misread else "Correct it"
+        advice = "Give its --encoding" if is_misread else "Correct it"
         raise InputError(
             f"{source.name} is cut short or is not valid JSON: {error.msg.removesuffix(' at')} "
-            f"at line {error.lineno}, column {error.colno}. {cure}, or export it again."
+            f"at line {error.lineno}, column {error.colno}. {advice}, or export it again."
         ) from None
     except ValueError:
         raise InputError(f"{source.name} holds a number too long to read. Correct it.") from None

@@ -17,12 +17,12 @@ MAX_GAP_M = 30.0
 """The widest gap that a path may have and still count as an outline."""
 MAX_GAP_SHARE = 0.1
 """The gap may also be at most this share of the path's length."""
-_MOST_LAPS = 2.5
+_MAX_LAPS = 2.5
 """A path that is more than this many times as long as its hull went to and fro, and is not an
 outline.
 """
-_MOST_PIECES = 1000
-_LEAST_LOBE = 0.02
+_MAX_PIECES = 1000
+_MIN_LOBE_SHARE = 0.02
 """A lobe smaller than this share of the largest is dropped. It comes from the receiver's wandering
 while the walker stood still.
 """
@@ -90,7 +90,7 @@ def _pieces(item: Item) -> list[Floats]:
     if not any(isinstance(part, LineString) for part in parts) or item.shape.area:
         return []
     pieces = [shapely.get_coordinates(part) for part in parts]
-    return pieces if len(pieces) <= _MOST_PIECES and sum(map(len, pieces)) >= 4 else []
+    return pieces if len(pieces) <= _MAX_PIECES and sum(map(len, pieces)) >= 4 else []
 
 
 def _gaps_m(pieces: list[Floats], item: Item) -> tuple[float, float]:
@@ -122,9 +122,9 @@ def _within(points: Floats, item: Item) -> list[Polygon]:
         return [outline]
     lobes = [outline] if outline.is_valid else enclosed(outline, item.where)
     largest = max((lobe.area for lobe in lobes), default=0.0)
-    lobes = [lobe for lobe in lobes if lobe.area > _LEAST_LOBE * largest]
+    lobes = [lobe for lobe in lobes if lobe.area > _MIN_LOBE_SHARE * largest]
     hulls = sum(lobe.convex_hull.length for lobe in lobes)
-    return lobes if outline.length <= _MOST_LAPS * hulls else []
+    return lobes if outline.length <= _MAX_LAPS * hulls else []
 
 
 def _with_holes(outlines: list[Polygon]) -> list[Polygon]:

@@ -15,7 +15,7 @@ from sprayswarm_planner.files.read import vocabulary
 ZoneRole = Literal["keep_out", "no_spray"]
 
 
-class Force(Enum):
+class Strength(Enum):
     """How surely a text makes its shape a zone."""
 
     ORDER = auto()
@@ -30,32 +30,32 @@ class Force(Enum):
 
 class Meaning(NamedTuple):
     role: ZoneRole
-    force: Force
+    strength: Strength
 
 
 _ZONES = {
-    "NO_FLYING": Meaning("keep_out", Force.ORDER),
-    "NO_SPRAYING": Meaning("no_spray", Force.ORDER),
-    "TALL_THINGS": Meaning("keep_out", Force.THING),
-    "LOW_THINGS": Meaning("no_spray", Force.THING),
-    "TALL_LANDMARKS": Meaning("keep_out", Force.LANDMARK),
-    "LOW_LANDMARKS": Meaning("no_spray", Force.LANDMARK),
+    "NO_FLYING": Meaning("keep_out", Strength.ORDER),
+    "NO_SPRAYING": Meaning("no_spray", Strength.ORDER),
+    "TALL_THINGS": Meaning("keep_out", Strength.THING),
+    "LOW_THINGS": Meaning("no_spray", Strength.THING),
+    "TALL_LANDMARKS": Meaning("keep_out", Strength.LANDMARK),
+    "LOW_LANDMARKS": Meaning("no_spray", Strength.LANDMARK),
 }
 """The meaning of each list in `vocabulary` that marks a zone."""
 _OPENINGS = {
     "NO_FLYING": re.compile(r"\s*(keep[ _-]?out|no[ _-]?fly)", re.IGNORECASE),
     "NO_SPRAYING": re.compile(r"\s*(no|do[ _-]?not)[ _-]?spray", re.IGNORECASE),
 }
-_LONGEST_TEXT = 200
-_LONGEST_PHRASE = 4
+_MAX_TEXT_LENGTH = 200
+_MAX_PHRASE_WORDS = 4
 """The most words that an entry of the vocabulary has."""
-_HARMLESS = ("row", "sant")
+_FALSE_MATCHES = ("row", "sant")
 """An entry does not match without its accents if it would then be one of these words."""
 _DIGRAPHS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue", "ø": "oe", "å": "aa", "æ": "ae"})
 _STROKES = str.maketrans("łøđı", "lodi")
 _WORD = re.compile(r"[&+]|[^\s\d!-@\[-`{-~\u00a0-\u00bf\u2010-\u2027\u3000-\u3003\u30fb]+")
 _DIGITS = re.compile(r"\d+")
-_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])")
+_CAMEL_CASE_BREAK = re.compile(r"(?<=[a-z])(?=[A-Z])")
 _APOSTROPHE = re.compile("['’`]")
 _AFTER_THE_HEAD = re.compile(r"[,;:(/]|\s[-–]\s")
 _UNSPACED = re.compile("[\u0e00-\u0e7f\u3040-\u30ff\u4e00-\u9fff\uac00-\ud7af]")
@@ -63,35 +63,35 @@ _UNSPACED = re.compile("[\u0e00-\u0e7f\u3040-\u30ff\u4e00-\u9fff\uac00-\ud7af]")
 _Phrase = frozenset[str]
 """A phrase, as the names of the vocabulary's lists that hold it. An unknown word is empty."""
 _UNKNOWN: _Phrase = frozenset()
-_IDLE = {"FILLERS", "AND", "OF"}
+_NEUTRAL_LISTS = {"FILLERS", "AND", "OF"}
 """The lists whose words change nothing in what a text names."""
 
 
 def meaning_of(text: str) -> Meaning | None:
     """Return the zone that a text marks, if any. If it names several, return the strictest."""
-    if not _may_tell(text):
+    if not _may_name_a_zone(text):
         return None
     phrases = _phrases(text)
     if _has(phrases, "FIELDS") and _has(phrases, "AND"):
         return None
-    found = list(_said(phrases))
-    if orders := [meaning for meaning in found if meaning.force is Force.ORDER]:
-        force = Force.ORDER if _is_only(phrases, *_ZONES) else Force.MENTION
-        return Meaning(min(order.role for order in orders), force)
+    found = list(_zones_named(phrases))
+    if orders := [meaning for meaning in found if meaning.strength is Strength.ORDER]:
+        strength = Strength.ORDER if _is_only(phrases, *_ZONES) else Strength.MENTION
+        return Meaning(min(order.role for order in orders), strength)
     if not _is_only(phrases, *_ZONES):
         head = _phrases(_AFTER_THE_HEAD.split(text, maxsplit=1)[0])
         phrases = list(takewhile(lambda phrase: "BESIDE" not in phrase, head))
-        found = list(_said(phrases)) if _is_only(phrases, *_ZONES) else []
+        found = list(_zones_named(phrases)) if _is_only(phrases, *_ZONES) else []
     if not found:
         return None
     # "Barn Pond" and "Ditch Road" may be fields, but a word such as "and" shows a list of things.
-    is_sure = all(one.force is Force.THING for one in found) or _has(phrases, "AND")
-    return Meaning(min(one.role for one in found), Force.THING if is_sure else Force.LANDMARK)
+    is_sure = all(one.strength is Strength.THING for one in found) or _has(phrases, "AND")
+    return Meaning(min(one.role for one in found), Strength.THING if is_sure else Strength.LANDMARK)
 
 
 def meaning_of_name(name: str) -> Meaning | None:
     """Do as `meaning_of` for the name of a shape, layer or file, which may be like `Mill pond`."""
-    if not _may_tell(name):
+    if not _may_name_a_zone(name):
         return None
     return meaning_of(name) or _owned_thing(_phrases(name))
 
@@ -104,7 +104,9 @@ def opening_order(name: str) -> Meaning | None:
 @lru_cache(maxsize=4096)
 def thing_in(text: str) -> Meaning | None:
     """Return the first thing in a text that is not a crop, whatever else the text says."""
-    return next((one for one in _said(_phrases(text)) if one.force is Force.THING), None)
+    return next(
+        (one for one in _zones_named(_phrases(text)) if one.strength is Strength.THING), None
+    )
 
 
 @lru_cache(maxsize=4096)
@@ -126,12 +128,12 @@ def kind_of_log(*titles: str) -> str:
     return ""
 
 
-def _may_tell(text: str) -> bool:
+def _may_name_a_zone(text: str) -> bool:
     """Whether a text has any word for a zone.
 
     Digits are masked for the cache, since most names differ only in their numbers.
     """
-    return _has_a_zone(_DIGITS.sub("0", text[:_LONGEST_TEXT]))
+    return _has_a_zone(_DIGITS.sub("0", text[:_MAX_TEXT_LENGTH]))
 
 
 @lru_cache(maxsize=4096)
@@ -144,14 +146,18 @@ def _owned_thing(phrases: list[_Phrase]) -> Meaning | None:
 
     `Pré du fossé` does not count, since it is a field that is named after a ditch.
     """
-    last = max((index for index, phrase in enumerate(phrases) if not phrase & _IDLE), default=0)
-    things = [one for one in _said(phrases[last : last + 1]) if one.force is Force.THING]
+    last = max(
+        (index for index, phrase in enumerate(phrases) if not phrase & _NEUTRAL_LISTS), default=0
+    )
+    things = [
+        one for one in _zones_named(phrases[last : last + 1]) if one.strength is Strength.THING
+    ]
     if not things or _has(phrases, "BESIDE") or _has(phrases, "AND") or _has(phrases[:last], "OF"):
         return None
-    return things[0]._replace(force=Force.LANDMARK)
+    return things[0]._replace(strength=Strength.LANDMARK)
 
 
-def _said(phrases: list[_Phrase]) -> Iterator[Meaning]:
+def _zones_named(phrases: list[_Phrase]) -> Iterator[Meaning]:
     """Yield the zones that the phrases name, except those that are denied or only nearby."""
     for index, phrase in enumerate(phrases):
         before = [one for one in phrases[:index] if not one or one - {"FILLERS", "OF"}][-1:]
@@ -164,7 +170,7 @@ def _has(phrases: list[_Phrase], name: str) -> bool:
 
 
 def _is_only(phrases: list[_Phrase], *names: str) -> bool:
-    return all(phrase & {*names, *_IDLE} for phrase in phrases)
+    return all(phrase & {*names, *_NEUTRAL_LISTS} for phrase in phrases)
 
 
 @lru_cache(maxsize=16)
@@ -176,7 +182,7 @@ def _phrases(text: str) -> list[_Phrase]:
     entries, words = _entries(), _words(text)
     phrases, start = [], 0
     while start < len(words):
-        for end in range(min(start + _LONGEST_PHRASE, len(words)), start, -1):
+        for end in range(min(start + _MAX_PHRASE_WORDS, len(words)), start, -1):
             if phrase := entries.get("".join(words[start:end]), _UNKNOWN):
                 break
         if phrase or not (len(words[start]) == 1 and words[start].isascii()):
@@ -186,7 +192,7 @@ def _phrases(text: str) -> list[_Phrase]:
 
 
 def _words(text: str) -> list[str]:
-    text = _HUMP.sub(" ", _APOSTROPHE.sub("", text[:_LONGEST_TEXT]))
+    text = _CAMEL_CASE_BREAK.sub(" ", _APOSTROPHE.sub("", text[:_MAX_TEXT_LENGTH]))
     if text.isascii():
         return _WORD.findall(text.lower())
     text = _folded(text)
@@ -213,7 +219,7 @@ def _spellings(word: str) -> set[str]:
     if word.isascii() or _UNSPACED.search(word):
         return {word}
     bare = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFD", word.translate(_STROKES)))
-    return {word, *({bare, word.translate(_DIGRAPHS)} - set(_HARMLESS))}
+    return {word, *({bare, word.translate(_DIGRAPHS)} - set(_FALSE_MATCHES))}
 
 
 @cache

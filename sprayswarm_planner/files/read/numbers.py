@@ -22,7 +22,7 @@ _LOOK_ALIKES = str.maketrans(
 )
 _GROUPED = re.compile(r"[-+]?\d{1,3}([ ',.])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
 _UNITS = {"rate_kg_per_ha": "kg/ha", "sweep_angle_deg": "°|deg"}
-_LONGEST = 100
+_MAX_TEXT_LENGTH = 100
 
 
 def plain(text: str) -> str:
@@ -36,7 +36,7 @@ def parse_number(text: str) -> float:
     try:
         return float(text.replace(",", "."))
     except ValueError:
-        text = plain(text[:_LONGEST])
+        text = plain(text[:_MAX_TEXT_LENGTH])
     if grouped := _GROUPED.fullmatch(text):
         text = text.replace(grouped[1], "")
     try:
@@ -50,7 +50,9 @@ def parse_quantity(value: object, name: str, where: str) -> float | None:
     text = "" if value is None else str(value).strip()
     if not text:
         return None
-    text = re.sub(rf"(?<=\d)\s*(?:{_UNITS.get(name, 'm')})$", "", text[:_LONGEST], flags=re.I)
+    text = re.sub(
+        rf"(?<=\d)\s*(?:{_UNITS.get(name, 'm')})$", "", text[:_MAX_TEXT_LENGTH], flags=re.I
+    )
     check_comma(text, f"{where} has {name} {text!r}")
     number = parse_number(text)
     if not math.isfinite(number):
@@ -60,7 +62,7 @@ def parse_quantity(value: object, name: str, where: str) -> float | None:
 
 def parse_angle(text: str) -> tuple[float, str]:
     """Return an angle's signed degrees, or NaN, and its hemisphere's letter if it has one."""
-    match = _ANGLE.fullmatch(plain(text[:_LONGEST]).upper())
+    match = _ANGLE.fullmatch(plain(text[:_MAX_TEXT_LENGTH]).upper())
     if not match or (match["before"] and match["after"]):
         return math.nan, ""
     letter = match["before"] or match["after"] or ""

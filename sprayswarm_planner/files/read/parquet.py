@@ -24,7 +24,7 @@ from sprayswarm_planner.model.errors import InputError
 
 PARQUET_MARK = b"PAR1"
 
-_ROWS_AT_ONCE = 64
+_BATCH_ROWS = 64
 """Rows are read in small batches, since a compressed value may expand in every row."""
 
 
@@ -68,10 +68,10 @@ def _layer(source: Source, file: Any) -> Layer:
         and not (pyarrow.types.is_nested(field.type) or pyarrow.types.is_temporal(field.type))
     ]
     size = 0
-    for lot in file.iter_batches(_ROWS_AT_ONCE, columns=[*plain, primary], use_threads=False):
-        if (size := size + lot.nbytes) > MAX_FILE_BYTES:
+    for batch in file.iter_batches(_BATCH_ROWS, columns=[*plain, primary], use_threads=False):
+        if (size := size + batch.nbytes) > MAX_FILE_BYTES:
             raise too_large(source.name)
-        rows, first = lot.to_pylist(), len(layer.features) + 1
+        rows, first = batch.to_pylist(), len(layer.features) + 1
         places = [f"{source.name}, row {first + index}" for index in range(len(rows))]
         shapes = _shapes([row.pop(primary) for row in rows], column["encoding"], places)
         for shape, row, where in zip(shapes, rows, places, strict=True):

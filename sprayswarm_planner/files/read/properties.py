@@ -13,7 +13,7 @@ from typing import Any, Literal, NamedTuple
 from shapely.geometry.base import BaseGeometry
 
 from sprayswarm_planner.files.read.layer import Feature, Group, Layer
-from sprayswarm_planner.files.read.meanings import Force, meaning_of
+from sprayswarm_planner.files.read.meanings import Strength, meaning_of
 from sprayswarm_planner.files.read.numbers import parse_quantity, plain
 from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.units import Rate, Unit, has_unit, parse_rate
@@ -55,7 +55,7 @@ _DOSES = ("dose", "rate")
 _GIVEN = frozenset((*DECISIVE, *_DOSES))
 _KG_PER_HA = Unit("kg/ha", 1.0)
 _SHAPEFILE_KEY_LENGTH = 10
-_LONGEST_NOTE = 1000
+_MAX_NOTE_LENGTH = 1000
 _TAG = re.compile("<[^<>]*>")
 _ROW = re.compile(r"<t[dh][^<>]*>([^<]+)</t[dh]>\s*<td[^<>]*>([^<]*)</td>", re.IGNORECASE)
 _DESCRIBED = re.compile(rf"\b({'|'.join(DECISIVE)})[ \t]*[:=][ \t]*([^\n<;]*)", re.IGNORECASE)
@@ -153,7 +153,7 @@ def noted(description: str) -> list[tuple[str, str]]:
     """
     rows = [(html.unescape(a).strip(), html.unescape(b)) for a, b in _ROW.findall(description)]
     rows = [row for row in rows if clean_key(row[0]) not in (*_GIVEN, *NAME_KEYS)]
-    return rows or [("description", html.unescape(_TAG.sub(" ", description[:_LONGEST_NOTE])))]
+    return rows or [("description", html.unescape(_TAG.sub(" ", description[:_MAX_NOTE_LENGTH])))]
 
 
 def role_named(text: str) -> Role | None:
@@ -161,7 +161,9 @@ def role_named(text: str) -> Role | None:
     if role := _ROLES.get(key(text).removesuffix("zone")):
         return role
     meaning = meaning_of(text)
-    return meaning.role if meaning and meaning.force in (Force.ORDER, Force.THING) else None
+    return (
+        meaning.role if meaning and meaning.strength in (Strength.ORDER, Strength.THING) else None
+    )
 
 
 def roles_of(features: Sequence[Feature]) -> list[Role | None]:

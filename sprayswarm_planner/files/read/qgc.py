@@ -57,7 +57,7 @@ def read_qgc(source: Source, plan: dict[str, Any], use: Role | None) -> list[Lay
             f"{source.name} has no survey, so its inclusion fence was taken as the field."
         )
         for shape, where in inclusions:
-            layer.add(_less(shape, holes), {"role": "field"}, where)
+            layer.add(_without_exclusions(shape, holes), {"role": "field"}, where)
     return [layer]
 
 
@@ -89,7 +89,7 @@ def _circle(fence: dict[str, Any], where: str) -> BaseGeometry:
     return circle((centre.y, centre.x), radius_m, where, is_inclusion=fence["inclusion"])
 
 
-def _less(field: Polygon, exclusions: list[Polygon]) -> BaseGeometry:
+def _without_exclusions(field: Polygon, exclusions: list[Polygon]) -> BaseGeometry:
     """Cut the exclusions that lie within a field out of it.
 
     Those across its edge are only zones.

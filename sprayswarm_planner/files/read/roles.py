@@ -12,7 +12,7 @@ from shapely.geometry.base import BaseGeometry
 
 from sprayswarm_planner.files.read.hints import Hint, hints_of
 from sprayswarm_planner.files.read.loops import enclosed_by, why_open
-from sprayswarm_planner.files.read.meanings import Force
+from sprayswarm_planner.files.read.meanings import Strength
 from sprayswarm_planner.files.read.parking import as_parking, is_named_parking
 from sprayswarm_planner.files.read.properties import Item, Role, key
 from sprayswarm_planner.files.read.selection import Selection
@@ -39,7 +39,7 @@ def of_farm_file(
         [hint for hint in own if not selection.overrules(hint, item)]
         for item, own in zip(items, hints_of(items), strict=True)
     ]
-    hints = _doubted_alone(items, hints) if is_alone else hints
+    hints = _weakened_for_lone_file(items, hints) if is_alone else hints
     items = _as_hinted(items, hints, warnings)
     pairs = zip(items, hints, strict=True)
     doubts = [
@@ -91,7 +91,7 @@ def of_parking_file(
     return _with_outlines(as_parking(items, path, warnings, is_farm=is_farm), [])
 
 
-def _doubted_alone(items: Sequence[Item], hints: list[list[Hint]]) -> list[list[Hint]]:
+def _weakened_for_lone_file(items: Sequence[Item], hints: list[list[Hint]]) -> list[list[Hint]]:
     """Weaken the hints that would leave a job's only file with nothing to spray.
 
     Neither the file's name, such as obstacles.kml, nor the name of its only area, such as Pond, is
@@ -112,8 +112,8 @@ def _doubted_alone(items: Sequence[Item], hints: list[list[Hint]]) -> list[list[
 
 
 def _orders(hints: list[Hint]) -> list[Hint]:
-    orders = (Force.ORDER, Force.MENTION)
-    return [hint for hint in hints if hint.meaning.force in orders and hint.kind != "file"]
+    orders = (Strength.ORDER, Strength.MENTION)
+    return [hint for hint in hints if hint.meaning.strength in orders and hint.kind != "file"]
 
 
 def _by_its_name(item: Item, warnings: list[str]) -> Item:
@@ -132,7 +132,7 @@ def _as_hinted(items: Sequence[Item], hints: list[list[Hint]], warnings: list[st
     for index, of_item in enumerate(hints):
         enough = [hint for hint in of_item if hint.is_enough]
         if enough and not items[index].shape.is_empty:
-            hint = min(enough, key=lambda hint: (hint.meaning.role, hint.meaning.force.value))
+            hint = min(enough, key=lambda hint: (hint.meaning.role, hint.meaning.strength.value))
             hinted[index] = items[index]._replace(role=hint.meaning.role, why=hint.why)
             taken.append((items[index], f"a {spelled(hint.meaning.role)} zone, by {hint.why}"))
     warnings += [f"{_places(zones)} taken as {why}." for why, zones in _by_reason(taken).items()]

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from sprayswarm_planner.files.read.hints import Hint
-from sprayswarm_planner.files.read.meanings import Force
+from sprayswarm_planner.files.read.meanings import Strength
 from sprayswarm_planner.files.read.numbers import parse_number
 from sprayswarm_planner.files.read.properties import Item, is_blank, key, text_of
 from sprayswarm_planner.files.repair import clean_name
@@ -21,7 +21,7 @@ from sprayswarm_planner.model.words import some
 _CONDITION = re.compile(r"\s*([^=!<>]*[^=!<>\s])\s*(==?|!=|<>|<=|>=|<|>)\s*(.*?)\s*", re.DOTALL)
 _ORDERS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 _SIGNS = {"==": "=", "<>": "!="}
-_LONGEST = 1000
+_MAX_TEXT_LENGTH = 1000
 
 
 class Condition(NamedTuple):
@@ -31,7 +31,7 @@ class Condition(NamedTuple):
 
     @classmethod
     def parse(cls, text: str) -> Condition:
-        match = _CONDITION.fullmatch(text) if len(text) < _LONGEST else None
+        match = _CONDITION.fullmatch(text) if len(text) < _MAX_TEXT_LENGTH else None
         if match is None:
             raise InputError(
                 f"Cannot read --where {text[:100]!r}. Give a property and its value, as in "
@@ -80,7 +80,7 @@ class Selection:
         It then stays a field: asking for the layer of ditches sprays them. A plain order cannot be
         overruled.
         """
-        if hint.meaning.force is Force.ORDER:
+        if hint.meaning.strength is Strength.ORDER:
             return False
         if clean_name(item.name).casefold() in (name.casefold() for name in self.names):
             return True

@@ -15,7 +15,7 @@ from sprayswarm_planner.model.errors import InputError
 SHAPEFILE_MARK = b"\x00\x00\x27\x0a"
 SHAPEFILE_SIDES = (".dbf", ".shx", ".prj", ".cpg", ".sbn", ".sbx", ".qix", ".qpj", ".qmd")
 
-_RAW = "ISO-8859-1"
+_RAW_ENCODING = "ISO-8859-1"
 """This encoding maps each byte to one character, so the bytes can be decoded again later."""
 _HEADER_BYTES = 100
 _DBF_LANGUAGE_AT = 29
@@ -52,7 +52,7 @@ def read_shapefile(source: Source) -> list[Layer]:
             is_known = False
         if not is_known:
             (folder / "copy.prj").unlink(missing_ok=True)
-        with opened(encoding=encoding and _RAW) as collection:
+        with opened(encoding=encoding and _RAW_ENCODING) as collection:
             layer = gdal.layer_of(collection, source.name, partial(_recoded, encoding))
     if prj and system and not is_known:
         layer.crs = system if system.upper().startswith(_FOR_PROJ) else None
@@ -87,5 +87,5 @@ def _recoded(encoding: str | None, value: Any) -> Any:
     Fiona would drop a name that the column's width has cut in mid-character.
     """
     if encoding and isinstance(value, str):
-        return value.encode(_RAW).decode(encoding, "replace")
+        return value.encode(_RAW_ENCODING).decode(encoding, "replace")
     return value

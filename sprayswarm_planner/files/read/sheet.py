@@ -26,7 +26,7 @@ _UNIT = re.compile(r"[(\[].*|[\s_](deg|degrees|dd|wgs84|m)\s*$", re.IGNORECASE)
 _DIGIT = re.compile(r"\d")
 _DELIMITERS = ",;\t| "
 _HEADER_WITHIN_ROWS = 100
-_LONGEST_HEADER = 100_000
+_MAX_HEADER_LENGTH = 100_000
 _END = "\uffff"
 """This is appended as a last line. If it turns up inside a cell, a quote was never closed."""
 
@@ -104,7 +104,7 @@ def _find_header(lines: list[str], source: Source) -> _Header | None:
 
 
 def _cells(line: str, delimiter: str) -> list[str]:
-    text = line[:_LONGEST_HEADER]
+    text = line[:_MAX_HEADER_LENGTH]
     row = next(csv.reader([text], delimiter=delimiter, skipinitialspace=True), [])
     return [cell.strip() for cell in row]
 

@@ -85,17 +85,17 @@ def check_fields_near(fields: Sequence[Item], base: Point, place: Origin | None)
     if not len(far):
         return
     field = fields[far[0]]
-    cure = "Check the base and the coordinate system."
+    advice = "Check the base and the coordinate system."
     if len(far) < len(fields):
-        cure = "Choose the fields of one farm with --field."
+        advice = "Choose the fields of one farm with --field."
     others = f", one of {len(far)} that are too far" if len(far) > 1 else ""
     raise InputError(
         f"Field {field.name!r} is {distances[far[0]] / 1000:,.0f} km from the base{others}. "
-        f"{_mix_up(field, place) or cure}"
+        f"{_likely_mistake(field, place) or advice}"
     )
 
 
-def those_near(
+def near_base(
     items: Sequence[Item], noun: str, base: Point, place: Origin | None, warnings: list[str]
 ) -> list[Item]:
     """Drop the distant shapes of a regional file, and refuse those that look misplaced.
@@ -111,11 +111,11 @@ def those_near(
             far.append((item, distance_m))
     files_in_use = {item.source for item in near}
     for item, distance_m in far:
-        mix_up = _mix_up(item, place)
-        if mix_up or item.source not in files_in_use:
+        mistake = _likely_mistake(item, place)
+        if mistake or item.source not in files_in_use:
             raise InputError(
                 f"The {noun} in {item.where} is {distance_m / 1000:,.0f} km from the base. "
-                f"{mix_up or 'Check its coordinates and their system, or remove it.'}"
+                f"{mistake or 'Check its coordinates and their system, or remove it.'}"
             )
     if far:
         warnings.append(
@@ -171,7 +171,7 @@ def _passes_near(item: Item, base: Point, place: Origin | None) -> bool:
     return bool(item.shape.distance(shapely.Point(place.longitude, place.latitude)) <= _NEAR_DEG)
 
 
-def _mix_up(item: Item, place: Origin | None) -> str | None:
+def _likely_mistake(item: Item, place: Origin | None) -> str | None:
     """Name the common mistake that would explain why an item is far from the base, if any."""
     if item.is_local or place is None:
         return None

@@ -16,7 +16,7 @@ from sprayswarm_planner.model.job import Point
 
 _COUNTERS = re.compile(r"\d+|\b(?:[^\W\d_]|[ivx]+)\b|(?<=\d)[^\W\d_]")
 """Matches what tells apart the fields of a series, as in `North 2`, `Lot B` and `12a`."""
-_LONGEST_NAME = 60
+_MAX_NAME_LENGTH = 60
 
 
 class Run(NamedTuple):
@@ -50,10 +50,10 @@ def check_whole(source: Source, runs: Sequence[Run]) -> None:
             continue
         is_misspelt = _are_alike(first.name, second.name)
         if is_misspelt or _fit_end_to_end(first, second):
-            _doubt(source, first, second, is_misspelt=is_misspelt)
+            _report_split(source, first, second, is_misspelt=is_misspelt)
 
 
-def _doubt(source: Source, first: Run, second: Run, *, is_misspelt: bool) -> None:
+def _report_split(source: Source, first: Run, second: Run, *, is_misspelt: bool) -> None:
     corners = first.corners + second.corners
     if len(corners) < 4 or not LinearRing(corners).is_simple:
         return
@@ -83,7 +83,7 @@ def _fit_end_to_end(first: Run, second: Run) -> bool:
 
 def _are_alike(first: str, second: str) -> bool:
     """Whether two names differ only by one typing error, or in case or spaces."""
-    one, two = (name[:_LONGEST_NAME].casefold().replace("_", " ") for name in (first, second))
+    one, two = (name[:_MAX_NAME_LENGTH].casefold().replace("_", " ") for name in (first, second))
     if one.replace(" ", "") == two.replace(" ", ""):
         return True
     if min(len(one), len(two)) < 3 or _COUNTERS.sub("", one) == _COUNTERS.sub("", two):

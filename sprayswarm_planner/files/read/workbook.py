@@ -35,7 +35,7 @@ def read_workbook(folder: Folder, use: Role | None) -> list[Layer]:
     file = f"copy.{driver.lower()}"
     with (
         gdal.copied(folder.name, {file: _repacked(folder)}, **_OPTIONS) as copy,
-        gdal.strictly(folder.name),
+        gdal.failing_on_logged_errors(folder.name),
     ):
         texts = {
             one.name: _as_text(one, folder.name) for one in gdal.collections(copy / file, driver)

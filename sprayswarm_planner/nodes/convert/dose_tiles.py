@@ -12,7 +12,7 @@ from sprayswarm_planner.model.job import Job
 from sprayswarm_planner.model.prescription import Prescription
 from sprayswarm_planner.model.trajectory import Floats
 
-_MOST_SAMPLES = 5000
+_MAX_SAMPLES = 5000
 """About this many points are sampled from the patches, and as many from a lattice."""
 
 
@@ -29,10 +29,10 @@ def dose_tiles(job: Job) -> Tiles:
     """
     fields, patches = [field.shape for field in job.fields], job.prescription.shapes
     side_m = float(
-        math.ceil(math.sqrt(shapely.area(shapely.envelope(fields)).sum() / _MOST_SAMPLES))
+        math.ceil(math.sqrt(shapely.area(shapely.envelope(fields)).sum() / _MAX_SAMPLES))
     )
     samples = [
-        shapely.get_coordinates(shapely.centroid(patches[:: len(patches) // _MOST_SAMPLES + 1]))
+        shapely.get_coordinates(shapely.centroid(patches[:: len(patches) // _MAX_SAMPLES + 1]))
     ]
     for west, south, east, north in shapely.bounds(fields) / side_m:
         lattice = np.mgrid[math.floor(west) : math.ceil(east), math.floor(south) : math.ceil(north)]

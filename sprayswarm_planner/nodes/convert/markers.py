@@ -30,13 +30,13 @@ _NO_SPRAY, _NO_DOSE, _LOW_DOSE, _HIGH_DOSE = 0x56B4E9, 0x444444, 0x3B528B, 0xFDE
 _PARKING, _STOP, _PAST_STOP = 0x999999, 0xF0E442, 0x777777
 _TRUCK_M = (7.0, 3.0, 3.0)
 _TEXT_M, _DRONE_M, _PAD_M = 6.0, 4.0, 5.0
-_MOST_LABELS = 200
+_MAX_LABELS = 200
 """With more fields than this, their names are not drawn."""
-_IDS_A_STOP = 10_000
+_IDS_PER_STOP = 10_000
 """How many marker ids are set aside for the pads of each stop."""
 
 _Place = Sequence[float]
-_NOWHERE = shapely.Polygon()
+_EMPTY = shapely.Polygon()
 
 
 class Scene:
@@ -65,7 +65,7 @@ class Scene:
         job: Job,
         progress: MissionProgress,
         sprayed: Iterable[Pass],
-        dry: BaseGeometry = _NOWHERE,
+        dry: BaseGeometry = _EMPTY,
         day: Day | None = None,
         range_m: float = 0.0,
     ) -> Any:
@@ -108,7 +108,7 @@ def _farm(job: Job, dry: BaseGeometry) -> Iterator[Any]:
     parts = [part for place in job.parking for part in simple_parts(place.shape)]
     ways = [part.buffer(_PAD_M / 2, quad_segs=2) for part in parts]
     yield _lines("parking", 0, _edges(ways), _PARKING, 0.6)
-    if len(job.fields) <= _MOST_LABELS:
+    if len(job.fields) <= _MAX_LABELS:
         for number, field in enumerate(job.fields):
             middle = field.shape.representative_point()
             yield _text("field_names", number, field.name, (middle.x, middle.y, 1), _FIELD)
@@ -172,7 +172,7 @@ def _route(mission: Mission, number: int) -> Iterator[Any]:
     )
     pads = {sortie.stop: sortie.waypoints[0][:2] for _, sortie in reversed(mission.orders)}
     for stop, pad in pads.items():
-        key = number + stop * _IDS_A_STOP
+        key = number + stop * _IDS_PER_STOP
         yield _marker("pads", key, Marker.CYLINDER, colour, (_PAD_M, _PAD_M, 0.1), pad)
 
 

@@ -17,7 +17,7 @@ from sprayswarm_planner.nodes.convert.places import point
 from sprayswarm_planner.nodes.convert.stamps import MAP, from_stamp, header, to_stamp
 from sprayswarm_planner.operations.protocol import Clearance, Heartbeat, Mission, Order
 
-_UPRIGHT_M = 1e-6
+_VERTICAL_M = 1e-6
 """A leg that is shorter than this over the ground is vertical, and has no course."""
 _DECIMALS = 9
 """Rounding to this many decimals undoes the error of adding a height to a floor."""
@@ -135,7 +135,7 @@ def path_message(
 def _yaws(sortie: Sortie) -> list[float]:
     """Return each waypoint's yaw: along its leg or, on a climb, along the next with a course."""
     courses = [
-        math.atan2(b.y_m - a.y_m, b.x_m - a.x_m) if math.dist(a[:2], b[:2]) > _UPRIGHT_M else None
+        math.atan2(b.y_m - a.y_m, b.x_m - a.x_m) if math.dist(a[:2], b[:2]) > _VERTICAL_M else None
         for a, b in itertools.pairwise(sortie.waypoints)
     ]
     yaws = [next((course for course in reversed(courses) if course is not None), 0.0)]

@@ -43,9 +43,9 @@ class Orders:
         self._heartbeats = node.create_publisher(msg.Heartbeat, "heartbeat", 1)
         self._days = node.create_publisher(msg.Day, "day", LATCHED)
         self._limits = node.create_publisher(msg.Limits, "limits", LATCHED)
-        self._told: object = None
-        self._limited: object = None
-        self._beaten = Heartbeat("", -_HEARTBEAT_S)
+        self._last_day: object = None
+        self._last_limits: object = None
+        self._last_heartbeat = Heartbeat("", -_HEARTBEAT_S)
         self._publishers: dict[str, _Topics] = {}
         self._paths_due: dict[str, Mission] = {}
 
@@ -56,18 +56,18 @@ class Orders:
         self._send_limits(now_s)
         day, origin = self._controller.day(), self._controller.job.origin
         frame_id = self._node.frame_id
-        if day and (day, origin) != self._told:
+        if day and (day, origin) != self._last_day:
             self._days.publish(day_to_message(day, origin, now_s, frame_id))
-            self._told = (day, origin)
+            self._last_day = (day, origin)
         for mission in missions:
             message = mission_to_message(mission, origin, now_s, frame_id)
             self._topics(mission.drone).mission.publish(message)
             self._paths_due[mission.drone] = mission
-        last = self._beaten
+        last = self._last_heartbeat
         changed = replace(heartbeat, valid_until_s=last.valid_until_s) != last
         if changed or abs(heartbeat.valid_until_s - last.valid_until_s) >= _HEARTBEAT_S:
             self._heartbeats.publish(heartbeat_to_message(heartbeat))
-            self._beaten = heartbeat
+            self._last_heartbeat = heartbeat
         # Paths are slow to build, so they are spread over ticks and never delay a clearance for
         # long.
         deadline_s = time.monotonic() + _PATHS_S
@@ -86,9 +86,9 @@ class Orders:
         """Publish changed limits, but only if there is a subscriber: they may hold many zones."""
         settings, job = self._controller.settings_in_force, self._controller.job
         limits = (settings, job.zones, job.origin)
-        if limits != self._limited and self._limits.get_subscription_count():
+        if limits != self._last_limits and self._limits.get_subscription_count():
             self._limits.publish(limits_to_message(settings, job, now_s))
-            self._limited = limits
+            self._last_limits = limits
 
     def _topics(self, drone: str) -> _Topics:
         create = self._node.create_publisher

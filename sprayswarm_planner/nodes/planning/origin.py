@@ -54,7 +54,7 @@ class FrameOrigin:
             self._listen()
 
     @property
-    def is_the_stacks(self) -> bool:
+    def is_external(self) -> bool:
         """Whether the frame stays where it is when the base moves."""
         return bool(self._topic or self._given)
 
@@ -65,7 +65,7 @@ class FrameOrigin:
     def place_for(self, base: BaseSettings) -> Place:
         """Return where a base with these settings lies in the frame. Raises InputError."""
         origin = self._controller.place.origin
-        return place_in(origin, base) if self.is_the_stacks else place_of(base)
+        return place_in(origin, base) if self.is_external else place_of(base)
 
     def follow(self) -> bool:
         """Adopt the stack's origin, or hold take-offs until that is possible.
@@ -95,26 +95,28 @@ class FrameOrigin:
         """Raise NotYetError if the origin is still unknown, unless a mission is running."""
         controller = self._controller
         if self._topic and controller.place.origin is None and controller.phase in _NO_MISSION:
-            raise NotYetError(self._lack())
+            raise NotYetError(self._missing_text())
 
     def check_request(self) -> None:
         """Raises RefusedError unless a plan would be in the stack's frame."""
         if self._has_changed():
-            raise RefusedError(Code.BUSY, self._change())
+            raise RefusedError(Code.BUSY, self._changed_text())
         controller = self._controller
         is_missing = self._topic and not (self._given and controller.place.origin)
         if is_missing and controller.phase in _NO_MISSION:
-            raise RefusedError(Code.BUSY if self._given else Code.BAD_INPUT, self._lack())
+            raise RefusedError(Code.BUSY if self._given else Code.BAD_INPUT, self._missing_text())
 
     def diagnostics(self) -> Iterator[Diagnostic]:
         if self._refusal:
             yield self._refusal
         origin = self._controller.place.origin
-        if self.is_the_stacks and not (self._given and origin):
-            yield Diagnostic(Level.WARN, "no_origin", "", self._lack(), {"topic": self._topic})
+        if self.is_external and not (self._given and origin):
+            yield Diagnostic(
+                Level.WARN, "no_origin", "", self._missing_text(), {"topic": self._topic}
+            )
         elif self._given and self._has_changed():
             values = {"offset_m": round(self.offset_m, 2), **_degrees(self._given)}
-            yield Diagnostic(Level.ERROR, "origin_changed", "", self._change(), values)
+            yield Diagnostic(Level.ERROR, "origin_changed", "", self._changed_text(), values)
 
     def figures(self) -> dict[str, object]:
         """Return the base and the origin that are in force, as values for a diagnostic."""
@@ -166,14 +168,14 @@ class FrameOrigin:
         else:
             self._given, self._refusal = origin, None
 
-    def _lack(self) -> str:
+    def _missing_text(self) -> str:
         frame = f"Frame {self._node.frame_id}"
         if self._given:
             return f"{frame} takes its origin once every drone is down."
         cause = self._refusal.message if self._refusal else "Publish one, latched or repeated."
         return f"{frame} waits for its origin, as a NavSatFix on {self._topic}. {cause}"
 
-    def _change(self) -> str:
+    def _changed_text(self) -> str:
         return (
             f"The origin given for frame {self._node.frame_id} is {self.offset_m:.1f} m from the "
             "one in force, so no drone takes off. Give the old one again, or call abort_mission: "

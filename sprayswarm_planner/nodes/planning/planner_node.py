@@ -13,7 +13,7 @@ from sprayswarm_planner.files.frame import reprojected
 from sprayswarm_planner.files.journal import Journal
 from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.nodes.frames import terrain_model_of
-from sprayswarm_planner.nodes.options import naming_foreign
+from sprayswarm_planner.nodes.options import foreign_notice
 from sprayswarm_planner.nodes.parameters import ConfiguredNode
 from sprayswarm_planner.nodes.planning.inputs import Inputs
 from sprayswarm_planner.nodes.planning.monitor import Monitor
@@ -58,7 +58,7 @@ class PlannerNode(ConfiguredNode):
         self._started_wall_s = time.monotonic()
         self.on_settings = self._take_settings
         if names := self.foreign:
-            text = naming_foreign(names)
+            text = foreign_notice(names)
             self._controller.notices.post("foreign_parameters", "", text, Level.OK, names=names)
         self.create_timer(_TICK_S, self._tick, clock=WallClock())
         if self.simulated:
@@ -102,7 +102,7 @@ class PlannerNode(ConfiguredNode):
         old = controller.settings.base
         moves = replace(settings.base, radius_m=old.radius_m) != old
         controller.configure(settings, self._origin.place_for(settings.base) if moves else None)
-        if moves and self._origin.is_the_stacks:
+        if moves and self._origin.is_external:
             self._origin.retry()
             self._inputs.retry()
         elif moves:

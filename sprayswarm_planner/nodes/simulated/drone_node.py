@@ -40,7 +40,7 @@ class DroneNode(ConfiguredNode):
         super().__init__("drone")
         pads = parse_drones(self.options["drones"])
         faults = [parse_fault(word, pads) for word in self.options["faults"].split()]
-        self._radios, noise = [], ROUGH if self.options["noise"] else QUIET
+        self._interfaces, noise = [], ROUGH if self.options["noise"] else QUIET
         self._yard, drones, ground = Yard(self.settings), {}, Ground(self)
         for name, pad in pads.items():
             own = [fault for drone, fault in faults if drone == name]
@@ -53,7 +53,7 @@ class DroneNode(ConfiguredNode):
                 yard=self._yard,
                 survey=ground.under,
             )
-            self._radios.append(_Radio(self, drones[name], ground))
+            self._interfaces.append(_DroneInterface(self, drones[name], ground))
         self._truck, self._stepped_s = Truck(self.settings, pads, drones), math.inf
         self._days = Mailbox(self, Day, "day", LATCHED)
         self._pace = Pace(self)
@@ -71,8 +71,8 @@ class DroneNode(ConfiguredNode):
         self._yard.step(now_s)
         self._truck.step(max(now_s - self._stepped_s, 0.0), now_s)
         self._stepped_s = now_s
-        for radio in self._radios:
-            radio.step(now_s, heartbeats)
+        for interface in self._interfaces:
+            interface.step(now_s, heartbeats)
         self._heard_planner |= bool(heartbeats)
         self._pace.reached(now_s, real_time=not self._heard_planner)
 
@@ -89,7 +89,7 @@ def _in_own_frame(node: ConfiguredNode, mailbox: Mailbox) -> Iterator[Any]:
             )
 
 
-class _Radio:
+class _DroneInterface:
     """One drone's topics and services."""
 
     def __init__(self, node: ConfiguredNode, drone: SimulatedDrone, ground: Ground) -> None:
@@ -97,7 +97,7 @@ class _Radio:
         self._status = node.create_publisher(DroneStatus, "fleet_status", 10)
         self._missions = Mailbox(node, Mission, f"{name}/mission", LATCHED)
         node.create_service(InjectFault, f"{name}/inject_fault", self._inject)
-        node.create_service(GetFlightLog, f"{name}/flight_log", self._tell_log)
+        node.create_service(GetFlightLog, f"{name}/flight_log", self._send_log)
 
     def step(self, now_s: float, heartbeats: list[protocol.Heartbeat]) -> None:
         for message in _in_own_frame(self._node, self._missions):
@@ -108,7 +108,7 @@ class _Radio:
         if status := self._drone.step(now_s):
             self._status.publish(status_to_message(status, self._node.frame_id))
 
-    def _tell_log(self, _: Any, response: Any) -> Any:
+    def _send_log(self, _: Any, response: Any) -> Any:
         response.sorties = [flown_to_message(f, n) for n, f in enumerate(self._drone.log, 1)]
         return response
 

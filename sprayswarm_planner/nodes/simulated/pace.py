@@ -24,7 +24,7 @@ class Pace:
         if node.simulated:
             # Discovery may lose a new node's first report, and a clock that waits for it would
             # never prompt a second.
-            node.create_timer(_REPEAT_S, self._say, clock=WallClock())
+            node.create_timer(_REPEAT_S, self._publish, clock=WallClock())
 
     def heeded(self) -> bool:
         """Whether the clock waits for this node."""
@@ -33,8 +33,8 @@ class Pace:
     def reached(self, time_s: float, *, real_time: bool = False) -> None:
         if self._publisher is not None:
             self._last = ClockPace(node=self._name, reached=to_stamp(time_s), real_time=real_time)
-            self._say()
+            self._publish()
 
-    def _say(self) -> None:
+    def _publish(self) -> None:
         if self._publisher is not None and self._last is not None:
             self._publisher.publish(self._last)

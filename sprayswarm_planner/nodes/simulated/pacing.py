@@ -38,8 +38,8 @@ class Pacer:
         """Move `time_s` on by at most a step, if it may. Returns whether it did."""
         held = self._held(wall_s)
         followers = self._followers.values()
-        hurry = followers and not any(f.real_time or f.absent for f in followers)
-        speed = self._speedup if hurry else min(self._speedup, 1.0)
+        may_speed_up = followers and not any(f.real_time or f.absent for f in followers)
+        speed = self._speedup if may_speed_up else min(self._speedup, 1.0)
         # Time that is due is made up for between calls, but not after a long hold.
         due_s = self._due_s + speed * (wall_s - self._asked_wall_s)
         self._due_s = min(due_s, max(self._step_s, 2 * speed * PERIOD_S))

@@ -28,7 +28,7 @@ from sprayswarm_planner.simulation.log import Flown
 
 _START_S = 120.0
 """How long to wait for the nodes to start, or to answer."""
-_HOPELESS_S = 300.0
+_STALLED_S = 300.0
 """The mission is given up after this much mission time in which nothing flies and no fault is due
 to end.
 """
@@ -115,7 +115,7 @@ class Flight:
                 active_s = max(active_s, last.elapsed_s)
             aloft = any(drone.position.z > 0 and not drone.silent for drone in last.drones)
             done = last.phase in (Phase.COMPLETE, Phase.ABORTED) and not aloft
-            return done or last.elapsed_s > active_s + _HOPELESS_S
+            return done or last.elapsed_s > active_s + _STALLED_S
 
         self.station.wait(over, "the mission to end", timeout_s)
         return last

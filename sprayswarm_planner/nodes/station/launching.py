@@ -19,7 +19,7 @@ from sprayswarm_planner.files.bundled import bundled
 from sprayswarm_planner.files.settings_file import parse_overrides, read_values, split_overrides
 from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.schema import Spec
-from sprayswarm_planner.nodes.options import OPTIONS, is_foreign, naming_foreign
+from sprayswarm_planner.nodes.options import OPTIONS, foreign_notice, is_foreign
 from sprayswarm_planner.nodes.process import PARENT_VARIABLE
 from sprayswarm_planner.nodes.station.supervision import Response, Watch
 from sprayswarm_planner.nodes.station.supervisor import Supervisor
@@ -132,12 +132,12 @@ def nodes(context: Any, swarm: Swarm, programs: Sequence[Program], **more: objec
     return supervisor.actions
 
 
-def _require(context: Any, package: str, executable: str, cure: str) -> None:
+def _require(context: Any, package: str, executable: str, advice: str) -> None:
     """Refuse a missing executable now. launch would first start the ones before it."""
     try:
         ExecutableInPackage(executable, package).perform(context)
     except (PackageNotFoundError, SubstitutionFailure) as error:
-        raise InputError(f"Cannot find {executable} in the package {package}. {cure}") from error
+        raise InputError(f"Cannot find {executable} in the package {package}. {advice}") from error
 
 
 def _prefix_for(executable: str, given: Mapping[str, str]) -> str:
@@ -150,5 +150,5 @@ def _own_values(config: str) -> dict[str, object]:
     """Read this package's values from a file, which may also configure the rest of a stack."""
     values = read_values(config, is_foreign) if config else {}
     if foreign := [name for name in values if is_foreign(name)]:
-        get_logger().info(naming_foreign(foreign))
+        get_logger().info(foreign_notice(foreign))
     return {name: value for name, value in values.items() if name not in foreign}

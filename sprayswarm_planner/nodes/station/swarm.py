@@ -115,7 +115,7 @@ class Swarm:
         options |= {key: choice for key, choice in choices.items() if choice}
         job = read_farm(files, settings, options)
         job = model.laid_under(job, settings) if model else job
-        return cls(job, _based(settings, job, options), options)
+        return cls(job, _with_base(settings, job, options), options)
 
     def ground(self) -> list[Program]:
         """The planner and, if there is a farm, the node that publishes it."""
@@ -185,7 +185,7 @@ def restarting(programs: Iterable[Program]) -> list[Program]:
     return [replace(program, on_death=Response.RESTART) for program in programs]
 
 
-def _based(settings: Settings, job: Job, options: Mapping[str, Value]) -> Settings:
+def _with_base(settings: Settings, job: Job, options: Mapping[str, Value]) -> Settings:
     """Return the settings with the base that the farm's files gave."""
     # The job's metres do not count from a stack's origin, so degrees alone place the base there.
     in_degrees = job.origin and (origin_of(options) or options.get("origin_topic"))

@@ -42,8 +42,8 @@ class Grid:
         return np.asarray(corners @ self.placement[:2] + self.placement[2], dtype=np.float64)
 
 
-def read_grid(grid: Grid, ground: Ground, cure: str = "") -> RateMap:
-    """Trace the cells round the fields into patches. `cure` is added to an error about a rate."""
+def read_grid(grid: Grid, ground: Ground, advice: str = "") -> RateMap:
+    """Trace the cells round the fields into patches. `advice` is added to an error about a rate."""
     if not np.isfinite(grid.placement).all() or not np.linalg.det(grid.placement[:2]):
         raise InputError(f"{grid.source} has no usable position or cell size. Export it again.")
     layer = Layer(grid.source, grid.crs)
@@ -75,7 +75,7 @@ def read_grid(grid: Grid, ground: Ground, cure: str = "") -> RateMap:
         if not _reach_into(shapes, ground, outline.area / grid.rows / grid.columns):
             is_blank |= is_nan
     rates[is_blank] = 0
-    check_rates(rates, cell, cure)
+    check_rates(rates, cell, advice)
     rates[is_blank] = np.nan
     corners, offsets, values = trace(rates, grid.source)
     return RateMap(grid.source, _polygons(to_local(corners + first), offsets), _rounded(values))

@@ -23,7 +23,7 @@ def with_shapes(layers: list[Layer]) -> list[Layer]:
     return [layer for layer in layers if layer.features]
 
 
-class HeldMaps:
+class EmbeddedMaps:
     """Separates the prescriptions in a farm's files from its fields and zones."""
 
     def __init__(self, given: Sequence[Path], rate_from: str | None, warnings: list[str]) -> None:

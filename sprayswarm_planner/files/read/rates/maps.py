@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path, PurePosixPath
 
 from sprayswarm_planner.files.read import formats
-from sprayswarm_planner.files.read.folders import Allowance, Folder, on_disk, unzipped
+from sprayswarm_planner.files.read.folders import Folder, UnpackBudget, on_disk, unzipped
 from sprayswarm_planner.files.read.isoxml import count_zones, is_task_data
 from sprayswarm_planner.files.read.layer import Layer, NotBoundariesError, Source
 from sprayswarm_planner.files.read.properties import key, roles_of
@@ -30,7 +30,7 @@ class MapReader:
     def __init__(self, is_farm: Callable[[str], bool]) -> None:
         """`is_farm` says whether a file is also read for its fields and zones."""
         self._is_farm = is_farm
-        self._allowance = Allowance()
+        self._budget = UnpackBudget()
 
     def read(self, path: Path, request: Request, encoding: str | None) -> list[RateMap]:
         opened = on_disk(path, request.warnings, encoding)
@@ -40,7 +40,7 @@ class MapReader:
 
     def _file(self, source: Source, depth: int, request: Request) -> list[RateMap]:
         if source.data.startswith(formats.ZIP_MARKS):
-            return self._folder(unzipped(source, self._allowance, depth), depth + 1, request)
+            return self._folder(unzipped(source, self._budget, depth), depth + 1, request)
         if source.data.startswith(formats.TIFF_MARKS):
             return [read_raster(source, request)]
         if source.name.lower().endswith(".bin"):

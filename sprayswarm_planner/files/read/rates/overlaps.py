@@ -14,7 +14,7 @@ _SLIVER_M = 0.05
 """A sample must lie this far inside a patch, so that thin overlaps do not count."""
 
 
-def clashing(
+def overlapping_pair(
     shapes: NDArray[np.object_], values: NDArray[np.generic], least_share: float = 0.0
 ) -> tuple[int, int] | None:
     """Return the indices of two shapes that overlap and differ in value, the earlier first.

@@ -13,7 +13,7 @@ from sprayswarm_planner.files.read.layer import Layer
 from sprayswarm_planner.files.read.rates.columns import read_columns
 from sprayswarm_planner.files.read.rates.ground import Ground
 from sprayswarm_planner.files.read.rates.maps import MapReader
-from sprayswarm_planner.files.read.rates.overlaps import clashing
+from sprayswarm_planner.files.read.rates.overlaps import overlapping_pair
 from sprayswarm_planner.files.read.rates.rate_map import RateMap, Request
 from sprayswarm_planner.files.repair import make_prescription
 from sprayswarm_planner.model.errors import InputError
@@ -46,7 +46,7 @@ def read_prescription(
         maps += _on_the_fields([found], ground, is_required=is_whole_farm)
     for path in paths:
         found_in_path = _on_the_fields(MapReader(is_farm).read(path, request, encoding), ground)
-        _refuse_rivals(found_in_path, path)
+        _refuse_overlapping_maps(found_in_path, path)
         maps += found_in_path
     if not maps:
         return Prescription()
@@ -54,7 +54,7 @@ def read_prescription(
     beneath = [found.default for found in maps if found.default]
     shapes = np.concatenate([found.shapes for found in maps])
     rates = np.concatenate([found.rates_kg_per_ha for found in maps])
-    if (pair := clashing(shapes, rates)) is not None:
+    if (pair := overlapping_pair(shapes, rates)) is not None:
         sources = np.repeat([found.source for found in maps], [len(m.shapes) for m in maps])
         warnings.append(
             f"Patches of {' and of '.join(dict.fromkeys(sources[list(pair)]))} overlap, such as "
@@ -101,17 +101,17 @@ def _touches(shapes: np.ndarray, ground: Ground) -> bool:
     The shapes are tested in batches, since the first nearly always settles it.
     """
     tree = shapely.STRtree(ground.fields)
-    lots = (shapes[start::100] for start in range(min(len(shapes), 100)))
-    return any(tree.query(lot, predicate="intersects").size for lot in lots)
+    batches = (shapes[start::100] for start in range(min(len(shapes), 100)))
+    return any(tree.query(batch, predicate="intersects").size for batch in batches)
 
 
-def _refuse_rivals(maps: list[RateMap], path: Path) -> None:
+def _refuse_overlapping_maps(maps: list[RateMap], path: Path) -> None:
     """Refuse maps of one folder that cover the same ground, since they have no meaningful order."""
     if len(maps) < 2:
         return
     owners = np.repeat(np.arange(len(maps)), [len(found.shapes) for found in maps])
     shapes = np.concatenate([found.shapes for found in maps])
-    if (pair := clashing(shapes, owners, least_share=0.1)) is not None:
+    if (pair := overlapping_pair(shapes, owners, least_share=0.1)) is not None:
         names = [maps[owners[index]].source for index in pair]
         raise InputError(
             f"{path} has several maps for the same ground: {some(names)}. Give one of them, or "

@@ -37,7 +37,7 @@ _WORLD_SUFFIXES = (".tfw", ".tifw", ".tiffw", ".wld")
 _UNIT_TAGS = ("unit", "units", "rateunit", "rateunits")
 _CHANGES_RATES = re.compile(r"<(Scale|Offset|NoDataValue)\b")
 _UNREADABLE = re.compile("IO error|corrupt")
-_NODATA_CURE = "If that marks a cell with no data, set it as the raster's nodata value."
+_NODATA_ADVICE = "If that marks a cell with no data, set it as the raster's nodata value."
 
 
 def read_raster(source: Source, request: Request) -> RateMap:
@@ -59,7 +59,7 @@ def read_raster(source: Source, request: Request) -> RateMap:
 
         crs, placement = _crs(raster, source), _placement(raster, source)
         grid = Grid(source.name, crs, raster.height, raster.width, placement, read)
-        return read_grid(grid, request.ground, _NODATA_CURE)
+        return read_grid(grid, request.ground, _NODATA_ADVICE)
 
 
 @contextmanager

@@ -12,14 +12,14 @@ from shapely.geometry.base import BaseGeometry
 
 from sprayswarm_planner.files.read.layer import NotBoundariesError
 from sprayswarm_planner.files.read.rates.ground import Ground
-from sprayswarm_planner.files.read.rates.units import gallon_doubts
+from sprayswarm_planner.files.read.rates.units import gallon_warnings
 from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.prescription import MAX_RATE_KG_PER_HA
 from sprayswarm_planner.model.trajectory import Floats
 from sprayswarm_planner.model.units import USUAL, Unit
 from sprayswarm_planner.model.words import some
 
-_MOST_CHOICES = 30
+_MAX_CHOICES = 30
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ class Request:
                 "Leave --rate-unit out, or correct the file."
             )
         if unit := stated or self.rate_unit:
-            self.warnings.extend(gallon_doubts(unit, self.ground.origin, where))
+            self.warnings.extend(gallon_warnings(unit, self.ground.origin, where))
             return unit.kg_per_ha(self.density_kg_per_l)
         raise InputError(f"{where} names no unit. Give --rate-unit, as one of {USUAL}.")
 
@@ -65,7 +65,7 @@ class NoRatesError(NotBoundariesError):
     """A file lacks the rates that were asked for. In a folder or archive it is passed over."""
 
 
-def check_rates(rates_kg_per_ha: Floats, place: Callable[[int], str], cure: str = "") -> None:
+def check_rates(rates_kg_per_ha: Floats, place: Callable[[int], str], advice: str = "") -> None:
     """Refuse a rate that is out of range. `place` names the shape or the cell at an index."""
     is_sound = (rates_kg_per_ha >= 0) & (rates_kg_per_ha <= MAX_RATE_KG_PER_HA)
     if is_sound.all():
@@ -77,15 +77,15 @@ def check_rates(rates_kg_per_ha: Floats, place: Callable[[int], str], cure: str 
     else:
         kind = "negative" if rate < 0 else "not a number"
         fault = f"{rate:g}, which is {kind}. Give a dose, or 0 for no spray."
-    raise InputError(f"{place(index)} has the rate {fault} {cure}".strip())
+    raise InputError(f"{place(index)} has the rate {fault} {advice}".strip())
 
 
 def several(source: str, things: str, choices: Sequence[str]) -> InputError:
     return InputError(
-        f"{source} has several {things}. Give --rate-from one of {some(choices, _MOST_CHOICES)}."
+        f"{source} has several {things}. Give --rate-from one of {some(choices, _MAX_CHOICES)}."
     )
 
 
 def lacking(source: str, thing: str, choices: Sequence[str]) -> NoRatesError:
-    cure = f"Give --rate-from one of {some(choices, _MOST_CHOICES)}"
-    return NoRatesError(f"{source} has no {thing}. {cure if choices else 'Give a map of doses'}.")
+    advice = f"Give --rate-from one of {some(choices, _MAX_CHOICES)}"
+    return NoRatesError(f"{source} has no {thing}. {advice if choices else 'Give a map of doses'}.")

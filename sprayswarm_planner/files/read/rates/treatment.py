@@ -31,7 +31,7 @@ _CODES = 256
 """A grid of type 1 has a byte for each cell, and so this many zone codes."""
 _SHOWN_TOLERANCE = 0.05
 """A displayed rate that differs from the stored one by more than this share gets a warning."""
-_MOSTLY = 0.5
+_MIN_FIELD_SHARE = 0.5
 """A field belongs to a task if more than this share of it lies within the task's extent."""
 _SLIVER_M2 = 0.1
 
@@ -139,7 +139,9 @@ def _for_its_field(
         )
     fields = np.array(ground.fields)
     extent = shapely.box(*shapely.total_bounds(found.shapes)) if partfield is None else partfield
-    is_own = shapely.area(shapely.intersection(fields, extent)) > _MOSTLY * shapely.area(fields)
+    is_own = shapely.area(shapely.intersection(fields, extent)) > _MIN_FIELD_SHARE * shapely.area(
+        fields
+    )
     own = shapely.union_all([*fields[is_own], partfield])
     shapes, rates = found.shapes.copy(), found.rates_kg_per_ha
     if partfield is not None and not is_own.all():

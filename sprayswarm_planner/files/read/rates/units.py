@@ -13,7 +13,7 @@ _RATE_WORD = re.compile(
     r"(?:tgt|target|app|appl|application|rx|prod|spray)?"
     r"(?:rate|dosage|dosis|dose|doze|dawka|taux|taxa|rx|(?:aufwand|ausbring)?menge|норма|доза)"
 )
-_IMPERIAL_LANDS = (
+_IMPERIAL_REGIONS = (
     (49.0, 61.0, -11.0, 2.0),  # Britain and Ireland
     (49.0, 70.0, -141.0, -52.0),  # Canada
     (45.0, 49.0, -83.0, -52.0),
@@ -24,11 +24,11 @@ _IMPERIAL_LANDS = (
 """Rough boxes where a plain gallon may be imperial, each as south, north, west and east."""
 
 
-def gallon_doubts(unit: Unit, origin: Origin | None, where: str) -> list[str]:
+def gallon_warnings(unit: Unit, origin: Origin | None, where: str) -> list[str]:
     """A warning, if a file's gallons are taken as US ones on a farm where they may not be."""
     is_imperial = origin is not None and any(
         south <= origin.latitude <= north and west <= origin.longitude <= east
-        for south, north, west, east in _IMPERIAL_LANDS
+        for south, north, west, east in _IMPERIAL_REGIONS
     )
     return [unit.assumption(where)] if unit.assumes_us and is_imperial else []
 

@@ -31,9 +31,9 @@ _FINEST_M = 0.25
 """Cells that are smaller than this are averaged into larger ones."""
 _COARSEST_MERGED_M = 5.0
 """A job is refused if its cells would have to be averaged to more than this."""
-_MUCH_COARSER = 2.0
+_COARSE_RATIO = 2.0
 """A tile that fills gaps with cells more than this many times as large gets a warning."""
-_MISPLACED = 0.05
+_MAX_MISFIT_CELLS = 0.05
 """The most by which the fitted placement may be off, as a share of a cell."""
 
 
@@ -72,14 +72,14 @@ class TerrainModel:
             f"{one.cell_m:.0f} m. If that is under a field, export with --heights terrain and fly "
             "with a rangefinder."
             for one in covering
-            if one.tile.name in used and one.cell_m > _MUCH_COARSER * merged * cell_m
+            if one.tile.name in used and one.cell_m > _COARSE_RATIO * merged * cell_m
         )
         altitudes_m, corner = self._trimmed(altitudes_m)
         if not altitudes_m.any():
             warnings.append(f"{self._name} is 0 all over the farm. Check that this is no gap.")
         cells = (cells - window[:2]) / merged - corner - 0.5
         terrain = Terrain(altitudes_m, placement_for(places, cells))
-        if np.abs(terrain.cells_of(places) - cells).max() > _MISPLACED:
+        if np.abs(terrain.cells_of(places) - cells).max() > _MAX_MISFIT_CELLS:
             raise InputError(
                 f"The job is too wide for one window of {self._name}. Plan it in parts."
             )

@@ -9,14 +9,14 @@ import numpy as np
 from sprayswarm_planner.files.read.terrain.tile import Cells, Tile, Window
 from sprayswarm_planner.model.terrain import HIGHEST_M, LOWEST_M, lattice
 
-_CELLS_AT_ONCE = 1_000_000
-_ALIGNED = 1e-3
+_STRIP_CELLS = 1_000_000
+_ALIGNED_CELLS = 1e-3
 """Two grids are aligned if their cells are offset by less than this share of a cell."""
 _ODD_ZERO_M, _FALSE_ZERO_M = 5.0, 50.0
 """Cells of 0 get a warning if all others are above the first altitude, and are taken for no data if
 all others are above the second.
 """
-_DISAGREEING_M = 2.0
+_MAX_DISAGREEMENT_M = 2.0
 """Overlapping tiles whose median difference is more than this get a warning."""
 
 
@@ -32,7 +32,7 @@ def mosaic(
     """
     (rows, columns), used = window.shape, set()
     cells = np.empty((rows // merged, columns // merged), dtype=np.float32)
-    height = max(_CELLS_AT_ONCE // (columns * merged), 1) * merged
+    height = max(_STRIP_CELLS // (columns * merged), 1) * merged
     for top in range(0, rows, height):
         strip = window._replace(top=window.top + top, bottom=window.top + min(top + height, rows))
         fine = np.full(strip.shape, np.nan, dtype=np.float32)
@@ -50,7 +50,7 @@ def _on_grid(tile: Tile, grid: Tile, window: Window, warnings: list[str]) -> Cel
     points = grid.points_of(corners)
     if tile.system == grid.system:
         shifts = tile.cells_of(points) - corners
-        if np.abs(shifts - shifts[0].round()).max() < _ALIGNED:
+        if np.abs(shifts - shifts[0].round()).max() < _ALIGNED_CELLS:
             across, down = map(int, shifts[0].round())
             return _altitudes(tile, Window(*np.add(window, (across, down) * 2).tolist()), warnings)
     return _resampled(tile, grid, window, warnings)
@@ -111,10 +111,10 @@ def _fill(cells: Cells, more: Cells, tile: Tile, warnings: list[str]) -> bool:
     """Fill the gaps in `cells` from `more`, and return whether any was filled."""
     apart_m = more - cells
     apart_m = apart_m[~np.isnan(apart_m)]
-    if apart_m.size and abs(np.median(apart_m)) > _DISAGREEING_M:
+    if apart_m.size and abs(np.median(apart_m)) > _MAX_DISAGREEMENT_M:
         warnings.append(
-            f"{tile.label} differs by over {_DISAGREEING_M:g} m from a tile that it overlaps, so "
-            "the ground steps where one gives way to the other. Check their datums and units."
+            f"{tile.label} differs by over {_MAX_DISAGREEMENT_M:g} m from a tile that it overlaps, "
+            "so the ground steps where one gives way to the other. Check their datums and units."
         )
     is_new = np.isnan(cells) & ~np.isnan(more)
     np.copyto(cells, more, where=is_new)

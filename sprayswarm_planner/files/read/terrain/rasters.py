@@ -28,7 +28,7 @@ _SERVICES = re.compile(
 """The drivers that ask a server, or follow a catalogue that may."""
 _SOURCE_IN_VRT = re.compile(r"<Source(?:Filename|Dataset)([^>]*)>([^<]*)<", re.IGNORECASE)
 _DEEPEST_VRT = 4
-_BESIDE = re.compile(
+_COMPANIONS = re.compile(
     r".*\.(prj|hdr|rrd|ovr|msk|aux|xml|stx|sgrd|mgrd|wld|[a-z]{2}w|tiff?w|txt|csv|pdf|md|html?|"
     r"json|meta|qml|shp|shx|dbf|cpg)|\..*",
     re.IGNORECASE,
@@ -96,7 +96,7 @@ def _members(path: Path) -> list[str]:
     if path.is_dir():
         if (path / "hdr.adf").is_file():  # An Arc/Info grid is a folder.
             return [str(path)]
-        inside = (one for one in sorted(path.iterdir()) if not _BESIDE.fullmatch(one.name))
+        inside = (one for one in sorted(path.iterdir()) if not _COMPANIONS.fullmatch(one.name))
         return [name for one in inside if not _leads_back(one) for name in _members(one)]
     if path.suffix.lower() != ".zip":
         _check_sources(path, _DEEPEST_VRT)
@@ -104,7 +104,9 @@ def _members(path: Path) -> list[str]:
     with zipfile.ZipFile(path) as archive:
         files = (one.filename for one in archive.infolist() if not one.is_dir())
         return [
-            f"/vsizip/{path}/{one}" for one in files if not _BESIDE.fullmatch(PurePath(one).name)
+            f"/vsizip/{path}/{one}"
+            for one in files
+            if not _COMPANIONS.fullmatch(PurePath(one).name)
         ]
 
 

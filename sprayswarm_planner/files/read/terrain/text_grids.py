@@ -18,14 +18,14 @@ _NUMBERS = b"0123456789+-.,;eE \t\r\n\x1a"
 _FIRST_ROW = re.compile(rb"^[ \t]*[-+.\d]", re.MULTILINE)
 _WORD = re.compile(rb"[^\s,;]*[^-+.,;\deE\s\x1a][^\s,;]*")
 _DASH = re.compile(rb"-(?![\d.nN])")
-_BYTES_AT_ONCE = 2**22
+_CHUNK_BYTES = 2**22
 
 
 def check_text_grid(name: str, nodata: float | None) -> None:
     """Refuse a grid with a cell that is not a number. NaN is allowed if it is the nodata value."""
     allowed = (b"nan", b"-nan") if nodata is not None and math.isnan(nodata) else ()
     line, is_header = 1, True
-    for text in _lots(name):
+    for text in _chunks(name):
         start = 0
         if is_header and (row := _FIRST_ROW.search(text)):
             start, is_header = row.start(), False
@@ -47,7 +47,7 @@ def _bad_cell(text: bytes, start: int, allowed: tuple[bytes, ...]) -> re.Match[b
     return _DASH.search(text, start)
 
 
-def _lots(name: str) -> Iterator[bytes]:
+def _chunks(name: str) -> Iterator[bytes]:
     """Yield the file in chunks of whole lines, a few megabytes each."""
     with ExitStack() as stack:
         if member := re.fullmatch(r"/vsizip/(.*?\.zip)/(.*)", name, re.IGNORECASE):
@@ -55,5 +55,5 @@ def _lots(name: str) -> Iterator[bytes]:
             file = stack.enter_context(archive.open(member[2]))
         else:
             file = stack.enter_context(Path(name).open("rb"))
-        while text := file.read(_BYTES_AT_ONCE):
+        while text := file.read(_CHUNK_BYTES):
             yield text + file.readline()

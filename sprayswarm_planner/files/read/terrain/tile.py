@@ -28,11 +28,11 @@ _METRES_PER = {
     r"(us)?(survey)?(ft|foot|feet)(us)?": 1200 / 3937,
 }
 _UNIT_TAGS = re.compile(r"(z|vertical|elevation|height)?_?units?", re.IGNORECASE)
-_UNSAID = ("unknown", "unspecified", "undefined", "none")
+_UNSTATED_UNITS = ("unknown", "unspecified", "undefined", "none")
 """Units with these names count as not stated."""
-_OF_ALTITUDES = re.compile(r"elev|height|altitude|\b(dem|dtm|dsm|z)\b", re.IGNORECASE)
+_ALTITUDE_BAND = re.compile(r"elev|height|altitude|\b(dem|dtm|dsm|z)\b", re.IGNORECASE)
 _PICTURES = ("PNG", "JPEG", "GIF", "BMP", "WEBP", "PNM", "PDF")
-_MOST_IN_A_BLOCK = 64_000_000
+_MAX_BLOCK_CELLS = 64_000_000
 """The most cells in one block of a raster, which GDAL must unpack whole."""
 
 
@@ -80,7 +80,7 @@ class Tile:
             band = _band(raster, label)
             system = raster.crs.to_wkt() if raster.crs else crs and crs.strip()
             stated = _stated_unit(raster, band)
-            _check_numbers(raster, band, label, is_vouched_for=bool(stated or unit))
+            _check_numbers(raster, band, label, has_unit=bool(stated or unit))
             if raster.transform.is_identity or not raster.transform.determinant:
                 raise InputError(
                     f"{label} does not say where on Earth it lies. Export it with its position, "
@@ -165,7 +165,7 @@ def _band(raster: Any, label: str) -> int:
         )
     bands = [band for band, colour in enumerate(colours) if colour != "alpha"]
     if len(bands) > 1:
-        bands = [band for band in bands if _OF_ALTITUDES.search(raster.descriptions[band] or "")]
+        bands = [band for band in bands if _ALTITUDE_BAND.search(raster.descriptions[band] or "")]
     if len(bands) != 1:
         raise InputError(
             f"{label} has {raster.count or len(raster.subdatasets)} bands or layers, and does not "
@@ -174,15 +174,15 @@ def _band(raster: Any, label: str) -> int:
     return bands[0]
 
 
-def _check_numbers(raster: Any, band: int, label: str, *, is_vouched_for: bool) -> None:
+def _check_numbers(raster: Any, band: int, label: str, *, has_unit: bool) -> None:
     kind = raster.dtypes[band]
     is_grey = raster.driver in _PICTURES or (kind in ("uint8", "int8") and raster.scales[band] == 1)
-    if "complex" in kind or (is_grey and not is_vouched_for):
+    if "complex" in kind or (is_grey and not has_unit):
         raise InputError(
             f"{label} looks like a picture, such as a shaded relief, and no elevation model. If "
             "its cells are altitudes, say so with --terrain-unit m."
         )
-    if np.prod(raster.block_shapes[band], dtype=np.float64) > _MOST_IN_A_BLOCK:
+    if np.prod(raster.block_shapes[band], dtype=np.float64) > _MAX_BLOCK_CELLS:
         raise InputError(
             f"{label} is stored in one huge block, so no part of it can be read alone. Save it "
             "in tiles, as with gdal_translate -co TILED=YES."
@@ -192,7 +192,7 @@ def _check_numbers(raster: Any, band: int, label: str, *, is_vouched_for: bool) 
 def _stated_unit(raster: Any, band: int) -> str:
     tags = [*raster.tags(band + 1).items(), *raster.tags().items()]
     texts = [raster.units[band], *(text for name, text in tags if _UNIT_TAGS.fullmatch(name))]
-    return next((text for text in texts if text and text.lower() not in _UNSAID), "")
+    return next((text for text in texts if text and text.lower() not in _UNSTATED_UNITS), "")
 
 
 def _metres_per_unit(
