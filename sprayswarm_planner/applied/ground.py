@@ -14,6 +14,7 @@ from sprayswarm_planner.applied.strips import Strip
 from sprayswarm_planner.model.job import Field
 
 _SLIVER_M2 = 1e-3
+"""An overlap that is smaller than this does not count."""
 
 
 class Outlines:

@@ -13,6 +13,7 @@ from shapely.geometry.base import BaseGeometry
 GRID_M = 1e-4
 """The spacing of the grid to which corners are snapped."""
 _SLIVER_M = 0.005
+"""Cracks up to twice this wide are closed."""
 
 
 def union(shapes: Iterable[BaseGeometry]) -> shapely.MultiPolygon:

@@ -23,6 +23,7 @@ _DOS_END_OF_FILE = "\x1a"
 _MARKDOWN_FENCE = re.compile(r"^```\w*$", re.MULTILINE)
 """Matches the line of backticks that Markdown puts round code."""
 _SAMPLE_BYTES = 400
+"""How much of a file's start is looked at to tell its kind or its encoding."""
 _CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp932", "gbk", "cp949")
 _KANA = re.compile("[\u3041-\u30f6]{2}")
 """Matches two Japanese kana. Their bytes in Shift JIS make no sense in any other code page."""

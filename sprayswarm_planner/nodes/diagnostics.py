@@ -13,6 +13,7 @@ from sprayswarm_planner.operations.diagnostics import Diagnostic, Level
 CLEARED = "Cleared."
 """The message of a diagnostic that no longer holds."""
 MOST_CLEARED = 256
+"""How many cleared diagnostics go on being published."""
 
 _Key = tuple[str, str]
 """A diagnostic's name and drone."""

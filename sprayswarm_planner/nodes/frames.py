@@ -19,6 +19,7 @@ from sprayswarm_planner.nodes.options import reading_options
 from sprayswarm_planner.operations.relocation import Place, Shift
 
 _SAME_BASE_M = 1.0
+"""The most by which the base's degrees and its metres may disagree."""
 _FARTHEST_BASE_M = SPECS["base.x_m"].high
 
 

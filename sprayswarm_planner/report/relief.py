@@ -16,13 +16,16 @@ from sprayswarm_planner.model.trajectory import Floats
 from sprayswarm_planner.model.units import AS_STORED, Units
 
 MOST_SAMPLES = 100_000
+"""The most altitudes that the page holds."""
 MAX_CORNERS = 3_000
 """The most corners that each kind of landform is drawn with. With `MOST_SAMPLES`, this limits the
 page's size however large the model is.
 """
 
 _SAMPLES_PER_CELL = 8
+"""The most samples along the side of one of the model's cells."""
 _MARGIN_SHARE, _MIN_MARGIN_M = 0.4, 100.0
+"""The margin round the farm, as a share of its size, and its least width."""
 _MAX_CONTOURS = 24
 _MAX_CONTOUR_PIECES = 20_000
 _MIN_INTERVAL_M = 0.5

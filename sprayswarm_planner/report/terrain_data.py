@@ -17,6 +17,7 @@ from sprayswarm_planner.report.script_data import outline
 _NO_DATA = 0xFFFF
 """The sample value that stands for no data."""
 _FINEST_UNIT_M = 0.001
+"""The smallest step in which altitudes are encoded."""
 
 
 def terrain_data(plan: Plan, relief: MapRelief | None, profiles: Profiles | None) -> dict[str, Any]:

@@ -30,6 +30,7 @@ from sprayswarm_planner.model.settings import DroneSettings
 from sprayswarm_planner.model.trajectory import Kind, Waypoint
 
 GROUND_SPEED, CLIMB_SPEED, DESCENT_SPEED = 1, 2, 3
+"""The values of the first parameter of DO_CHANGE_SPEED."""
 _SAME_THROTTLE = -1
 """In DO_CHANGE_SPEED, this value leaves the throttle unchanged."""
 _ITEMS_PER_STEP = 2

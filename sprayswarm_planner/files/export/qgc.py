@@ -11,6 +11,7 @@ from sprayswarm_planner.files.export.autopilot import FRAMES, Autopilot, Item
 from sprayswarm_planner.model.trajectory import Floats
 
 _MULTIROTOR = 2
+"""MAVLink's vehicle type MAV_TYPE_QUADROTOR."""
 _ALTITUDE_MODES = {FRAMES["home"]: 1, FRAMES["terrain"]: 4}
 
 

@@ -22,6 +22,7 @@ _MAX_LAPS = 2.5
 outline.
 """
 _MAX_PIECES = 1000
+"""A path of more pieces than this is not taken for an outline."""
 _MIN_LOBE_SHARE = 0.02
 """A lobe smaller than this share of the largest is dropped. It comes from the receiver's wandering
 while the walker stood still.

@@ -19,7 +19,9 @@ _RAW_ENCODING = "ISO-8859-1"
 """This encoding maps each byte to one character, so the bytes can be decoded again later."""
 _HEADER_BYTES = 100
 _DBF_LANGUAGE_AT = 29
+"""The offset of the byte in a .dbf's header that names its code page."""
 _DBF_ANY_LANGUAGE = (0, 0x57)
+"""The values of that byte that name no particular code page."""
 _FOR_PROJ = ("EPSG:", "ESRI:", "+PROJ", "PROJCRS[", "GEOGCRS[", "COMPOUNDCRS[")
 """A .prj that begins with one of these is not in Esri's format, but PROJ can read it."""
 

@@ -26,6 +26,7 @@ _UNIT = re.compile(r"[(\[].*|[\s_](deg|degrees|dd|wgs84|m)\s*$", re.IGNORECASE)
 _DIGIT = re.compile(r"\d")
 _DELIMITERS = ",;\t| "
 _HEADER_WITHIN_ROWS = 100
+"""The header is looked for in this many lines at the start of the file."""
 _MAX_HEADER_LENGTH = 100_000
 _END = "\uffff"
 """This is appended as a last line. If it turns up inside a cell, a quote was never closed."""

@@ -28,6 +28,7 @@ _SAME_PLACE_DEG = 1e-5
 _ON_THE_FARM_M = 5000.0
 """A local point that would lie this near the base if read as degrees is probably in degrees."""
 _NEAR_DEG = 1.0
+"""A shape within this of the base is near it. One that spans more is probably in metres."""
 _ORIGIN_STEPS = 8
 """The number of iterations in which `origin_for` closes in on the origin."""
 _METRES = "Its coordinates look like metres, not degrees: give --crs local, or their --crs code."

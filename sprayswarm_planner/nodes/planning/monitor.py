@@ -21,6 +21,7 @@ from sprayswarm_planner.operations.progress import FieldProgress, Phase
 from sprayswarm_planner.operations.protocol import Mission
 
 _PERIOD_S = 0.5
+"""The usual time between two publications of the progress and of the markers."""
 
 
 class Monitor:

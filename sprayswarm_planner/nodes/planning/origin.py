@@ -26,6 +26,7 @@ from sprayswarm_planner.operations.progress import Phase
 from sprayswarm_planner.operations.relocation import Place
 
 _SAME_M = 0.01
+"""The tolerance for an origin that is given by parameters."""
 _NO_MISSION = (Phase.IDLE, Phase.COMPLETE)
 
 

@@ -29,6 +29,7 @@ from sprayswarm_planner.operations.policy import POLICY_SPECS, Policy
 from sprayswarm_planner.operations.progress import Phase
 
 _TICK_S = 0.05
+"""The wall time between two ticks of the controller."""
 _CLOCK_DUE_S = 10.0
 """How long to wait for /clock before warning. Nodes that start together can take several seconds to
 find one another.

@@ -17,6 +17,7 @@ from sprayswarm_planner.nodes.station.swarm import Program
 _GRACE_S = 10.0
 """How long a node has to end after an interrupt, before it is killed."""
 _SHOWN_LINES = 8
+"""How many of its last lines of output are shown when a node has ended."""
 
 
 class Processes:

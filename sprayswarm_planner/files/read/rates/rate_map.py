@@ -20,6 +20,7 @@ from sprayswarm_planner.model.units import USUAL, Unit
 from sprayswarm_planner.model.words import some
 
 _MAX_CHOICES = 30
+"""The most choices for --rate-from that an error lists."""
 
 
 @dataclass(frozen=True)

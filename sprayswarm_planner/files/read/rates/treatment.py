@@ -34,6 +34,7 @@ _SHOWN_TOLERANCE = 0.05
 _MIN_FIELD_SHARE = 0.5
 """A field belongs to a task if more than this share of it lies within the task's extent."""
 _SLIVER_M2 = 0.1
+"""A patch that is smaller than this after it was cut is dropped."""
 
 
 def read_tasks(source: Source, root: Element, request: Request) -> list[RateMap]:

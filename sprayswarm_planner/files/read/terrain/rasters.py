@@ -28,6 +28,7 @@ _SERVICES = re.compile(
 """The drivers that ask a server, or follow a catalogue that may."""
 _SOURCE_IN_VRT = re.compile(r"<Source(?:Filename|Dataset)([^>]*)>([^<]*)<", re.IGNORECASE)
 _DEEPEST_VRT = 4
+"""How deeply VRT files may refer to one another."""
 _COMPANIONS = re.compile(
     r".*\.(prj|hdr|rrd|ovr|msk|aux|xml|stx|sgrd|mgrd|wld|[a-z]{2}w|tiff?w|txt|csv|pdf|md|html?|"
     r"json|meta|qml|shp|shx|dbf|cpg)|\..*",
