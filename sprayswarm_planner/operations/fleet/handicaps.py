@@ -11,7 +11,7 @@ from sprayswarm_planner.operations.record import Flight
 
 CAUTION = 1.05
 """A measured excess is taken to be this much worse, as it began between two reports."""
-_SLOWEST_PACE, _MOST_SLOWING = 0.1, 3.0
+SLOWEST_PACE, _MOST_SLOWING = 0.1, 3.0
 _NOTABLE = 0.97
 """A handicap that differs from the known one by less than this factor is not worth a replan."""
 _FIRST_TRIAL_S, _BACK_OFF = 10.0, 4
@@ -77,7 +77,7 @@ class Handicaps:
         (number, kept_pace), lateness.on_trial = lateness.on_trial, (0, 1.0)
         lateness.on_time_s = min(lateness.on_time_s, 0.0)
         lateness.failed_trials += number == flight.number
-        pace = max(telemetry.pace.value / CAUTION, flight.pace / _MOST_SLOWING, _SLOWEST_PACE)
+        pace = max(telemetry.pace.value / CAUTION, flight.pace / _MOST_SLOWING, SLOWEST_PACE)
         pace = min(pace, kept_pace if number == flight.number else flight.pace)
         self._lower(flight.drone, "pace", pace, "runs late")
         return pace

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
+from dataclasses import replace
 
 from sprayswarm_planner.flight.separation import may_meet, meets
 from sprayswarm_planner.flight.verify.terrain import departures
@@ -12,7 +13,7 @@ from sprayswarm_planner.model.trajectory import Trajectory
 from sprayswarm_planner.motion.timing import braking_s
 from sprayswarm_planner.operations.clock import SharedClock
 from sprayswarm_planner.operations.diagnostics import Level, Notices
-from sprayswarm_planner.operations.fleet.handicaps import CAUTION, Handicaps
+from sprayswarm_planner.operations.fleet.handicaps import CAUTION, SLOWEST_PACE, Handicaps
 from sprayswarm_planner.operations.fleet.pace import battery_share_at
 from sprayswarm_planner.operations.fleet.telemetry import Telemetry
 from sprayswarm_planner.operations.flight_table import FlightTable
@@ -23,6 +24,9 @@ from sprayswarm_planner.operations.rerouting.detours import Situation, safest_de
 from sprayswarm_planner.operations.stages import Stage
 
 _LEAST_LATE_S = 1.5
+_LOOK_AHEAD_S = 15.0
+"""How far ahead a slow drone's flight is forecast. It covers the time that a neighbour takes to
+get an order and come to rest, and the seconds that the drone needs to leave the neighbour's way."""
 _LAST_CHARGE = 0.02
 _BATTERY_SLACK = 0.002
 _BATTERY_CHECK_S = 2.0
@@ -87,13 +91,15 @@ class Rerouter:
         """Reroute a drone if need be. Returns whether the others must now look out for it."""
         status = telemetry.status
         margin_s = self._record.settings_of(flight).safety.time_margin_s
+        tolerated_s = max(margin_s / 2, _LEAST_LATE_S)
         if is_review := telemetry.at_s >= telemetry.checked_s + _BATTERY_CHECK_S:
             telemetry.checked_s = telemetry.at_s
         short = is_review and self._short_of_battery(flight, telemetry)
         # A lag that is far from using up the time margin may still use up the battery.
         off_time = status.revision >= flight.revision and (
-            abs(telemetry.late_s) > max(margin_s / 2, _LEAST_LATE_S)
+            abs(telemetry.late_s) > tolerated_s
             or (short and telemetry.lag_ratio > 1 and telemetry.late_s > 0)
+            or self._will_be_in_the_way(flight, telemetry, tolerated_s)
         )
         self._handicaps.watch(flight, telemetry)
         spray_m = flight.profile.spray_m
@@ -113,6 +119,23 @@ class Rerouter:
         if not why and is_review and flight.held is flight.sortie:
             self._try_full_speed(flight, telemetry)
         return bool(why) and (self._turn(flight, telemetry, why, spray_m, off_time) or off_time)
+
+    def _will_be_in_the_way(self, flight: Flight, telemetry: Telemetry, tolerated_s: float) -> bool:
+        """Return whether a drone that keeps its present pace will soon be late near another.
+
+        A neighbour needs several seconds to give way. If the planner waited until the drone had
+        lost `tolerated_s`, the neighbour might be unable to stop short of it.
+        """
+        if telemetry.late_s <= 0:
+            return False
+        stretch = flight.pace / max(telemetry.pace.value, SLOWEST_PACE)
+        if telemetry.late_s + _LOOK_AHEAD_S * (1 - 1 / stretch) <= tolerated_s:
+            return False
+        now_s, settings = self._record.time_s, self._record.settings_of(flight)
+        soon, _ = _fitted(flight, telemetry, stretch).split(now_s)[1].split(now_s + _LOOK_AHEAD_S)
+        margin_s = max(settings.safety.time_margin_s - tolerated_s, 0.0)
+        rules = replace(settings, safety=replace(settings.safety, time_margin_s=margin_s))
+        return len(soon) > 1 and meets(soon, self.others(flight.drone), rules)
 
     def _try_full_speed(self, flight: Flight, telemetry: Telemetry) -> None:
         """Time a slowed flight for full speed from its next corner, if its way is clear then."""
