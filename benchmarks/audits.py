@@ -1,7 +1,11 @@
-"""Plans a farm, by the product or by habit, and has the outside auditor measure the plan."""
+"""Plans a farm, by the product or by habit, and has a verifier measure the plan.
+
+The baseline and the verifier are the benchmarks' own, unless `tools` names a folder of others.
+"""
 
 from __future__ import annotations
 
+import argparse
 import json
 import math
 import tempfile
@@ -10,15 +14,33 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from farms import Farm
-from harness import ROOT, TOOLS, Run, program, set_flags
+from farm_shapes import Farm
+from farms import add_farm_options
+from habit import habit_plan
+from harness import Run, outside_tools, parser, program, set_flags, sprayswarm_here
+from verifier import verify
+from verifier.site import Site, read_settings
 
 from sprayswarm_planner.model.settings import Settings
 
 Audit = dict[str, Any]
-"""The auditor's figures and `faults`. Where no plan was written, every figure is NaN."""
+"""The verifier's figures and `faults`. Where no plan was written, every figure is NaN."""
 
 _WRITTEN = (0, 3)
+"""The exit statuses of a plan that serves all the ground, and of one that leaves some."""
+
+
+def audit_parser(about: str | None, time_limit_s: float) -> argparse.ArgumentParser:
+    """The options of a benchmark that audits plans of farms."""
+    options = add_farm_options(parser(about, time_limit_s))
+    options.add_argument(
+        "--outside-tools",
+        dest="tools",
+        type=outside_tools("check_plan.py", "habit_plan.py"),
+        metavar="FOLDER",
+        help="use its check_plan.py and habit_plan.py in place of the benchmarks' own",
+    )
+    return options
 
 
 def audit_product(
@@ -26,31 +48,60 @@ def audit_product(
     config: Path,
     flags: Sequence[object],
     values: Mapping[str, object],
-    auditing: Sequence[object] = (),
+    *,
+    more: Path | None = None,
+    terrain: Path | None = None,
+    tools: Path | None = None,
 ) -> Audit:
     """Also holds the command's `run`, the `plan` and the names of the fields left `unserved`.
 
-    `flags` are the command's, and `auditing` the auditor's.
+    `flags` are the command's, and `values` are settings for the command and the verifier alike.
+    `more` is GeoJSON that only the verifier is given: parking, zones or a prescription.
     """
-    # The shared settings name no acceleration, and the auditor checks motion only if told one.
+    # The profiles name no acceleration, and a verifier checks motion only if it is told one.
     values = {"drone.acceleration_mps2": Settings().drone.acceleration_mps2, **values}
+    flags = [*flags, *set_flags(values), *(["--terrain", terrain] if terrain else [])]
     with tempfile.TemporaryDirectory() as folder:
         path, plan = _on_disk(farm, folder), Path(folder, "plan.json")
-        arguments = ["plan", path, "--config", config, "--out", folder, *flags, *set_flags(values)]
-        run = program(ROOT / "sprayswarm_planner/__main__.py", *arguments)
+        run = sprayswarm_here("plan", path, "--config", config, "--out", folder, *flags)
         if run.status not in _WRITTEN:
             return _no_plan(run)
         stored = json.loads(plan.read_text())
         unserved = sorted({entry["field"] for entry in stored["unserved"]})
-        audit = _audit(path, config, plan, [*set_flags(values), *auditing])
+        audit = audit_file(path, config, plan, values, more=more, terrain=terrain, tools=tools)
         return {**audit, "run": run, "plan": stored, "unserved": unserved}
 
 
-def audit_habit(farm: Farm | Path, config: Path) -> Audit:
+def audit_habit(farm: Farm | Path, config: Path, *, tools: Path | None = None) -> Audit:
     with tempfile.TemporaryDirectory() as folder:
         path, plan = _on_disk(farm, folder), Path(folder, "plan.json")
-        run = program(TOOLS / "habit_plan.py", path, config, plan)
-        return _no_plan(run) if run.status else _audit(path, config, plan, [])
+        if tools:
+            if (run := program(tools / "habit_plan.py", path, config, plan)).status:
+                return _no_plan(run)
+        else:
+            try:
+                plan.write_text(json.dumps(habit_plan(Site([path], read_settings(config, {})))))
+            except ValueError as error:
+                return _no_plan(Run(1, "", str(error), 0))
+        return audit_file(path, config, plan, {}, tools=tools)
+
+
+def audit_file(
+    farm: Path,
+    config: Path,
+    plan: Path,
+    values: Mapping[str, object],
+    *,
+    more: Path | None = None,
+    terrain: Path | None = None,
+    tools: Path | None = None,
+) -> Audit:
+    if not tools:
+        site = Site([farm, more] if more else [farm], read_settings(config, values))
+        return verify(site, plan, terrain)
+    flags = [*(["--with", more] if more else []), *(["--terrain", terrain] if terrain else [])]
+    run = program(tools / "check_plan.py", farm, config, plan, *flags, *set_flags(values))
+    return dict(json.loads(run.output))
 
 
 def faults_of(audit: Audit) -> str:
@@ -59,11 +110,6 @@ def faults_of(audit: Audit) -> str:
 
 def shares_of(audit: Audit) -> list[str]:
     return [f"{audit[share]:.2%}" for share in ("missed", "spilled", "doubled")]
-
-
-def _audit(farm: Path, config: Path, plan: Path, flags: Sequence[object]) -> Audit:
-    run = program(TOOLS / "check_plan.py", farm, config, plan, *flags)
-    return dict(json.loads(run.output))
 
 
 def _no_plan(run: Run) -> Audit:

@@ -7,8 +7,18 @@ import sys
 
 import numpy as np
 from audits import Audit, audit_product, faults_of
-from farms import SMALLHOLDER, Farm
-from harness import DATA, chosen, conclude, heading, parser, row, search_flags
+from farm_shapes import Farm
+from farms import SMALLHOLDER
+from harness import (
+    chosen,
+    conclude,
+    heading,
+    outside_tools,
+    parser,
+    required_data,
+    row,
+    search_flags,
+)
 
 SHARES = ("missed", "spilled", "doubled")
 WARNINGS = {"bow_tie": "repaired", "overlap": "overlap"}
@@ -31,13 +41,19 @@ def complaints(name: str, expect: dict[str, object], audit: Audit) -> list[str]:
 def main() -> int:
     options = parser(__doc__, 1)
     options.add_argument("--variants", type=int, default=5, help="distorted copies of each case")
-    args, passed = options.parse_args(), True
+    options.add_argument(
+        "--outside-tools", dest="tools", type=outside_tools("check_plan.py"), metavar="FOLDER"
+    )
+    args, passed, cases = options.parse_args(), True, required_data("cases")
     heading("Case", "Worst missed", "Worst spilled", "Worst doubled", "Complaints, by variant")
-    for name in chosen(sorted(path.stem for path in (DATA / "cases").glob("*.geojson")), args):
-        path, rng = DATA / f"cases/{name}.geojson", np.random.default_rng(args.seed)
+    for name in chosen(sorted(path.stem for path in cases.glob("*.geojson")), args):
+        path, rng = cases / f"{name}.geojson", np.random.default_rng(args.seed)
         expect = json.loads(path.read_text())["expect"]
         farms = [path, *(Farm.read(path).distorted(rng) for _ in range(args.variants))]
-        audits = [audit_product(farm, SMALLHOLDER, search_flags(args), {}) for farm in farms]
+        audits = [
+            audit_product(farm, SMALLHOLDER, search_flags(args), {}, tools=args.tools)
+            for farm in farms
+        ]
         found = [
             f"{i}: {c}" for i, audit in enumerate(audits) for c in complaints(name, expect, audit)
         ]

@@ -1,4 +1,4 @@
-"""The contractor's day on the real farms.
+"""The contractor's day on each farm.
 
 savings  the plan with parking over the one-base plan, recommended and with makespan=1
 limits   a crew of one, and two batteries a drone on one charger, over the audit's least makespan
@@ -12,9 +12,10 @@ import sys
 from collections.abc import Mapping, Sequence
 
 import numpy as np
-from audits import Audit, audit_product, faults_of
-from farms import Farm, parking_of, real_farms
-from harness import chosen, conclude, heading, parser, row, search_flags
+from audits import Audit, audit_parser, audit_product, faults_of
+from farm_shapes import Farm
+from farms import farms_of, parking_of
+from harness import chosen, conclude, heading, row, search_flags
 
 from sprayswarm_planner import read_settings
 
@@ -33,14 +34,16 @@ def audit(
     parked: bool,
     farm: Farm | None = None,
 ) -> Audit:
-    path, config = real_farms()[name]
-    flags = [*search_flags(args), *(["--parking", parking_of(name)] * parked)]
+    path, config = farms_of(args)[name]
+    flags = [*search_flags(args), *(["--parking", parking_of(path)] * parked)]
     values = {"search.threads": args.threads, **values}
-    return audit_product(farm or path, config, flags, values, ["--with", parking_of(name)])
+    return audit_product(
+        farm or path, config, flags, values, more=parking_of(path), tools=args.tools
+    )
 
 
-def two_a_drone(name: str) -> dict[str, int]:
-    return {"batteries.count": 2 * read_settings(real_farms()[name][1]).fleet.size}
+def two_a_drone(name: str, args: argparse.Namespace) -> dict[str, int]:
+    return {"batteries.count": 2 * read_settings(farms_of(args)[name].config).fleet.size}
 
 
 def stops_of(day: Audit) -> int:
@@ -80,7 +83,7 @@ def limits(names: Sequence[str], args: argparse.Namespace) -> dict[str, bool]:
     for name in names:
         days = [
             audit(name, args, IDEAL | values, parked=False)
-            for values in ({"crew.size": 1}, two_a_drone(name))
+            for values in ({"crew.size": 1}, two_a_drone(name, args))
         ]
         ratios = [day["makespan_s"] / day["least_makespan_s"] for day in days]
         faults = faults_of({"faults": days[0]["faults"] | days[1]["faults"]})
@@ -93,8 +96,10 @@ def rules(names: Sequence[str], args: argparse.Namespace) -> dict[str, bool]:
     heading("Farm", "Day", "Stops", "Sorties", "Unserved m²", "Missed", "Faults")
     safe = True
     for name in names:
-        limited = {"safety.max_range_m": 500, "crew.size": 1, **two_a_drone(name)}
-        zoned = Farm.read(real_farms()[name][0]).with_zones(12, np.random.default_rng(args.seed))
+        limited = {"safety.max_range_m": 500, "crew.size": 1, **two_a_drone(name, args)}
+        zoned = Farm.read(farms_of(args)[name].path).with_zones(
+            12, np.random.default_rng(args.seed)
+        )
         for what, values, farm in (
             ("no limits", {}, None),
             ("range, crew, batteries", limited, None),
@@ -110,12 +115,11 @@ def rules(names: Sequence[str], args: argparse.Namespace) -> dict[str, bool]:
 
 def main() -> int:
     parts = {part.__name__: part for part in (savings, limits, rules)}
-    options = parser(__doc__, 10)
-    options.formatter_class = argparse.RawDescriptionHelpFormatter
+    options = audit_parser(__doc__, 10)
     options.add_argument("part", choices=parts)
     options.add_argument("--threads", type=int, default=1, help="0 for every core")
     args = options.parse_args()
-    return conclude(parts[args.part](chosen(real_farms(), args), args))
+    return conclude(parts[args.part](chosen(farms_of(args), args), args))
 
 
 if __name__ == "__main__":

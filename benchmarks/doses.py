@@ -1,36 +1,31 @@
-"""Prescriptions and no-spray zones: the real maps, a sparse one, and zones on a real farm."""
+"""Prescriptions and no-spray zones: whole maps, a sparse one, and zones on a farm."""
 
 from __future__ import annotations
 
-import json
+import argparse
 import sys
-import tempfile
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import shapely
-from audits import audit_product, faults_of, shares_of
-from farms import BROADACRE, Farm, real_farms
-from harness import DATA, chosen, conclude, heading, parser, row, search_flags
+from audits import audit_parser, audit_product, faults_of, shares_of
+from dose_maps import DoseMap, dose_maps
+from farm_shapes import Farm
+from farms import BROADACRE, farms_of, nearest_in_size
+from harness import chosen, conclude, heading, row, scratch, search_flags
 
-MAPS = DATA / "prescriptions"
-SPECKLED = ("deere_shapefile", "nextfarming_grid2")
 BUFFER_M, WIND_FROM_DEG = 20, 270
 
 
-def real_maps(names: list[str], flags: list[object], bars: dict[str, bool]) -> None:
+def whole_maps(maps: dict[str, DoseMap], args: argparse.Namespace, bars: dict[str, bool]) -> None:
     heading("Map", "Liquid over the true total", "Off dose", "Missed", "Shortest rate s", "Faults")
-    for name in names:
-        known = json.loads((MAPS / "expected.json").read_text())["maps"][name]
-        given = ["--prescription", MAPS / name / known["file"]]
-        given += [] if known["unit_in_file"] else ["--rate-unit", known["unit"]]
-        truth = ["--with", MAPS / name / "truth.geojson"]
-        audit = audit_product(MAPS / name / "farm.geojson", BROADACRE, flags + given, {}, truth)
-        ratio, shortest_s = audit["liquid_kg"] / known["total_kg"], shortest_rate_s(audit["plan"])
+    for name, one in maps.items():
+        flags = [*search_flags(args), *one.flags]
+        audit = audit_product(one.farm, BROADACRE, flags, {}, more=one.truth, tools=args.tools)
+        ratio, shortest_s = audit["liquid_kg"] / one.total_kg, shortest_rate_s(audit["plan"])
         figures = f"{ratio:.3f}", f"{audit['off_dose']:.3f}", f"{audit['missed']:.2%}"
         row(name, *figures, f"{shortest_s:.1f}", faults_of(audit))
-        most = 0.25 if name in SPECKLED else 0.06
+        most = 0.25 if one.is_speckled else 0.06
         is_good = abs(ratio - 1) <= 0.03 and audit["off_dose"] <= most and shortest_s >= 1
         bars[f"{name}: within 3%, at most {most} off dose, each rate for 1 s, and no fault"] = (
             is_good and not audit["faults"]
@@ -47,7 +42,7 @@ def shortest_rate_s(plan: dict) -> float:
     return min(spans_s)
 
 
-def sparse(flags: list[object], rng: np.random.Generator, bars: dict[str, bool]) -> None:
+def sparse(args: argparse.Namespace, rng: np.random.Generator, bars: dict[str, bool]) -> None:
     field = shapely.box(40, -200, 540, 200)
     whole, weeds = Farm((9.0, 54.0), (({"name": "field"}, field),)), shapely.Polygon()
     while weeds.area < field.area / 10:
@@ -58,7 +53,11 @@ def sparse(flags: list[object], rng: np.random.Generator, bars: dict[str, bool])
     air_s = []
     for name, count, more in (("Whole", "", ()), ("A tenth", len(weeds.geoms), mapped)):
         audit = audit_product(
-            replace(whole, features=(*whole.features, *more)), BROADACRE, flags, {}
+            replace(whole, features=(*whole.features, *more)),
+            BROADACRE,
+            search_flags(args),
+            {},
+            tools=args.tools,
         )
         flights = [sortie["waypoints"] for sortie in audit["plan"]["sorties"]]
         air_s.append(sum(points[-1]["time_s"] - points[0]["time_s"] for points in flights))
@@ -67,9 +66,10 @@ def sparse(flags: list[object], rng: np.random.Generator, bars: dict[str, bool])
     bars["a tenth of a field takes under half its time"] = air_s[1] < air_s[0] / 2
 
 
-def no_spray(flags: list[object], rng: np.random.Generator, bars: dict[str, bool]) -> None:
-    """The auditor knows no wind, so it is given each zone drawn out toward the west."""
-    path, config = real_farms()["dk_10"]
+def no_spray(args: argparse.Namespace, rng: np.random.Generator, bars: dict[str, bool]) -> None:
+    """The verifier knows no wind, so it is given each zone drawn out toward the west."""
+    farm_name = nearest_in_size(farms_of(args), BROADACRE, 10)
+    path, config = farms_of(args)[farm_name]
     plain = Farm.read(path)
     drawn = plain.with_zones(12, rng).features[len(plain.features) :]
     zones = [shape.buffer(known.get("radius_m", 0)) for known, shape in drawn]
@@ -78,29 +78,26 @@ def no_spray(flags: list[object], rng: np.random.Generator, bars: dict[str, bool
     wind = {"wind.speed_mps": 0.01, "wind.from_deg": WIND_FROM_DEG}
     farm = replace(plain, features=(*plain.features, *(({"role": "no_spray"}, z) for z in zones)))
     buffers = replace(plain, features=tuple(({"role": "no_spray"}, shape) for shape in swept))
-    heading("dk_10 with 12 no-spray zones", "Missed", "Spilled", "Doubled", "Faults")
-    with tempfile.TemporaryDirectory() as folder:
-        truth = buffers.write(Path(folder, "buffers.geojson"))
-        features = json.loads(truth.read_text())["features"][1:]
-        truth.write_text(json.dumps({"type": "FeatureCollection", "features": features}))
-        for name, values, more in (
-            ("No buffer", {}, []),
-            (f"{BUFFER_M} m", wind | {"spray.downwind_buffer_m": BUFFER_M}, ["--with", truth]),
-        ):
-            audit = audit_product(farm, config, flags, values, more)
-            row(name, *shares_of(audit), faults_of(audit))
-            is_good = not audit["faults"] and audit["missed"] <= 0.025
-            bars[f"{name.lower()}: no spray in a zone or its buffer, at most 2.5% missed"] = is_good
+    heading(f"{farm_name} with 12 no-spray zones", "Missed", "Spilled", "Doubled", "Faults")
+    truth = buffers.write(scratch() / "buffers.geojson", with_base=False)
+    for name, values, more in (
+        ("No buffer", {}, None),
+        (f"{BUFFER_M} m", wind | {"spray.downwind_buffer_m": BUFFER_M}, truth),
+    ):
+        audit = audit_product(farm, config, search_flags(args), values, more=more, tools=args.tools)
+        row(name, *shares_of(audit), faults_of(audit))
+        is_good = not audit["faults"] and audit["missed"] <= 0.025
+        bars[f"{name.lower()}: no spray in a zone or its buffer, at most 2.5% missed"] = is_good
 
 
 def main() -> int:
-    args, bars = parser(__doc__, 2).parse_args(), {}
-    maps = sorted(path.parent.name for path in MAPS.glob("*/truth.geojson"))
-    names, flags = chosen([*maps, "sparse", "no_spray"], args), search_flags(args)
-    real_maps([name for name in names if name in maps], flags, bars)
+    args, bars = audit_parser(__doc__, 2).parse_args(), {}
+    maps = dose_maps(args)
+    names = chosen([*maps, "sparse", "no_spray"], args)
+    whole_maps({name: maps[name] for name in names if name in maps}, args, bars)
     for made_up in (sparse, no_spray):
         if made_up.__name__ in names:
-            made_up(flags, np.random.default_rng(args.seed), bars)
+            made_up(args, np.random.default_rng(args.seed), bars)
     return conclude(bars)
 
 

@@ -1,122 +1,83 @@
-"""Farms in local metres about their base: read, made up, changed, and written as GeoJSON."""
+"""The farms that a benchmark runs on: a folder's, those of ../shared, or generated ones."""
 
 from __future__ import annotations
 
-import json
-import math
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+import argparse
+import sys
+from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
-from typing import Any
+from statistics import fmean
+from typing import NamedTuple
 
-import numpy as np
-import shapely
-from harness import DATA
-from pyproj import Proj
-from shapely import affinity
-from shapely.geometry import mapping, shape
+from farm_shapes import Farm
+from generated import gates, write_farms
+from harness import DATA, scratch
 
-SMALLHOLDER = DATA / "settings/smallholder.yaml"
-BROADACRE = DATA / "settings/broadacre.yaml"
-
-
-@dataclass(frozen=True)
-class Farm:
-    base: tuple[float, float]
-    """Longitude and latitude."""
-    features: tuple[tuple[dict[str, Any], shapely.Geometry], ...]
-    """The properties and the shape of each field and zone."""
-
-    @classmethod
-    def read(cls, path: Path) -> Farm:
-        features = json.loads(path.read_text(encoding="utf-8"))["features"]
-        base = next(f for f in features if f["properties"].get("role") == "base")
-        features.remove(base)
-        return cls.around(tuple(base["geometry"]["coordinates"][:2]), features)
-
-    @classmethod
-    def around(cls, base: tuple[float, float], features: list[dict[str, Any]]) -> Farm:
-        local = [_projected(shape(f["geometry"]), base, inverse=False) for f in features]
-        return cls(base, tuple(zip((f["properties"] for f in features), local, strict=True)))
-
-    def write(self, path: Path) -> Path:
-        features = [
-            {
-                "type": "Feature",
-                "properties": properties,
-                "geometry": mapping(_projected(geometry, self.base, inverse=True)),
-            }
-            for properties, geometry in [({"role": "base"}, shapely.Point(0, 0)), *self.features]
-        ]
-        path.write_text(json.dumps({"type": "FeatureCollection", "features": features}))
-        return path
-
-    def distorted(self, rng: np.random.Generator) -> Farm:
-        """Stretched by up to 30% each way, turned, and moved to anywhere that is farmed."""
-        stretch, angle = rng.uniform(1, 1.3, 2), rng.uniform(0, 360)
-        return self.moved(stretch, angle, rng)
-
-    def moved(self, stretch: Sequence[float], angle: float, rng: np.random.Generator) -> Farm:
-        features = tuple(
-            (properties, affinity.rotate(affinity.scale(g, *stretch, origin=(0, 0)), angle, (0, 0)))
-            for properties, g in self.features
-        )
-        on_date_line = abs(self.base[0]) > 179.9
-        longitude = self.base[0] if on_date_line else rng.uniform(-179, 179)
-        return Farm((longitude, rng.uniform(-55, 68)), features)
-
-    def with_zones(self, count: int, rng: np.random.Generator) -> Farm:
-        """Houses, poles and power lines, on the fields and on the way to them."""
-        corners = shapely.get_coordinates([geometry for _, geometry in self.features])
-        zones = []
-        while len(zones) < count:
-            x, y = rng.choice(corners) * rng.uniform(0.5, 1.05) + rng.normal(0, 10, 2)
-            kinds = [
-                (shapely.box(x, y, *(rng.uniform(8, 30, 2) + np.array([x, y]))), {}),
-                (shapely.Point(x, y), {"radius_m": rng.uniform(1, 8)}),
-                (shapely.LineString([(x, y), (x + rng.uniform(40, 150), y)]), {"radius_m": 2}),
-            ]
-            zone, radius = kinds[len(zones) % len(kinds)]
-            zone = affinity.rotate(zone, rng.uniform(0, 180))
-            if zone.distance(shapely.Point(0, 0)) > 65:
-                zones.append(({"role": "keep_out", "name": f"zone_{len(zones)}", **radius}, zone))
-        return replace(self, features=(*self.features, *zones))
+SMALLHOLDER = Path(__file__).resolve().parent / "profiles/smallholder.yaml"
+BROADACRE = SMALLHOLDER.with_name("broadacre.yaml")
+LEAST_BROADACRE_HA = 1.5
+"""A farm whose fields are smaller than this on average is planned as a smallholder's."""
 
 
-def made_up(count: int, rng: np.random.Generator, pitch_m: float = 32) -> Farm:
-    """Plots on a grid around the base, with uneven corners, each about half of its cell."""
-    reach = math.isqrt(count) // 2 + 4
-    cells = [(i, j) for i in range(-reach, reach + 1) for j in range(-reach, reach + 1)]
-    cells = sorted((c for c in cells if math.hypot(*c) > 1.5), key=lambda c: math.hypot(*c))
-    square = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)])
-    features = []
-    for number, cell in enumerate(cells[:count], start=1):
-        corners = square * rng.uniform(0.26, 0.45, 2) + rng.uniform(-0.04, 0.04, (4, 2))
-        features.append(({"name": f"plot_{number}"}, shapely.Polygon((corners + cell) * pitch_m)))
-    return Farm((105.0, 12.0), tuple(features))
+class FarmFiles(NamedTuple):
+    path: Path
+    config: Path
+    """The profile of settings that suits it."""
 
 
-def real_farms() -> dict[str, tuple[Path, Path]]:
-    """Each shared farm's file and settings, by name."""
-    small = ("vn", "bf", "kh", "jp")
-    paths = sorted((DATA / "farms").glob("*.geojson"))
-    return {p.stem: (p, SMALLHOLDER if p.stem.startswith(small) else BROADACRE) for p in paths}
+def add_farm_options(options: argparse.ArgumentParser) -> argparse.ArgumentParser:
+    source = options.add_mutually_exclusive_group()
+    source.add_argument("--farms", type=Path, metavar="FOLDER", help="with a .geojson for each")
+    source.add_argument("--generated", action="store_true", help="even if ../shared exists")
+    return options
 
 
-def parking_of(farm: str) -> Path:
-    return DATA / "parking" / f"{farm}.geojson"
+def farms_of(args: argparse.Namespace) -> dict[str, FarmFiles]:
+    """The farms by name, for the options of `add_farm_options`."""
+    return read_farms(args.farms or shared_data("farms", args) or _generated())
+
+
+def shared_data(name: str, args: argparse.Namespace) -> Path | None:
+    """A file or folder of ../shared/data, if it exists and the options ask for nothing else."""
+    return DATA / name if not (args.farms or args.generated) and (DATA / name).exists() else None
 
 
 @cache
-def _projection(longitude: float, latitude: float) -> Proj:
-    return Proj(proj="aeqd", lon_0=longitude, lat_0=latitude, ellps="WGS84")
+def read_farms(folder: Path) -> dict[str, FarmFiles]:
+    paths = sorted(folder.resolve().glob("*.geojson"))
+    if not paths:
+        sys.exit(f"There is no .geojson file in {folder}.")
+    return {path.stem: _with_profile(path) for path in paths}
 
 
-def _projected(
-    geometry: shapely.Geometry, base: tuple[float, float], *, inverse: bool
-) -> shapely.Geometry:
-    projection = _projection(*base)
-    return shapely.transform(
-        geometry, lambda p: np.column_stack(projection(*p.T.tolist(), inverse=inverse))
+def nearest_in_size(farms: Mapping[str, FarmFiles], config: Path, fields: int) -> str:
+    """The name of the farm with about so many fields, and with this profile if any has it."""
+    return min(
+        farms,
+        key=lambda name: (farms[name].config != config, abs(_count(farms[name].path) - fields)),
     )
+
+
+def parking_of(farm: Path) -> Path:
+    """The file of the same name in a `parking` folder beside the farms' own, or generated gates."""
+    given, made = farm.parents[1] / "parking" / farm.name, scratch() / f"parking_{farm.name}"
+    if not (given.exists() or made.exists()):
+        gates(Farm.read(farm)).write(made, with_base=False)
+    return given if given.exists() else made
+
+
+@cache
+def _generated() -> Path:
+    print("The farms are generated. For real ones, give --farms FOLDER.")
+    return write_farms(scratch() / "farms")
+
+
+@cache
+def _count(path: Path) -> int:
+    return len(Farm.read(path).fields)
+
+
+def _with_profile(path: Path) -> FarmFiles:
+    mean_ha = fmean(shape.area for _, shape in Farm.read(path).fields) / 10_000
+    return FarmFiles(path, BROADACRE if mean_ha >= LEAST_BROADACRE_HA else SMALLHOLDER)

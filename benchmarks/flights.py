@@ -6,20 +6,22 @@ import json
 import subprocess
 import sys
 import tempfile
+from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-from farms import Farm, real_farms
+from farm_shapes import Farm
+from farms import BROADACRE, SMALLHOLDER, FarmFiles, add_farm_options, farms_of, nearest_in_size
 from harness import (
     ROOT,
-    TOOLS,
     chosen,
     conclude,
     heading,
     parser,
+    require_tools,
     row,
     search_flags,
     set_flags,
@@ -32,7 +34,7 @@ DYNAMICS = {
     "default": {"drone.acceleration_mps2": 2.5, "drone.jerk_mps3": 1},
     "nimble": {"drone.acceleration_mps2": 4, "drone.jerk_mps3": 4},
 }
-FARMS = ("vn_7", "example", "dk_10_with_zones")
+NEEDED_TOOLS = ("fly_missions.py", "check_flight.py")
 PUMPS = ("script", "metered")
 DEFAULTS = "Tools/autotest/default_params/copter.parm"
 METERED_SHARE = 0.1
@@ -46,14 +48,16 @@ class Case(NamedTuple):
     folder: Path
 
 
-def planned(name: str, dynamics: str, folder: Path, flags: list[object]) -> Case:
+def planned(
+    name: str, farms: Mapping[str, FarmFiles], dynamics: str, folder: Path, flags: list[object]
+) -> Case:
     folder.mkdir(parents=True, exist_ok=True)
     if name == "example":
         farm, config = ROOT / "examples/farm.geojson", folder / "settings.yaml"
         # The checker has no defaults of its own.
         config.write_text(json.dumps({"/**": {"ros__parameters": Settings().flat()}}))
     else:
-        farm, config = real_farms()[name.removesuffix("_with_zones")]
+        farm, config = farms[name.removesuffix("_with_zones")]
     if name.endswith("_with_zones"):
         zoned = Farm.read(farm).with_zones(12, np.random.default_rng(0))
         farm = zoned.write(folder / "farm.geojson")
@@ -64,23 +68,25 @@ def planned(name: str, dynamics: str, folder: Path, flags: list[object]) -> Case
     return Case(farm, config, values, folder)
 
 
-def flown(case: Case, pump: str, simulator: list[object]) -> dict[str, Any]:
+def flown(case: Case, pump: str, simulator: list[object], tools: Path) -> dict[str, Any]:
     """What the outside checker makes of the flights."""
     plan, missions, tracks = (case.folder / name for name in ("plan.json", pump, f"{pump}_flown"))
     run = sprayswarm("export", plan, "--format", "wpl", "--pump", pump, "--out", missions)
     if run.status:
         sys.exit(f"{plan} is not exported: {run.errors}")
-    flight = tool("fly_missions.py", *simulator, plan, missions, "--out", tracks)
+    flight = tool(tools / "fly_missions.py", *simulator, plan, missions, "--out", tracks)
     if flight.returncode:
         sys.exit(flight.stderr)
-    check = tool("check_flight.py", case.farm, case.config, plan, tracks, *set_flags(case.values))
+    check = tool(
+        tools / "check_flight.py", case.farm, case.config, plan, tracks, *set_flags(case.values)
+    )
     if not check.stdout:
         sys.exit(check.stderr)
     return dict(json.loads(check.stdout))
 
 
-def tool(name: str, *arguments: object) -> subprocess.CompletedProcess[str]:
-    command = [sys.executable, "-B", TOOLS / name, *map(str, arguments)]
+def tool(path: Path, *arguments: object) -> subprocess.CompletedProcess[str]:
+    command = [sys.executable, "-B", path, *map(str, arguments)]
     return subprocess.run(command, capture_output=True, text=True, check=False)
 
 
@@ -90,7 +96,8 @@ def span(result: dict[str, Any], key: str) -> str:
 
 
 def main() -> int:
-    options = parser(__doc__, 5)
+    options = add_farm_options(parser(__doc__, 5))
+    require_tools(options, *NEEDED_TOOLS)
     options.add_argument("arducopter", type=Path, help="build/sitl/bin/arducopter")
     options.add_argument("--defaults", type=Path, help=f"if not {DEFAULTS} of its source")
     options.add_argument("--dynamics", nargs="+", choices=DYNAMICS, default=list(DYNAMICS))
@@ -103,15 +110,20 @@ def main() -> int:
         if not path.is_file():
             options.error(f"{path} is no file")
     simulator = [args.arducopter, defaults, "--speedup", args.speedup]
+    farms = farms_of(args)
+    small, broad = nearest_in_size(farms, SMALLHOLDER, 7), nearest_in_size(farms, BROADACRE, 10)
+    names = chosen([small, "example", f"{broad}_with_zones"], args)
 
     columns = ("In the air s", "Time over plan", "Worst lag s", "Liquid over load", "Well dosed")
     heading("Farm", "Dynamics", "Pump", "Sorties", *columns, "To a zone m", "Faults")
     bars: dict[str, bool] = {}
     with tempfile.TemporaryDirectory() as scratch, ThreadPoolExecutor(len(PUMPS)) as pool:
-        for name, dynamics in product(chosen(FARMS, args), args.dynamics):
+        for name, dynamics in product(names, args.dynamics):
             folder = (args.keep or Path(scratch)).resolve() / f"{name}_{dynamics}"
-            case = planned(name, dynamics, folder, search_flags(args))
-            flights = {pump: pool.submit(flown, case, pump, simulator) for pump in args.pumps}
+            case = planned(name, farms, dynamics, folder, search_flags(args))
+            flights = {
+                pump: pool.submit(flown, case, pump, simulator, args.tools) for pump in args.pumps
+            }
             for pump, flight in flights.items():
                 result = flight.result()
                 to_zone_m = result["to_zone_m"]

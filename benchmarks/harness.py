@@ -3,17 +3,20 @@
 from __future__ import annotations
 
 import argparse
+import atexit
 import contextlib
 import fnmatch
 import importlib
 import io
 import os
 import runpy
+import shutil
 import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 from unittest import mock
@@ -23,7 +26,7 @@ DATA = ROOT.parent / "shared" / "data"
 TOOLS = ROOT.parent / "shared" / "tools"
 
 sys.dont_write_bytecode = True
-sys.path += [str(ROOT), str(TOOLS)]
+sys.path.append(str(ROOT))
 
 
 class Run(NamedTuple):
@@ -45,11 +48,54 @@ def parser(about: str | None, time_limit_s: float | None) -> argparse.ArgumentPa
     return options
 
 
+def outside_tools(*names: str) -> Callable[[str], Path]:
+    """The type of an option that names a folder with these programs in it."""
+
+    def checked(text: str) -> Path:
+        folder = Path(text).resolve()
+        if lacking := [name for name in names if not (folder / name).is_file()]:
+            raise argparse.ArgumentTypeError(
+                f"this needs {' and '.join(lacking)}, which the project does not hold and which "
+                f"{folder} lacks"
+            )
+        sys.path.append(str(folder))  # The programs import their neighbours.
+        return folder
+
+    return checked
+
+
+def require_tools(options: argparse.ArgumentParser, *names: str) -> None:
+    """Add the option of a benchmark that cannot run without these outside programs."""
+    options.add_argument(
+        "--outside-tools",
+        dest="tools",
+        type=outside_tools(*names),
+        default=str(TOOLS),
+        metavar="FOLDER",
+        help=f"with {' and '.join(names)}",
+    )
+
+
+def required_data(name: str) -> Path:
+    """A folder of ../shared/data for which nothing can be generated."""
+    if not (DATA / name).is_dir():
+        sys.exit(f"This benchmark needs {DATA / name}, which the project does not hold.")
+    return DATA / name
+
+
+@cache
+def scratch() -> Path:
+    """A folder for generated inputs, which lasts as long as this process."""
+    folder = tempfile.mkdtemp(prefix="benchmarks_")
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    return Path(folder)
+
+
 def chosen(names: Iterable[str], args: argparse.Namespace) -> list[str]:
     names = list(names)
     found = [name for name in names if any(fnmatch.fnmatch(name, only) for only in args.only)]
     if not found:
-        sys.exit(f"Nothing to run. Choose from {', '.join(names)}." if names else f"Needs {DATA}.")
+        sys.exit(f"Nothing to run. Choose from {', '.join(names)}.")
     return found
 
 

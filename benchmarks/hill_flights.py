@@ -10,14 +10,17 @@ import sys
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
-from farms import BROADACRE
+from farms import BROADACRE, add_farm_options
 from flights import DEFAULTS, tool
-from harness import chosen, conclude, heading, parser, row, search_flags, sprayswarm
+from harness import chosen, conclude, heading, parser, require_tools, row, search_flags, sprayswarm
 from landforms import hill_farms
-from scenario import Scenario, load
 from scipy.spatial import cKDTree
+
+if TYPE_CHECKING:
+    from scenario import Scenario
 
 PUMP_CLOSED_US = 1010
 TOP_FLOW_KG_PER_S = 12 / 60
@@ -25,14 +28,16 @@ NEAR_S = 15.0
 """A drone is compared with the part of its plan that is due within so long."""
 
 
-def flown(sortie: dict, mission: Path, simulator: list[object]) -> np.ndarray:
+def flown(sortie: dict, mission: Path, simulator: list[object], tools: Path) -> np.ndarray:
     """Rows of time, latitude, longitude, height above the pad, and the pump's signal."""
     folder = mission.parent.parent / mission.stem
     folder.mkdir()
     for path in (mission, *mission.parent.glob("*.param"), *mission.parent.glob("*.lua")):
         (folder / path.name).write_bytes(path.read_bytes())
     (folder / "plan.json").write_text(json.dumps({"sorties": [sortie]}))
-    flight = tool("fly_missions.py", *simulator, folder / "plan.json", folder, "--out", folder)
+    flight = tool(
+        tools / "fly_missions.py", *simulator, folder / "plan.json", folder, "--out", folder
+    )
     if flight.returncode:
         sys.exit(flight.stderr)
     return np.loadtxt(folder / "sortie_001.csv", delimiter=",", skiprows=1, usecols=range(5))
@@ -62,17 +67,20 @@ def compared(sortie: dict, track: np.ndarray, scenario: Scenario) -> list[float]
 
 
 def main() -> int:
-    options = parser(__doc__, 5)
+    options = add_farm_options(parser(__doc__, 5))
+    require_tools(options, "fly_missions.py", "scenario.py")
     options.add_argument("arducopter", type=Path, help="build/sitl/bin/arducopter")
     options.add_argument("--sorties", type=int, default=8, metavar="N", help="of each farm")
     options.add_argument("--speedup", type=float, default=40)
     args = options.parse_args()
+    from scenario import load  # It is one of the outside tools.
+
     defaults = args.arducopter.resolve().parent / "../../.." / DEFAULTS
     simulator, worst_m = [args.arducopter, defaults, "--speedup", args.speedup], 0.0
     columns = ("Time over plan", "Liquid over load", "Off the altitude m", "Spraying at m")
     heading("Farm", "Sorties flown", *columns)
-    for name in chosen(hill_farms(), args):
-        farm, model = hill_farms()[name]
+    for name in chosen(hill_farms(args), args):
+        farm, model = hill_farms(args)[name]
         with tempfile.TemporaryDirectory() as scratch, ThreadPoolExecutor(2) as pool:
             plan, missions = Path(scratch, "plan.json"), Path(scratch, "missions")
             terrain = ["--terrain", model, "--config", BROADACRE]
@@ -82,7 +90,9 @@ def main() -> int:
             pairs = zip(sorties, sorted(missions.glob("*.waypoints")), strict=True)
             above = [pair for pair in pairs if _stays_above_its_pad(pair[0])]
             above = above[:: max(len(above) // args.sorties, 1)][: args.sorties]
-            flights = [(one, pool.submit(flown, one, path, simulator)) for one, path in above]
+            flights = [
+                (one, pool.submit(flown, one, path, simulator, args.tools)) for one, path in above
+            ]
             scenario = load(farm, BROADACRE, [], terrain=model)
             table = np.array([compared(one, track.result(), scenario) for one, track in flights])
         low, high = table.min(axis=0), table.max(axis=0)

@@ -1,13 +1,17 @@
-"""Elevation models: the shared farms' own, and made-up ones for any farm."""
+"""Elevation models: those that come with farms, and made-up ones."""
 
 from __future__ import annotations
 
+import argparse
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 
 import numpy as np
 import rasterio
-from harness import DATA
+from farms import shared_data
+from generated import PASTURES, generated_farm
+from harness import scratch
 from pyproj import Transformer
 from rasterio.windows import Window
 
@@ -23,9 +27,23 @@ LANDFORMS: dict[str, Landform] = {
 _BLOCK = 2048
 
 
-def hill_farms() -> dict[str, tuple[Path, Path]]:
-    """Each shared farm's file and model, by name."""
-    return {p.stem: (p, p.with_suffix(".tif")) for p in sorted(DATA.glob("terrain/*.geojson"))}
+def hill_farms(args: argparse.Namespace) -> dict[str, tuple[Path, Path]]:
+    """Farms and their models, by name: each with a .tif beside it, or else three generated ones."""
+    folder = args.farms or shared_data("terrain", args)
+    paths = sorted(folder.resolve().glob("*.geojson")) if folder else []
+    found = {p.stem: (p, p.with_suffix(".tif")) for p in paths if p.with_suffix(".tif").exists()}
+    return found or _generated_hill_farms()
+
+
+@cache
+def _generated_hill_farms() -> dict[str, tuple[Path, Path]]:
+    print("The hill farms are generated. A real one needs NAME.tif beside NAME.geojson.")
+    found = {}
+    for count in (4, 7, 10):
+        farm, path = generated_farm(PASTURES, count), scratch() / f"hills_{count}.geojson"
+        model = write_model(path.with_suffix(".tif"), rolling, farm.base, 5.0, 600)
+        found[path.stem] = farm.write(path), model
+    return found
 
 
 def rolling(x: np.ndarray, y: np.ndarray) -> np.ndarray:

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import rasterio
 import shapely
-from farms import Farm
+from farm_shapes import Farm
 
 BASE = (9.0, 54.0)
 ROWS, COLUMNS, CELL_M = 250, 400, 2.0

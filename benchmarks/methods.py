@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from farms import made_up
+from farm_shapes import made_up
 from harness import ROOT, chosen, heading, parser, row, search_flags, set_flags, sprayswarm
 from matplotlib.figure import Figure
 

@@ -1,16 +1,19 @@
-"""Each of the 350 real fields planned alone, with and without an edge pass, and by habit."""
+"""Single fields, each planned alone: with and without an edge pass, and by habit."""
 
 from __future__ import annotations
 
+import argparse
 import json
 import sys
 from typing import Any
 
 import numpy as np
 import shapely
-from audits import audit_habit, audit_product, faults_of
-from farms import BROADACRE, Farm
-from harness import DATA, chosen, conclude, heading, parser, row, search_flags
+from audits import audit_habit, audit_parser, audit_product, faults_of
+from farm_shapes import Farm
+from farms import BROADACRE, farms_of, shared_data
+from generated import PASTURES, PLOTS, generated_farm
+from harness import chosen, conclude, heading, row, scratch, search_flags
 from pyproj import Geod
 from shapely.geometry import shape
 
@@ -24,17 +27,38 @@ def alone(feature: dict[str, Any]) -> Farm:
     return Farm.around((longitude, latitude), [feature])
 
 
+def fields_of(args: argparse.Namespace) -> dict[str, dict[str, Any]]:
+    """The fields of the farms in `--farms`, the 350 of ../shared, or 100 generated ones."""
+    if args.farms:
+        paths = [farm.path for farm in farms_of(args).values()]
+    elif shared := shared_data("real_fields.geojson", args):
+        paths = [shared]
+    else:
+        print("The fields are generated. For real ones, give --farms FOLDER.")
+        paths = [
+            generated_farm(landscape, count).write(scratch() / f"{name}.geojson")
+            for name, landscape, count in (("plots", PLOTS, 40), ("pastures", PASTURES, 60))
+        ]
+    fields = {}
+    for path in paths:
+        features = json.loads(path.read_text(encoding="utf-8"))["features"]
+        for number, feature in enumerate(features, start=1):
+            if feature["properties"].get("role", "field") == "field":
+                name = feature["properties"].get("name", number)
+                fields[f"{path.stem}/{name}" if len(paths) > 1 else str(name)] = feature
+    return fields
+
+
 def main() -> int:
-    args = parser(__doc__, 0.2).parse_args()
-    features = json.loads((DATA / "real_fields.geojson").read_text(encoding="utf-8"))["features"]
-    fields = {feature["properties"]["name"]: feature for feature in features}
+    args = audit_parser(__doc__, 0.2).parse_args()
+    fields = fields_of(args)
     audits: dict[str, list[Any]] = {kind: [] for kind in ("Habit", *PLANS)}
     for name in chosen(fields, args):
         farm = alone(fields[name])
-        audits["Habit"].append(audit_habit(farm, BROADACRE))
+        audits["Habit"].append(audit_habit(farm, BROADACRE, tools=args.tools))
         for kind, edge_pass in PLANS.items():
             values = {"spray.edge_pass": edge_pass, "drone.acceleration_mps2": 0}
-            audit = audit_product(farm, BROADACRE, search_flags(args), values)
+            audit = audit_product(farm, BROADACRE, search_flags(args), values, tools=args.tools)
             audits[kind].append(audit)
             if audit["faults"]:
                 print(f"{name}, {kind.lower()}: {faults_of(audit)}", file=sys.stderr)

@@ -10,7 +10,8 @@ import tempfile
 import time
 from pathlib import Path
 
-from harness import DATA, conclude, heading, row, sprayswarm
+from farms import SMALLHOLDER, add_farm_options, farms_of, nearest_in_size
+from harness import conclude, heading, row, sprayswarm
 from playwright.sync_api import Browser, sync_playwright
 
 BAR_MB = 10
@@ -31,10 +32,13 @@ def opening_s(browser: Browser, path: Path) -> float:
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("farm", nargs="?", type=Path, default=DATA / "farms/jp_1000.geojson")
-    parser.add_argument("--config", type=Path, default=DATA / "settings/smallholder.yaml")
+    parser = add_farm_options(argparse.ArgumentParser(description=__doc__))
+    parser.add_argument("farm", nargs="?", type=Path, help="by default, one of about 1,000 fields")
+    parser.add_argument("--config", type=Path, default=SMALLHOLDER)
     args = parser.parse_args()
+    if not args.farm:
+        farms = farms_of(args)
+        args.farm = farms[nearest_in_size(farms, SMALLHOLDER, 1000)].path
     chromium = shutil.which("chromium") or shutil.which("chromium-browser")
     if not chromium:
         sys.exit("There is no chromium on the PATH. Install it.")

@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import Any
 
 import shapely
-from farms import real_farms
+from farms import SMALLHOLDER, FarmFiles, add_farm_options, farms_of, nearest_in_size
 from harness import chosen, conclude, heading, parser, row
 from nav_msgs.msg import Path as PathMessage
 
@@ -87,9 +87,9 @@ def seconds(stamp: Any) -> float:
 
 
 @contextmanager
-def mustered(farm: str, values: dict[str, object]) -> Iterator[tuple[Flight, int]]:
+def mustered(farm: FarmFiles, values: dict[str, object]) -> Iterator[tuple[Flight, int]]:
     """A swarm on its pads, whose planner keeps a journal. Also gives the planner's process id."""
-    path, config = real_farms()[farm]
+    path, config = farm
     with tempfile.TemporaryDirectory() as folder:
         options = {"speedup": 1, "journal": f"{folder}/mission.journal"}
         swarm = Swarm.of([path], read_values(config) | options | values)
@@ -109,10 +109,10 @@ def rest(flight: Flight, duration_s: float) -> None:
     flight.station.wait(lambda: time.monotonic() > end_s, "time to pass")
 
 
-def fault() -> Result:
+def fault(farm: FarmFiles) -> Result:
     """Drones fail one by one while spraying. Timed until every other one has its new path."""
     waits_s = []
-    with mustered("jp_100", {"fleet.size": TRIALS + 2}) as (flight, _):
+    with mustered(farm, {"fleet.size": TRIALS + 2}) as (flight, _):
         heard, sound = Listener(flight), list(flight.drones)
         flight.begin()
         for _ in range(TRIALS):
@@ -128,10 +128,10 @@ def fault() -> Result:
     return listed(waits_s), "new paths within 3 s of a reported fault on jp_100", max(waits_s) <= 3
 
 
-def zone() -> Result:
+def zone(farm: FarmFiles) -> Result:
     """Zones appear ahead of drones. Timed until the drone reports holding a way that is clear."""
     waits_s, zones = [], []
-    with mustered("jp_100", {"fleet.size": TRIALS + 2}) as (flight, _):
+    with mustered(farm, {"fleet.size": TRIALS + 2}) as (flight, _):
         heard, untried = Listener(flight), list(flight.drones)
         publisher = flight.station.node.create_publisher(ZoneArray, "keep_out_zones", LATCHED)
         clearance_m = flight.begin().settings.safety.clearance_m
@@ -152,7 +152,7 @@ def zone() -> Result:
     return listed(waits_s), "a drone heading for a new zone is turned within 1 s", max(waits_s) <= 1
 
 
-def crowd() -> Result:
+def crowd(farm: FarmFiles) -> Result:
     """Fifty drones report through a search on every core, its dispatch and their take-offs."""
     lost: set[str] = set()
     heard_s: list[float] = []
@@ -161,7 +161,7 @@ def crowd() -> Result:
         lost.update(drone.drone_id for drone in progress.drones if drone.silent)
         heard_s.append(time.monotonic())
 
-    with mustered("jp_100", {"fleet.size": 50, "base.radius_m": 120}) as (flight, _):
+    with mustered(farm, {"fleet.size": 50, "base.radius_m": 120}) as (flight, _):
         rest(flight, 3)
         flight.station.node.create_subscription(MissionProgress, "mission_progress", note, 100)
         result = flight.station.optimize(time_limit_s=10.0)
@@ -173,12 +173,12 @@ def crowd() -> Result:
     return f"{figures}. {result.message}", bar, result.success and not lost
 
 
-def memory() -> Result:
+def memory(farm: FarmFiles) -> Result:
     """Previews and plans by turns, through the service and the action, during a mission."""
     sizes_mb = []
     # The long rest keeps the mission from ending first.
     values = {"fleet.size": 2, "fleet.turnaround_s": 3600, "decision.max_alternatives": 3}
-    with mustered("vn_7", values) as (flight, pid):
+    with mustered(farm, values) as (flight, pid):
         ways = (partial(flight.station.call, PlanMission, "plan_mission"), flight.station.optimize)
         for number in range(REQUESTS):
             answer = ways[number % 2](time_limit_s=0.05, preview=number % 4 < 2)
@@ -209,11 +209,13 @@ def listed(waits_s: list[float]) -> str:
 
 def main() -> int:
     cases = {case.__name__: case for case in (fault, zone, crowd, memory)}
-    args, bars = parser(__doc__, None).parse_args(), {}
+    args, bars = add_farm_options(parser(__doc__, None)).parse_args(), {}
+    farms = farms_of(args)
     keep_to_this_machine()
     heading("Case", "Measured")
-    for name in chosen(cases if real_farms() else (), args):
-        figures, bar, bars[bar] = cases[name]()
+    for name in chosen(cases, args):
+        farm = farms[nearest_in_size(farms, SMALLHOLDER, 7 if name == "memory" else 100)]
+        figures, bar, bars[bar] = cases[name](farm)
         row(name, figures)
     return conclude(bars)
 

@@ -13,13 +13,12 @@ import importlib.util
 import json
 import math
 import sys
-import tempfile
 from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
 from exact_front import Front, exact_front
-from harness import DATA, chosen, conclude, heading, parser, row
+from harness import DATA, chosen, conclude, heading, parser, row, scratch
 from instances import Costs, Instance, read_folder, write_generated
 from solvers import Filo2, Hgs, Solver, alternatives, with_pyvrp, with_sprayswarm
 
@@ -30,9 +29,9 @@ GENERATED = ((100, 4), (150, 20), (200, 6), (300, 14), (400, 10), (600, 6), (800
 FRONT_RATES = (3, 7)
 
 
-def set_x(args: argparse.Namespace, scratch: Path) -> dict[str, bool]:
+def set_x(args: argparse.Namespace) -> dict[str, bool]:
     solvers = {"sprayswarm": with_sprayswarm, **_peers(args)}
-    instances = _x_instances(args, scratch)
+    instances = _x_instances(args)
     heading("Instance", "Best", *(column for name in solvers for column in (name, "CPU s")))
     gaps, seconds = [], []
     for name in chosen(instances, args):
@@ -69,11 +68,11 @@ def _peers(args: argparse.Namespace) -> dict[str, Solver]:
     return peers
 
 
-def _x_instances(args: argparse.Namespace, scratch: Path) -> dict[str, Instance]:
+def _x_instances(args: argparse.Namespace) -> dict[str, Instance]:
     if args.instances is None:
         print("The instances are generated. For public ones, give --instances FOLDER.")
         rng = np.random.default_rng(0)
-        paths = [write_generated(scratch, *size, rng) for size in GENERATED]
+        paths = [write_generated(scratch(), *size, rng) for size in GENERATED]
         return {path.stem: Instance(path) for path in paths}
     found = read_folder(args.instances)
     prefixes = tuple(f"X-n{nodes}-" for nodes in X_SAMPLE)
@@ -104,9 +103,9 @@ def _cells(gaps: np.ndarray, seconds: np.ndarray) -> list[str]:
     return cells
 
 
-def fronts(args: argparse.Namespace, scratch: Path) -> dict[str, bool]:
+def fronts(args: argparse.Namespace) -> dict[str, bool]:
     listed = args.instances / "fronts.json" if args.instances else None
-    known = _listed_fronts(listed) if listed else _generated_fronts(scratch)
+    known = _listed_fronts(listed) if listed else _generated_fronts()
     heading("Instance", "Points of the front", "Found, by seed", "CPU s")
     lacking = 0
     for name in chosen(known, args):
@@ -135,14 +134,14 @@ def _listed_fronts(listing: Path) -> dict[str, tuple[Instance, Front]]:
     }
 
 
-def _generated_fronts(scratch: Path) -> dict[str, tuple[Instance, Front]]:
+def _generated_fronts() -> dict[str, tuple[Instance, Front]]:
     """18 instances of 7 to 12 customers whose fronts have at least three points."""
     rng = np.random.default_rng(0)
     found: dict[str, tuple[Instance, Front]] = {}
     while len(found) < 18:
         customers, name = 7 + len(found) % 6, f"front-{len(found) + 1:02}"
-        path = write_generated(scratch, customers, rng.uniform(3, 5), rng, side=300)
-        path = path.replace(scratch / f"{name}.vrp")
+        path = write_generated(scratch(), customers, rng.uniform(3, 5), rng, side=300)
+        path = path.replace(scratch() / f"{name}.vrp")
         # Every third instance has no more vehicles than its load needs.
         fewest = math.ceil(Instance(path).demands.sum() / Instance(path).capacity)
         instance = Instance(path, True, FRONT_RATES, None if len(found) % 3 else fewest)
@@ -151,7 +150,7 @@ def _generated_fronts(scratch: Path) -> dict[str, tuple[Instance, Front]]:
     return found
 
 
-def set_a(args: argparse.Namespace, scratch: Path) -> dict[str, bool]:
+def set_a(args: argparse.Namespace) -> dict[str, bool]:
     found = read_folder(args.instances) if args.instances else {}
     bests = {n: i.best_distance for n, i in found.items() if n.startswith("A-") and i.best_distance}
     if not bests:
@@ -159,7 +158,7 @@ def set_a(args: argparse.Namespace, scratch: Path) -> dict[str, bool]:
     return _gaps(found, bests, "distance", args)
 
 
-def energy(args: argparse.Namespace, scratch: Path) -> dict[str, bool]:
+def energy(args: argparse.Namespace) -> dict[str, bool]:
     found = read_folder(args.instances) if args.instances else {}
     bests = {name: each.best_energy for name, each in found.items() if each.best_energy}
     if not bests:
@@ -213,8 +212,7 @@ def main() -> int:
     shared = DATA / ("fronts" if args.set == "fronts" else "cvrp")
     if not (args.instances or args.generated) and shared.is_dir():
         args.instances = shared
-    with tempfile.TemporaryDirectory() as scratch:
-        return conclude(benchmark(args, Path(scratch)))
+    return conclude(benchmark(args))
 
 
 if __name__ == "__main__":

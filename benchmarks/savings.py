@@ -1,4 +1,4 @@
-"""The recommended plan of each real farm, every safety rule on, over the plan made by habit.
+"""The recommended plan of each farm, every safety rule on, over the plan made by habit.
 
 Both are for the ideal aircraft, the only one that the habit plan is timed for.
 """
@@ -8,24 +8,25 @@ from __future__ import annotations
 import sys
 
 import numpy as np
-from audits import audit_habit, audit_product, faults_of
-from farms import real_farms
-from harness import chosen, conclude, heading, parser, row, search_flags
+from audits import audit_habit, audit_parser, audit_product, faults_of
+from farms import farms_of
+from harness import chosen, conclude, heading, row, search_flags
 
-BARS = {"distance_m": 0.95, "energy_mah": 0.97, "makespan_s": 0.98}
+BARS = {"distance_m": 0.88, "energy_mah": 0.97, "makespan_s": 0.98}
 
 
 def main() -> int:
-    options = parser(__doc__, 10)
+    options = audit_parser(__doc__, 10)
     options.add_argument("--threads", type=int, default=1, help="0 for every core")
-    args, farms = options.parse_args(), real_farms()
+    args = options.parse_args()
+    farms = farms_of(args)
     wastes = ("Missed (habit)", "Spilled (habit)", "Doubled (habit)")
     heading("Farm", "Distance", "Energy", "Makespan", *wastes, "Sorties (habit)", "Faults")
     ratios, as_clean, safe, served = [], True, True, True
     for name in chosen(farms, args):
         values = {"search.threads": args.threads, "drone.acceleration_mps2": 0}
-        ours = audit_product(*farms[name], search_flags(args), values)
-        habit = audit_habit(*farms[name])
+        ours = audit_product(*farms[name], search_flags(args), values, tools=args.tools)
+        habit = audit_habit(*farms[name], tools=args.tools)
         ratios.append([ours[cost] / habit[cost] for cost in BARS])
         as_clean &= all(ours[k] <= max(1.25 * habit[k], 0.01) for k in ("missed", "spilled"))
         served &= ours["unserved_m2"] < 10 * ours["area_ha"] and ours["missed"] < 0.03

@@ -1,4 +1,4 @@
-"""Plans over hills: the outside audit, the exports, an even slope, and the time and memory."""
+"""Plans over hills: the audit, the exports, an even slope, and the time and memory."""
 
 from __future__ import annotations
 
@@ -13,9 +13,10 @@ from pathlib import Path
 
 import numpy as np
 import shapely
-from audits import Audit, audit_product, faults_of
-from farms import BROADACRE, Farm, real_farms
-from harness import ROOT, chosen, conclude, heading, parser, program, row, search_flags, sprayswarm
+from audits import Audit, audit_parser, audit_product, faults_of
+from farm_shapes import Farm
+from farms import BROADACRE, SMALLHOLDER, farms_of, nearest_in_size
+from harness import chosen, conclude, heading, row, search_flags, sprayswarm, sprayswarm_here
 from landforms import LANDFORMS, hill_farms, rolling, write_model
 from pymavlink import mavwp
 from pyproj import Proj
@@ -34,16 +35,15 @@ Bars = dict[str, bool]
 
 
 def audited(farm: Farm | Path, model: Path, drones: int, args: argparse.Namespace) -> Audit:
-    terrain = ["--terrain", model]
-    values = {"fleet.size": drones}
-    return audit_product(farm, BROADACRE, [*search_flags(args), *terrain], values, terrain)
+    flags, values = search_flags(args), {"fleet.size": drones}
+    return audit_product(farm, BROADACRE, flags, values, terrain=model, tools=args.tools)
 
 
 def replayed(plan: dict, folder: Path) -> tuple[int, float]:
     """The most items in a mission, and the most by which its lines miss a planned altitude."""
     (folder / "plan.json").write_text(json.dumps(plan))
     words = ("export", folder / "plan.json", "--format", "wpl", "--out", folder / "missions")
-    if (run := program(ROOT / "sprayswarm_planner/__main__.py", *words)).status:
+    if (run := sprayswarm_here(*words)).status:
         sys.exit(run.errors)
     most_items, most_m = 0, 0.0
     for sortie, path in zip(plan["sorties"], sorted(folder.glob("*/*.waypoints")), strict=True):
@@ -69,7 +69,7 @@ def replayed(plan: dict, folder: Path) -> tuple[int, float]:
 
 
 def audits(args: argparse.Namespace, folder: Path) -> Bars:
-    farms: dict[str, tuple[Farm | Path, Path]] = dict(hill_farms())
+    farms: dict[str, tuple[Farm | Path, Path]] = dict(hill_farms(args))
     for name, landform in LANDFORMS.items():
         farms[name] = TWO_FIELDS, write_model(folder / f"{name}.tif", landform, BASE, 1.0, 1400)
     columns = ("Makespan s", "Missed", "Unserved m²", "Most items", "Replay off m", "Faults")
@@ -95,7 +95,7 @@ def slope(args: argparse.Namespace, folder: Path) -> Bars:
     The recommended plan may trade a further sortie for less energy, so the quickest is shown too.
     """
     farm = Farm(BASE, (({"name": "square"}, shapely.box(-100, 40, 100, 240)),))
-    level = audit_product(farm, BROADACRE, search_flags(args), {"fleet.size": 1})
+    level = audit_product(farm, BROADACRE, search_flags(args), {"fleet.size": 1}, tools=args.tools)
     columns = "Passes on the contour", "Makespan over the level's", "The same, of the quickest rows"
     heading("30% slope, rising to the", *columns)
     shares, ratios, quickest = [], [], []
@@ -144,9 +144,14 @@ def made_apart(path: Path, farm: Path, cell_m: float, cells: int) -> Path:
 
 
 def speed(args: argparse.Namespace, folder: Path) -> Bars:
-    farms = {name: (farm, BROADACRE, model) for name, (farm, model) in hill_farms().items()}
-    for name, cell_m in (("jp_100", 1), ("de_25", 1), ("jp_1000", 5)):
-        farm, config = real_farms()[name]
+    farms = {name: (farm, BROADACRE, model) for name, (farm, model) in hill_farms(args).items()}
+    for config, fields, cell_m in (
+        (SMALLHOLDER, 100, 1),
+        (BROADACRE, 25, 1),
+        (SMALLHOLDER, 1000, 5),
+    ):
+        name = nearest_in_size(farms_of(args), config, fields)
+        farm, config = farms_of(args)[name]
         model = made_apart(folder / f"{name}.tif", farm, cell_m, 6000)
         farms[f"{name}, {cell_m} m cells"] = farm, config, model
     heading("Farm", "Level s", "Over terrain s", "Ratio", "Level MB", "Over terrain MB")
@@ -162,7 +167,8 @@ def speed(args: argparse.Namespace, folder: Path) -> Bars:
 
 
 def memory(args: argparse.Namespace, folder: Path) -> Bars:
-    farm, peaks_mb = hill_farms()["de_slope"][0], []
+    hills = hill_farms(args)
+    farm, peaks_mb = hills[sorted(hills)[len(hills) // 2]][0], []
     heading("Cells of 1 m", "File MB", "Beyond the search s", "Peak MB")
     for cells in (2_000, 20_000):
         model = made_apart(folder / "wide.tif", farm, 1.0, cells)
@@ -176,7 +182,7 @@ def memory(args: argparse.Namespace, folder: Path) -> Bars:
 
 
 def main() -> int:
-    args, bars = parser(__doc__, 5).parse_args(), {}
+    args, bars = audit_parser(__doc__, 5).parse_args(), {}
     # Those that measure memory come first, while this process is small.
     parts = {part.__name__: part for part in (memory, speed, audits, slope)}
     for name in chosen(parts, args):

@@ -5,7 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 
 import shapely
-from farms import Farm
+from farm_shapes import Farm
 from harness import ROOT
 from pyproj import Proj
 
