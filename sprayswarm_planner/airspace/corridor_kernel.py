@@ -6,23 +6,26 @@ import cython
 from cython.cimports.libc.math import INFINITY, sqrt
 from cython.cimports.sprayswarm_planner.airspace.types import StationRef
 
+# About this many stations are tried as the place of each bend.
 PLACES_TRIED = cython.declare(cython.int, 8)
+# The error in a slope that is put down to rounding.
 SLACK = cython.declare(cython.double, 1e-9)
-# An autopilot is slow on a short leg. So of two last bends, the one with the longer short leg
-# may make the line this much longer for each metre of that leg, up to a length that is enough.
+# An autopilot is slow on a short leg, so the last bend is also judged by the shorter of its two
+# legs. Each metre of that leg, up to LONG_ENOUGH_M, is worth this many metres of the line's length.
 PRICE_OF_SHORTNESS = cython.declare(cython.double, 0.005)
 LONG_ENOUGH_M = cython.declare(cython.double, 40.0)
 
 
-def thread(stations: StationRef, count: cython.int) -> None:
-    """Link the bends by `next`, from the first station to the last, and give each its `floor_m`.
+def fit_polyline(stations: StationRef, count: cython.int) -> None:
+    """Link the bends by `next`, from the first station to the last, and set their `floor_m`.
 
-    Both ends have their `floor_m` already, and the last has no room either way. Each bend is the
-    one, of a few within sight, from which the next piece leads farthest.
+    Both ends must have their `floor_m` already, and the last one's bounds must both equal it. The
+    fit is greedy: of a few points that the last bend can reach, the next bend is the one from which
+    a straight piece leads farthest.
     """
     at: cython.int = 0
     last: cython.int = count - 1
-    far: cython.int = sight(stations, count, 0, stations[0].floor_m)
+    far: cython.int = farthest_in_sight(stations, count, 0, stations[0].floor_m)
     while far < last:
         here: StationRef = stations + at
         stride: cython.int = max((far - at) // PLACES_TRIED, 1)
@@ -40,7 +43,7 @@ def thread(stations: StationRef, count: cython.int) -> None:
                 continue
             for level in range(3):
                 rise_m: float = run_m * (least + (most - least) * level / 2)
-                reach: cython.int = sight(stations, count, index, here.floor_m + rise_m)
+                reach: cython.int = farthest_in_sight(stations, count, index, here.floor_m + rise_m)
                 worth: float = reach + (index - abs(level - 1) / 2.0) / count
                 if reach == last:
                     rest_m: float = stations[last].along_m - there.along_m
@@ -56,7 +59,9 @@ def thread(stations: StationRef, count: cython.int) -> None:
     stations[at].next = last
 
 
-def sight(stations: StationRef, count: cython.int, at: cython.int, floor_m: float) -> cython.int:
+def farthest_in_sight(
+    stations: StationRef, count: cython.int, at: cython.int, floor_m: float
+) -> cython.int:
     """The last station that one straight piece can reach, from a point at a station."""
     least: float = -INFINITY
     most: float = INFINITY

@@ -43,7 +43,8 @@ class Fence:
         if ax > bx:
             ax, ay, bx, by = bx, by, ax, ay
         dx, dy = bx - ax, by - ay
-        # In cells. Clamped to the grid, these are not negative, so a cast rounds them down.
+        # These positions are counted in cells. Once clamped to the grid they are not negative, so a
+        # cast rounds them down.
         from_x: float = (ax - self.west) / self.cell_m
         to_x: float = (bx - self.west) / self.cell_m
         from_y: float = (ay - self.south) / self.cell_m

@@ -10,7 +10,7 @@ cdef class Graph:
     cdef int count
     cdef double span_m
 
-    cdef bint _grazes(self, int corner, double x, double y, double slack) noexcept nogil
+    cdef bint _is_tangent(self, int corner, double x, double y, double slack) noexcept nogil
     cdef void _tangents(
         self, double ax, double ay, double bx, double by, double bound_m, TangentsRef found
     ) noexcept nogil

@@ -1,4 +1,4 @@
-"""Shortest ways round the zones, on the graph of their corners that see one another."""
+"""Shortest ways round the zones, on the visibility graph of their corners."""
 
 from __future__ import annotations
 
@@ -16,17 +16,20 @@ from cython.cimports.sprayswarm_planner.airspace.types import (
 from sprayswarm_planner.model.job import Point
 from sprayswarm_planner.model.trajectory import Floats
 
+# Corners are kept in groups of this many, each in a circle, so that far ones are skipped at once.
 GROUP = cython.declare(cython.int, 8)
+# The columns of `Graph.corners` that hold a corner's fee and its band.
 FEE = cython.declare(cython.int, 6)
 BAND = cython.declare(cython.int, 7)
 
 
 class Graph:
-    """`corners` has a row per convex corner: its x and y, and those of its two neighbours.
+    """The shortest ways between all convex corners of the walls.
 
-    Two more columns give the metres that a way pays to bend there, and the width of the band of
-    free air between the corner's outline and the walls. Where there is a band, the neighbours are
-    a metre away.
+    `corners` has a row for each corner: its x and y, those of its two neighbours, its fee and its
+    band. The fee is the metres that a way pays to bend there. The band is the width of the free air
+    between the corner's outline and the walls. A corner with a band has its neighbours a metre
+    away.
     """
 
     def __init__(self, walls: Fence, corners: Floats) -> None:
@@ -49,7 +52,7 @@ class Graph:
             ax, ay = self.corners[i, 0], self.corners[i, 1]
             for j in range(i):
                 bx, by = self.corners[j, 0], self.corners[j, 1]
-                taut = self._grazes(i, bx, by, 0.0) and self._grazes(j, ax, ay, 0.0)
+                taut = self._is_tangent(i, bx, by, 0.0) and self._is_tangent(j, ax, ay, 0.0)
                 if taut and not self.walls.crosses(ax, ay, bx, by):
                     fees_m: float = (self.corners[i, FEE] + self.corners[j, FEE]) / 2
                     sight_m[i, j] = max(sqrt((bx - ax) ** 2 + (by - ay) ** 2), 1e-9) + fees_m
@@ -70,7 +73,11 @@ class Graph:
         return [*points, end]
 
     def way(self, ax: float, ay: float, bx: float, by: float) -> Way:
-        """A way no longer than a bound stays in an ellipse, so few corners need a look."""
+        """The shortest way from a to b. Its length is infinite if there is none.
+
+        A way no longer than some bound stays inside an ellipse, so only the corners in there are
+        tried. The bound is raised until it holds the best way.
+        """
         best = cython.declare(Way)
         direct_m: float = sqrt((bx - ax) * (bx - ax) + (by - ay) * (by - ay))
         best.metres, best.first, best.last = direct_m, -1, -1
@@ -97,7 +104,7 @@ class Graph:
     def _tangents(
         self, ax: float, ay: float, bx: float, by: float, bound_m: float, found: TangentsRef
     ) -> None:
-        """The corners in sight of a at which a way to b, within the bound, could first bend."""
+        """Find the corners in sight of a at which a way to b, within the bound, can first bend."""
         found.count = 0
         for group in range(self.groups.shape[0]):
             x: float = self.groups[group, 0]
@@ -108,7 +115,7 @@ class Graph:
                 continue
             for corner in range(group * GROUP, min((group + 1) * GROUP, self.count)):
                 band_m: float = self.corners[corner, BAND]
-                if not self._grazes(corner, ax, ay, band_m) or found.count == MAX_TANGENTS:
+                if not self._is_tangent(corner, ax, ay, band_m) or found.count == MAX_TANGENTS:
                     continue
                 x, y = self.corners[corner, 0], self.corners[corner, 1]
                 out_m = sqrt((x - ax) * (x - ax) + (y - ay) * (y - ay))
@@ -118,7 +125,7 @@ class Graph:
                     found.metres[found.count] = out_m + self.corners[corner, FEE] / 2
                     found.count += 1
 
-    def _grazes(self, corner: cython.int, x: float, y: float, slack: float) -> bool:
+    def _is_tangent(self, corner: cython.int, x: float, y: float, slack: float) -> bool:
         """Whether the line from a point to a corner has the whole corner on one side."""
         cx, cy = self.corners[corner, 0], self.corners[corner, 1]
         dx, dy = cx - x, cy - y

@@ -28,17 +28,17 @@ cdef class Hops:
         self, SpotRef at, double from_m, double to_m, MoveRef a, MoveRef b
     ) noexcept nogil
     cdef bint _sags(self, SpotRef at, MoveRef a, MoveRef b) noexcept nogil
-    cdef double _set_out(
+    cdef double _pose_at_start(
         self, PoseRef pose, double[:, :] passes, Py_ssize_t i, double kg_per_m2
     ) noexcept nogil
     cdef void _begin(self, WalkRef walk, PoseRef pose) noexcept nogil
     cdef Move _along(self, PoseRef pose, double metres) noexcept nogil
-    cdef void _follow(self, WalkRef walk, TrackRef track, PoseRef a, PoseRef b) noexcept nogil
-    cdef void _cross(self, WalkRef walk, PoseRef a, PoseRef b) noexcept nogil
-    cdef void _go(
+    cdef void _fly_low(self, WalkRef walk, TrackRef track, PoseRef a, PoseRef b) noexcept nogil
+    cdef void _fly_in_transit(self, WalkRef walk, PoseRef a, PoseRef b) noexcept nogil
+    cdef void _fly_to(
         self, WalkRef walk, double x, double y, double height_m, double top_mps
     ) noexcept nogil
-    cdef void _bend(
+    cdef void _follow_terrain(
         self, WalkRef walk, SpotRef end, double top_mps, StationRef stations, int room
     ) noexcept nogil
     cdef void _step(self, WalkRef walk, SpotRef to, double top_mps) noexcept nogil

@@ -1,4 +1,7 @@
-"""The price of getting from one pass to the next: low if that is lawful, else up and over."""
+"""The cost of a hop, which is the flight from one pass or pad to the next.
+
+A hop stays low where that is allowed and quick. Otherwise it climbs to transit height.
+"""
 
 from __future__ import annotations
 
@@ -37,6 +40,7 @@ from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.model.trajectory import M2_PER_HA, Floats, Trajectory
 
 STANDING_M = cython.declare(cython.double, trajectory.STANDING_M)
+# The most that rounding a corner may take a drone off its height over the terrain.
 MOST_SAG_M = cython.declare(cython.double, 0.9)
 
 
@@ -47,9 +51,10 @@ def is_pad(pose: PoseRef) -> bool:
 class Hops:
     """Prices hops as `flight` will fly them. `rounded` makes lengths whole, as VRPLIB does.
 
-    A pass is priced at its top speed, and a hop pays for the ramps of the passes that it joins.
-    The work of climbing is priced as the seconds of flight that would draw as much. Away from the
-    pad, half of what the floor rises and falls counts, so that a hop costs the same both ways.
+    A pass is priced at its top speed, and a hop pays for the ramps of the passes that it joins. The
+    work of climbing is priced as the seconds of flight that would draw as much. A hop between two
+    passes counts half of its floor's rise and half of its fall, so that it costs the same in both
+    directions.
     """
 
     def __init__(
@@ -69,7 +74,7 @@ class Hops:
         self.is_plain = is_free and self.transit_m == 0 and self.graph.count == 0
 
     def hop(self, a: PoseRef, b: PoseRef) -> Hop:
-        """`waypoints` counts the corners between the two passes' own."""
+        """The cost of the hop from a to b. Its `waypoints` leaves out the passes' own ends."""
         if not self.is_plain:
             return self.walk(a, b, 0.0, 0.0).hop
         hop = cython.declare(Hop)
@@ -79,7 +84,11 @@ class Hops:
         return hop
 
     def walk(self, a: PoseRef, b: PoseRef, centre_x: float, centre_y: float) -> Walk:
-        """A hop, flown leg by leg, with the overlaps at its two ends."""
+        """Add a hop up leg by leg.
+
+        The result also holds the overlaps at the hop's two ends, and how far it goes from the given
+        centre.
+        """
         walk = cython.declare(Walk)
         here: WalkRef = cython.address(walk)
         self._begin(here, a)
@@ -97,13 +106,13 @@ class Hops:
         track = cython.declare(Track)
         track.x[0], track.y[0], track.x[1], track.y[1] = a.x, a.y, b.x, b.y
         if is_pad(a) or is_pad(b) or not self.low.find(cython.address(track), low_mps):
-            self._cross(here, a, b)
+            self._fly_in_transit(here, a, b)
         else:
-            self._follow(here, cython.address(track), a, b)
+            self._fly_low(here, cython.address(track), a, b)
 
         if is_pad(b):
             if self.motion.flare_m > 0:
-                self._go(here, b.x, b.y, self.motion.flare_m, self.motion.transit_mps)
+                self._fly_to(here, b.x, b.y, self.motion.flare_m, self.motion.transit_mps)
             walk.hop.seconds += self.motion.touch_down(walk.at.height_m).seconds
             walk.hop.metres += walk.at.height_m
             walk.hop.waypoints += 2
@@ -131,7 +140,9 @@ class Hops:
         stations = cython.cast(StationRef, malloc(room * cython.sizeof(Station)))
         if stations == cython.NULL:
             abort()
-        self._bend(cython.address(walk), cython.address(end), start.pass_mps, stations, room)
+        self._follow_terrain(
+            cython.address(walk), cython.address(end), start.pass_mps, stations, room
+        )
         free(stations)
         walk.hop.metres, walk.hop.waypoints = walk.hop.metres - level.metres, walk.hop.waypoints - 1
         walk.hop.seconds = max(walk.hop.seconds - level.seconds, 0.0)
@@ -152,7 +163,7 @@ class Hops:
         return float(self.quarter_s * (turns + quarter_turns(dx, dy, b.east, b.north)))
 
     def shortened_s(self, part: PoseRef, whole_m: float, overlap_s: float) -> float:
-        """What a hop's time gains when only a part is flown of a pass that it overlaps."""
+        """The time that is added to a hop if only a part of the pass that it joins is flown."""
         if self.motion.is_ideal:
             return 0.0
         short, whole = self._along(part, part.pass_m), self._along(part, whole_m)
@@ -168,7 +179,7 @@ class Hops:
         before = cython.declare(Pose)
         pose = cython.declare(Pose)
         for i in range(passes.shape[0]):
-            metres: float = self._set_out(cython.address(pose), passes, i, kg_per_m2)
+            metres: float = self._pose_at_start(cython.address(pose), passes, i, kg_per_m2)
             seconds += metres / pose.pass_mps + self.added_to(cython.address(pose), False).seconds
             if i > 0:
                 seconds += self.hop(cython.address(before), cython.address(pose)).seconds
@@ -177,18 +188,21 @@ class Hops:
         return seconds
 
     def terrain_s(self, passes: cython.double[:, :], kg_per_m2: float) -> float:
-        """What the terrain adds to the time of such passes, without their hops."""
+        """The time that the terrain adds to passes given as for `chain_s`, without their hops."""
         seconds: float = 0.0
         pose = cython.declare(Pose)
         for i in range(0 if self.relief.is_level else passes.shape[0]):
-            self._set_out(cython.address(pose), passes, i, kg_per_m2)
+            self._pose_at_start(cython.address(pose), passes, i, kg_per_m2)
             added_s: float = self.added_to(cython.address(pose), False).seconds
             # A pass that is yet to be cut back may run over unknown ground.
             seconds += added_s if added_s < INFINITY else 0.0
         return seconds
 
     def detours_m(self, starts: cython.double[:, :], ends: cython.double[:, :]) -> Floats:
-        """What the zones add to the way from each start, a row, to each end; infinite if no way."""
+        """The distance that the zones add to the way from each start to each end.
+
+        The table has a row for each start, and is infinite where there is no way.
+        """
         detours = np.zeros((starts.shape[0], ends.shape[0]))
         table: cython.double[:, :] = detours
         for i in range(starts.shape[0] if self.graph.count else 0):
@@ -199,7 +213,7 @@ class Hops:
         return detours
 
     def stops(self, corners: Trajectory) -> list[int]:
-        """The corners of a path that must not be rounded."""
+        """The indices of the corners of a path that must not be rounded."""
         found = []
         places: cython.double[:, :] = corners.places
         heights_m: cython.double[:] = corners.height_m
@@ -250,7 +264,7 @@ class Hops:
         change_m: float = rise_m - ground_m + self.relief.ground_m(at.x, at.y)
         return bool(max(abs(change_m), abs(at.floor_m + rise_m - ground_m)) > MOST_SAG_M)
 
-    def _set_out(
+    def _pose_at_start(
         self, pose: PoseRef, passes: cython.double[:, :], i: cython.Py_ssize_t, kg_per_m2: float
     ) -> float:
         """Put a pose at the start of a pass. Returns the pass's length."""
@@ -267,18 +281,19 @@ class Hops:
         walk.came_from_m = self.spray_m
 
     def _along(self, pose: PoseRef, metres: float) -> Move:
+        """The move over this distance in a pose's direction, at the speed of its pass."""
         return self.motion.move(metres * pose.east, metres * pose.north, 0.0, pose.pass_mps)
 
-    def _follow(self, walk: WalkRef, track: TrackRef, a: PoseRef, b: PoseRef) -> None:
-        """Along a low track, whose legs beside the passes are held to the passes' speeds."""
+    def _fly_low(self, walk: WalkRef, track: TrackRef, a: PoseRef, b: PoseRef) -> None:
+        """Add the legs of a low track. Those beside the passes keep to the passes' speeds."""
         for leg in range(1, track.legs + 1):
             before_mps: float = a.pass_mps if leg == 1 else INFINITY
             after_mps: float = b.pass_mps if leg == track.legs else INFINITY
             top_mps: float = self.motion.beside_mps(before_mps, after_mps)
-            self._go(walk, track.x[leg], track.y[leg], self.spray_m, top_mps)
+            self._fly_to(walk, track.x[leg], track.y[leg], self.spray_m, top_mps)
 
-    def _cross(self, walk: WalkRef, a: PoseRef, b: PoseRef) -> None:
-        """Up to transit height, round the zones, and down to a pass."""
+    def _fly_in_transit(self, walk: WalkRef, a: PoseRef, b: PoseRef) -> None:
+        """Add the legs up to transit height and round the zones, and down again if b is a pass."""
         way = self.graph.way(a.x, a.y, b.x, b.y)
         if way.metres == INFINITY:
             walk.hop.metres = walk.hop.seconds = INFINITY
@@ -287,31 +302,31 @@ class Hops:
         is_flat: cython.bint = self.transit_m == self.spray_m
         before_mps: float = a.pass_mps if is_flat and not is_pad(a) else INFINITY
         after_mps: float = b.pass_mps if is_flat and not is_pad(b) else INFINITY
-        self._go(walk, a.x, a.y, self.transit_m, self.motion.transit_mps)
+        self._fly_to(walk, a.x, a.y, self.transit_m, self.motion.transit_mps)
         corner: cython.int = way.first
         while corner >= 0:
             x, y = self.graph.corners[corner, 0], self.graph.corners[corner, 1]
-            self._go(walk, x, y, self.transit_m, self.motion.beside_mps(before_mps, INFINITY))
+            self._fly_to(walk, x, y, self.transit_m, self.motion.beside_mps(before_mps, INFINITY))
             corner, before_mps = self.graph.toward[way.last, corner], INFINITY
-        self._go(walk, b.x, b.y, self.transit_m, self.motion.beside_mps(before_mps, after_mps))
+        self._fly_to(walk, b.x, b.y, self.transit_m, self.motion.beside_mps(before_mps, after_mps))
         if not is_pad(b):
-            self._go(walk, b.x, b.y, self.spray_m, self.motion.transit_mps)
+            self._fly_to(walk, b.x, b.y, self.spray_m, self.motion.transit_mps)
 
-    def _go(self, walk: WalkRef, x: float, y: float, height_m: float, top_mps: float) -> None:
-        """Over the ground, by every bend that it asks for."""
+    def _fly_to(self, walk: WalkRef, x: float, y: float, height_m: float, top_mps: float) -> None:
+        """Add the flight to a point, with the bends that the terrain needs."""
         end = Spot(x, y, height_m, walk.at.floor_m)
         rough = cython.declare(RoughLeg)
-        is_upright: cython.bint = x == walk.at.x and y == walk.at.y
-        if not (is_upright or self.relief.is_level):
+        is_vertical: cython.bint = x == walk.at.x and y == walk.at.y
+        if not (is_vertical or self.relief.is_level):
             end.floor_m = self.relief.ground_m(x, y)
-            self._bend(walk, cython.address(end), top_mps, rough.stations, ROUGH_STATIONS)
-        elif not is_upright or height_m != walk.at.height_m:
+            self._follow_terrain(walk, cython.address(end), top_mps, rough.stations, ROUGH_STATIONS)
+        elif not is_vertical or height_m != walk.at.height_m:
             self._step(walk, cython.address(end), top_mps)
 
-    def _bend(
+    def _follow_terrain(
         self, walk: WalkRef, end: SpotRef, top_mps: float, stations: StationRef, room: cython.int
     ) -> None:
-        """It takes for ever over unknown ground."""
+        """Add a leg that bends with the terrain. Its cost is infinite over unknown ground."""
         start: Spot = walk.at
         count: cython.int = self.relief.follow(cython.address(start), end, stations, room)
         if count == 0:
@@ -327,7 +342,7 @@ class Hops:
         self._step(walk, end, top_mps)
 
     def _step(self, walk: WalkRef, to: SpotRef, top_mps: float) -> None:
-        """One straight leg."""
+        """Add one straight leg, and the corner before it."""
         rise_m: float = to.floor_m - walk.at.floor_m
         walk.up_m, walk.down_m = walk.up_m + max(rise_m, 0.0), walk.down_m - min(rise_m, 0.0)
         rise_m += to.height_m - walk.at.height_m
@@ -341,6 +356,7 @@ class Hops:
         walk.hop.waypoints += 1
 
     def _turn(self, walk: WalkRef, onward: MoveRef, to_m: float) -> None:
+        """Add the corner onto the next move, with a stop if it may not be rounded."""
         before: MoveRef = cython.address(walk.approach.move)
         at: SpotRef = cython.address(walk.at)
         if not walk.at_rest and self._must_stop(at, walk.came_from_m, to_m, before, onward):

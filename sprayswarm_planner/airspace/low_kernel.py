@@ -13,7 +13,10 @@ from cython.cimports.sprayswarm_planner.motion.types import MoveRef
 from sprayswarm_planner.model.job import Point
 from sprayswarm_planner.model.settings import Settings
 
-STRIDES = cython.declare(cython.int, 5)  # The widths of a step aside that are tried.
+# A step aside is tried at each whole number of strides up to this. A stride is 0.6 of the
+# clearance, and at least 1.2 m.
+STRIDES = cython.declare(cython.int, 5)
+# A hop that is longer than this many strides does not step aside.
 _LONGEST_STRIDES = 24
 
 
@@ -28,9 +31,11 @@ def cuts_into(fence: Fence, cut_m: float, x: float, y: float, a: MoveRef, b: Mov
 
 
 class LowWays:
-    """`ground` bounds all that may be flown low, and `land` the fields, to which a detour keeps.
+    """Finds the ways between passes that need no climb.
 
-    `hazards` bounds the clearances down there, and `notches` the bays in the fields' outlines.
+    `ground` bounds all that may be flown low. `land` bounds the fields, which a detour may not
+    leave. `hazards` bounds the clearances that apply at that height, and `notches` the bays in the
+    fields' outlines.
     """
 
     def __init__(
@@ -57,7 +62,7 @@ class LowWays:
         return [(track.x[i], track.y[i]) for i in range(1, track.legs)]
 
     def find(self, track: TrackRef, low_mps: float) -> bool:
-        """Put in the bends of a track that holds just its ends; False if it must climb."""
+        """Fill in the bends of a track that holds just its two ends. False means it must climb."""
         ax, ay, bx, by = track.x[0], track.y[0], track.x[1], track.y[1]
         metres: float = sqrt((bx - ax) * (bx - ax) + (by - ay) * (by - ay))
         track.legs = 1
@@ -86,9 +91,10 @@ class LowWays:
         return bool(stays_low and cuts_into(self.notches, cut_m, x, y, a, b))
 
     def _step_aside(self, track: TrackRef, metres: float) -> bool:
-        """The narrowest clear track that needs no stop; failing that, the narrowest.
+        """Find the narrowest clear track that needs no stop, or else the narrowest clear one.
 
-        At each width it tries one bend, and then two that are drawn in, square or splayed.
+        At each width it tries one bend in the middle. It then tries two bends, which lie inside the
+        hop's ends, level with them, or beyond them.
         """
         ax, ay, bx, by = track.x[0], track.y[0], track.x[1], track.y[1]
         east, north = (bx - ax) / metres, (by - ay) / metres
@@ -118,7 +124,7 @@ class LowWays:
         return bool(halting.legs > 0)
 
     def _round_the_zones(self, track: TrackRef, low_mps: float) -> bool:
-        """No climb clears a zone, so the way round one is flown low where it can be."""
+        """Try the way round the zones as a low track, since no climb would clear a zone anyway."""
         bx, by = track.x[1], track.y[1]
         if self.graph.count == 0:
             return False

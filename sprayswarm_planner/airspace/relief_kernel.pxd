@@ -12,7 +12,7 @@ cdef class Relief:
     cpdef double ground_m(self, double x, double y) noexcept nogil
     cdef int room_for(self, SpotRef a, SpotRef b) noexcept nogil
     cdef int follow(self, SpotRef a, SpotRef b, StationRef stations, int room) noexcept nogil
-    cdef int _mark(
+    cdef int _place_stations(
         self, SpotRef a, SpotRef b, double metres, StationRef stations, int room
     ) noexcept nogil
     cdef double _top_m(self, double x, double y) noexcept nogil

@@ -10,7 +10,7 @@ import math
 import cython
 from cython.cimports.libc.math import INFINITY, NAN, ceil, cos, floor, isnan, sin, sqrt
 from cython.cimports.libc.stdlib import free, malloc
-from cython.cimports.sprayswarm_planner.airspace.corridor_kernel import thread
+from cython.cimports.sprayswarm_planner.airspace.corridor_kernel import fit_polyline
 from cython.cimports.sprayswarm_planner.airspace.types import (
     Doubles,
     Spot,
@@ -24,14 +24,18 @@ from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.model.terrain import Terrain
 from sprayswarm_planner.model.trajectory import Waypoint
 
+# The limits of the distance between a leg's stations, which is otherwise half a cell.
 _LONGEST_STEP_M, _SHORTEST_STEP_M = 4.0, 0.25
+# The margin that a leg keeps below the ceiling, for the ground between its stations.
 BELOW_CEILING_M = cython.declare(cython.double, 0.3)
+# Stations that would be closer together than this are merged.
 SAME_STATION_M = cython.declare(cython.double, 0.01)
+# The number of directions in which the ground beside a leg is sampled.
 BEARINGS = cython.declare(cython.int, 8)
 
 
 class Relief:
-    """Never changed once built, so threads share it."""
+    """Fits legs to one terrain. It never changes once it is built, so threads may share it."""
 
     def __init__(self, terrain: Terrain, settings: Settings) -> None:
         self.cells, self.placement = terrain.altitudes_m, terrain.placement
@@ -45,7 +49,7 @@ class Relief:
         self.has_walls = terrain.steepest * self.reach_m > self.beside_m
 
     def ground_m(self, x: float, y: float) -> float:
-        """As `Terrain.altitudes_at`."""
+        """The ground's altitude at one place, as `Terrain.altitudes_at` gives it."""
         if self.is_level:
             return 0.0
         cell = cython.declare(cython.double[2])
@@ -74,7 +78,10 @@ class Relief:
         return total_m / known
 
     def bends(self, start: Waypoint, end: Waypoint) -> list[tuple[float, float]] | None:
-        """For each, its share of the leg and its floor. None if the ground there is unknown."""
+        """The bends of a leg, each as its share of the leg's length and its floor.
+
+        The result is None if the leg crosses unknown ground.
+        """
         a = Spot(start.x_m, start.y_m, start.height_m, start.floor_m)
         b = Spot(end.x_m, end.y_m, end.height_m, end.floor_m)
         room: cython.int = self.room_for(cython.address(a), cython.address(b))
@@ -91,7 +98,7 @@ class Relief:
         return found if count else None
 
     def room_for(self, a: SpotRef, b: SpotRef) -> cython.int:
-        """The stations with which `follow` is exact."""
+        """The number of stations that `follow` needs room for to be exact."""
         if self.is_level:
             return 2
         start = cython.declare(cython.double[2])
@@ -103,12 +110,12 @@ class Relief:
         return cython.cast(cython.int, metres / self.step_m + crossings) + 6
 
     def follow(self, a: SpotRef, b: SpotRef, stations: StationRef, room: cython.int) -> cython.int:
-        """Thread a leg's floor through its stations. Returns their number; 0 if ground is unknown.
+        """Fit a leg's floor to its stations. Returns their number, or 0 over unknown ground.
 
         With too little room the stations are spread evenly, which is enough to price a leg.
         """
         metres: float = sqrt((b.x - a.x) * (b.x - a.x) + (b.y - a.y) * (b.y - a.y))
-        count: cython.int = self._mark(a, b, metres, stations, room)
+        count: cython.int = self._place_stations(a, b, metres, stations, room)
         is_low: cython.bint = max(a.height_m, b.height_m) <= self.spray_m
         for index in range(1, count - 1):
             station: StationRef = stations + index
@@ -131,13 +138,13 @@ class Relief:
             return 0
         stations[0].next = 1
         if count > 2:
-            thread(stations, count)
+            fit_polyline(stations, count)
         return count
 
-    def _mark(
+    def _place_stations(
         self, a: SpotRef, b: SpotRef, metres: float, stations: StationRef, room: cython.int
     ) -> cython.int:
-        """Stations a step apart, and where the ground may kink: on each row and column."""
+        """Place stations a step apart, and on each row and column, where the ground may kink."""
         is_exact: cython.bint = room >= self.room_for(a, b)
         steps: float = 1.0 if self.is_level else max(min(ceil(metres / self.step_m), room - 1), 1)
         start = cython.declare(cython.double[2])
@@ -178,6 +185,7 @@ class Relief:
         return top_m
 
     def _locate(self, x: float, y: float, cell: Doubles) -> None:
+        """Write a place's column and row into `cell`, as `Terrain.cells_of` gives them."""
         for axis in range(2):
             along_x: float = self.placement[1, axis] + x * self.placement[3, axis]
             along_y: float = self.placement[2, axis] + x * self.placement[4, axis]

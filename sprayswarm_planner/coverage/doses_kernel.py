@@ -15,7 +15,10 @@ def spread(
     low: cython.Py_ssize_t,
     high: cython.Py_ssize_t,
 ) -> float:
-    """The sum of the squares of the doses' departures from their mean, as shares of that mean."""
+    """The sum of the squared relative errors of the doses from `low` to `high`, about their mean.
+
+    `sums` and `squares` are the running totals of the doses and of their squares.
+    """
     total: float = sums[high] - sums[low]
     if total <= 1e-9:
         return 0.0

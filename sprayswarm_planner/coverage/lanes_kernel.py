@@ -8,11 +8,14 @@ from numpy.typing import NDArray
 
 from sprayswarm_planner.model.trajectory import Floats
 
-Stops = NDArray[np.intp]
+Indices = NDArray[np.intp]
 
+# A stretch of a lane that is shorter than this gets no pass.
 SHORTEST_M = cython.declare(cython.double, 1.0)
+# How far a lane's side may overlap ground that must stay dry.
 GRAZE_M = cython.declare(cython.double, 0.015)
-GAP_FACTOR = cython.declare(cython.double, 4.0)  # A bare strip is worse than a bare fringe.
+# Ground left bare between two lanes costs this many times as much as ground at the edge.
+GAP_FACTOR = cython.declare(cython.double, 4.0)
 
 
 def rank_of(value: float, rising: cython.double[::1]) -> cython.Py_ssize_t:
@@ -38,7 +41,7 @@ class Scan:
         shortest_m: float = 0.0,
         bridged_m: float = 0.0,
     ) -> None:
-        """A shorter stretch inside than `shortest_m` is dropped, and a shorter gap is bridged."""
+        """A stretch under `shortest_m` is dropped, and a gap under `bridged_m` is bridged."""
         size: cython.Py_ssize_t = at.shape[0] + 1
         self.starts, self.inside_m = np.zeros(size, dtype=np.intp), np.zeros(size)
         self.pieces = np.zeros(size, dtype=np.intp)
@@ -87,8 +90,8 @@ class Scan:
         return shared
 
 
-def _sides(v: cython.double[::1], narrowest_m: float, widest_m: float) -> tuple[Stops, Stops]:
-    """The lower and the upper stop of every possible lane."""
+def _sides(v: cython.double[::1], narrowest_m: float, widest_m: float) -> tuple[Indices, Indices]:
+    """For every possible lane, the indices in `v` of its lower and its upper border."""
     count: cython.Py_ssize_t = 0
     for low in range(v.shape[0]):
         count += rank_of(v[low] + widest_m + 1e-6, v) - rank_of(v[low] + narrowest_m - 1e-6, v)
@@ -107,29 +110,37 @@ def _sides(v: cython.double[::1], narrowest_m: float, widest_m: float) -> tuple[
 def lay_lanes(
     edges: Floats,
     walls: Floats,
-    stops: Floats,
+    borders: Floats,
     widths_m: tuple[float, float, float],
     prices_m: tuple[float, float, float],
     bridged_m: float,
 ) -> tuple[Floats, float, float]:
-    """The cheapest lanes whose sides lie on `stops`, by dynamic programming across the polygon.
+    """The cheapest lanes whose sides lie on `borders`, by dynamic programming across the polygon.
 
-    `walls` are the edges of ground that must stay dry, for which a pass will be cut back.
-    `widths_m` are the least, the even and the greatest width. `prices_m` are, in metres of flight,
-    those of a pass, of a square metre missed and of one spilled. Returns a row per pass (the lane's
-    number, its v and width, the pass's two u, and how far the polygon runs on in the lane beyond
-    each), and the areas missed and spilled.
+    Args:
+        edges: The polygon's edges, each a row of u0, v0, u1, v1.
+        walls: The edges of ground that must stay dry, for which a pass will be cut back.
+        borders: The values of v at which a lane's side may lie, in rising order.
+        widths_m: The least width of a lane, the even width, and the greatest.
+        prices_m: The prices of a pass, of a square metre missed and of one spilled on, in metres of
+            flight.
+        bridged_m: A pass runs on across a gap that is shorter than this.
+
+    Returns:
+        A table of the passes, the area missed and the area spilled on. A row of the table holds the
+        lane's number, its v and its width, the u of the pass's two ends, and how far the polygon
+        runs on in the lane beyond each end.
     """
     even_m: float = widths_m[1]
     pass_price: float = prices_m[0]
     miss_price: float = prices_m[1]
     spill_price: float = prices_m[2]
-    v: cython.double[::1] = stops
-    count: cython.Py_ssize_t = len(stops)
-    slices: Scan = Scan(edges, (stops[1:] + stops[: count - 1]) / 2)
+    v: cython.double[::1] = borders
+    count: cython.Py_ssize_t = len(borders)
+    slices: Scan = Scan(edges, (borders[1:] + borders[: count - 1]) / 2)
     is_walled: cython.bint = len(walls) > 0
-    over: Scan = Scan(walls, stops + GRAZE_M) if is_walled else slices
-    under: Scan = Scan(walls, stops - GRAZE_M) if is_walled else slices
+    over: Scan = Scan(walls, borders + GRAZE_M) if is_walled else slices
+    under: Scan = Scan(walls, borders - GRAZE_M) if is_walled else slices
     below: cython.double[::1] = np.zeros(count)
     cost: cython.double[::1] = np.zeros(count)
     for i in range(1, count):
@@ -137,7 +148,7 @@ def lay_lanes(
         cost[i] = below[i] * miss_price
 
     lows, highs = _sides(v, widths_m[0], widths_m[2])
-    centres = (stops[lows] + stops[highs]) / 2
+    centres = (borders[lows] + borders[highs]) / 2
     order = centres.argsort(kind="stable")
     lanes: Scan = Scan(edges, centres[order], SHORTEST_M, bridged_m)
     line_of: cython.Py_ssize_t[::1] = order.argsort()

@@ -19,10 +19,10 @@ LEGS_A_GROUP = cython.declare(cython.int, 8)
 
 
 class Envelope:
-    """Its legs are in groups, so that most pairs of them need no look."""
+    """The legs of one path, in groups with bounding boxes, so that most pairs can be skipped."""
 
     def __init__(self, path: Trajectory, by_altitude: bool) -> None:
-        """Otherwise it goes by heights, as if the ground were level."""
+        """Unless `by_altitude` is set, the legs keep their heights, as if the ground were level."""
         table = path.table
         if by_altitude:
             table = table.copy()
@@ -48,7 +48,10 @@ class Envelope:
         free(self.groups)
 
     def _add_cut(self, corner: cython.Py_ssize_t) -> None:
-        """The drone passes the corner halfway to the middle of the line across it."""
+        """Add two legs across a cut corner.
+
+        They meet halfway between the corner and the middle of the chord across it.
+        """
         before = cython.declare(cython.double[4])
         after = cython.declare(cython.double[4])
         apex = cython.declare(cython.double[4])
@@ -61,7 +64,10 @@ class Envelope:
         self._add(apex, after, self.table[corner, DOUBT])
 
     def _reach(self, corner: cython.Py_ssize_t, way: cython.int, point: Doubles) -> None:
-        """The place and time at which a corner's cut ends, going one way along the path."""
+        """Write into `point` the place and time at which a corner's cut ends.
+
+        `way` is -1 for the end before the corner, and 1 for the end after it.
+        """
         left_m: float = self.table[corner, CUT]
         i: cython.Py_ssize_t = corner
         while True:
@@ -103,6 +109,7 @@ class Envelope:
 
 
 def _widen(low: Doubles, size: Doubles, start: float, step: float) -> None:
+    """Grow the interval that begins at `low` until it holds a leg's extent on one axis."""
     high: float = max(low[0] + size[0], start, start + step)
     low[0] = min(low[0], start, start + step)
     size[0] = high - low[0]

@@ -14,6 +14,8 @@ from cython.cimports.sprayswarm_planner.flight.types import (
     RuleRef,
 )
 
+# A leg is halved until each piece reaches no farther than this from its middle, in space and in
+# time.
 FINEST_M = cython.declare(cython.double, 0.25)
 FINEST_S = cython.declare(cython.double, 0.1)
 
@@ -49,7 +51,8 @@ def meeting_delays(
                     )
                     if delays.low > delays.high:
                         continue
-                    # One pair of legs mostly carries on where the last left off.
+                    # The interval of one pair of legs usually adjoins that of the last pair, so
+                    # they are merged here.
                     if run.low <= run.high and (delays.low > run.high or delays.high < run.low):
                         found.append((run.low, run.high))
                         run = delays
@@ -58,7 +61,10 @@ def meeting_delays(
 
 
 def blocked(a: LegRef, b: LegRef, rule: RuleRef, known: IntervalRef) -> Interval:
-    """The delays at which leg a comes too close to leg b; none if they are all known already."""
+    """The delays at which leg a comes too close to leg b.
+
+    The interval is empty if there are none, or if all that matter already lie within `known`.
+    """
     delays = cython.declare(Interval)
     delays.low, delays.high = INFINITY, -INFINITY
     margin_s: float = rule.margin_s + a.doubt_s + b.doubt_s
@@ -85,6 +91,7 @@ def clear(a: LegRef, b: LegRef, rule: RuleRef) -> bool:
 
 
 def apart(a: float, da: float, b: float, db: float, gap: float) -> bool:
+    """Whether two legs, each a start and a step on one axis, are at least `gap` apart on it."""
     return max(min(a, a + da) - max(b, b + db), min(b, b + db) - max(a, a + da)) >= gap
 
 

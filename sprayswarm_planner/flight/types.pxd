@@ -1,4 +1,4 @@
-# A leg as its start, its step, its times and its doubt.
+# A leg: its start in space and time, its step on each of those axes, and its doubt.
 ctypedef struct Leg:
     double x, y, z, t, dx, dy, dz, dt, doubt_s
 ctypedef Leg* LegRef

@@ -21,8 +21,9 @@ STANDING_M = cython.declare(cython.double, trajectory.STANDING_M)
 # A leg takes longer than its ramps say, as the jerk builds up and the aircraft tilts.
 LAG_S = cython.declare(cython.double, 0.4)
 LAG_S_PER_MPS2 = cython.declare(cython.double, 0.1)
-# The same lag lengthens an overlap: one on a straight line, and one that the radius bounds. The
-# second is a linear fit, which fades within a smaller radius than the one that it was made for.
+# The same lag lengthens the overlap of two legs. The first pair of constants is for a straight
+# line. The rest are a linear fit for a turn, whose overlap the corner radius bounds. That fit is
+# scaled down for a smaller radius than FITTED_RADIUS_M, for which it was made.
 STRAIGHT_LAG_S = cython.declare(cython.double, 0.37)
 STRAIGHT_LAG_S_PER_MPS2 = cython.declare(cython.double, 0.133)
 TURN_LAG_S = cython.declare(cython.double, 2.28)
@@ -32,18 +33,23 @@ TURN_LAG_S_PER_MPS2 = cython.declare(cython.double, 0.138)
 TURN_LAG_S_PER_MPS = cython.declare(cython.double, -0.04)
 TURN_LAG_S_PER_MPS_APART = cython.declare(cython.double, -0.076)
 FITTED_RADIUS_M = cython.declare(cython.double, 2.0)
-# What an overlap falls short of half a leg. With a quick jerk it is a little more than half.
+# An overlap lasts at most half of the shorter leg, less this handover time. With a high jerk the
+# handover is negative.
 HANDOVER_S = cython.declare(cython.double, 0.086)
 HANDOVER_S_PER_ROOT_JERK = cython.declare(cython.double, -0.066)
+# The time from the motors idling until the climb begins.
 SPOOL_UP_S = cython.declare(cython.double, 1.85)
+# The time that a landing takes beyond its descent.
 TOUCH_DOWN_S = cython.declare(cython.double, 1.4)
+# A leg of this length stands for one that is long enough to reach its top speed.
 _LONG_M = 1000.0
-_FLARE_M = 2.0  # Heights count from the pad, so it leaves as much room as a pass has over a crop.
+# The height at which the slow last descent of a landing begins, unless the passes are lower.
+_FLARE_M = 2.0
 _STOP_S = 1.0  # The shortest hold that ArduPilot makes.
 
 
 def bend_of(a: MoveRef, b: MoveRef) -> float:
-    """The distance between two unit vectors: 0 straight on, and 2 for a turn about."""
+    """The distance between two moves' unit vectors: 0 straight on, and 2 for a reversal."""
     return float(sqrt((a.east - b.east) ** 2 + (a.north - b.north) ** 2 + (a.up - b.up) ** 2))
 
 
@@ -62,7 +68,7 @@ def quarter_turns(ax: float, ay: float, bx: float, by: float) -> float:
 
 
 def approach_by(approach: ApproachRef, move: MoveRef) -> None:
-    """Begin a flight with this move. It has no heading yet, so its first turn is free."""
+    """Begin a flight with this move. If the move is vertical, the first turn is free."""
     approach.move, approach.east, approach.north = move[0], move.east, move.north
     has_heading: cython.bint = move.east != 0 or move.north != 0
     approach.standing_s = 0.0 if has_heading else INFINITY
@@ -108,7 +114,7 @@ class Motion:
         return float(2 * self._off_a_pass_s(move) + move.seconds)
 
     def runs_s(self, lengths_m: Floats, top_mps: float) -> Floats:
-        """The times of legs in the midst of a straight line. The lengths must rise.
+        """The times of legs in the middle of a straight line. The lengths must be in rising order.
 
         An autopilot begins a leg no sooner than halfway through the last, so short ones are slow.
         """
@@ -141,7 +147,7 @@ class Motion:
         return bool(self.step_m > 0 and saved_s > 2 * self.step_s + 1e-9)
 
     def move(self, dx: float, dy: float, dz: float, top_mps: float) -> Move:
-        """A leg with a top speed over the ground. A short one never reaches it."""
+        """Plan a leg from rest to rest, given its top ground speed. A short leg peaks lower."""
         move = cython.declare(Move)
         ground_m: float = sqrt(dx * dx + dy * dy)
         metres: float = sqrt(dx * dx + dy * dy + dz * dz) if dz != 0 else ground_m
@@ -174,7 +180,7 @@ class Motion:
         return move
 
     def take_off(self, height_m: float) -> Move:
-        """From the motors idling to a hover. The autopilot does not limit the jerk here."""
+        """The move from idling motors to a hover. The autopilot does not limit the jerk here."""
         move = self.move(0.0, 0.0, height_m, self.transit_mps)
         if not self.is_ideal and height_m > 0:
             move.acceleration_mps2 = self.climb_acceleration_mps2
@@ -184,7 +190,7 @@ class Motion:
         return move
 
     def touch_down(self, height_m: float) -> Move:
-        """From a hover to the ground, at a crawl."""
+        """The slow move from a hover to the ground."""
         move = self.move(0.0, 0.0, -height_m, self.transit_mps)
         if not self.is_ideal and height_m > 0:
             move.peak_mps = self.landing_mps
@@ -192,10 +198,10 @@ class Motion:
         return move
 
     def corner_s(self, approach: ApproachRef, onward: MoveRef, at_rest: bool) -> float:
-        """What a corner adds to the times of its legs. `approach` then moves on past it.
+        """The time that a corner adds to its legs. This also advances `approach` past the corner.
 
-        A real aircraft saves time there, unless it comes to rest. The ideal one loses time,
-        less what it has just spent on the spot.
+        A real aircraft saves time at a corner, so the result is negative, unless it comes to rest
+        there. The ideal one loses its turning time, less what it has just spent on the spot.
         """
         seconds: float = 0.0
         if self.is_ideal:
@@ -214,7 +220,10 @@ class Motion:
         return seconds
 
     def overlap_s(self, a: MoveRef, b: MoveRef) -> float:
-        """For how long two legs are flown at once. Halfway through, it is within the radius."""
+        """The time for which two legs are flown at once.
+
+        Halfway through it, the aircraft is within the corner radius of the corner.
+        """
         root_jerk: float = sqrt(self.jerk_mps3)
         handover_s: float = HANDOVER_S + HANDOVER_S_PER_ROOT_JERK * min(root_jerk, 2.0)
         half_s: float = max(min(a.seconds, b.seconds) / 2 - handover_s, 0.0)
@@ -245,7 +254,7 @@ class Motion:
         return float(min(4 * self.radius_m / bend, a.metres / 2, b.metres / 2))
 
     def rounding_m(self, a: MoveRef, b: MoveRef) -> float:
-        """Halfway through a corner, how much is left of one leg, and is done of the next."""
+        """Halfway through a corner, the distance left of one leg and already flown of the next."""
         seconds: float = min(self.overlap_s(a, b), (a.ramp_s + b.ramp_s) / 2) / 2
         rising_s: float = min(
             max(a.acceleration_mps2, b.acceleration_mps2) / self.jerk_mps3, seconds
@@ -265,12 +274,13 @@ class Motion:
         return lost_s(move) + self.corner_s(state, onward, False)
 
     def _ramp_s(self, speed_mps: float, acceleration_mps2: float) -> float:
+        """The time to reach a speed from rest, within an acceleration and the jerk."""
         if speed_mps * self.jerk_mps3 < acceleration_mps2 * acceleration_mps2:
             return float(2 * sqrt(speed_mps / self.jerk_mps3))
         return speed_mps / acceleration_mps2 + acceleration_mps2 / self.jerk_mps3
 
     def _time_to_cover(self, move: MoveRef, metres: float) -> float:
-        """From rest, within the first half of the ramp."""
+        """The time to cover a distance from rest, within the first half of the ramp."""
         most: float = move.acceleration_mps2
         rising_s: float = most / self.jerk_mps3
         rising_m: float = most * rising_s * rising_s / 6

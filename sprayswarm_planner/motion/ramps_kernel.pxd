@@ -1,5 +1,5 @@
 cimport cython
-from sprayswarm_planner.motion.types cimport LegEndRef, MoveRef, Ramp, RampRef, Stairs
+from sprayswarm_planner.motion.types cimport LegEndRef, MoveRef, Ramp, RampRef, SpeedProfile
 
 cdef double _apart_mps(double one_mps, double other_mps, double cosine) noexcept nogil
 
@@ -7,11 +7,11 @@ cdef double _apart_mps(double one_mps, double other_mps, double cosine) noexcept
 cdef class Ramps:
     cdef readonly double acceleration_mps2, step_mps, dwell_s
 
-    cdef void bound(self, MoveRef a, MoveRef b, LegEndRef end) noexcept nogil
-    cdef Stairs fitted(
+    cdef void set_corner_speeds(self, MoveRef a, MoveRef b, LegEndRef end) noexcept nogil
+    cdef SpeedProfile fitted(
         self, MoveRef move, LegEndRef start, LegEndRef end, double due_s
     ) noexcept nogil
-    cdef Stairs _stairs(
+    cdef SpeedProfile _profile(
         self, double metres, double cruise_mps, int parts, LegEndRef start, LegEndRef end,
         double due_s
     ) noexcept nogil

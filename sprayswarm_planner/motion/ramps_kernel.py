@@ -1,8 +1,10 @@
-"""A leg's smooth ramps as a few steps of steady speed, which keep the rule `motion`.
+"""Approximating a leg's smooth ramps by a few steps of constant speed.
 
-The rule lets ground velocity change by one step, plus the acceleration times the time between. Each
-corner may use up that step. So that the steps of two corners do not add up, every leg cruises for
-at least the time that a step takes. Each part of a ramp lasts until the next speed is earned.
+The steps must keep the verifier's rule `motion`. Between any two instants, it lets the ground
+velocity change by one step of 3 m/s, plus the acceleration times the time between them. A corner
+may use up that whole step. So that the steps of two corners do not add up, every leg cruises for at
+least as long as the aircraft needs to gain one step. Each step of a ramp lasts until the aircraft
+could have accelerated to the next speed.
 """
 
 from __future__ import annotations
@@ -15,18 +17,22 @@ from cython.cimports.sprayswarm_planner.motion.types import (
     MoveRef,
     Ramp,
     RampRef,
-    Stairs,
+    SpeedProfile,
 )
 
 _STEP_MPS = 2.98  # The rule's 3 m/s, less room for rounding.
+# The time margin allows for steps that run this far ahead of the aircraft.
 _USUAL_LEAD_S = 2.0
 # Rounding the waypoints of a shorter step would change its velocity.
 SHORTEST_S = cython.declare(cython.double, 0.08)
+# The number of evenly spaced cruising speeds that are tried for a leg.
 SPEEDS_TRIED = cython.declare(cython.int, 12)
-FINEST = cython.declare(cython.int, 4)  # The most parts of a step.
+# The most parts into which a step of speed is divided.
+FINEST = cython.declare(cython.int, 4)
+# Finer steps are tried only while a leg would end at least this late.
 BEHIND_S = cython.declare(cython.double, 0.7)
-# What counts against a leg's steps: each second off its time, and each waypoint. The unit is a
-# cruise that is wrong by its whole speed.
+# A profile's price counts each second by which it misses its time, and each waypoint. A price of 1
+# is that of a cruising speed which is 100% off.
 PRICE_PER_S = cython.declare(cython.double, 0.4)
 PRICE_PER_WAYPOINT = cython.declare(cython.double, 0.06)
 
@@ -37,15 +43,17 @@ def _apart_mps(one_mps: float, other_mps: float, cosine: float) -> float:
 
 
 def extra_lead_s(motion: Motion) -> float:
-    """From rest, the steps run ahead of the aircraft, which starts gently. This is how much further
-    than the time margin is meant for, if the aircraft is a sluggish one."""
+    """How much farther the steps run ahead of a sluggish aircraft than the time margin allows for.
+
+    They run ahead because they start at once from rest, while the aircraft starts gently.
+    """
     metres: float = 1000.0
     lead_s: float = (motion.move(metres, 0.0, 0.0, _STEP_MPS).seconds - metres / _STEP_MPS) / 2
     return max(lead_s - _USUAL_LEAD_S, 0.0)
 
 
 class Ramps:
-    """All its lengths and speeds are over the ground."""
+    """Fits steps of constant speed to legs. All its lengths and speeds are over the ground."""
 
     def __init__(self, acceleration_mps2: float) -> None:
         self.acceleration_mps2 = acceleration_mps2
@@ -53,16 +61,16 @@ class Ramps:
         self.dwell_s = self.step_mps / acceleration_mps2
 
     def most_steps(self, top_mps: float) -> int:
-        """In one leg."""
+        """The most steps that one leg can have, its cruise included."""
         return 2 * int(FINEST * top_mps / self.step_mps + 1) + 1
 
-    def bound(self, a: MoveRef, b: MoveRef, end: LegEndRef) -> None:
+    def set_corner_speeds(self, a: MoveRef, b: MoveRef, end: LegEndRef) -> None:
         """Set the speeds at a corner, so that any two of them differ by a step at most."""
         level_a: float = hypot(a.east, a.north)
         level_b: float = hypot(b.east, b.north)
         end.least_mps, end.most_mps, end.cosine = 0.0, self.step_mps, 1.0
         if a.metres == 0 or b.metres == 0:
-            # A hold may be too short to earn a whole step.
+            # A hold may be too short for the aircraft to gain a whole step of speed.
             held_s: float = a.seconds if a.metres == 0 else b.seconds
             end.most_mps = min((self.step_mps + self.acceleration_mps2 * held_s) / 2, self.step_mps)
         if level_a == 0 or level_b == 0:
@@ -77,8 +85,8 @@ class Ramps:
             along_mps: float = sqrt(max(self.step_mps**2 - across, 0.0))
             end.least_mps = max(end.most_mps * cosine - along_mps, 0.0)
 
-    def fitted(self, move: MoveRef, start: LegEndRef, end: LegEndRef, due_s: float) -> Stairs:
-        """Few steps that take about `due_s`, and cruise at about the aircraft's own speed."""
+    def fitted(self, move: MoveRef, start: LegEndRef, end: LegEndRef, due_s: float) -> SpeedProfile:
+        """A profile of few steps that takes about `due_s`, and cruises near the true speed."""
         level: float = hypot(move.east, move.north)
         metres: float = move.metres * level
         top_mps: float = move.top_mps * level
@@ -89,7 +97,7 @@ class Ramps:
 
         # A speed that needs no ramp, or the least that the corners allow, always fits.
         flat_mps: float = max(min(steady_mps, start.most_mps, end.most_mps), least_mps)
-        best = self._stairs(metres, flat_mps, 1, start, end, due_s)
+        best = self._profile(metres, flat_mps, 1, start, end, due_s)
         least_price: float = INFINITY
         for parts in range(1, FINEST + 1):
             for i in range(SPEEDS_TRIED + 3):
@@ -100,14 +108,16 @@ class Ramps:
                     cruise_mps = true_mps
                 elif i == SPEEDS_TRIED + 2:
                     cruise_mps = min(min(start.most_mps, end.most_mps) + self.step_mps, top_mps)
-                stairs = self._stairs(metres, max(cruise_mps, least_mps), parts, start, end, due_s)
-                off_s: float = abs(stairs.seconds - due_s)
+                profile = self._profile(
+                    metres, max(cruise_mps, least_mps), parts, start, end, due_s
+                )
+                off_s: float = abs(profile.seconds - due_s)
                 price: float = PRICE_PER_S * off_s * (1 + off_s)
-                price += PRICE_PER_WAYPOINT * (stairs.up.steps + stairs.down.steps)
+                price += PRICE_PER_WAYPOINT * (profile.up.steps + profile.down.steps)
                 if true_mps > self.step_mps:
-                    price += abs(stairs.cruise_mps / true_mps - 1)
+                    price += abs(profile.cruise_mps / true_mps - 1)
                 if price < least_price:
-                    best, least_price = stairs, price
+                    best, least_price = profile, price
             # Finer steps lose less time, which only a leg that is behind needs.
             if best.seconds < due_s + BEHIND_S:
                 break
@@ -118,7 +128,7 @@ class Ramps:
         earned_mps: float = ramp.opening_mps if step == 0 else ramp.rise_mps
         return float(ramp.stretch * max(earned_mps / self.acceleration_mps2, SHORTEST_S))
 
-    def _stairs(
+    def _profile(
         self,
         metres: float,
         cruise_mps: float,
@@ -126,16 +136,19 @@ class Ramps:
         start: LegEndRef,
         end: LegEndRef,
         due_s: float,
-    ) -> Stairs:
-        """With the ramps drawn out toward `due_s`. They take for ever if they do not fit."""
-        stairs = cython.declare(Stairs)
+    ) -> SpeedProfile:
+        """The profile for a cruising speed, with its ramps stretched so as to take up to `due_s`.
+
+        Its time is infinite if the ramps do not fit on the leg.
+        """
+        profile = cython.declare(SpeedProfile)
         up, down = self._ramp(start, cruise_mps, parts), self._ramp(end, cruise_mps, parts)
         room_m: float = metres - cruise_mps * self.dwell_s - up.metres - down.metres
-        stairs.cruise_mps = cruise_mps
-        stairs.seconds = metres / cruise_mps + up.lost_s + down.lost_s
-        spare_s: float = due_s - stairs.seconds
+        profile.cruise_mps = cruise_mps
+        profile.seconds = metres / cruise_mps + up.lost_s + down.lost_s
+        spare_s: float = due_s - profile.seconds
         if room_m < -1e-9:
-            stairs.seconds = INFINITY
+            profile.seconds = INFINITY
         elif spare_s > 0 and up.steps + down.steps > 0:
             # Each end takes a share of the spare time, by how much more the aircraft loses there.
             up_share: float = max(start.lost_s - up.lost_s, 0.01) if up.steps else 0.0
@@ -145,12 +158,12 @@ class Ramps:
             down_more: float = each_s * down_share / down.lost_s if down.steps else 0.0
             fits: float = min(room_m / (up_more * up.metres + down_more * down.metres), 1.0)
             up.stretch, down.stretch = 1 + fits * up_more, 1 + fits * down_more
-            stairs.seconds += fits * spare_s
-        stairs.up, stairs.down = up, down
-        return stairs
+            profile.seconds += fits * spare_s
+        profile.up, profile.down = up, down
+        return profile
 
     def _ramp(self, end: LegEndRef, cruise_mps: float, parts: cython.int) -> Ramp:
-        """The quickest whose steps are at most a whole one in so many parts."""
+        """The quickest ramp from a corner to the cruise, in steps of at most `step_mps / parts`."""
         ramp = cython.declare(Ramp)
         ramp.first_mps = min(cruise_mps, end.most_mps)
         climb_mps: float = cruise_mps - ramp.first_mps

@@ -14,16 +14,16 @@ cdef class Timetable:
     cdef MoveRef moves
     cdef double[::1] corners_s
     cdef Py_ssize_t legs, count
-    cdef double clock_s, ease
+    cdef double clock_s, speed_share
 
-    cdef bint _is_level(self, Py_ssize_t leg) noexcept
-    cdef double _own_mps(self, Py_ssize_t leg) noexcept
+    cdef bint _moves_over_ground(self, Py_ssize_t leg) noexcept
+    cdef double _pass_mps(self, Py_ssize_t leg) noexcept
     cdef void _set_moves(self) noexcept
     cdef void _set_corners(self, double east, double north) noexcept
-    cdef void _write_steady(self) noexcept
+    cdef void _write_ideal(self) noexcept
     cdef double _write_ramped(self, double head_start_s) noexcept
-    cdef void _write_upright(self, Py_ssize_t leg, double due_s) noexcept
-    cdef void _write_level(
+    cdef void _write_on_the_spot(self, Py_ssize_t leg, double due_s) noexcept
+    cdef void _write_over_ground(
         self, Py_ssize_t leg, LegEndRef start, LegEndRef end, double due_s
     ) noexcept
     cdef void _write(self, Py_ssize_t leg, double share, double seconds) noexcept

@@ -42,29 +42,34 @@ TICKS_PER_S = cython.declare(cython.double, 10.0**trajectory.DECIMALS)
 
 # A take-off has a waypoint at this height, since the aircraft is slow to get there.
 LIFT_OFF_M = cython.declare(cython.double, 0.5)
+# The time that a take-off needs to reach that height, beyond what its acceleration needs.
 LIFT_OFF_S = cython.declare(cython.double, 1.0)
-# A descent to a hover has one this far from its end, for the same reason.
+# A descent to a hover has a waypoint this far from its end, since it settles slowly.
 SETTLING_M = cython.declare(cython.double, 0.5)
+# If the waypoints lag the aircraft by more than this, the path is timed again. The waypoints then
+# get a head start, and the passes a share of their speed, within the next two limits.
 NOTABLY_BEHIND_S = cython.declare(cython.double, 1.5)
 MOST_HEAD_START_S = cython.declare(cython.double, 1.0)
-MOST_EASE = cython.declare(cython.double, 0.97)
-# How the model's error grows, as the simulator's flights showed it.
+LEAST_SPEED_SHARE = cython.declare(cython.double, 0.97)
+# The doubt is the timetable's possible error. It grows by these amounts for each corner, each stop
+# and each second, as flights in the simulator showed.
 DOUBT_PER_CORNER_S = cython.declare(cython.double, 0.05)
 DOUBT_PER_STOP_S = cython.declare(cython.double, 0.5)
 DOUBT_PER_S = cython.declare(cython.double, 0.002)
 
 
 def tick_up(seconds: float) -> float:
+    """Round a time up to the precision with which waypoints are stored."""
     return float(ceil(seconds * TICKS_PER_S - 1e-6) / TICKS_PER_S)
 
 
 class Timetable:
-    """Of the times that the corners come with, only the lengths of the holds count."""
+    """Times one path. The corners' own times are ignored, except for the durations of holds."""
 
     def __init__(self, motion: Motion, corners: Trajectory) -> None:
         self.motion, self.corners = motion, corners.table.copy()
         self.legs, self.count, self.clock_s = len(corners) - 1, 0, 0.0
-        self.corners_s, self.ease = np.zeros(len(corners)), 1.0
+        self.corners_s, self.speed_share = np.zeros(len(corners)), 1.0
         self.moves = cython.cast(MoveRef, calloc(len(corners), cython.sizeof(Move)))
         if self.moves == cython.NULL:
             raise MemoryError
@@ -86,10 +91,12 @@ class Timetable:
         self._set_moves()
         self._set_corners(east, north)
         if self.motion.is_ideal:
-            self._write_steady()
+            self._write_ideal()
         elif (behind_s := self._write_ramped(0.0)) > NOTABLY_BEHIND_S:
             # The lag builds up over only a part of a sortie, perhaps a quarter.
-            self.ease = max(1 - 4 * (behind_s - NOTABLY_BEHIND_S) / self.clock_s, MOST_EASE)
+            self.speed_share = max(
+                1 - 4 * (behind_s - NOTABLY_BEHIND_S) / self.clock_s, LEAST_SPEED_SHARE
+            )
             self._set_moves()
             self._set_corners(east, north)
             self._write_ramped(min(behind_s / 2, MOST_HEAD_START_S))
@@ -98,7 +105,7 @@ class Timetable:
         self._write(self.legs, 0.0, 0.0)
         return np.array(self.rows[: self.count]), np.asarray(self.sources[: self.count])
 
-    def _is_level(self, leg: cython.Py_ssize_t) -> bool:
+    def _moves_over_ground(self, leg: cython.Py_ssize_t) -> bool:
         """Whether there is such a leg, and it leads somewhere over the ground."""
         return bool(
             0 <= leg < self.legs
@@ -108,28 +115,28 @@ class Timetable:
             )
         )
 
-    def _own_mps(self, leg: cython.Py_ssize_t) -> float:
-        """The top speed of a pass. Any other leg sets no limit."""
+    def _pass_mps(self, leg: cython.Py_ssize_t) -> float:
+        """The top speed of a leg that is a pass; infinite for any other leg, or for none."""
         if not 0 <= leg < self.legs or self.corners[leg, KIND] != PASS:
             return float(INFINITY)
         kg_per_m: float = self.corners[leg, SWATH] * self.corners[leg, RATE] / M2_PER_HA
-        return float(self.ease * self.motion.pass_mps(kg_per_m))
+        return float(self.speed_share * self.motion.pass_mps(kg_per_m))
 
     def _set_moves(self) -> None:
-        """Each leg from rest to rest, with its top speed and the doubt that it adds."""
+        """Plan each leg from rest to rest, and set its top speed and the doubt that it adds."""
         motion, corners = self.motion, self.corners
         for leg in range(self.legs):
             dx: float = corners[leg + 1, X] - corners[leg, X]
             dy: float = corners[leg + 1, Y] - corners[leg, Y]
             dz: float = corners[leg + 1, HEIGHT] - corners[leg, HEIGHT]
             dz += corners[leg + 1, FLOOR] - corners[leg, FLOOR]
-            before_mps: float = self._own_mps(leg - 1)
-            after_mps: float = self._own_mps(leg + 1)
+            before_mps: float = self._pass_mps(leg - 1)
+            after_mps: float = self._pass_mps(leg + 1)
             top_mps: float = motion.beside_mps(before_mps, after_mps)
             # Where the speed changes at a rounded corner, the leg may be flown at either.
             other_mps: float = top_mps
             if corners[leg, KIND] == PASS:
-                own_mps: float = self._own_mps(leg)
+                own_mps: float = self._pass_mps(leg)
                 top_mps = own_mps if motion.is_ideal else min(own_mps, after_mps)
                 other_mps = min(own_mps, before_mps) if before_mps < INFINITY else top_mps
             elif before_mps < INFINITY:
@@ -142,17 +149,17 @@ class Timetable:
                 move[0] = motion.touch_down(-dz)
             else:
                 move[0] = motion.move(dx, dy, dz, top_mps)
-            corners[leg, TOP_SPEED] = top_mps if self._is_level(leg) else 0.0
+            corners[leg, TOP_SPEED] = top_mps if self._moves_over_ground(leg) else 0.0
             corners[leg, DOUBT] = DOUBT_PER_CORNER_S + DOUBT_PER_S * move.seconds
             if corners[leg, KIND] == HOLD:
                 move.seconds = max(corners[leg + 1, TIME] - corners[leg, TIME], motion.stop_s)
                 corners[leg, DOUBT] = DOUBT_PER_STOP_S
-            elif other_mps != top_mps and self._is_level(leg):
+            elif other_mps != top_mps and self._moves_over_ground(leg):
                 other_s: float = motion.move(dx, dy, dz, other_mps).seconds
                 corners[leg, DOUBT] += abs(other_s - move.seconds)
 
     def _set_corners(self, east: float, north: float) -> None:
-        """What each corner adds to the time, and how far it may be cut."""
+        """Work out the time that each corner adds, and how far it may be cut."""
         corners = self.corners
         arrival = self.motion.move(east, north, 0.0, self.motion.transit_mps)
         approach = cython.declare(Approach)
@@ -171,12 +178,12 @@ class Timetable:
                 corners[leg, CUT] = ceil(100 * self.motion.cut_m(move - 1, move)) / 100
             self.corners_s[leg] = self.motion.corner_s(cython.address(approach), move, at_rest)
 
-    def _write_steady(self) -> None:
-        """The ideal aircraft. A turn slows a dry leg beside it, where there is one."""
+    def _write_ideal(self) -> None:
+        """Write the ideal aircraft's waypoints. A turn's time goes to a dry leg if one adjoins."""
         corners = self.corners
         for leg in range(self.legs):
             seconds: float = self.moves[leg].seconds + self.corners_s[leg]
-            if corners[leg, KIND] != PASS and self._own_mps(leg + 1) < INFINITY:
+            if corners[leg, KIND] != PASS and self._pass_mps(leg + 1) < INFINITY:
                 seconds += self.corners_s[leg + 1]
                 self.corners_s[leg + 1] = 0.0
             if corners[leg, KIND] == PASS and self.corners_s[leg] > 0:
@@ -186,11 +193,12 @@ class Timetable:
             self._write(leg, 0.0, seconds)
 
     def _write_ramped(self, head_start_s: float) -> float:
-        """A corner is passed halfway through its overlap. Returns how far the waypoints lag.
+        """Write a real aircraft's waypoints, and return the most that they lag behind it.
 
-        They go all the way into a corner that the aircraft cuts, so a nimble one outruns them.
-        The next legs make that up, and meanwhile it counts as doubt. Where that is not enough, they
-        get a head start, and the aircraft is given a little less speed on its passes: `ease`.
+        A corner counts as passed halfway through its overlap. The waypoints go all the way into a
+        corner that the aircraft cuts, so a nimble aircraft outruns them. The next legs make up that
+        lag, and meanwhile it counts as doubt. Where that is not enough, the caller gives the
+        waypoints a head start, and slows the aircraft's passes a little by `speed_share`.
         """
         self.count, self.clock_s = 0, 0.0
         most_behind_s: float = 0.0
@@ -203,16 +211,16 @@ class Timetable:
             behind_s: float = abs(self.clock_s - true_s)
             first: cython.Py_ssize_t = self.count
             true_s += move.seconds + (self.corners_s[leg] + self.corners_s[leg + 1]) / 2
-            self.ramps.bound(move, move + 1, cython.address(end))
-            if self._is_level(leg):
+            self.ramps.set_corner_speeds(move, move + 1, cython.address(end))
+            if self._moves_over_ground(leg):
                 start.lost_s = lost_s(move) + self.corners_s[leg] / 2
                 end.lost_s = lost_s(move) + self.corners_s[leg + 1] / 2
                 due_s: float = true_s - head_start_s - self.clock_s
-                self._write_level(leg, cython.address(start), cython.address(end), due_s)
+                self._write_over_ground(leg, cython.address(start), cython.address(end), due_s)
             elif self.corners[leg, KIND] == TRANSIT:
-                self._write_upright(leg, true_s - head_start_s - self.clock_s)
+                self._write_on_the_spot(leg, true_s - head_start_s - self.clock_s)
             else:
-                self._write_upright(leg, true_s - self.clock_s)
+                self._write_on_the_spot(leg, true_s - self.clock_s)
             start = end
             doubt_s += self.corners[leg, DOUBT]
             behind_s = max(behind_s, abs(self.clock_s - true_s))
@@ -221,7 +229,8 @@ class Timetable:
                 self.rows[row, DOUBT] = ceil(10 * (doubt_s + behind_s)) / 10
         return most_behind_s
 
-    def _write_upright(self, leg: cython.Py_ssize_t, due_s: float) -> None:
+    def _write_on_the_spot(self, leg: cython.Py_ssize_t, due_s: float) -> None:
+        """Write a climb, a descent or a hold."""
         move: MoveRef = self.moves + leg
         seconds: float = max(due_s, move.metres / move.top_mps, self.ramps.dwell_s)
         if self.corners[leg, KIND] == HOLD:
@@ -244,15 +253,16 @@ class Timetable:
                 share, seconds = 1 - SETTLING_M / move.metres, seconds - fast_s
         self._write(leg, share, seconds)
 
-    def _write_level(
+    def _write_over_ground(
         self, leg: cython.Py_ssize_t, start: LegEndRef, end: LegEndRef, due_s: float
     ) -> None:
-        uneased: Move = self.moves[leg]
-        move: MoveRef = cython.address(uneased)
+        """Write a leg as a ramp up, a cruise and a ramp down."""
+        unslowed: Move = self.moves[leg]
+        move: MoveRef = cython.address(unslowed)
         if move.up == 0 and move.top_mps < self.motion.transit_mps - 1e-6:
-            move.top_mps /= self.ease
-        stairs = self.ramps.fitted(move, start, end, due_s)
-        up, down = stairs.up, stairs.down
+            move.top_mps /= self.speed_share
+        profile = self.ramps.fitted(move, start, end, due_s)
+        up, down = profile.up, profile.down
         metres: float = move.metres * hypot(move.east, move.north)
         done_m: float = 0.0
         for step in range(up.steps):
@@ -260,7 +270,7 @@ class Timetable:
             self._write(leg, done_m / metres, seconds)
             done_m += seconds * (up.first_mps + step * up.rise_mps)
         cruise_m: float = metres - done_m - down.metres * down.stretch
-        self._write(leg, done_m / metres, cruise_m / stairs.cruise_mps)
+        self._write(leg, done_m / metres, cruise_m / profile.cruise_mps)
         done_m += cruise_m
         for step in range(down.steps - 1, -1, -1):
             seconds = self.ramps.step_s(cython.address(down), step)

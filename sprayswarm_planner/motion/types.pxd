@@ -18,15 +18,14 @@ ctypedef struct LegEnd:
     double least_mps, most_mps, cosine, lost_s
 ctypedef LegEnd* LegEndRef
 
-# The steps between one end of a leg and its cruise. Each lasts `stretch` times as long as it
-# takes to earn the next speed: `opening_mps` for the first, and `rise_mps` for the others.
+# The steps between one end of a leg and its cruise. Each lasts `stretch` times as long as the
+# aircraft needs to gain the next speed: `opening_mps` for the first, and `rise_mps` for the others.
 ctypedef struct Ramp:
     int steps
     double first_mps, rise_mps, opening_mps, metres, lost_s, stretch
 ctypedef Ramp* RampRef
 
 # A leg as steps of steady speed: a ramp up, a cruise and a ramp down.
-ctypedef struct Stairs:
+ctypedef struct SpeedProfile:
     Ramp up, down
     double cruise_mps, seconds
-ctypedef Stairs* StairsRef
