@@ -7,10 +7,10 @@ import math
 import numpy as np
 from pymavlink.dialects.v20 import ardupilotmega as mavlink
 
-from sprayswarm_planner.autopilot.aboard import Aboard
 from sprayswarm_planner.autopilot.flight import Flight
 from sprayswarm_planner.autopilot.inspection import Inspection
 from sprayswarm_planner.autopilot.link import Link
+from sprayswarm_planner.autopilot.onboard import OnboardMission
 from sprayswarm_planner.autopilot.preflight import Preflight
 from sprayswarm_planner.autopilot.route import tag_of
 from sprayswarm_planner.autopilot.telemetry import Mode, Telemetry
@@ -31,8 +31,8 @@ class ArduCopter(Aircraft):
 
     def __init__(self, link: Link, *, arms_itself: bool = False) -> None:
         self._link, self._copter, self._arms_itself = link, Telemetry(link), arms_itself
-        self._aboard = Aboard(link)
-        self._inspection = Inspection(link, self._aboard, needs_simulator=arms_itself)
+        self._onboard = OnboardMission(link)
+        self._inspection = Inspection(link, self._onboard, needs_simulator=arms_itself)
         self._preflight = self._new_preflight(was_armed=False)
         self._flight: Flight | None = None
         self._started_s = -math.inf
@@ -95,7 +95,7 @@ class ArduCopter(Aircraft):
         return True
 
     def diagnostics(self) -> list[Diagnostic]:
-        if troubles := self._inspection.of_the_link():
+        if troubles := self._inspection.link_faults():
             return troubles
         flight, copter = self._flight, self._copter
         found = [*self._inspection.faults(self.limits), self._preflight.hindrance]
@@ -105,7 +105,7 @@ class ArduCopter(Aircraft):
         if self.limits is None:
             text = "Nothing is heard on limits, so the aircraft cannot be checked against the plan."
             found.append(Diagnostic(Level.WARN, "no_limits", "", text))
-        if names := self._aboard.fencing.unfenced:
+        if names := self._onboard.fencing.unfenced:
             text = f"The fence lacks all or part of {some(names)}. The route avoids every zone."
             found.append(Diagnostic(Level.WARN, "unfenced_zones", "", text, {"zones": len(names)}))
         if flight and (flight.under_way or self._preflight.must_disarm):
@@ -151,10 +151,10 @@ class ArduCopter(Aircraft):
             self._flight.step()
 
     def _begin(self, task: Task) -> None:
-        self._flight, self._starting = Flight(self._link, self._aboard, task), None
+        self._flight, self._starting = Flight(self._link, self._onboard, task), None
         self._preflight = self._new_preflight(was_armed=True)
 
     def _new_preflight(self, *, was_armed: bool) -> Preflight:
         return Preflight(
-            self._link, self._aboard, arms_itself=self._arms_itself, was_armed=was_armed
+            self._link, self._onboard, arms_itself=self._arms_itself, was_armed=was_armed
         )

@@ -6,8 +6,8 @@ import math
 
 from pymavlink.dialects.v20 import ardupilotmega as mavlink
 
-from sprayswarm_planner.autopilot.aboard import Aboard
-from sprayswarm_planner.autopilot.link import FRESH_S, Errand, Errands, Link
+from sprayswarm_planner.autopilot.link import FRESH_S, Coroutine, Coroutines, Link
+from sprayswarm_planner.autopilot.onboard import OnboardMission
 from sprayswarm_planner.autopilot.route import tag_of
 from sprayswarm_planner.autopilot.steering import Steering
 from sprayswarm_planner.autopilot.telemetry import Mode, Telemetry
@@ -25,10 +25,10 @@ _PUMP_BEHIND_M = 25.0
 class Flight:
     """It lasts from a take-off until the next, since its counters are reported that long."""
 
-    def __init__(self, link: Link, aboard: Aboard, task: Task) -> None:
-        self._link, self._aboard, self._copter = link, aboard, Telemetry(link)
-        self._errands = Errands()
-        self.steering = Steering(link, aboard, task, shut=self._shut, give_up=self.give_up)
+    def __init__(self, link: Link, onboard: OnboardMission, task: Task) -> None:
+        self._link, self._onboard, self._copter = link, onboard, Telemetry(link)
+        self._coroutines = Coroutines()
+        self.steering = Steering(link, onboard, task, shut=self._shut, give_up=self.give_up)
         self.under_way = True
         self.fault: Diagnostic | None = None
         """Why it has left its sortie. From then on it gets no order but to close the pump."""
@@ -66,8 +66,8 @@ class Flight:
             # Before it is reported, or the first status after a gap would be late by that gap.
             if not self.fault:
                 steering.locate()
-            self._errands.advance()
-            steering.errands.advance()
+            self._coroutines.advance()
+            steering.coroutines.advance()
             is_waiting = copter.is_armed and copter.mode == Mode.AUTO and not steering.has_lifted
             if not (copter.is_airborne or is_waiting):
                 self._land()
@@ -78,7 +78,7 @@ class Flight:
     def give_up(self, why: Diagnostic) -> None:
         if self.fault is None:
             self._leave(why)
-            self._errands.begin("land", self._come_down())
+            self._coroutines.begin("land", self._come_down())
 
     def _watch(self) -> None:
         copter, values = self._copter, {"sortie": self.task.number}
@@ -91,27 +91,27 @@ class Flight:
             self._leave(
                 Diagnostic(Level.ERROR, name, "", text, values | {"mode": copter.mode_name})
             )
-        elif "upload" in self.steering.errands:
+        elif "upload" in self.steering.coroutines:
             self._written_s = self._link.now_s
         elif self._holds_another_mission():
             text = "Another station has changed the mission in flight. The pump stays closed."
             self._leave(Diagnostic(Level.ERROR, "mission_changed", "", text, values))
 
     def _holds_another_mission(self) -> bool:
-        link, route = self._link, self._aboard.route
+        link, route = self._link, self._onboard.route
         is_settled = link.now_s - link.age_s("MISSION_CURRENT") > self._written_s + FRESH_S
         return is_settled and (self._copter.item_count != len(route.items) or not route.slots)
 
     def _leave(self, why: Diagnostic) -> None:
         self.fault = why
-        self.steering.errands.drop()
+        self.steering.coroutines.drop()
         self._shut()
         self._finish_if_unfollowed()
 
     def _land(self) -> None:
         self.under_way = False
-        self._errands.drop()
-        self.steering.errands.drop()
+        self._coroutines.drop()
+        self.steering.coroutines.drop()
         self._finish_if_unfollowed()
         off_pad_m = math.dist(self.steering.place()[:2], self.course.corners[-1, :2])
         if not self.fault and off_pad_m < ASTRAY_M:
@@ -125,10 +125,10 @@ class Flight:
     def _shut(self) -> None:
         if not self._is_shut:
             self._is_shut = True
-            errand = self._link.command(mavlink.MAV_CMD_DO_AUX_FUNCTION, SHUT_SWITCH, _HIGH)
-            self._errands.begin("shut", errand)
+            coroutine = self._link.command(mavlink.MAV_CMD_DO_AUX_FUNCTION, SHUT_SWITCH, _HIGH)
+            self._coroutines.begin("shut", coroutine)
 
-    def _come_down(self) -> Errand[None]:
+    def _come_down(self) -> Coroutine[None]:
         """Only ever out of AUTO, so that a pilot who has taken over is left alone."""
         link, flag = self._link, mavlink.MAV_MODE_FLAG_CUSTOM_MODE_ENABLED
         while self._copter.mode == Mode.AUTO:

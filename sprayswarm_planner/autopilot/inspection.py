@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import math
 
-from sprayswarm_planner.autopilot.aboard import Aboard
-from sprayswarm_planner.autopilot.fitness import (
-    OF_A_SIMULATOR,
+from sprayswarm_planner.autopilot.compatibility import (
+    SIMULATOR_PARAMETER,
     ceiling_m,
     mismatches,
     read_parameters,
     unsupported,
 )
-from sprayswarm_planner.autopilot.link import Errand, Errands, Link
+from sprayswarm_planner.autopilot.link import Coroutine, Coroutines, Link
+from sprayswarm_planner.autopilot.onboard import OnboardMission
 from sprayswarm_planner.autopilot.telemetry import Telemetry
 from sprayswarm_planner.files.export.names import SCRIPT_FILE
 from sprayswarm_planner.files.export.outfit import IDEAL_AIRCRAFT
@@ -27,9 +27,9 @@ _RECHECK_S = 5.0
 
 
 class Inspection:
-    def __init__(self, link: Link, aboard: Aboard, *, needs_simulator: bool) -> None:
-        self._link, self._aboard, self._needs_simulator = link, aboard, needs_simulator
-        self._copter, self._errands = Telemetry(link), Errands()
+    def __init__(self, link: Link, onboard: OnboardMission, *, needs_simulator: bool) -> None:
+        self._link, self._onboard, self._needs_simulator = link, onboard, needs_simulator
+        self._copter, self._coroutines = Telemetry(link), Coroutines()
         self._parameters: dict[str, float] | None = None
         """None until the first inspection is over."""
         self._boots = link.boots
@@ -42,19 +42,19 @@ class Inspection:
         self.may_have_rebooted = heartbeat is None or link.boots != self._boots
         if self.may_have_rebooted and not is_busy:
             self._parameters, self._boots = None, link.boots
-            self._errands.drop()
-            self._aboard.forget()
+            self._coroutines.drop()
+            self._onboard.forget()
             return False
         if heartbeat is None or unsupported(heartbeat):
             return False
         if not self._copter.is_live:
-            self._errands.advance("subscribe")
-            if not (link.rivals() and self._parameters is None):
-                self._errands.begin("subscribe", self._copter.subscribe())
+            self._coroutines.advance("subscribe")
+            if not (link.other_vehicles() and self._parameters is None):
+                self._coroutines.begin("subscribe", self._copter.subscribe())
             return False
-        self._errands.advance()
+        self._coroutines.advance()
         if not is_busy:
-            self._errands.begin("inspect", self._inspect())
+            self._coroutines.begin("inspect", self._inspect())
         return self._parameters is not None
 
     @property
@@ -62,7 +62,7 @@ class Inspection:
         """How far above the pad its fence lets it go."""
         return ceiling_m(self._parameters or {})
 
-    def of_the_link(self) -> list[Diagnostic]:
+    def link_faults(self) -> list[Diagnostic]:
         """Why `step` says no; empty if it does not."""
         link = self._link
         heartbeat = link.latest("HEARTBEAT", _SILENT_S)
@@ -72,15 +72,18 @@ class Inspection:
             return [Diagnostic(Level.ERROR, "no_autopilot", "", text, {"url": link.port.url})]
         if what := unsupported(heartbeat):
             text = f"The vehicle is {what}. Only multicopters under ArduCopter are flown."
-            return [Diagnostic(Level.ERROR, "unsupported_autopilot", "", text), *self._rivals()]
+            return [
+                Diagnostic(Level.ERROR, "unsupported_autopilot", "", text),
+                *self._second_vehicle_faults(),
+            ]
         if self._copter.is_live and self._parameters is not None:
             return []
         text = "The autopilot is heard, and its telemetry and parameters are asked for."
-        return self._rivals() or [Diagnostic(Level.WARN, "connecting", "", text)]
+        return self._second_vehicle_faults() or [Diagnostic(Level.WARN, "connecting", "", text)]
 
     def faults(self, limits: Limits | None) -> list[Diagnostic]:
         """What keeps it down, whatever its next sortie is."""
-        copter, values, found = self._copter, self._parameters or {}, self._rivals()
+        copter, values, found = self._copter, self._parameters or {}, self._second_vehicle_faults()
         if copter.has_failsafe:
             text = "A failsafe of the autopilot is active."
             found.append(Diagnostic(Level.ERROR, "failsafe", "", text))
@@ -90,7 +93,7 @@ class Inspection:
                 "APM/scripts, load its parameters, and reboot."
             )
             found.append(Diagnostic(Level.ERROR, "no_pump_script", "", text))
-        if self._needs_simulator and OF_A_SIMULATOR not in values:
+        if self._needs_simulator and SIMULATOR_PARAMETER not in values:
             text = "This autopilot is no simulator, so a person must arm it. Set arm to pilot."
             found.append(Diagnostic(Level.ERROR, "not_a_simulator", "", text))
         if limits and not limits.settings.drone.acceleration_mps2:
@@ -105,20 +108,22 @@ class Inspection:
         text += ". Load the files of `sprayswarm outfit`, or plan for this aircraft."
         return [Diagnostic(Level.ERROR, "wrong_parameters", "", text, wrong)] if wrong else []
 
-    def _rivals(self) -> list[Diagnostic]:
-        if not (rivals := self._link.rivals()):
+    def _second_vehicle_faults(self) -> list[Diagnostic]:
+        if not (other_vehicles := self._link.other_vehicles()):
             return []
-        ids = ", ".join(map(str, [self._link.system_id, *rivals]))
+        ids = ", ".join(map(str, [self._link.system_id, *other_vehicles]))
         text = (
             f"The link carries several vehicles, with the system ids {ids}. Give each a link of "
             "its own, or an id of its own and set system_id."
         )
         return [Diagnostic(Level.ERROR, "second_vehicle", "", text, {"system_ids": ids})]
 
-    def _inspect(self) -> Errand[None]:
+    def _inspect(self) -> Coroutine[None]:
         link, is_first = self._link, self._parameters is None
         yield from link.sleep(_LISTEN_S if is_first else _RECHECK_S)
-        parameters = yield from read_parameters(link, *[OF_A_SIMULATOR] * self._needs_simulator)
+        parameters = yield from read_parameters(
+            link, *[SIMULATOR_PARAMETER] * self._needs_simulator
+        )
         if is_first and self._copter.script_tag > 0 and self._copter.is_airborne:
-            yield from self._aboard.read_back()
+            yield from self._onboard.read_back()
         self._parameters = (self._parameters or {}) | parameters

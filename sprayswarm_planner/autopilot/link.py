@@ -1,6 +1,6 @@
 """MAVLink with one vehicle: what it last said, and requests that are repeated until it answers.
 
-Nothing here waits. What takes time is an `Errand`, a generator that is advanced after each poll.
+Nothing here waits. What takes time is a `Coroutine`, a generator that is advanced after each poll.
 """
 
 from __future__ import annotations
@@ -15,7 +15,7 @@ from pymavlink.dialects.v20 import ardupilotmega as mavlink
 from sprayswarm_planner.autopilot.port import Port
 
 _Result = TypeVar("_Result")
-Errand = Generator[None, None, _Result]
+Coroutine = Generator[None, None, _Result]
 
 OWN_SYSTEM = 254
 """Not a ground station's 255, whose heartbeat the autopilot's failsafe watches."""
@@ -51,7 +51,7 @@ class Link:
         self._latest: dict[str, tuple[Any, float]] = {}
         self._vehicles: dict[int, float] = {}
         self._jumps_s = deque([-math.inf] * _TWIN_JUMPS, maxlen=_TWIN_JUMPS)
-        self._beaten_s = -math.inf
+        self._heartbeat_sent_s = -math.inf
 
     def poll(self, clock_s: float) -> None:
         self.now_s += max(clock_s - self._clock_s, 0.0)
@@ -59,8 +59,8 @@ class Link:
         for message in self._mavlink.parse_buffer(self.port.read()) or ():
             if self._is_from_the_vehicle(message):
                 self._note(message)
-        if self.now_s >= self._beaten_s + 1:
-            self._beaten_s = self.now_s
+        if self.now_s >= self._heartbeat_sent_s + 1:
+            self._heartbeat_sent_s = self.now_s
             kinds = (mavlink.MAV_TYPE_ONBOARD_CONTROLLER, mavlink.MAV_AUTOPILOT_INVALID)
             self._mavlink.heartbeat_send(*kinds, 0, 0, mavlink.MAV_STATE_ACTIVE)
 
@@ -75,7 +75,7 @@ class Link:
         """After a gap, the first message of one type does not fit the last of another."""
         return kind in self._latest and self._latest[kind][1] >= self._resumed_s
 
-    def rivals(self) -> list[int]:
+    def other_vehicles(self) -> list[int]:
         """The system ids of vehicles that may be taken for ours, which can be one of them."""
         since_s = self.now_s - _OTHERS_S
         twin = [self.system_id] * (self._jumps_s[0] > since_s)
@@ -90,7 +90,7 @@ class Link:
     def send_command(self, number: int, *params: float) -> None:
         self.send("COMMAND_LONG", number, 0, *params, *[0] * (7 - len(params)))
 
-    def command(self, number: int, *params: float) -> Errand[bool]:
+    def command(self, number: int, *params: float) -> Coroutine[bool]:
         """Whether it was accepted. It may arrive more than once."""
         answer = None
         while answer is None:
@@ -98,20 +98,20 @@ class Link:
             answer = yield from self.acknowledgement(number)
         return answer
 
-    def acknowledgement(self, number: int) -> Errand[bool | None]:
+    def acknowledgement(self, number: int) -> Coroutine[bool | None]:
         """Whether the command that was just sent is accepted; None if the answer is overdue."""
         answer = yield from self.answer(
             lambda one: one.get_type() == "COMMAND_ACK" and one.command == number
         )
         return None if answer is None else bool(answer.result == mavlink.MAV_RESULT_ACCEPTED)
 
-    def ask(self, send: Callable[[], None], is_answer: Callable[[Any], bool]) -> Errand[Any]:
+    def ask(self, send: Callable[[], None], is_answer: Callable[[Any], bool]) -> Coroutine[Any]:
         send()
         while (answer := (yield from self.answer(is_answer))) is None:
             send()
         return answer
 
-    def answer(self, is_answer: Callable[[Any], bool], *, to_many: bool = False) -> Errand[Any]:
+    def answer(self, is_answer: Callable[[Any], bool], *, to_many: bool = False) -> Coroutine[Any]:
         """To what was just sent; None if it is overdue.
 
         One of many packets is often lost, so that is no sign of a longer round trip.
@@ -126,7 +126,7 @@ class Link:
             self.round_trip_s = min(1.1 * self.round_trip_s, _MOST_WAIT_S)
         return None
 
-    def sleep(self, seconds: float) -> Errand[None]:
+    def sleep(self, seconds: float) -> Coroutine[None]:
         until_s = self.now_s + seconds
         while self.now_s < until_s:
             yield
@@ -174,19 +174,19 @@ def name_in(enum: str, number: int) -> str:
     return str(entry.name).removeprefix(enum.removesuffix("_RESULT") + "_")
 
 
-class Errands:
+class Coroutines:
     """Those under way, by name."""
 
     def __init__(self) -> None:
-        self._running: dict[str, Errand[object]] = {}
+        self._running: dict[str, Coroutine[object]] = {}
 
     def __contains__(self, name: str) -> bool:
         return name in self._running
 
-    def begin(self, name: str, errand: Errand[object]) -> None:
+    def begin(self, name: str, coroutine: Coroutine[object]) -> None:
         """Unless one of that name is under way."""
         if name not in self._running:
-            self._running[name] = errand
+            self._running[name] = coroutine
             self._advance(name)
 
     def advance(self, *only: str) -> None:

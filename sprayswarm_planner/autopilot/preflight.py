@@ -6,8 +6,8 @@ import math
 
 from pymavlink.dialects.v20 import ardupilotmega as mavlink
 
-from sprayswarm_planner.autopilot.aboard import Aboard
-from sprayswarm_planner.autopilot.link import Errand, Errands, Link, RefusedError
+from sprayswarm_planner.autopilot.link import Coroutine, Coroutines, Link, RefusedError
+from sprayswarm_planner.autopilot.onboard import OnboardMission
 from sprayswarm_planner.autopilot.route import Route, blocks_of
 from sprayswarm_planner.autopilot.telemetry import Mode, Telemetry
 from sprayswarm_planner.files.export.heights import top_above_pad_m
@@ -29,10 +29,12 @@ _SAME_LOAD_KG = 0.1
 class Preflight:
     """It lasts from one landing to the next take-off."""
 
-    def __init__(self, link: Link, aboard: Aboard, *, arms_itself: bool, was_armed: bool) -> None:
+    def __init__(
+        self, link: Link, onboard: OnboardMission, *, arms_itself: bool, was_armed: bool
+    ) -> None:
         """If it was armed for the last sortie, that does not count for this one."""
-        self._link, self._aboard, self._arms_itself = link, aboard, arms_itself
-        self._copter, self._errands = Telemetry(link), Errands()
+        self._link, self._onboard, self._arms_itself = link, onboard, arms_itself
+        self._copter, self._coroutines = Telemetry(link), Coroutines()
         self.loaded: Task | None = None
         self.hindrance: Diagnostic | None = None
         self._loaded_for: Limits | None = None
@@ -45,7 +47,7 @@ class Preflight:
         self._objection = ("", -math.inf)
 
     def step(self) -> None:
-        self._errands.advance()
+        self._coroutines.advance()
         now_s = self._link.now_s
         for message in self._link.inbox:
             if message.get_type() == "STATUSTEXT" and message.text.startswith(("Arm:", "PreArm:")):
@@ -63,7 +65,7 @@ class Preflight:
         """`ceiling_m` is that of the autopilot's fence, above the pad."""
         if task is None or limits is None:
             self.hindrance = None
-            self._errands.drop("load")
+            self._coroutines.drop("load")
             return False
         if self._copter.is_armed and self._armed_for_kg is None:
             self._armed_for_kg = task.sortie.payload_kg
@@ -76,27 +78,27 @@ class Preflight:
         return not self.hindrance and is_idling and self._copter.script_tag == 0
 
     def _loading(self, task: Task, limits: Limits) -> Diagnostic | None:
-        aboard, copter = self._aboard, self._copter
+        onboard, copter = self._onboard, self._copter
         if self.loaded and self._link.now_s > self._loaded_s + _SETTLE_S and not self.must_disarm:
-            is_at_start = copter.slot <= aboard.route.slots[0] + 2
-            if copter.item_count != len(aboard.route.items) or not is_at_start:
-                self.loaded, aboard.route = None, Route([])  # A ground station has changed it.
+            is_at_start = copter.slot <= onboard.route.slots[0] + 2
+            if copter.item_count != len(onboard.route.items) or not is_at_start:
+                self.loaded, onboard.route = None, Route([])  # A ground station has changed it.
         is_loaded = self.loaded is task and self._loaded_for is limits
         if not (is_loaded or self.must_disarm):
-            self._errands.begin("load", self._load(task, limits))
+            self._coroutines.begin("load", self._load(task, limits))
         if self.loaded is task and self._loaded_for is limits:
             return None
         text = f"Sortie {task.number} is being uploaded."
         return self._refusal or Diagnostic(Level.OK, "loading", "", text, {"sortie": task.number})
 
-    def _load(self, task: Task, limits: Limits) -> Errand[None]:
-        """A revision that changes nothing aboard passes at once, so it delays no take-off."""
-        link, before, self.loaded = self._link, self._aboard.route, None
+    def _load(self, task: Task, limits: Limits) -> Coroutine[None]:
+        """A revision that changes nothing onboard passes at once, so it delays no take-off."""
+        link, before, self.loaded = self._link, self._onboard.route, None
         try:
             blocks = blocks_of(task, limits.settings)
-            yield from self._aboard.load(task, blocks, limits.settings)
-            yield from self._aboard.fence(task, limits)
-            if self._aboard.route is not before or not self._loaded_s:
+            yield from self._onboard.load(task, blocks, limits.settings)
+            yield from self._onboard.fence(task, limits)
+            if self._onboard.route is not before or not self._loaded_s:
                 yield from self._make_ready()
         except RefusedError as error:
             self._refuse("upload_refused", task, f"The autopilot refuses {error}.")
@@ -107,7 +109,7 @@ class Preflight:
             return
         yield from link.sleep(_RETRY_S)
 
-    def _make_ready(self) -> Errand[None]:
+    def _make_ready(self) -> Coroutine[None]:
         link, self._loaded_s = self._link, 0.0
         if not (yield from link.command(mavlink.MAV_CMD_DO_AUX_FUNCTION, SHUT_SWITCH, 0)):
             raise RefusedError("the switch by which the pump is closed")
@@ -125,9 +127,9 @@ class Preflight:
         values = {"sortie": task.number, "load_kg": round(load_kg, 2), "due_in_s": round(due_in_s)}
         if not copter.is_armed:
             if self._arms_itself:
-                self._errands.begin("arm", self._arm())
+                self._coroutines.begin("arm", self._arm())
             elif not self._offered_guided:
-                self._errands.begin("guided", self._offer_guided())
+                self._coroutines.begin("guided", self._offer_guided())
         text, objected_s = self._objection
         if self._link.now_s < objected_s + _OBJECTION_S:
             text = f"The autopilot does not arm. It says: {text}"
@@ -145,7 +147,7 @@ class Preflight:
             Level.OK if self._arms_itself else Level.WARN, "waiting_for_arming", "", text, values
         )
 
-    def _offer_guided(self) -> Errand[bool]:
+    def _offer_guided(self) -> Coroutine[bool]:
         """Until it is accepted once. Whatever mode the pilot then picks is the pilot's."""
         link, flag = self._link, mavlink.MAV_MODE_FLAG_CUSTOM_MODE_ENABLED
         while not self._copter.is_armed:
@@ -156,7 +158,7 @@ class Preflight:
             yield from link.sleep(0.3)
         return False
 
-    def _arm(self) -> Errand[None]:
+    def _arm(self) -> Coroutine[None]:
         link = self._link
         if (yield from self._offer_guided()):
             is_accepted = yield from link.command(mavlink.MAV_CMD_COMPONENT_ARM_DISARM, 1)

@@ -7,7 +7,7 @@ from enum import IntEnum
 
 from pymavlink.dialects.v20 import ardupilotmega as mavlink
 
-from sprayswarm_planner.autopilot.link import FRESH_S, Errand, Link
+from sprayswarm_planner.autopilot.link import FRESH_S, Coroutine, Link
 from sprayswarm_planner.following.aircraft import NOWHERE, Place
 
 RATES_HZ = {
@@ -35,7 +35,7 @@ class Telemetry:
     def __init__(self, link: Link) -> None:
         self._link = link
 
-    def subscribe(self) -> Errand[None]:
+    def subscribe(self) -> Coroutine[None]:
         for kind, rate_hz in RATES_HZ.items():
             number = getattr(mavlink, f"MAVLINK_MSG_ID_{kind}")
             yield from self._link.command(
@@ -114,17 +114,17 @@ class Telemetry:
     @property
     def script_tag(self) -> float:
         """Of the mission that it has begun since it was last armed; 0 for none."""
-        return self._of_the_script("SPRAY_TAG", FRESH_S)
+        return self._script_value("SPRAY_TAG", FRESH_S)
 
     @property
     def script_sprayed_m(self) -> float:
-        return self._of_the_script("SPRAY_M", FRESH_S)
+        return self._script_value("SPRAY_M", FRESH_S)
 
     @property
     def top_flow_kg_per_min(self) -> float:
-        return self._of_the_script("SPRAY_MAX", math.inf)
+        return self._script_value("SPRAY_MAX", math.inf)
 
-    def _of_the_script(self, name: str, within_s: float) -> float:
+    def _script_value(self, name: str, within_s: float) -> float:
         """NaN if it does not report."""
         message = self._link.latest(name, within_s)
         return float(message.value) if message else math.nan

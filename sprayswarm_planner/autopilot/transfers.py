@@ -7,7 +7,7 @@ from typing import Any
 
 from pymavlink.dialects.v20 import ardupilotmega as mavlink
 
-from sprayswarm_planner.autopilot.link import Errand, Link, RefusedError, name_in
+from sprayswarm_planner.autopilot.link import Coroutine, Link, RefusedError, name_in
 from sprayswarm_planner.files.export.autopilot import FRAME_MISSION, Item
 
 MISSION, FENCE = mavlink.MAV_MISSION_TYPE_MISSION, mavlink.MAV_MISSION_TYPE_FENCE
@@ -22,12 +22,12 @@ _IDLE_BURSTS = 3
 _REQUESTS = ("MISSION_REQUEST", "MISSION_REQUEST_INT")
 
 
-def upload(link: Link, items: Sequence[Item], kind: int = MISSION) -> Errand[None]:
+def upload(link: Link, items: Sequence[Item], kind: int = MISSION) -> Coroutine[None]:
     """Replace a whole list. Raises RefusedError."""
     yield from _transfer(link, dict(enumerate(items)), kind, "MISSION_COUNT", len(items))
 
 
-def write(link: Link, slot: int, item: Item, held: Sequence[Item] = ()) -> Errand[None]:
+def write(link: Link, slot: int, item: Item, held: Sequence[Item] = ()) -> Coroutine[None]:
     """Replace one item of the mission, or add one at its end. Raises RefusedError.
 
     `held` is the mission so far. With it, a transfer that a repeated request left open is ended.
@@ -36,7 +36,7 @@ def write(link: Link, slot: int, item: Item, held: Sequence[Item] = ()) -> Erran
     yield from _transfer(link, {slot: item}, MISSION, *opening, held=held)
 
 
-def append(link: Link, items: Sequence[Item], first: int) -> Errand[None]:
+def append(link: Link, items: Sequence[Item], first: int) -> Coroutine[None]:
     """Add a mission's items from a slot on, to those before it. Raises RefusedError.
 
     Each takes a transfer of its own, at which ArduCopter may brake and begin its leg anew. So all
@@ -70,7 +70,7 @@ def append(link: Link, items: Sequence[Item], first: int) -> Errand[None]:
             held, idle = held + 1, 0
 
 
-def download(link: Link) -> Errand[list[Item]]:
+def download(link: Link) -> Coroutine[list[Item]]:
     count = yield from link.ask(
         lambda: link.send("MISSION_REQUEST_LIST", mission_type=MISSION),
         lambda one: one.get_type() == "MISSION_COUNT" and one.mission_type == MISSION,
@@ -98,7 +98,7 @@ def _transfer(
     opening: str,
     *values: int,
     held: Sequence[Item] = (),
-) -> Errand[None]:
+) -> Coroutine[None]:
     """Open a transfer and serve it, anew for as long as a refusal may be due to a lost packet."""
     asked = sent = -1
 

@@ -12,7 +12,7 @@ from sprayswarm_planner.model.sortie import Sortie
 from sprayswarm_planner.model.trajectory import SLOWEST_MPS
 from sprayswarm_planner.operations.paths import SAME_M, Profile
 
-MOST_HASTE = 1.1
+MAX_SPEED_FACTOR = 1.1
 """A late aircraft flies up to this many times its leg's speed."""
 _ON_TIME_S = 0.7
 _CATCH_UP_S = 10.0
@@ -99,10 +99,10 @@ class Course:
             return set_mps
         cruise_mps = float(self._path.ground_m[step] / self._path.duration_s[step])
         # A sortie that was timed for a slow drone keeps its top speeds.
-        steady_mps = set_mps if cruise_mps > _SLOWED * set_mps else MOST_HASTE * cruise_mps
+        steady_mps = set_mps if cruise_mps > _SLOWED * set_mps else MAX_SPEED_FACTOR * cruise_mps
         late_s = self.late_s(mission_s)
         wanted_mps = steady_mps * (1 + late_s / _CATCH_UP_S * (abs(late_s) > _ON_TIME_S))
-        return min(max(wanted_mps, SLOWEST_MPS), MOST_HASTE * set_mps)
+        return min(max(wanted_mps, SLOWEST_MPS), MAX_SPEED_FACTOR * set_mps)
 
     def _is_at_hold(self, leg: int) -> bool:
         start_m, end_m = self.from_m[leg : leg + 2]

@@ -7,7 +7,7 @@ import math
 from sprayswarm_planner.flight.separation import meets
 from sprayswarm_planner.model.job import Drone
 from sprayswarm_planner.operations.clock import SharedClock
-from sprayswarm_planner.operations.day.rota import Rota
+from sprayswarm_planner.operations.day.rescheduler import Rescheduler
 from sprayswarm_planner.operations.fleet.availability import Availability
 from sprayswarm_planner.operations.fleet.member import Member
 from sprayswarm_planner.operations.fleet.pads import ON_PAD_M
@@ -65,7 +65,7 @@ class Departures:
 
     def postpone(self, fleet: Availability) -> None:
         """Delay the planned sorties, and their refills and charges, as far as they must be."""
-        Rota(self._table, fleet, self._record.time_s + self._clock.notice_s).install()
+        Rescheduler(self._table, fleet, self._record.time_s + self._clock.notice_s).install()
 
     def _held_since_s(self, name: str) -> float:
         """Where others wait for it, neither a replan nor the crew's queue gives it more time."""
@@ -89,9 +89,9 @@ class Departures:
         latest_s = flight.sortie.start_s + _EARLY_S
         return self._record.is_rationed and self._on_the_ground(fleet).start_s(flight) > latest_s
 
-    def _on_the_ground(self, fleet: Availability) -> Rota:
+    def _on_the_ground(self, fleet: Availability) -> Rescheduler:
         soonest_s = self._record.time_s + self._clock.reaction_s
-        return Rota(self._table, fleet, soonest_s, in_the_air=False)
+        return Rescheduler(self._table, fleet, soonest_s, in_the_air=False)
 
     def _clear(self, flight: Flight, member: Member) -> None:
         if flight.drone in self._table.last and flight.sortie.battery is None:

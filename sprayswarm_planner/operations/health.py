@@ -51,7 +51,7 @@ def lasting_diagnostics(
         if names := waiting(settings, run.record.asked or settings):
             text = f"These keep their old values until a plan is asked for: {', '.join(names)}."
             yield Diagnostic(Level.WARN, "settings_waiting", "", text, {"settings": names})
-        yield from _of_the_truck(run)
+        yield from _truck_diagnostics(run)
     if progress.unserved:
         first, *others = progress.unserved
         text = f"{first.area_m2:.0f} m2 of field {first.field!r} are unserved: {first.reason}."
@@ -99,7 +99,7 @@ def fleet_warnings(fleet: Availability, members: Mapping[str, Member]) -> list[s
     return warnings
 
 
-def _of_the_truck(run: RunningMission) -> Iterator[Diagnostic]:
+def _truck_diagnostics(run: RunningMission) -> Iterator[Diagnostic]:
     stop, waits_for = run.record.next_stop, run.arrival.waits_for
     set_up = f" The set-up waits for {waits_for}." * bool(waits_for)
     values: dict[str, object] = {"stop": run.record.here.name, "waits_for": waits_for}

@@ -54,7 +54,7 @@ class Flight:
     """How much of `sprayed_m`, at its end, the operator vouched for and no drone reported."""
     zero_s: float | None = None
     """The clock time of mission time 0 when it left, if the clock has been set back since."""
-    _courses: dict[str, Profile] = field(default_factory=dict, repr=False)
+    _profiles: dict[str, Profile] = field(default_factory=dict, repr=False)
 
     @property
     def drone(self) -> str:
@@ -98,9 +98,9 @@ class Flight:
         return self.claimed_m - self.sprayed_m > TRACE_M
 
     def _measured(self, role: str, sortie: Sortie) -> Profile:
-        if role not in self._courses or self._courses[role].path is not sortie.trajectory:
-            self._courses[role] = Profile(sortie.trajectory)
-        return self._courses[role]
+        if role not in self._profiles or self._profiles[role].path is not sortie.trajectory:
+            self._profiles[role] = Profile(sortie.trajectory)
+        return self._profiles[role]
 
 
 @dataclass(frozen=True)

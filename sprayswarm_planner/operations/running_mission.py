@@ -14,13 +14,13 @@ from sprayswarm_planner.operations.day.itinerary import Itinerary
 from sprayswarm_planner.operations.day.whereabouts import (
     Gathering,
     crowded,
+    drones_near,
     moved_off,
-    round_about,
     standing,
 )
 from sprayswarm_planner.operations.departures import Departures
 from sprayswarm_planner.operations.diagnostics import Level, Notices
-from sprayswarm_planner.operations.fleet.availability import Availability, Muster
+from sprayswarm_planner.operations.fleet.availability import Availability, FleetAssessment
 from sprayswarm_planner.operations.fleet.handicaps import Handicaps
 from sprayswarm_planner.operations.fleet.readiness import Readiness
 from sprayswarm_planner.operations.fleet.roster import Roster
@@ -81,7 +81,7 @@ class RunningMission:
     def is_at_its_stop(self) -> bool:
         """Whether most of the drones still stand on their pads at the current stop."""
         record, free = self.record, self.availability().free
-        near = round_about(record.here.place, standing(self._roster.members), record.settings)
+        near = drones_near(record.here.place, standing(self._roster.members), record.settings)
         return 2 * len(free.keys() & near.keys()) > len(record.fleet)
 
     def progress(self, phase: Phase, fleet: Availability) -> MissionProgress:
@@ -100,7 +100,9 @@ class RunningMission:
 
     def availability(self) -> Availability:
         table = self.table
-        return Muster(self._roster, self._clock, self.rerouter.airways, table.pads, table).fleet()
+        return FleetAssessment(
+            self._roster, self._clock, self.rerouter.airways, table.pads, table
+        ).fleet()
 
     def check_flights(self) -> None:
         """Look after the flights under way."""
@@ -150,7 +152,7 @@ class RunningMission:
     def unpack(self) -> None:
         """Take the drones that stand apart at the current stop to have their pads there."""
         record = self.record
-        near = round_about(record.here.place, standing(self._roster.members), record.settings)
+        near = drones_near(record.here.place, standing(self._roster.members), record.settings)
         if not crowded(near, record.settings):
             self.table.pads.update(moved_off(self.table.pads, near, record.settings))
 

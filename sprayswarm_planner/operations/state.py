@@ -12,12 +12,12 @@ from sprayswarm_planner.operations.clock import SharedClock
 from sprayswarm_planner.operations.day.whereabouts import (
     Gathering,
     crowded,
+    drones_near,
     gathering,
-    round_about,
     standing,
 )
 from sprayswarm_planner.operations.diagnostics import Level, Notices
-from sprayswarm_planner.operations.fleet.availability import STILL_S, Availability, Muster
+from sprayswarm_planner.operations.fleet.availability import STILL_S, Availability, FleetAssessment
 from sprayswarm_planner.operations.fleet.roster import Roster
 from sprayswarm_planner.operations.fleet.tracker import MOST_LOST
 from sprayswarm_planner.operations.ground import Ground
@@ -98,7 +98,7 @@ class ControllerState:
         if run:
             return run.availability()
         pads = self.run.table.pads if self.run else {}
-        return Muster(self.roster, self.clock, self.ground.airways, pads).fleet()
+        return FleetAssessment(self.roster, self.clock, self.ground.airways, pads).fleet()
 
     def remarks(self, *, dispatched: bool) -> list[str]:
         """What an answer must name, beside the warnings of its plan and its fleet."""
@@ -178,13 +178,13 @@ class ControllerState:
         if any(one.state.airborne and not one.silent for one in members.values()):
             return
         spots = standing(members)
-        here = round_about(job.start_place, spots, self.settings)
+        here = drones_near(job.start_place, spots, self.settings)
         if len(here) == len(spots) or (run and run.table.under_way()):
             return
         airways, planned = self.ground.airways, run.record.next_stop if run else None
         found = gathering(run.arrival.travelled(spots, airways) if run else spots, airways, planned)
         if found and len(found.drones) > len(here):
-            near = round_about(found.place, spots, self.settings)
+            near = drones_near(found.place, spots, self.settings)
             is_still = all(self.clock.steady_s - members[n].moved_s >= STILL_S for n in near)
             if is_still and not crowded(near, self.settings):
                 self.park(found)

@@ -213,7 +213,7 @@ class SimulatedDrone:
         airframe.battery_share = faults.share(Kind.WEAK_BATTERY)
         airframe.tank_share = faults.share(Kind.LEAK)
         is_flat = airframe.battery_fraction <= _FLAT_BATTERY
-        if (is_flat or self._is_lost_in_time(airframe)) and not self._broken:
+        if (is_flat or self._is_too_late_out_of_contact(airframe)) and not self._broken:
             faults.add(Fault(Kind.FAILURE))
         if faults.has(Kind.FAILURE) and not self._broken:
             self._broken = True
@@ -244,7 +244,7 @@ class SimulatedDrone:
             faults.add(Fault(Kind.FAILURE))
         return min(self._zero_s + airframe.here.time_s, until_s)
 
-    def _is_lost_in_time(self, airframe: Airframe) -> bool:
+    def _is_too_late_out_of_contact(self, airframe: Airframe) -> bool:
         """Whether it is too late to be clear of the others, and no planner can see to that."""
         most_s = self._mission.give_up_late_s if self._mission else 0.0
         if not 0 < most_s < airframe.late_s or math.dist(airframe.here[:2], self._home) < _ON_PAD_M:

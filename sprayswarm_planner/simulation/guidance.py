@@ -17,7 +17,7 @@ import numpy as np
 
 from sprayswarm_planner.model.settings import DroneSettings
 from sprayswarm_planner.model.trajectory import M2_PER_HA, Floats, Kind, Trajectory, Waypoint
-from sprayswarm_planner.simulation.strokes import Limits, State, Stroke, largest
+from sprayswarm_planner.simulation.s_curve import Limits, SCurve, State, largest
 
 Place = tuple[float, ...]
 """x, y and altitude."""
@@ -52,14 +52,14 @@ class Goal(NamedTuple):
 
 @dataclass
 class _Leg:
-    """A stroke in space. Its progress counts from `from_m` to its goal's `flown_m`."""
+    """A curve in space. Its progress counts from `from_m` to its goal's `flown_m`."""
 
     goal: Goal
     start: Place
     unit: Place
     from_m: float
     limits: Limits
-    stroke: Stroke
+    curve: SCurve
     rounds: bool
     """Whether it may overlap the legs beside it."""
     on_path: bool
@@ -67,7 +67,7 @@ class _Leg:
 
     @property
     def left_s(self) -> float:
-        return self.stroke.seconds - self.clock_s
+        return self.curve.seconds - self.clock_s
 
     def place(self, metres: float) -> Place:
         return tuple(
@@ -78,11 +78,11 @@ class _Leg:
         span_m = self.goal.flown_m - self.from_m
         if self.on_path:
             return min(metres / self.goal.stretch, span_m)
-        return min(metres * span_m / (self.stroke.metres or 1), span_m)
+        return min(metres * span_m / (self.curve.metres or 1), span_m)
 
 
 class Guidance:
-    """Each leg is a stroke from rest to rest, and the next begins before it ends."""
+    """Each leg is a curve from rest to rest, and the next begins before it ends."""
 
     def __init__(self, path: Trajectory, drone: DroneSettings) -> None:
         self.place: Place = path[0].place
@@ -103,8 +103,8 @@ class Guidance:
         goals, self._timetable = _goals_of(path), _timetable_of(path)
         lead = self._legs[-1] if self._legs else None
         reached_m = self.flown_m
-        if lead and lead.stroke.metres:
-            reached_m = lead.from_m + lead.progress_m(lead.stroke.at(lead.clock_s).metres)
+        if lead and lead.curve.metres:
+            reached_m = lead.from_m + lead.progress_m(lead.curve.at(lead.clock_s).metres)
             same = [
                 g
                 for g in goals
@@ -119,12 +119,12 @@ class Guidance:
         self._goals = [
             g for g in goals if g.flown_m > reached_m + (-0.01 if g.leg.kind is Kind.HOLD else 1e-6)
         ]
-        if lead and not lead.stroke.metres:
+        if lead and not lead.curve.metres:
             self._legs.pop()
         elif lead and self._goals and _is_ahead(self._goals[0], lead):
             while self._goals and _is_ahead(self._goals[0], lead):
                 goal = self._goals.pop(0)
-            self._restroke(lead, goal, math.dist(lead.start, goal.place))
+            self._replan_curve(lead, goal, math.dist(lead.start, goal.place))
         elif lead:
             # The order came after the fork was passed, so it stops, and cuts across to the new way.
             self._brake(lead)
@@ -154,18 +154,18 @@ class Guidance:
         for leg in self._legs:
             leg.clock_s += seconds * self._rate
         if lead.goal.leg.kind is Kind.HOLD and now_s < lead.goal.due_s:
-            lead.clock_s = min(lead.clock_s, lead.stroke.seconds - 1e-6)
+            lead.clock_s = min(lead.clock_s, lead.curve.seconds - 1e-6)
         if self._next and lead.left_s <= self._overlap_s:
             early_s = self._overlap_s - lead.left_s
             self._launch()
             self._legs[-1].clock_s = min(early_s, seconds)
 
         *ending, lead = self._legs
-        metres = lead.stroke.at(lead.clock_s).metres
+        metres = lead.curve.at(lead.clock_s).metres
         place, flown_m = lead.place(metres), lead.from_m + lead.progress_m(metres)
         for leg in ending:
-            metres = leg.stroke.at(leg.clock_s).metres
-            left_m = leg.stroke.metres - metres
+            metres = leg.curve.at(leg.clock_s).metres
+            left_m = leg.curve.metres - metres
             place = tuple(at - left_m * unit for at, unit in zip(place, leg.unit, strict=True))
             flown_m -= leg.goal.flown_m - leg.from_m - leg.progress_m(metres)
         self.place, self.flown_m, self.on_path = place, max(self.flown_m, flown_m), lead.on_path
@@ -178,7 +178,7 @@ class Guidance:
         is_late = now_s - np.interp(self.flown_m + _LATE_M, *self._timetable) > _LATE_S
         wanted = most if is_late or due_s <= 0 or lead.goal.leg.kind is Kind.HOLD else own_s / due_s
         change = min(max(wanted, _SLOWEST), most) - self._rate
-        is_still = len(self._legs) == 1 and not lead.stroke.at(lead.clock_s).speed_mps
+        is_still = len(self._legs) == 1 and not lead.curve.at(lead.clock_s).speed_mps
         most_change = math.inf if is_still else _RATE_PER_S * seconds
         self._rate += min(max(change, -most_change), most_change)
 
@@ -210,23 +210,23 @@ class Guidance:
             pauses_s = (min(goal.due_s - goal.leg.time_s, _SHORTEST_HOLD_S), 0.0)
         rounds = not (touches_down or kind in (Kind.TAKE_OFF, Kind.HOLD))
         on_path = abs((goal.flown_m - from_m) * goal.stretch - metres) < _ON_THE_PATH_M
-        stroke = Stroke(State(), metres, limits, pauses_s)
-        return _Leg(goal, start, unit, from_m, limits, stroke, rounds, on_path)
+        curve = SCurve(State(), metres, limits, pauses_s)
+        return _Leg(goal, start, unit, from_m, limits, curve, rounds, on_path)
 
     def _end(self) -> Place:
         """Where the legs begun so far come to rest."""
-        return self._legs[-1].place(self._legs[-1].stroke.metres) if self._legs else self.place
+        return self._legs[-1].place(self._legs[-1].curve.metres) if self._legs else self.place
 
-    def _restroke(self, leg: _Leg, goal: Goal, metres: float) -> None:
-        leg.stroke = Stroke(leg.stroke.at(leg.clock_s), metres, leg.limits, (0.0, _TILT_S))
+    def _replan_curve(self, leg: _Leg, goal: Goal, metres: float) -> None:
+        leg.curve = SCurve(leg.curve.at(leg.clock_s), metres, leg.limits, (0.0, _TILT_S))
         leg.goal, leg.clock_s = goal, 0.0
 
     def _brake(self, leg: _Leg) -> None:
         """As hard as it can. What it flies meanwhile is no progress."""
-        metres = leg.stroke.at(leg.clock_s).metres
+        metres = leg.curve.at(leg.clock_s).metres
         reached_m = leg.from_m + leg.progress_m(metres)
         goal = Goal(_dry(leg.start), leg.start, reached_m, 0.0, leg.goal.lowest_m)
-        self._restroke(leg, goal, metres)
+        self._replan_curve(leg, goal, metres)
         leg.rounds = leg.on_path = False
 
 
@@ -285,10 +285,10 @@ def _overlap_s(a: _Leg, b: _Leg, radius_m: float) -> float:
     """The longest that passes the corner within the radius, and no faster than either leg."""
 
     def is_safe(seconds: float) -> bool:
-        ending, starting = a.stroke.at(a.stroke.seconds - seconds / 2), b.stroke.at(seconds / 2)
-        left_m, axes = a.stroke.metres - ending.metres, list(zip(a.unit, b.unit, strict=True))
+        ending, starting = a.curve.at(a.curve.seconds - seconds / 2), b.curve.at(seconds / 2)
+        left_m, axes = a.curve.metres - ending.metres, list(zip(a.unit, b.unit, strict=True))
         missed_m = math.hypot(*(starting.metres * v - left_m * u for u, v in axes))
         speed_mps = math.hypot(*(starting.speed_mps * v + ending.speed_mps * u for u, v in axes))
         return missed_m <= radius_m and speed_mps <= min(a.limits.speed_mps, b.limits.speed_mps)
 
-    return largest(0.0, min(a.stroke.seconds, b.stroke.seconds) / 2, is_safe)
+    return largest(0.0, min(a.curve.seconds, b.curve.seconds) / 2, is_safe)

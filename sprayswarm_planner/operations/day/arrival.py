@@ -13,9 +13,9 @@ from sprayswarm_planner.operations.clock import SharedClock
 from sprayswarm_planner.operations.day.whereabouts import (
     Gathering,
     crowded,
+    drones_near,
     gathering,
     moved_off,
-    round_about,
     standing,
 )
 from sprayswarm_planner.operations.fleet.pads import MOST_NUDGE_M, slack_m
@@ -50,7 +50,7 @@ class Arrival:
         record, settings, members = self._record, airways.settings, self._roster.members
         everyone, convoy, found = standing(members), self._convoy(), None
         spots = {name: spot for name, spot in everyone.items() if name in convoy}
-        has_left = record.moving or not round_about(record.here.place, spots, settings)
+        has_left = record.moving or not drones_near(record.here.place, spots, settings)
         if has_left and not self._table.under_way():
             found = gathering(self.travelled(spots, airways), airways, record.next_stop)
         seen = (found.name, frozenset(found.drones)) if found else None
@@ -60,7 +60,7 @@ class Arrival:
         if found is None:
             self._aboard.clear()
             return None
-        near = round_about(found.place, everyone, settings)
+        near = drones_near(found.place, everyone, settings)
         self.waits_for = self._hindrance(found, near, convoy, airways)
         return None if self.waits_for else found
 

@@ -41,7 +41,7 @@ def standing(members: Mapping[str, Member]) -> dict[str, Point]:
     return {name: one.place for name, one in heard.items() if one.state in down}
 
 
-def round_about(place: Point, spots: Mapping[str, Point], settings: Settings) -> dict[str, Point]:
+def drones_near(place: Point, spots: Mapping[str, Point], settings: Settings) -> dict[str, Point]:
     reach_m = settings.base.radius_m + MOST_NUDGE_M
     return {name: spot for name, spot in spots.items() if math.dist(spot, place) <= reach_m}
 
@@ -84,7 +84,7 @@ def gathering(
     for index, (name, place) in enumerate(places):
         drones = {
             drone: spot
-            for drone, spot in round_about(place, spots, settings).items()
+            for drone, spot in drones_near(place, spots, settings).items()
             if math.dist(spot, place) < math.dist(spot, job.start_place)
         }
         if drones and airways.airspace.is_free(place):

@@ -47,7 +47,7 @@ class Availability:
 
 
 @dataclass
-class Muster:
+class FleetAssessment:
     """Times are those of the table's mission or, without one, count from now."""
 
     roster: Roster

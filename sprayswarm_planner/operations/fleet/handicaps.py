@@ -42,23 +42,23 @@ class Handicaps:
     def watch(self, flight: Flight, telemetry: Telemetry) -> None:
         """Lower the estimates of battery and tank as soon as a flight shows a weakness."""
         drone = flight.drone
-        for what, drift in _drifts(telemetry):
-            if drift.ratio > 1:
-                self._lower(drone, what, _share(drift), f"uses its {what} faster than planned")
+        for what, supply in _supplies(telemetry):
+            if supply.ratio > 1:
+                self._lower(drone, what, _share(supply), f"uses its {what} faster than planned")
         lateness = self._lateness[drone]
         step_s, lateness.seen_s = telemetry.at_s - lateness.seen_s, telemetry.at_s
         if telemetry.late_s > _ON_TIME_S:
             lateness.on_time_s = min(lateness.on_time_s, 0.0)
         elif telemetry.at_s - step_s >= flight.sortie.start_s:
             lateness.on_time_s += step_s
-        self._judge_trial(flight, _TRIAL_S)
+        self._review_trial(flight, _TRIAL_S)
 
     def land(self, flight: Flight, telemetry: Telemetry) -> None:
         """Raise the estimates that a whole flight has shown to be too low."""
-        for what, drift in _drifts(telemetry):
-            if drift.is_telling:
-                self._raise(flight.drone, what, _share(drift))
-        self._judge_trial(flight, _SHORT_TRIAL_S)
+        for what, supply in _supplies(telemetry):
+            if supply.is_conclusive:
+                self._raise(flight.drone, what, _share(supply))
+        self._review_trial(flight, _SHORT_TRIAL_S)
 
     def is_due_for_trial(self, flight: Flight, telemetry: Telemetry) -> bool:
         """Not while it is losing time on its slow timetable, though it is not yet late."""
@@ -82,7 +82,7 @@ class Handicaps:
         self._lower(flight.drone, "pace", pace, "runs late")
         return pace
 
-    def _judge_trial(self, flight: Flight, least_s: float) -> None:
+    def _review_trial(self, flight: Flight, least_s: float) -> None:
         lateness = self._lateness[flight.drone]
         if flight.pace == 1 and lateness.on_time_s > least_s:
             lateness.failed_trials, lateness.on_trial = 0, (0, 1.0)
@@ -102,9 +102,9 @@ class Handicaps:
             self._table.call_for_replan(f"the {what} of {drone} is better than was thought")
 
 
-def _drifts(telemetry: Telemetry) -> tuple[tuple[str, Supply], ...]:
+def _supplies(telemetry: Telemetry) -> tuple[tuple[str, Supply], ...]:
     return ("battery", telemetry.battery), ("tank", telemetry.tank)
 
 
-def _share(drift: Supply) -> float:
-    return 1 / (drift.ratio * CAUTION) if drift.ratio > 1 else 1.0
+def _share(supply: Supply) -> float:
+    return 1 / (supply.ratio * CAUTION) if supply.ratio > 1 else 1.0

@@ -19,7 +19,7 @@ _ON_MODEL = 1.01
 _BATTERY_NOISE = 0.025
 """Of a full battery: above the steps of one or two per cent in which it is reported."""
 _TANK_NOISE = 0.015
-_TELLING = 6.0
+_CONCLUSIVE = 6.0
 """A total that has grown by this many times its noise would have shown a notable excess."""
 _LONGEST_GAP_S = 20.0
 _LEAST_DUE = 1e-6
@@ -34,7 +34,7 @@ _RAMP_SPAN_S = 20.0
 _PACE_SLACK_M, _PACE_NOISE_S = 0.25, 0.75
 
 
-class Drift:
+class Overuse:
     """How much faster than expected a running total grows, since it last grew as expected."""
 
     def __init__(self, noise: float, least_due: float = 0.0, span: float = _LEAST_DUE) -> None:
@@ -54,14 +54,14 @@ class Drift:
             self.ratio = 1 + (spent - due) / max(due, self._span)
 
 
-class Supply(Drift):
+class Supply(Overuse):
     """A battery or a tank in flight. What is filtered is how its reading strays from the model."""
 
     def __init__(self, noise: float, resolution: float) -> None:
         super().__init__(noise)
         self.left = math.nan
         """By the readings or, where there are none, by the model."""
-        self.is_telling = False
+        self.is_conclusive = False
         """Whether enough of it has been seen to go for `ratio` to be believed."""
         self._offset = Gauge(resolution)
         self._first_used: float | None = None
@@ -78,7 +78,9 @@ class Supply(Drift):
         if offset.knows_noise and not math.isnan(reading):
             self.add(used, -self.left, offset.doubt)
             self._first_used = used if self._first_used is None else self._first_used
-            self.is_telling = used - self._first_used > _TELLING * (self._noise + offset.doubt)
+            self.is_conclusive = used - self._first_used > _CONCLUSIVE * (
+                self._noise + offset.doubt
+            )
 
 
 class Telemetry:
@@ -156,7 +158,7 @@ class Telemetry:
         slack_m = _PACE_SLACK_M if self._has_ramps else SAME_M
         return flight.profile.due_s(status.flown_m, at_s, slack_m)
 
-    def _new_lag(self) -> Drift:
+    def _new_lag(self) -> Overuse:
         if self._has_ramps:
-            return Drift(_RAMP_NOISE_S, _LAG_SPAN_S, _RAMP_SPAN_S)
-        return Drift(_LAG_NOISE_S, _LAG_SPAN_S)
+            return Overuse(_RAMP_NOISE_S, _LAG_SPAN_S, _RAMP_SPAN_S)
+        return Overuse(_LAG_NOISE_S, _LAG_SPAN_S)

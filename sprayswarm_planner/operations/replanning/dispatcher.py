@@ -70,11 +70,15 @@ class Dispatcher:
         self._require_terrain()
         run = state.run
         if run and not start_over and run.table.begun() and not run.record.complete:
-            blank = replace(self._blank(changes, run, is_asked_for=True), stays=stay)
-            snapshot = run.handover.snapshot(blank)
+            initial = replace(self._initial_snapshot(changes, run, is_asked_for=True), stays=stay)
+            snapshot = run.handover.snapshot(initial)
         else:
-            snapshot = replace(self._blank(changes, None, is_asked_for=True), stays=stay)
-            snapshot = run.handover.bequeath(snapshot) if run and not start_over else snapshot
+            snapshot = replace(self._initial_snapshot(changes, None, is_asked_for=True), stays=stay)
+            snapshot = (
+                run.handover.snapshot_for_next_mission(snapshot)
+                if run and not start_over
+                else snapshot
+            )
         self.give_up("A request took its place.")
         self._failures = 0
         if state.run and not preview:
@@ -103,7 +107,7 @@ class Dispatcher:
             ),
             "search.seed": (run.record.settings.search.seed + self._failures) % 2**32,
         }
-        snapshot = run.handover.snapshot(self._blank(changes, run, is_asked_for=False))
+        snapshot = run.handover.snapshot(self._initial_snapshot(changes, run, is_asked_for=False))
         self.search = Search(snapshot, self._executor)
         run.handover.triggers.planned_for(snapshot.job.drones)
 
@@ -197,7 +201,7 @@ class Dispatcher:
             )
             raise RefusedError(Code.BUSY, text)
 
-    def _blank(
+    def _initial_snapshot(
         self, changes: dict[str, object], run: RunningMission | None, *, is_asked_for: bool
     ) -> Snapshot:
         """The job, the fleet and the settings: for more of this run, or for a new mission."""
@@ -218,8 +222,8 @@ class Dispatcher:
             raise RefusedError(Code.BAD_INPUT, str(error)) from error
         fleet = state.availability(run)
         if not fleet.free:
-            excuses = [f"{name} {excuse}." for name, excuse in fleet.unavailable.items()]
-            why = " ".join(excuses) or "None has reported on fleet_status."
+            reasons = [f"{name} {reason}." for name, reason in fleet.unavailable.items()]
+            why = " ".join(reasons) or "None has reported on fleet_status."
             raise RefusedError(Code.NO_DRONES, f"No live drone can fly. {why} Ready one and retry.")
         warnings += fleet_warnings(fleet, state.roster.members)
         if run is None and (stored := state.persistence.stored) and not stored.complete:

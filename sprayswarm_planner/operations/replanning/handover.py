@@ -40,7 +40,7 @@ class Handover:
         self._table, self._record, self._rerouter = table, table.record, rerouter
         self._itinerary, self._roster, self._clock = itinerary, roster, clock
 
-    def snapshot(self, blank: Snapshot) -> Snapshot:
+    def snapshot(self, initial: Snapshot) -> Snapshot:
         """A snapshot of the fleet and the job, with what this mission has done added to it.
 
         No load changes that a crew may be filling. A replan that nobody asked for keeps such a
@@ -49,9 +49,9 @@ class Handover:
         table, record = self._table, self._record
         soonest_s = record.time_s + self._clock.notice_s
         drones, kept, reserved = [], [], table.reserved()
-        for drone in blank.job.drones:
+        for drone in initial.job.drones:
             drone = replace(drone, ready_s=max(drone.ready_s, soonest_s))
-            if not blank.is_asked_for and (flight := self._to_keep(drone)):
+            if not initial.is_asked_for and (flight := self._to_keep(drone)):
                 kept.append(flight)
                 reserved.append(
                     delayed(flight.sortie, max(drone.ready_s - flight.sortie.start_s, 0))
@@ -59,10 +59,10 @@ class Handover:
                 rested_s = reserved[-1].end_s + record.settings.fleet.turnaround_s
                 drones.append(replace(drone, ready_s=rested_s, charge_share=1.0, needs_refill=True))
             else:
-                load_kg = min(self._fixed_load_kg(drone.name), blank.settings.drone.tank_kg)
+                load_kg = min(self._fixed_load_kg(drone.name), initial.settings.drone.tank_kg)
                 drones.append(replace(drone, load_kg=load_kg))
         tank_share = min(table.handicap(drone.name).tank for drone in drones)
-        tank_kg, energy = blank.settings.drone.tank_kg, blank.settings.energy
+        tank_kg, energy = initial.settings.drone.tank_kg, initial.settings.energy
         smaller = {
             "drone.tank_kg": max(tank_kg * tank_share, 0.1),
             "energy.loaded_kg": energy.loaded_kg or tank_kg,
@@ -70,29 +70,29 @@ class Handover:
         claims = [(flight.ground, flight.claimed_m) for flight in table.begun()]
         # To a search, the stop at which the truck stands is the first.
         reserved = [replace(one, stop=0).rerouted(one.trajectory) for one in reserved]
-        job = replace(blank.job, drones=tuple(drones), reserved=tuple(reserved))
+        job = replace(initial.job, drones=tuple(drones), reserved=tuple(reserved))
         if record.batteries:
-            names, count = {drone.name for drone in drones}, blank.settings.batteries.count
+            names, count = {drone.name for drone in drones}, initial.settings.batteries.count
             job = replace(job, batteries=table.ledger.stock_for(names, count, soonest_s))
         return replace(
-            self._with_layouts(blank),
+            self._with_layouts(initial),
             mission_id=record.mission_id,
             job=job,
-            settings=blank.settings.updated(smaller) if tank_share < 1 else blank.settings,
+            settings=initial.settings.updated(smaller) if tank_share < 1 else initial.settings,
             claims=[*claims, *((flight.ground, flight.ground.spray_m) for flight in kept)],
             sprayed_before=record.sprayed_before,
             kept=frozenset(flight.number for flight in kept),
             releases=table.releases,
             from_s=soonest_s,
-            stays=blank.stays if blank.is_asked_for else record.staying,
-            stops=None if blank.is_asked_for else self._itinerary.to_keep(self._rerouter.airways),
+            stays=initial.stays if initial.is_asked_for else record.staying,
+            stops=None if initial.is_asked_for else self._itinerary.to_keep(self._rerouter.airways),
             waived=record.waived,
         )
 
-    def bequeath(self, blank: Snapshot) -> Snapshot:
+    def snapshot_for_next_mission(self, initial: Snapshot) -> Snapshot:
         """The snapshot for the next mission, which does not spray again what this one has."""
         sprayed = (*self._record.sprayed_before, *self.sprayed())
-        return replace(self._with_layouts(blank), sprayed_before=sprayed) if sprayed else blank
+        return replace(self._with_layouts(initial), sprayed_before=sprayed) if sprayed else initial
 
     def sprayed(self) -> list[Pass]:
         flights = self._table.begun()
@@ -153,15 +153,15 @@ class Handover:
         if table.releases != snapshot.releases:
             table.owe("more ground came free")
 
-    def _with_layouts(self, blank: Snapshot) -> Snapshot:
+    def _with_layouts(self, initial: Snapshot) -> Snapshot:
         record, names = self._record, self._record.outdated_fields.keys()
-        outdated = frozenset(outline_key(one) for one in blank.job.fields if one.name in names)
+        outdated = frozenset(outline_key(one) for one in initial.job.fields if one.name in names)
         covered = self.covered.difference(names)
         if record.outdated_until or SHAPING.intersection(
-            differences(record.settings, blank.settings)
+            differences(record.settings, initial.settings)
         ):
             outdated, covered = frozenset(record.layouts), frozenset()
-        return replace(blank, layouts=dict(record.layouts), outdated=outdated, covered=covered)
+        return replace(initial, layouts=dict(record.layouts), outdated=outdated, covered=covered)
 
     def _to_keep(self, drone: Drone) -> Flight | None:
         """None where its times hang on the others' refills and charges, which are planned anew."""

@@ -47,7 +47,7 @@ class _Task:
         self.waits += 1
 
 
-class Rota:
+class Rescheduler:
     """Works out the new times when it is made, and changes the table only in `install`."""
 
     def __init__(

@@ -9,12 +9,12 @@ from typing import Any
 
 from pymavlink.dialects.v20 import ardupilotmega as mavlink
 
-from sprayswarm_planner.autopilot.link import Errand, Link, name_in
+from sprayswarm_planner.autopilot.link import Coroutine, Link, name_in
 from sprayswarm_planner.files.export.outfit import FENCE_OF_POLYGONS
 from sprayswarm_planner.files.parameters import CORNERING, DYNAMICS
 from sprayswarm_planner.model.settings import Settings
 
-OF_A_SIMULATOR = "SIM_SPEEDUP"
+SIMULATOR_PARAMETER = "SIM_SPEEDUP"
 
 _COPTERS = {"QUADROTOR", "HEXAROTOR", "OCTOROTOR", "TRICOPTER", "DECAROTOR", "DODECAROTOR"}
 _FENCE_OF_HEIGHT = 1
@@ -40,7 +40,7 @@ def unsupported(heartbeat: Any) -> str:
     return "" if kind in _COPTERS else f"ArduPilot on a {kind}"
 
 
-def read_parameters(link: Link, *more: str) -> Errand[dict[str, float]]:
+def read_parameters(link: Link, *more: str) -> Coroutine[dict[str, float]]:
     """Those that `mismatches` needs, and these, as far as the autopilot has them."""
     link.parameters.clear()
     for _ in range(_ROUNDS):
@@ -78,7 +78,7 @@ def mismatches(
     if top_flow_kg_per_min < (1 - _TOLERANCE) * drone.max_flow_kg_per_min:
         most = f"drone.max_flow_kg_per_min, {drone.max_flow_kg_per_min:g}"
         yield "The script's top flow", f"is {top_flow_kg_per_min:g} kg/min, below {most}"
-    yield from _of_the_fence(values, settings.transit.max_height_m)
+    yield from _fence_mismatches(values, settings.transit.max_height_m)
 
 
 def ceiling_m(values: Mapping[str, float]) -> float:
@@ -87,7 +87,7 @@ def ceiling_m(values: Mapping[str, float]) -> float:
     return values.get("FENCE_ALT_MAX", math.inf) if has_ceiling else math.inf
 
 
-def _of_the_fence(values: Mapping[str, float], top_m: float) -> Iterator[tuple[str, str]]:
+def _fence_mismatches(values: Mapping[str, float], top_m: float) -> Iterator[tuple[str, str]]:
     if values["FENCE_ENABLE"] != 1:
         yield "FENCE_ENABLE", f"is {values['FENCE_ENABLE']:g}, where the zones need 1"
     kinds = int(values["FENCE_TYPE"])

@@ -35,7 +35,7 @@ class State(NamedTuple):
         )
 
 
-class Stroke:
+class SCurve:
     """From a state to rest at a distance or, if that is too soon, as near beyond as it can."""
 
     def __init__(

@@ -7,13 +7,13 @@ from collections.abc import Sequence
 
 from sprayswarm_planner.autopilot import transfers
 from sprayswarm_planner.autopilot.fencing import Fencing, fencing_for
-from sprayswarm_planner.autopilot.link import Errand, Link, RefusedError
+from sprayswarm_planner.autopilot.link import Coroutine, Link, RefusedError
 from sprayswarm_planner.autopilot.route import Block, Route, frame_of, tag_of
 from sprayswarm_planner.following.aircraft import Limits, Task
 from sprayswarm_planner.model.settings import Settings
 
 
-class Aboard:
+class OnboardMission:
     """Its uploads raise RefusedError, which says what was refused."""
 
     def __init__(self, link: Link) -> None:
@@ -23,10 +23,10 @@ class Aboard:
     def forget(self) -> None:
         self.route, self.fencing = Route([]), Fencing()
 
-    def read_back(self) -> Errand[None]:
+    def read_back(self) -> Coroutine[None]:
         self.route = Route((yield from transfers.download(self._link)))
 
-    def load(self, task: Task, blocks: Sequence[Block], settings: Settings) -> Errand[None]:
+    def load(self, task: Task, blocks: Sequence[Block], settings: Settings) -> Coroutine[None]:
         """On the ground."""
         if self.route.tag == tag_of(task) and self.route.shared_with(blocks) == len(blocks):
             return
@@ -37,7 +37,7 @@ class Aboard:
             raise RefusedError(f"a mission of {len(route.items)} items ({error})") from None
         self.route = route
 
-    def reroute(self, blocks: Sequence[Block]) -> Errand[None]:
+    def reroute(self, blocks: Sequence[Block]) -> Coroutine[None]:
         """In the air."""
         writes, end = self.route.writes_for(blocks), len(self.route.items)
         added = [item for slot, item in writes if slot >= end]
@@ -51,7 +51,7 @@ class Aboard:
         except RefusedError as error:
             raise RefusedError(f"the new waypoints ({error})") from None
 
-    def fence(self, task: Task, limits: Limits, from_s: float = -math.inf) -> Errand[None]:
+    def fence(self, task: Task, limits: Limits, from_s: float = -math.inf) -> Coroutine[None]:
         """The autopilot keeps its old fence until the new one is whole."""
         fencing = fencing_for(task.sortie, frame_of(task), limits, from_s)
         if fencing.items != self.fencing.items:
