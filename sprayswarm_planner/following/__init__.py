@@ -1,1 +1,1 @@
-"""A drone's side of the protocol: the rules that hold whatever flies it."""
+"""The drone's side of the protocol: the rules that every kind of aircraft must keep."""

@@ -13,16 +13,20 @@ from sprayswarm_planner.model.trajectory import SLOWEST_MPS
 from sprayswarm_planner.operations.paths import SAME_M, Profile
 
 MAX_SPEED_FACTOR = 1.1
-"""A late aircraft flies up to this many times its leg's speed."""
+"""A late aircraft flies at up to this many times its leg's speed."""
 _ON_TIME_S = 0.7
+"""An aircraft that is early or late by no more than this keeps its speed."""
 _CATCH_UP_S = 10.0
-"""It aims to be on time again after so long."""
+"""An aircraft that is early or late aims to be on time again after this long."""
 _CRUISE_M = 12.0
-"""A leg with no step of steady speed this long is all ramps and turns, which are left alone."""
+"""The speed is adjusted only on a leg that has at least this many metres at a steady speed."""
 _SLOWED = 0.8
-"""A timetable cruises a little below the top speed. Below this share, it is for a slow drone."""
+"""A timetable normally cruises a little below the top speed. One that cruises below this share of
+it was made for a slow drone."""
 _SLACK_M = 1.0
+"""An aircraft within this distance of where it is due counts as being there."""
 _STRAIGHT_M = 0.01
+"""Two legs form a straight line if they are less than this much longer than that line."""
 
 
 class Course:
@@ -33,17 +37,21 @@ class Course:
         self.profile, self.flown_m = Profile(path), flown_m
         self._indices: list[int] = path.is_corner.nonzero()[0].tolist()
         self.corners = path.places[self._indices] - (0, 0, path.floor_m[0])
-        """East, north and above the pad, as an autopilot measures its place."""
+        """Each corner in metres east, north and above the pad, as an autopilot measures its
+        position."""
         self.from_m = [self.profile.flown_m[index] for index in self._indices]
-        """`flown_m` at each corner."""
+        """The value of `flown_m` at each corner."""
 
     @property
     def leg(self) -> int:
-        """The one that the aircraft is on."""
+        """The index of the leg that the aircraft is on."""
         return min(bisect_right(self.from_m, self.flown_m), len(self.from_m) - 1) - 1
 
     def leg_due(self, mission_s: float) -> int:
-        """The same, but at a hold, which has no length, the clock tells whether it is over."""
+        """Return the leg that the aircraft should be on.
+
+        This is `leg`, except at a hold. A hold has no length, so only the time tells if it is over.
+        """
         leg = self.leg
         if leg + 2 < len(self.from_m) and self._is_at_hold(leg + 1):
             leg += 2
@@ -63,22 +71,26 @@ class Course:
 
     @property
     def due_sprayed_m(self) -> float:
-        """The length of the passes behind it."""
+        """The length of the passes that lie behind the aircraft."""
         return float(np.interp(self.flown_m, self.profile.flown_m, self.profile.sprayed_m))
 
     @property
     def floor_m(self) -> float:
-        """How far above the pad the ground is here, by the waypoints."""
+        """The ground's height above the pad under the aircraft, as the waypoints give it."""
         return self.profile.floor_at(self.flown_m) - self.profile.floor_at(0.0)
 
     def advance(self, place: Place, leg: int) -> None:
-        """The autopilot flies this leg. It begins one while the aircraft still rounds the last."""
+        """Update `flown_m` from a position and the leg that the autopilot says it is flying.
+
+        The autopilot begins a leg while it is still rounding the corner, so the nearer of that leg
+        and the one before it counts.
+        """
         leg = min(leg, len(self.from_m) - 2)
         nearest = min((leg, max(leg - 1, 0)), key=lambda one: self._measure(one, place)[1])
         self._reach(nearest, place)
 
     def overrun(self, place: Place) -> None:
-        """The autopilot flies other waypoints, so only its place tells which legs are behind it."""
+        """Update `flown_m` from a position alone, while the autopilot is flying other waypoints."""
         while (leg := self.leg) < len(self.from_m) - 2 and self._measure(leg, place)[0] >= 1:
             self.flown_m = self.from_m[leg + 1]
         self._reach(self.leg, place)
@@ -90,11 +102,11 @@ class Course:
         return mission_s - self.profile.due_s(self.flown_m, mission_s, _SLACK_M)
 
     def speed_mps(self, leg: int, set_mps: float, mission_s: float) -> float:
-        """What to fly a leg at, in place of the speed that the autopilot was given for it."""
+        """Return the speed that keeps time on a leg whose own speed is `set_mps`."""
         steps = slice(self._indices[leg], self._indices[leg + 1])
         step = steps.start + int(self._path.ground_m[steps].argmax())
         from_m, to_m = self.profile.flown_m[step : step + 2]
-        # A speed that is set while it brakes would be taken for the next leg's.
+        # A speed that is set while the aircraft brakes would be applied to the next leg.
         if self._path.ground_m[step] < _CRUISE_M or not from_m <= self.flown_m < to_m:
             return set_mps
         cruise_mps = float(self._path.ground_m[step] / self._path.duration_s[step])
@@ -117,7 +129,7 @@ class Course:
         self.flown_m = max(self.flown_m, start_m + share * (end_m - start_m))
 
     def _measure(self, leg: int, place: Place) -> tuple[float, float]:
-        """The share of a leg that a place is abreast of, and its distance from the leg."""
+        """Return how far along a leg a position is, as a share, and its distance from the leg."""
         start, step = self.corners[leg], self.corners[leg + 1] - self.corners[leg]
         share = float((place - start) @ step / max(step @ step, 1e-9))
         return share, math.dist(place, start + min(max(share, 0.0), 1.0) * step)

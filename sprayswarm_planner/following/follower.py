@@ -19,14 +19,17 @@ from sprayswarm_planner.operations.protocol import (
 from sprayswarm_planner.operations.record import TRACE_M
 
 NEAR_M = 2.0
-"""A sortie begins within 0.75 m of where the drone last stood. The rest is for its own error."""
+"""A drone within this distance of a sortie's start or end counts as being there. A sortie begins
+within 0.75 m of where the drone last stood, and the rest allows for the error of its position."""
 _SAME_STOP_M = 60.0
-"""A sortie that begins farther away is for another stop, unless the base is wider."""
+"""A sortie that begins farther away than this is for another stop, unless the base is wider."""
 _LEAVING_S = 2.0
-"""For so long an aircraft that was told to leave may be leaving, though it does not show it."""
+"""For this long after the order to take off, an aircraft may be leaving without showing it."""
 
 
 class Follower:
+    """Applies the planner's missions and heartbeats to an aircraft, and reports its status."""
+
     def __init__(self, name: str, aircraft: Aircraft) -> None:
         self.name, self.aircraft = name, aircraft
         self.reading: Reading | None = None
@@ -37,9 +40,9 @@ class Follower:
         self._unread: tuple[Mission, Origin | None] | None = None
         self._tasks: dict[int, Task] = {}
         self._foreseen: set[int] = set()
-        """The sorties that were still to come when they were heard of. No other is flown."""
+        """The sorties whose start had not passed when they were first heard of. Only these fly."""
         self._held = ("", 0)
-        """The mission and revision that the aircraft has taken up, which are the ones reported."""
+        """The mission and revision that the aircraft has taken up. The status reports these."""
         self._flying: tuple[Task, Profile] | None = None
         self._told_to_leave_s = -math.inf
         self._gave_up_late_s = 0.0
@@ -53,7 +56,7 @@ class Follower:
         self._heartbeat = heartbeat
 
     def step(self, now_s: float) -> Status | None:
-        """Act on all that was received. Returns the drone's report, or None if nothing is known."""
+        """Act on all that was received, and return the status, or None if the state is unknown."""
         self._in_contact = now_s <= self._heartbeat.valid_until_s
         reading = self.aircraft.read(now_s, self._origin)
         if reading and self._take_up(reading, now_s):
@@ -77,7 +80,10 @@ class Follower:
         return [one._replace(drone=self.name) for one in (*found, *self._left_unsprayed())]
 
     def _take_up(self, reading: Reading, now_s: float) -> bool:
-        """Rule 1: a higher revision counts at once, and another mission after the landing."""
+        """Switch to the mission that was last received, if allowed, and return whether it did.
+
+        Rule 1: a higher revision counts at once, and another mission after the landing.
+        """
         is_leaving = not reading.under_way and 0 <= now_s - self._told_to_leave_s <= _LEAVING_S
         if self._unread is None or is_leaving:
             return False
@@ -118,7 +124,7 @@ class Follower:
         return State.REFILLING if is_waiting and self._held[0] == mission.mission_id else State.IDLE
 
     def _next(self, reading: Reading) -> Task | None:
-        """The sortie to get ready for. There is none without a planner to clear it."""
+        """Return the sortie to get ready for. There is none while the planner is not heard."""
         last = reading.task
         flown = last.number if last and last.mission_id == self._mission.mission_id else 0
         coming = [t for n, t in self._tasks.items() if n > flown and n in self._foreseen]
@@ -140,7 +146,7 @@ class Follower:
         }
 
     def _fly(self, reading: Reading, flown: Task, now_s: float) -> State:
-        """Rules 4 to 7. A sortie that is no longer listed is flown on."""
+        """Keep rules 4 to 7. A sortie that the mission no longer lists is flown to its end."""
         mission = self._mission
         task = self._tasks.get(flown.number, flown)
         if self._flying is None or self._flying[0] is not task:
