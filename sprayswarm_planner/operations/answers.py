@@ -42,8 +42,8 @@ class Answer:
     dispatched: bool
     planning_s: float
     warnings: tuple[str, ...] = ()
-    """The plan's, and why any drone was left out."""
+    """The plan's warnings, and the reason for each drone that was left out."""
     remarks: tuple[str, ...] = ()
     """What else the planner has lately ignored, dropped or changed."""
     bottleneck: str = ""
-    """What binds the day of the plan that the search chose, in a sentence."""
+    """A sentence that says what limits the length of the day in the plan that the search chose."""

@@ -1,4 +1,4 @@
-"""How much ground each field has to spray: the whole against which its progress is told."""
+"""The area that each field has to spray, which is the total that progress is measured against."""
 
 from __future__ import annotations
 
@@ -13,7 +13,8 @@ from sprayswarm_planner.operations.stages import Stage
 class Areas:
     def __init__(self, record: Record) -> None:
         self.m2: dict[str, float] = {}
-        """By name: the ground under the passes, less what is due no spray or was sprayed before."""
+        """By field name, the area under the passes, less what needs no spray or was sprayed by an
+        earlier mission."""
         self._record = record
         self._spared_m2: dict[str, float] = {}
         self.measure()
@@ -23,7 +24,7 @@ class Areas:
         if not (record.job.prescription or record.job.no_spray_zones):
             self._spared_m2 = {}
         elif not record.owed:
-            # A search has seen all that was left, so what it passed over is to stay dry.
+            # A search has seen all that was left, so the ground that it skipped needs no spray.
             booked = self._booked_m2()
             self._spared_m2 = {name: max(m2 - booked[name], 0.0) for name, m2 in laid.items()}
         self.m2 = {name: max(m2 - self._spared_m2.get(name, 0), 0.0) for name, m2 in laid.items()}
@@ -38,7 +39,7 @@ class Areas:
         return laid
 
     def _booked_m2(self) -> dict[str, float]:
-        """What sorties have sprayed or are to spray, and what is listed as unserved."""
+        """Return each field's area that is sprayed, planned to be, or listed as unserved."""
         booked: dict[str, float] = defaultdict(float)
         for flight in self._record.flights.values():
             own_m = flight.ground.spray_m if flight.stage is Stage.PLANNED else flight.claimed_m

@@ -1,4 +1,7 @@
-"""The zones and parking, who gave each, and which messages are news. It outlives a restart."""
+"""The zones and parking places by source, and the rules that tell new messages from stale ones.
+
+All of this is saved, so that it survives a restart.
+"""
 
 from __future__ import annotations
 
@@ -13,28 +16,37 @@ from sprayswarm_planner.operations.clock import OTHER_CLOCK_S
 T = TypeVar("T")
 
 ANYONE = ""
-"""The source of a message that names none."""
+"""The source of a message that does not name its source."""
 _POSTMARKS_KEPT = 32
+"""The number of recent messages of each kind that are remembered."""
 _CONCURRENT_NS = 2_000_000_000
+"""Two fresh messages that were sent within this time are ordered by their senders' clocks."""
 _CLOCK_SLACK_S = 1.0
+"""A stamp that lies further than this in the future does not make other messages stale."""
 
 
 @dataclass(frozen=True)
 class Postmark:
-    """What tells one message of fields, zones or parking from another. A time of 0 is not known."""
+    """The source, times and digest that identify one message of fields, zones or parking.
+
+    A time of 0 means that the time is not known.
+    """
 
     source: str = ANYONE
     sent_ns: int = 0
     """When it was sent, by the sender's wall clock."""
     stamp_s: float = 0.0
-    """The clock time of its contents, as the sender gives it."""
+    """The clock time that the sender stamped its contents with."""
     digest: str = ""
-    """Equal for equal contents."""
+    """A hash that is equal for messages with equal contents."""
     was_kept: bool = False
     """Whether it may have waited with its sender, as a latched message does."""
 
     def was_sent_before(self, other: Postmark) -> bool:
-        """A fresh message that seems much older comes from a sender whose clock is behind."""
+        """Return whether this message was sent before the other.
+
+        A fresh message that seems much older does not count, as its sender's clock must be behind.
+        """
         earlier_ns = other.sent_ns - self.sent_ns if self.sent_ns else 0
         return earlier_ns > 0 and (self.was_kept or earlier_ns < _CONCURRENT_NS)
 
@@ -44,6 +56,8 @@ class Postmark:
 
 
 class Age(Enum):
+    """How a message compares with those that were accepted before it."""
+
     NEW = auto()
     SEEN = auto()
     """It is a copy of a message that was taken."""
@@ -54,17 +68,19 @@ class Age(Enum):
 
 @dataclass(frozen=True)
 class Briefing:
+    """The zones and parking places that were given, and the messages that were last accepted."""
+
     origin: Origin | None = None
-    """Of the frame that the zones are in."""
+    """The origin of the frame that the zones and the parking places are in."""
     lists: Mapping[str, tuple[Zone, ...]] = field(default_factory=dict)
-    """By source."""
+    """The last list of zones from each source."""
     added: tuple[Zone, ...] = ()
-    """Those that were added one by one. No list removes them."""
+    """The zones that were added one by one. No list removes them."""
     zone_marks: tuple[Postmark, ...] = ()
-    """Of the last messages that were taken, the newest last."""
+    """The last messages of zones that were accepted, with the newest last."""
     field_marks: tuple[Postmark, ...] = ()
     parking: Mapping[str, tuple[Parking, ...]] = field(default_factory=dict)
-    """By source."""
+    """The last list of parking places from each source."""
     parking_marks: tuple[Postmark, ...] = ()
 
     @property
@@ -85,7 +101,11 @@ class Briefing:
         return _age(mark, _rivals(mark, self.parking_marks), now_s)
 
     def age_of_fields(self, mark: Postmark, now_s: float, *, in_mission: bool) -> Age:
-        """A source that restarts sends its fields anew, which is no wish to go back to them."""
+        """Return how a message of fields compares with those before it.
+
+        A source that restarts sends its fields again. During a mission, such a repeat does not
+        replace newer fields from another source.
+        """
         age, own = _age(mark, self.field_marks, now_s), self._last_fields_of(mark.source)
         repeats = in_mission and mark.source != ANYONE and own and own.digest == mark.digest
         if age is Age.SEEN or repeats:
@@ -96,7 +116,7 @@ class Briefing:
         return list(map(_identity, self.field_marks[-1:])) == [_identity(mark)]
 
     def says_the_same(self, other: Briefing) -> bool:
-        """Whether they differ only in when the same messages were last repeated."""
+        """Return whether the two differ only in when the same messages were last repeated."""
         return self._contents() == other._contents()
 
     def followed_by(self, later: Briefing) -> Briefing:
@@ -149,7 +169,10 @@ def _rivals(mark: Postmark, marks: Sequence[Postmark]) -> list[Postmark]:
 def _outlasting(
     mark: Postmark, lists: Mapping[str, T], marks: Sequence[Postmark], now_s: float
 ) -> Mapping[str, T]:
-    """A named source replaces only its own list. A list of no source replaces every older one."""
+    """Return the lists that stay in force when this message is accepted.
+
+    A named source replaces only its own list. A list of no source replaces every older one.
+    """
     if mark.source != ANYONE:
         return lists
     newer = {m.source for m in marks if mark.was_sent_before(m) or mark.is_stamped_before(m, now_s)}

@@ -1,4 +1,7 @@
-"""The shared clock, which may stand still, run fast or jump back, against the wall's."""
+"""The clock that the planner and the drones share, compared with real (wall) time.
+
+The shared clock may stand still, run fast or jump back.
+"""
 
 from __future__ import annotations
 
@@ -11,7 +14,9 @@ OTHER_CLOCK_S = 1e7
 _MESSAGE_WALL_S = 0.1
 """The real time allowed for a message to arrive and be acted on."""
 _JITTER_S = 0.1
+"""A step back by no more than this is ignored, and does not count as a jump."""
 _WINDOW_WALL_S = 0.25
+"""The clock's speed is measured over at least this much real time."""
 _YEAR_2020_S, _YEAR_2200_S = 1_577_836_800, 7_258_118_400
 
 
@@ -21,6 +26,8 @@ def is_dated(clock_s: float) -> bool:
 
 
 class SharedClock:
+    """The latest readings of both clocks, and the lead times that follow from the clock's speed."""
+
     def __init__(
         self,
         clock: Callable[[], float],
@@ -29,7 +36,7 @@ class SharedClock:
     ) -> None:
         self._clock, self._wall = clock, wall
         self.calendar = calendar
-        """Only beside a simulated clock, which knows no date: it tells the Unix time."""
+        """A function that gives the Unix time. It is set only if the clock is a simulated one."""
         self.lockstep = False
         """Whether the clock waits for every node, so that a message takes one step of it."""
         self.clock_s, self.wall_s = clock(), wall()
@@ -57,12 +64,12 @@ class SharedClock:
 
     @property
     def reaction_s(self) -> float:
-        """The soonest that a drone can act on a new order."""
+        """The shortest time in which a drone can act on a new order."""
         return 0.3 + 2 * self.lag_s
 
     @property
     def notice_s(self) -> float:
-        """The lead given to a take-off that is as early as can be."""
+        """The shortest time from planning a take-off to the take-off itself."""
         return 1 + 2 * self.reaction_s
 
     @property

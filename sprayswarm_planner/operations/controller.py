@@ -40,13 +40,18 @@ _AT_THE_ORIGIN = Place()
 
 
 class Outbox(NamedTuple):
+    """The messages that one tick has for the drones."""
+
     missions: tuple[Mission, ...]
-    """Those that changed. Send them before the heartbeat."""
+    """The missions that have changed. Send them before the heartbeat."""
     heartbeat: Heartbeat
 
 
 class Controller:
-    """Any thread may call it. Searches run on the executor, and `tick` acts on their results."""
+    """The entry point for running missions.
+
+    Any thread may call it. Searches run on the executor, and `tick` acts on their results.
+    """
 
     def __init__(
         self,
@@ -67,7 +72,7 @@ class Controller:
         self.lockstep = lockstep
         """Whether the clock is a simulated one that waits for every node at each step."""
         self.holds_take_offs = False
-        """While it is set, no sortie is cleared. Those in the air fly on."""
+        """While this is set, no sortie is cleared. The drones in the air fly on."""
         shared_clock, persistence = SharedClock(clock, wall, calendar), Persistence(journal)
         self._state = ControllerState(
             settings, place, projection, self.policy, shared_clock, persistence, survey
@@ -80,12 +85,12 @@ class Controller:
 
     @property
     def settings(self) -> Settings:
-        """As last configured, or as a mission that was taken up has restored them."""
+        """The settings as last configured, or as restored with a mission from the journal."""
         return self._state.settings
 
     @property
     def settings_in_force(self) -> Settings:
-        """Those that an unfinished mission flies by, since some changes wait for a request."""
+        """The settings that an unfinished mission flies by. Some changes wait for a request."""
         run = self._state.run
         return run.record.settings if run and not run.record.complete else self.settings
 
@@ -100,7 +105,7 @@ class Controller:
 
     @property
     def dormant_origin(self) -> Origin | None:
-        """That of the unfinished mission that waits in the journal."""
+        """The origin of the unfinished mission that waits in the journal, if there is one."""
         stored = self._state.persistence.stored
         return stored.job.origin if stored and not stored.complete else None
 
@@ -120,13 +125,13 @@ class Controller:
             return tuple(self._state.roster.members)
 
     def statuses(self) -> dict[str, Status]:
-        """The last report that was believed, of each drone whose place is known."""
+        """Return the last accepted status of each drone whose position is known."""
         with self._lock:
             members = self._state.roster.members
             return {name: one.status for name, one in members.items() if one.knows_place}
 
     def knows_fleet(self) -> bool:
-        """Whether there are drones, and each live one has said where it is in today's frame."""
+        """Return whether there are drones, and each live one has reported in the current frame."""
         with self._lock:
             members = self._state.roster.members.values()
             return bool(members) and all(one.knows_place or one.silent for one in members)
@@ -143,14 +148,17 @@ class Controller:
             state.save()
 
     def move_frame(self, place: Place) -> None:
-        """Count from another origin. Raises InputError unless every drone is down."""
+        """Move the frame's origin. Raises InputError unless every drone is down."""
         with self._now() as state:
             state.move(place)
             self._dispatcher.give_up("The frame's origin moved during the search. Ask again.")
             state.save()
 
     def heeds_fields(self, mark: Postmark) -> bool:
-        """Whether a message is news. One that is not need not be read, and is named if stale."""
+        """Return whether a message of fields is new, and so worth reading.
+
+        A stale one raises the diagnostic `stale_input`.
+        """
         with self._now() as state:
             return state.ground.heeds_fields(mark, in_mission=state.is_unfinished)
 
@@ -177,12 +185,18 @@ class Controller:
             ground.set_fields(fields, prescription or Prescription(), mark, tuple(warnings))
 
     def set_zones(self, zones: Iterable[Zone], mark: Postmark = _UNMARKED) -> None:
-        """Raises InputError for zones that cannot be flown round, and keeps the last ones."""
+        """Take in a list of zones.
+
+        Raises InputError for zones that cannot be flown round, and keeps the last ones.
+        """
         with self._changing_ground() as ground:
             ground.set_zones(zones, mark)
 
     def set_parking(self, places: Iterable[Parking], mark: Postmark = _UNMARKED) -> None:
-        """Raises InputError for places that cannot be planned with, and keeps the last ones."""
+        """Take in a list of parking places.
+
+        Raises InputError for places that cannot be planned with, and keeps the last ones.
+        """
         with self._changing_ground() as ground:
             ground.set_parking(places, mark)
 
@@ -339,6 +353,7 @@ class Controller:
         return self.holds_take_offs or bool(state.persistence.failure) or state.surveyor.is_waiting
 
     def _supervise(self, run: RunningMission) -> None:
+        """Check the flights, follow the truck, replan if need be, and clear what is due."""
         state, record = self._state, run.record
         self._fleet = fleet = run.availability()
         run.check_flights()
@@ -379,7 +394,7 @@ class Controller:
 
     @contextmanager
     def _changing_ground(self) -> Iterator[Ground]:
-        """The mission hears of a change, and it is on disk, before the caller goes on."""
+        """Let the caller change the ground, then pass the change to the mission and save it."""
         with self._now() as state:
             old = state.job
             yield state.ground
@@ -388,6 +403,7 @@ class Controller:
 
     @contextmanager
     def _now(self) -> Iterator[ControllerState]:
+        """Hold the lock, and give the state with its clock brought up to date."""
         with self._lock:
             state = self._state
             state.policy = self.policy

@@ -1,4 +1,4 @@
-"""The one gate through which a sortie gets into the air."""
+"""Clears planned sorties for take-off, or puts them off."""
 
 from __future__ import annotations
 
@@ -19,7 +19,9 @@ from sprayswarm_planner.operations.record import Flight
 from sprayswarm_planner.operations.rerouting.rerouter import Rerouter
 
 _EARLY_S = 0.05
+"""A sortie may start this much before its drone or its crew is ready, which allows for rounding."""
 _FULL = 0.97
+"""A battery with at least this share of its usable charge counts as full."""
 
 
 class Departures:
@@ -30,7 +32,7 @@ class Departures:
         self._roster, self._clock = roster, clock
         self._booked_for: object = None
         self._first_due_s: dict[str, tuple[Flight | None, float]] = {}
-        """By drone: its last flight, and when it was first held after that."""
+        """For each held drone, its last flight, and when its next sortie was first due."""
 
     def clear_due(self, fleet: Availability) -> None:
         """Clear each sortie that is about to begin, if it is safe now; else put it off."""
@@ -68,7 +70,11 @@ class Departures:
         Rescheduler(self._table, fleet, self._record.time_s + self._clock.notice_s).install()
 
     def _held_since_s(self, name: str) -> float:
-        """Where others wait for it, neither a replan nor the crew's queue gives it more time."""
+        """Return the mission time from which a drone has been held.
+
+        If drones share a crew or batteries, others wait for this one. The time then stays as it
+        first was, even if a replan or the crew's queue puts the sortie off.
+        """
         last, due_s = self._table.last.get(name), self._table.queues[name][0].sortie.start_s
         known = self._first_due_s.get(name)
         if not (self._record.is_rationed and known and known[0] is last):
@@ -76,7 +82,7 @@ class Departures:
         return known[1]
 
     def _follow_delays(self, fleet: Availability) -> None:
-        """The crew works ahead of the take-offs, so it must hear of a delay before they are due."""
+        """Pass delays on to the refills and charges at once, since those come before take-offs."""
         if self._record.is_rationed:
             landings_s = [flight.latest_end_s for flight in self._table.under_way()]
             now = (landings_s, fleet.that_are(Readiness.HELD))
@@ -85,11 +91,12 @@ class Departures:
             self._booked_for = now
 
     def _waits_its_turn(self, flight: Flight, fleet: Availability) -> bool:
-        """For the crew or a battery."""
+        """Return whether a sortie must still wait for the crew or for a battery."""
         latest_s = flight.sortie.start_s + _EARLY_S
         return self._record.is_rationed and self._on_the_ground(fleet).start_s(flight) > latest_s
 
     def _on_the_ground(self, fleet: Availability) -> Rescheduler:
+        """Work out new times from the crew and the batteries alone, without separation."""
         soonest_s = self._record.time_s + self._clock.reaction_s
         return Rescheduler(self._table, fleet, soonest_s, in_the_air=False)
 
@@ -117,12 +124,13 @@ class Departures:
             table.passed_over.add(name)
 
     def _keeps_others_waiting(self, fleet: Availability) -> bool:
-        """They are idle, or may need its battery."""
+        """Return whether other drones are idle, or may need the held drone's battery."""
         if self._record.is_rationed:
             return len(fleet.free) > 1
         return any(not self._table.next_here(other) for other in fleet.that_are(Readiness.READY))
 
     def _on_time(self, flight: Flight, drone: Drone) -> bool:
+        """Return whether a sortie can start as planned: its drone is ready, and its way clear."""
         soonest_s = max(self._record.time_s + self._clock.reaction_s, drone.ready_s - _EARLY_S)
         others = self._rerouter.others(drone.name)
         return flight.sortie.start_s >= soonest_s and not meets(

@@ -9,28 +9,36 @@ from types import MappingProxyType
 from typing import NamedTuple
 
 _SHOWN_S = 30.0
+"""A notice stays on show for this much real time."""
 _MOST = 256
+"""The most notices that are kept on show, and the most that wait to be logged."""
 
 
 class Level(IntEnum):
+    """How serious a diagnostic is."""
+
     OK = 0
     WARN = 1
     ERROR = 2
 
 
 class Diagnostic(NamedTuple):
+    """One thing that the operator should know."""
+
     level: Level
+    """How serious it is."""
     name: str
-    """The kind of trouble, such as `stale_status`."""
+    """A fixed name for the kind of trouble, such as `stale_status`."""
     drone: str
-    """Empty if it concerns no one drone."""
+    """The name of the drone concerned. It is empty if no single drone is concerned."""
     message: str
+    """What is the matter, in words for the operator."""
     values: Mapping[str, object] = MappingProxyType({})
     """The message's figures and names, for programs. A quantity's key ends in its unit."""
 
 
 class Notices:
-    """Passing events. The last of each kind stays on show for a while, in bounded memory."""
+    """Diagnostics of passing events. The last of each kind stays on show for a while."""
 
     def __init__(self, wall: Callable[[], float]) -> None:
         self._wall = wall

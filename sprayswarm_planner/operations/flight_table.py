@@ -1,4 +1,4 @@
-"""Every change to a record goes through here, so that drones and journal hear of it."""
+"""Changes the flights in a record, and notes what the drones and the journal must be told."""
 
 from __future__ import annotations
 
@@ -15,10 +15,13 @@ from sprayswarm_planner.operations.record import NO_HANDICAP, TRACE_M, Flight, H
 from sprayswarm_planner.operations.stages import Event, Stage
 
 _LEAST_GIVE_UP_S = 4.0
-"""A drone out of contact may use up the time margin, and as much as a sound autopilot lags by."""
+"""A drone that is out of contact lands once it is later than the time margin, but never for less
+lateness than this, which a sound autopilot may have."""
 
 
 class FlightTable:
+    """A record's flights, indexed by drone and by stage."""
+
     def __init__(self, record: Record) -> None:
         self.record, self.ledger = record, Ledger(record)
         self.queues: dict[str, list[Flight]] = defaultdict(list)
@@ -30,20 +33,23 @@ class FlightTable:
         self.pads: dict[str, Point] = {}
         """Where each drone was last planned to land, up to the current stop."""
         self.loads: dict[str, float] = {}
-        """For each drone whose crew may have begun to fill it, the load that they were given."""
+        """The load that the crew was given for each drone that they may have begun to fill."""
         self.misses: Counter[str] = Counter()
         """How many take-offs in a row each drone has let pass."""
         self.held_up: set[str] = set()
         """The drones that have kept a sortie waiting since the last plan."""
         self.passed_over: set[str] = set()
-        """Those that did so for too long. They get no sorties until they can fly."""
+        """The drones that kept a sortie waiting too long. They get none until they can fly."""
         self.replan_reason = ""
         """Why a replan is due, if one is."""
         self.releases = 0
-        """Counts the times that ground was set free, which a search begun before has missed."""
+        """Counts the times that ground was set free. A search that began earlier lacks that
+        ground."""
         self.take_offs = 0
-        """Counts the times that a sortie took ground, which a search begun before gives away."""
+        """Counts the times that a sortie took ground. A search that began earlier plans it
+        twice."""
         self.unsaved = True
+        """Whether the record has changed in a way that must be written to the journal at once."""
         self._untold: set[str] = set()
         for _, flight in sorted(record.flights.items()):
             if flight.sortie.stop <= record.stop:
@@ -66,7 +72,7 @@ class FlightTable:
         return (flight for queue in self.queues.values() for flight in queue)
 
     def next_here(self, drone: str) -> Flight | None:
-        """Its next sortie, if that leaves from where the truck stands."""
+        """Return a drone's next flight, if that leaves from where the truck stands."""
         queue = self.queues[drone]
         return queue[0] if queue and queue[0].sortie.stop == self.record.stop else None
 
@@ -134,7 +140,7 @@ class FlightTable:
         self.releases += 1
 
     def move(self, flight: Flight, event: Event) -> None:
-        """The one place where a flight's stage changes."""
+        """Change a flight's stage by an event, and update the lists that the flight is in."""
         queue, flight.stage = self.queues[flight.drone], flight.stage.after(event)
         for flights in (queue, self.unsettled):
             if flight in flights:
@@ -146,7 +152,10 @@ class FlightTable:
         self.unsaved = True
 
     def claim(self, flight: Flight, claimed_m: float, reason: str) -> None:
-        """Set how far a flight's passes are its own. What that frees is owed to the field."""
+        """Set how many metres of its passes are reserved for a flight.
+
+        Ground that this sets free is replanned, for the given reason.
+        """
         claimed_m = max(claimed_m, flight.sprayed_m)
         if claimed_m < flight.claimed_m - TRACE_M:
             self.owe(reason)
@@ -155,6 +164,7 @@ class FlightTable:
         flight.claimed_m = claimed_m
 
     def owe(self, reason: str) -> None:
+        """Note that there is ground which no sortie is to spray, and call for a replan."""
         self.record.owed, self.record.complete, self.unsaved = True, False, True
         self.releases += 1
         self.call_for_replan(reason)
@@ -170,7 +180,7 @@ class FlightTable:
             del self.record.handicaps[drone]
 
     def forget_handicap(self, drone: str) -> None:
-        """A drone that was switched off and on is taken to have been mended."""
+        """Forget a drone's weaknesses, since one that was restarted is taken to be mended."""
         self.set_handicap(drone, **asdict(NO_HANDICAP))
         self.call_for_replan(f"{drone} restarted")
 
@@ -183,7 +193,7 @@ class FlightTable:
         self.tell(flight.drone for flight in self.record.flights.values())
 
     def issue(self) -> tuple[Mission, ...]:
-        """The missions that changed since last asked, under a new revision."""
+        """Return the missions that have changed since the last call, under a new revision."""
         if not self._untold:
             return ()
         record = self.record
@@ -206,12 +216,18 @@ class FlightTable:
         return tuple(Clearance(f.drone, f.number, f.revision) for f in cleared)
 
     def reserved(self, but: str = "") -> list[Sortie]:
-        """The airspace of the flights under way. One whose reroute is unanswered may fly either."""
+        """Return the sorties under way, which others must keep clear of.
+
+        A drone that has not confirmed a reroute may fly either path, so both are listed.
+        """
         flights = [flight for flight in self.under_way() if flight.drone != but]
         return [*(f.sortie for f in flights), *(f.held for f in flights if f.held is not f.sortie)]
 
     def _take_back(self, flight: Flight) -> None:
-        """It claims ground that was set free, which any sortie planned since may have got."""
+        """Withdraw the sorties that have not left, since a flight claims back ground that it freed.
+
+        Any of them may have been given that ground.
+        """
         for other in list(self.planned()):
             self.drop(other)
         for other in self.under_way():

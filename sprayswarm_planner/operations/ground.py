@@ -30,9 +30,12 @@ from sprayswarm_planner.operations.relocation import (
 from sprayswarm_planner.operations.rerouting.airways import Airways
 
 _MOST_NAMED = 10
+"""The most names that one message lists."""
 
 
 class Ground:
+    """Builds the job from the messages of fields, zones and parking, and ignores stale ones."""
+
     def __init__(
         self,
         settings: Settings,
@@ -59,7 +62,7 @@ class Ground:
         return self._airways
 
     def recall(self) -> None:
-        """Take the zones from before a restart. They need no mission to stay in force."""
+        """Restore the zones and parking from before a restart, with or without a mission."""
         stored, self._persistence.stored_briefing = self._persistence.stored_briefing, None
         if stored is None:
             return
@@ -70,6 +73,7 @@ class Ground:
         self.job = self._briefed(self.job, self._briefing)
 
     def remark(self) -> str:
+        """Return a sentence that names the zones which were restored and not sent again since."""
         recalled = [zone.name for zone in self.job.zones if zone.name in self._recalled]
         if not recalled:
             return ""
@@ -124,7 +128,7 @@ class Ground:
     def set_parking(self, places: Iterable[Parking], mark: Postmark) -> None:
         places, now_s = like_before(places, self.job.parking), self._clock.clock_s
         if not places and self._briefing.origin != self.job.origin:
-            return  # No zone is forgotten for the sake of an empty list.
+            return  # An empty list is no reason to forget the zones of another frame.
         briefing = self._in_this_frame().with_parking(places, mark, now_s)
         if (count := len(briefing.places)) > MAX_PARKING:
             raise InputError(
@@ -134,7 +138,7 @@ class Ground:
         self._take(briefing, self.job)
 
     def park(self, place: Parking | None) -> None:
-        """The truck stands there; with None, at the base."""
+        """Note the parking place at which the truck stands. None means the base."""
         self.job = replace(self.job, parked_at=place)
 
     def lay(self, terrain: Terrain) -> None:
@@ -179,7 +183,10 @@ class Ground:
         )
 
     def _take(self, briefing: Briefing, job: Job) -> None:
-        """Refused here, a bad shape cannot fail a later tick, while drones are in the air."""
+        """Check a new briefing and job, and put them in force.
+
+        A bad shape is refused here, so that it cannot fail a later tick while drones are flying.
+        """
         job = self._briefed(job, briefing)
         if job != self.job:
             if job.fields:
@@ -224,7 +231,10 @@ class Ground:
             self._notices.record("prescription_lifted", text, patches=len(old))
 
     def _in_this_frame(self) -> Briefing:
-        """Zones that are tied to the Earth cannot share a frame with new ones that are not."""
+        """Return the briefing, without its zones and parking if they belong to another frame.
+
+        That happens when they are tied to the Earth and the base no longer is.
+        """
         old = self._briefing
         if old.origin == self.job.origin:
             return old
@@ -240,13 +250,14 @@ class Ground:
         return replace(job, zones=zones, parking=parking)
 
     def _in_range(self, items: tuple[Shaped, ...]) -> tuple[Shaped, ...]:
-        """Those of a farm far away wait until the base comes back to it."""
+        """Return the shapes near the base. Those of a far farm wait until the base comes back."""
         base = shapely.Point(self.job.base)
         is_near = shapely.dwithin([item.shape for item in items], base, MAX_RANGE_M / 2)
         return tuple(item for item, near in zip(items, is_near, strict=True) if near)
 
 
 def _like(job: Job, before: Job) -> Job:
+    """Return a job that reuses the earlier fields and map where only rounding differs."""
     prescription = map_like_before(job.prescription, before.prescription)
     return replace(job, fields=like_before(job.fields, before.fields), prescription=prescription)
 

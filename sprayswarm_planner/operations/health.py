@@ -20,6 +20,7 @@ _HANDICAPS = {
     "pace": "slow_drone",
     "charge": "low_charge",
 }
+"""The name of the diagnostic for each member of `Handicap`."""
 _TROUBLES = {
     Readiness.SILENT: (Level.ERROR, "drone_silent"),
     Readiness.FAILED: (Level.ERROR, "drone_fault"),
@@ -34,6 +35,7 @@ _IF_UNMEASURED = {
     "position": "",
 }
 _FULL = 0.95
+"""An answer warns of a battery that has less than this share of its usable charge."""
 
 
 def lasting_diagnostics(
@@ -42,6 +44,7 @@ def lasting_diagnostics(
     members: Mapping[str, Member],
     run: RunningMission | None,
 ) -> Iterator[Diagnostic]:
+    """Yield the diagnostics that stay on show for as long as their cause lasts."""
     yield _summary(progress, run)
     if run and not run.record.complete:
         settings = run.record.settings
@@ -89,7 +92,7 @@ def lasting_diagnostics(
 
 
 def fleet_warnings(fleet: Availability, members: Mapping[str, Member]) -> list[str]:
-    """What an answer says of the drones."""
+    """Return the warnings about the drones that go into the answer to a request."""
     warnings = [f"Left out: {name} {why}." for name, why in fleet.unavailable.items()]
     for name in sorted(fleet.free):
         warnings += filter(None, [_unmeasured(members[name])])

@@ -1,4 +1,4 @@
-"""What a mission no longer flies by, and its spray record still needs."""
+"""The former settings and fields of a mission, which its spray record still needs."""
 
 from __future__ import annotations
 
@@ -14,7 +14,8 @@ WIND = ("wind.",)
 PARTICULARS = (*LABELS, DENSITY)
 """The settings that say what was sprayed, on what and by whom."""
 _KEPT = (*WIND, *PARTICULARS, DOSE)
-"""The default dose is among them because `product.rate` refers to it."""
+"""The settings whose former values are kept. The default dose is one, as `product.rate` needs
+it."""
 
 
 class Restatement(NamedTuple):
@@ -28,14 +29,15 @@ class Restatement(NamedTuple):
 @dataclass
 class History:
     began_utc_s: float | None = None
-    """The Unix time of mission time 0. None if an earlier release began it, and kept no history."""
+    """The Unix time of mission time 0. It is None if a release that kept no history began the
+    mission."""
     simulated: bool = False
-    """Whether its clock is a simulated one."""
+    """Whether the mission's clock is a simulated one."""
     restatements: tuple[Restatement, ...] = ()
     former_fields: tuple[Field, ...] = ()
-    """Those that were removed or redrawn after a sortie had left for them."""
+    """The fields that were removed or redrawn after a sortie had left for them."""
     lost_sorties: tuple[tuple[str, int], ...] = ()
-    """The drone and number of each that was flown, and that a damaged journal lacks."""
+    """The drone and number of each sortie that was flown but is missing from a damaged journal."""
 
     def restate(self, time_s: float, before: Mapping[str, Value]) -> None:
         """Note the former values of settings that have just changed."""

@@ -32,7 +32,7 @@ class Stretch(NamedTuple):
 
 
 class Profile:
-    """Running totals at each waypoint, and the look-ups from one to another."""
+    """Running totals of time, distance, spray and liquid along a path, and look-ups in them."""
 
     def __init__(self, path: Trajectory) -> None:
         self.path, lengths_m = path, path.progress_m
@@ -44,28 +44,32 @@ class Profile:
 
     @property
     def spray_m(self) -> float:
-        """The length of all its passes."""
+        """The length of all the path's passes."""
         return self.sprayed_m[-1]
 
     def due_s(self, flown_m: float, near_s: float, slack_m: float = SAME_M) -> float:
-        """When the drone is due at a place; at a hold, the time of it nearest to `near_s`."""
+        """Return when the drone is due at a distance along the path.
+
+        The distance is known to within `slack_m`, and at a hold the drone stays for a while. Of the
+        times that fit, the one nearest to `near_s` is returned.
+        """
         first_s = _look_up(flown_m - slack_m, self.flown_m, self.times_s)
         last_s = _look_up(flown_m + slack_m, self.flown_m, self.times_s)
         return min(max(near_s, first_s), last_s)
 
     def floor_at(self, flown_m: float) -> float:
-        """The altitude that its height counts from, at a place."""
+        """Return the altitude that heights count from, at a distance along the path."""
         return _look_up(flown_m, self.flown_m, self._floors_m[0])
 
     def climbed_by(self, flown_m: float) -> float:
-        """How far it has risen with the terrain, without what it has sunk."""
+        """Return how far the path has risen with the terrain by a distance, ignoring descents."""
         return _look_up(flown_m, self.flown_m, self._floors_m[1])
 
     def sprayed_by(self, time_s: float) -> float:
         return _look_up(time_s, self.times_s, self.sprayed_m)
 
     def done_s(self, sprayed_m: float) -> float:
-        """The first time at which so much has been sprayed."""
+        """Return the first time at which this length of passes has been sprayed."""
         index = bisect_left(self.sprayed_m, sprayed_m - SAME_M)
         if index < len(self.times_s) and self.sprayed_m[index] <= sprayed_m + SAME_M:
             return self.times_s[index]
@@ -78,7 +82,7 @@ class Profile:
         return _look_up(liquid_kg, self.liquid_kg, self.sprayed_m)
 
     def tally(self, to_m: float) -> list[tuple[str, float, float]]:
-        """Each field, with its area and liquid sprayed by a reading of `sprayed_m`."""
+        """Return the field, area and liquid of each run of passes up to a value of `sprayed_m`."""
         if self._tallied[0] != to_m:
             runs = [list(run) for _, run in groupby(self.stretches(0.0, to_m), lambda s: s.field)]
             sums = [
@@ -109,7 +113,10 @@ class Profile:
 
     @cached_property
     def _corners(self) -> tuple[tuple[Waypoint, ...], list[float]]:
-        """Where stretches begin, and `sprayed_m` there: at corners, and on entering a field."""
+        """The waypoints at which stretches begin, and `sprayed_m` at each.
+
+        A stretch begins at every corner, and wherever a pass enters another field.
+        """
         kept, names = self.path.is_corner, self.path.fields
         kept[1:] |= names[1:] != names[:-1]
         points = Trajectory(self.path.table[kept], names[kept]).waypoints
@@ -117,11 +124,12 @@ class Profile:
 
 
 def delayed(sortie: Sortie, delay_s: float, stretch: float = 1.0) -> Sortie:
+    """Return a sortie that starts `delay_s` later, and takes `stretch` times as long."""
     return sortie.rerouted(sortie.trajectory.retimed(sortie.start_s + delay_s, stretch))
 
 
 def shifted(sortie: Sortie, by_s: float, stretch: float = 1.0) -> Sortie:
-    """As `delayed`, and its refill with it."""
+    """Return a sortie that is put off as by `delayed`, with its refill put off as well."""
     service_s = None if sortie.service_s is None else sortie.service_s + by_s
     return replace(sortie, service_s=service_s).rerouted(delayed(sortie, by_s, stretch).trajectory)
 
@@ -131,7 +139,7 @@ def _between(a: Waypoint, b: Waypoint, share: float) -> Point:
 
 
 def _look_up(x: float, xs: list[float], ys: list[float]) -> float:
-    """As `numpy.interp`, which is many times slower for a single value."""
+    """Interpolate as `numpy.interp` does, which is many times slower for a single value."""
     index = bisect_right(xs, x)
     if index in (0, len(xs)):
         return ys[-1 if index else 0]

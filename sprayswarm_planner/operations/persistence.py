@@ -12,7 +12,7 @@ from sprayswarm_planner.operations.record import Record, Store
 from sprayswarm_planner.operations.stages import Event, Stage
 
 _PERIOD_S = 2.0
-"""Mere progress is saved this often. The drones' counters make up for what falls between."""
+"""Progress alone is saved this often. After a restart, the drones' counters fill the gap."""
 
 
 class Persistence:
@@ -20,13 +20,14 @@ class Persistence:
         self.stored: Record | None = None
         """The mission found in the store, until it is taken up or another is dispatched."""
         self.stored_briefing: Briefing | None = None
-        """The one found in the store, until it is taken."""
+        """The briefing found in the store, until the controller takes it."""
         self.unreadable = ""
-        """Why the store may not be used at all."""
+        """Why the store cannot be read. While this is set, nothing is written to it."""
         self.failure = ""
-        """Why the last save failed. No sortie is cleared that a restart would not know of."""
+        """Why the last save failed. While this is set no sortie is cleared, as a restart would not
+        know of it."""
         self.loss = ""
-        """What the drones have shown the stored mission to lack."""
+        """A message about a sortie that a drone has flown and that the stored mission lacks."""
         self._store, self._saved_wall_s = store, -math.inf
         self._unsaved_briefing: Briefing | None = None
         self.open()

@@ -29,9 +29,11 @@ class Phase(IntEnum):
 
 @dataclass(kw_only=True)
 class Tally:
+    """The sprayed ground and the liquid used, for a field, a drone or a whole mission."""
+
     sprayed_m2: float = 0.0
     unconfirmed_m2: float = 0.0
-    """Ground that a drone may have sprayed unheard. No other is sent to it."""
+    """Ground that a drone may have sprayed while it was not heard. No other drone is sent to it."""
     liquid_used_kg: float = 0.0
 
 
@@ -55,7 +57,7 @@ class DroneProgress(Tally):
     late_s: float = 0.0
     time_to_go_s: float = 0.0
     carried: bool = False
-    """Whether it is packed for the next stop. It is not called silent then."""
+    """Whether the drone is packed for the next stop. Such a drone does not count as silent."""
 
 
 @dataclass
@@ -75,6 +77,7 @@ class MissionProgress(Tally):
 
 
 def is_unconfirmed(flight: Flight, members: Mapping[str, Member]) -> bool:
+    """Return whether a flight has passes that its drone may have sprayed without saying so."""
     member = members.get(flight.drone)
     return flight.in_doubt and (flight.stage is Stage.ENDED or member is None or member.silent)
 

@@ -21,7 +21,7 @@ from sprayswarm_planner.model.sortie import Sortie
 TAKE_OFF_WINDOW_S = 1.0
 """A drone that cannot leave within this time of a sortie's start leaves that sortie unflown."""
 DRONE_NAME = re.compile(r"(?!.*__)[A-Za-z_][A-Za-z0-9_]{0,63}")
-"""It is a part of the drone's topics."""
+"""The form of a drone's name, which must be valid as a part of a ROS topic's name."""
 
 
 def check_drone_name(name: str) -> None:
@@ -58,19 +58,19 @@ class Status:
     battery_fraction: float
     state: int = State.IDLE
     stamp_s: float = 0.0
-    """A clock time; 0 stands for the time of arrival."""
+    """The clock time of the reading. With 0, the time at which the status arrives is used."""
     payload_kg: float = 0.0
     mission_id: str = ""
-    """Of the mission that it holds."""
+    """The id of the mission that the drone holds."""
     revision: int = 0
     sortie: int = 0
     """The number of the last sortie on which it took off in that mission; 0 for none."""
     flown_m: float = 0.0
-    """Its place along that sortie's waypoints, by their x, y and heights, not altitudes."""
+    """How far it is along that sortie's waypoints, measured by x, y and height, not altitude."""
     sprayed_m: float = 0.0
     """How much of that sortie's passes it has sprayed, unbroken from the first."""
     boot_id: str = ""
-    """Drawn anew whenever it starts. It tells a restart, and two drones with one name."""
+    """A random id that the drone draws at each start. It reveals restarts and shared names."""
     has_tank_gauge: bool = False
     """Whether `payload_kg` is measured on the ground too, so that 0 means empty."""
 
@@ -84,10 +84,11 @@ class Order(NamedTuple):
 
 @dataclass(frozen=True)
 class Mission:
-    """One drone's part. It replaces any other mission, and any lower revision of this one.
+    """One drone's sorties. They replace any other mission, and any lower revision of this one.
 
     A sortie under way is rerouted by listing other waypoints under its number. They begin as
-    before, so `flown_m` and `sprayed_m` keep their meaning. One no longer listed is flown on.
+    before, so `flown_m` and `sprayed_m` keep their meaning. If it is no longer listed,
+    the drone flies it to its end.
     """
 
     mission_id: str
@@ -97,30 +98,34 @@ class Mission:
     """The clock time of mission time 0."""
     orders: tuple[Order, ...]
     give_up_late_s: float = 0.0
-    """Out of contact and this far behind its waypoints, the drone lands; 0 for never."""
+    """A drone that is out of contact and this far behind its waypoints lands. With 0 it never
+    does."""
 
 
 @dataclass(frozen=True)
 class Day:
-    """The crew's part. Times are mission times, and forecasts until they have passed."""
+    """The crew's schedule.
+
+    Its times are mission times, and are forecasts until they have passed.
+    """
 
     mission_id: str
     start_s: float
     """The clock time of mission time 0."""
     stops: tuple[Stop, ...]
     current: int = 0
-    """Where the truck stands or, while it moves, last stood."""
+    """The index of the stop at which the truck stands or, while it moves, last stood."""
     moving: bool = False
     """Whether the truck is to go to the next stop. No drone is cleared until they stand there."""
     sorties: tuple[int, ...] = ()
-    """How many are flown from each stop."""
+    """The number of sorties that are flown from each stop."""
     mix_kg: tuple[float, ...] = ()
     """The liquid that is loaded at each stop."""
     charges: tuple[Charge, ...] = ()
 
 
 class Clearance(NamedTuple):
-    """Leave to fly a sortie, for a drone that holds at least this revision of the mission."""
+    """Permission to fly a sortie, for a drone that holds at least this revision of the mission."""
 
     drone: str
     sortie: int
@@ -129,7 +134,7 @@ class Clearance(NamedTuple):
 
 @dataclass(frozen=True)
 class Heartbeat:
-    """The planner's sign of life. It replaces the last one, clearances and all."""
+    """The planner's sign of life. It replaces the last heartbeat and all of its clearances."""
 
     mission_id: str
     valid_until_s: float

@@ -20,38 +20,41 @@ from sprayswarm_planner.operations.stages import Stage
 TRACE_M = 0.25
 """A stretch of pass no longer than this is not worth flying, or confirming."""
 ASTRAY_M = 4.0
+"""A drone that is further than this from a pad, or from where it landed, is no longer there."""
 
 
 @dataclass(eq=False)
 class Flight:
     """A sortie and what became of it.
 
-    Its passes are sprayed in order, so two lengths say all. Up to `sprayed_m` they are done; from
-    there to `claimed_m` they may be, or are about to be; the rest is free for other sorties.
+    Its passes are sprayed in order, so two lengths describe its progress. The passes up to
+    `sprayed_m` are done. Those from there to `claimed_m` may be done, or are about to be. The rest
+    are free for other sorties.
     """
 
     number: int
     sortie: Sortie
-    """As last ordered."""
+    """The sortie as it was last ordered."""
     held: Sortie
-    """As the drone was last known to hold it."""
+    """The sortie as the drone was last known to hold it."""
     cleared: Sortie
-    """As it was cleared. A reroute keeps the first of these passes and adds none."""
+    """The sortie as it was cleared. A reroute keeps the first of these passes, and adds none."""
     stage: Stage = Stage.PLANNED
     revision: int = 0
-    """The one in which `sortie` was ordered."""
+    """The revision of the mission in which `sortie` was ordered."""
     pace: float = 1.0
     """The share of full speed for which `sortie` is timed."""
     cleared_pace: float = 1.0
+    """The pace for which the sortie was first timed. Only the journal's format needs it."""
     boot_id: str = ""
     flown_m: float = 0.0
     sprayed_m: float = 0.0
     claimed_m: float = 0.0
     ended_s: float = 0.0
     settings: Settings | None = None
-    """Those that it was cleared with, if the mission's have changed since."""
+    """The settings that the sortie was cleared with, if the mission's have changed since."""
     confirmed_m: float = 0.0
-    """How much of `sprayed_m`, at its end, the operator vouched for and no drone reported."""
+    """The last metres of `sprayed_m` that the operator confirmed and no drone reported."""
     zero_s: float | None = None
     """The clock time of mission time 0 when it left, if the clock has been set back since."""
     _profiles: dict[str, Profile] = field(default_factory=dict, repr=False)
@@ -72,16 +75,17 @@ class Flight:
 
     @property
     def turn(self) -> tuple[int, float]:
-        """Sorts flights into the order of the day."""
+        """A key that sorts flights into the order of the day."""
         return self.sortie.stop, self.sortie.start_s
 
     @property
     def profile(self) -> Profile:
+        """The running totals along the sortie as it was last ordered."""
         return self._measured("sortie", self.sortie)
 
     @property
     def ground(self) -> Profile:
-        """What `sprayed_m` and `claimed_m` are measured along."""
+        """The totals along the cleared sortie, which `sprayed_m` and `claimed_m` refer to."""
         return self._measured("cleared", self.cleared)
 
     @property
@@ -95,6 +99,7 @@ class Flight:
 
     @property
     def in_doubt(self) -> bool:
+        """Whether the flight claims passes that are not known to be sprayed."""
         return self.claimed_m - self.sprayed_m > TRACE_M
 
     def _measured(self, role: str, sortie: Sortie) -> Profile:
@@ -105,7 +110,7 @@ class Flight:
 
 @dataclass(frozen=True)
 class Handicap:
-    """The share of its battery, tank and speed that a drone was found to make good."""
+    """The shares of the nominal battery, tank and speed that a drone was found to achieve."""
 
     battery: float = 1.0
     tank: float = 1.0
@@ -119,10 +124,12 @@ NO_HANDICAP = Handicap()
 
 @dataclass(eq=False)
 class Record:
+    """The state of one mission, as the journal stores it."""
+
     mission_id: str
     job: Job
     settings: Settings
-    """Those in force."""
+    """The settings that are in force."""
     start_s: float
     """The clock time of mission time 0."""
     time_s: float = 0.0
@@ -145,26 +152,29 @@ class Record:
     sprayed_before: tuple[Pass, ...] = ()
     """What the missions before this one sprayed, since the operator last started over."""
     outdated_until: int = 0
-    """The last sortie whose passes were laid for another margin or swath; 0 once none counts."""
+    """The number of the last sortie whose passes were laid for another margin or swath. It is 0
+    once no such sortie matters."""
     outdated_fields: dict[str, int] = field(default_factory=dict)
-    """The same for single fields, whose doses or dry ground have changed."""
+    """For each field whose doses or dry ground have changed, the last sortie laid before that."""
     redrawn: dict[str, int] = field(default_factory=dict)
-    """By field: the last sortie that was planned before it was changed, removed or dosed anew."""
+    """For each field that was changed, removed or dosed anew, the last sortie planned before
+    that."""
     asked: Settings | None = None
     """The planner's own settings, of which some may wait for a request."""
     launched: Settings | None = None
-    """Those that the planner was started with."""
+    """The settings that the planner was started with."""
     stops: tuple[Stop, ...] = ()
-    """Past and to come. There is always one, where the truck first stands."""
+    """The past and future stops. There is always at least one, where the truck first stands."""
     stop: int = 0
-    """The index of that at which the truck stands or, while it moves, last stood."""
+    """The index of the stop at which the truck stands or, while it moves, last stood."""
     moving: bool = False
     staying: bool = False
     """Whether the operator has ruled out any further move."""
     batteries: dict[int, Battery] = field(default_factory=dict)
-    """By number, each as it last landed or was read. Empty if there is always a fresh one."""
+    """The batteries by number, each as it last landed or was read. This is empty if there is always
+    a fresh one."""
     charges: tuple[Charge, ...] = ()
-    """Past and to come, in the order in which they start."""
+    """The past and future charges, in the order in which they start."""
     history: History = field(default_factory=History)
 
     def __post_init__(self) -> None:
@@ -199,10 +209,13 @@ class Record:
 
 
 class Store(Protocol):
-    """Where a record and a briefing are kept. To load or save raises `SprayswarmError`."""
+    """A place that keeps a record and a briefing.
+
+    Loading and saving may raise `SprayswarmError`.
+    """
 
     damage: str
-    """After `load`: what could not be read, if anything."""
+    """A message about what the last `load` could not read. It is empty if all was read."""
 
     def load(self) -> Record | None: ...
 

@@ -1,4 +1,4 @@
-"""Which fields a new prescription matters to."""
+"""Finds the fields whose doses a new prescription changes."""
 
 from __future__ import annotations
 

@@ -24,10 +24,12 @@ from sprayswarm_planner.operations.replanning.remaining import outline_key
 
 Shaped = TypeVar("Shaped", Field, Zone, Parking)
 Projection = Callable[[Floats, Origin, Origin], Floats]
-"""Takes rows of metres east and north of one origin, and gives them from another."""
+"""A function that converts rows of metres east and north of one origin to those of another."""
 
 _SAME_M = 0.01
+"""Shapes whose corners differ by no more than this count as the same shape."""
 _HAIR_M = 1e-4
+"""A patch that the projection has made invalid is repaired by growing it by this much."""
 
 
 class Place(NamedTuple):
@@ -42,7 +44,7 @@ def no_projection(rows: Floats, old: Origin, new: Origin) -> Floats:
 
 
 class Shift:
-    """From one frame to another. Nothing moves if either is tied to no place on Earth."""
+    """Converts from one frame to another. Nothing moves unless both are tied to the Earth."""
 
     def __init__(self, old: Origin | None, new: Origin | None, projection: Projection) -> None:
         self._origins = (old, new) if old and new and old != new else None
@@ -67,7 +69,7 @@ class Shift:
         return replace(stop, place=self.point(stop.place), pads=pads)
 
     def job(self, job: Job, place: Place) -> Job:
-        """With the truck at the new base."""
+        """Return the job in the new frame, with the truck at the new base."""
         fields = tuple(
             replace(one, passes=self._passes(one.passes)) if one.passes else one
             for one in self._shapes(job.fields)
@@ -95,7 +97,7 @@ class Shift:
         record.history.former_fields = self._shapes(record.history.former_fields)
         record.stops = tuple(map(self.stop, record.stops))
         for flight in record.flights.values():
-            # Those of the three that are one object must stay so.
+            # These three are compared by identity, so those that are one object must stay one.
             sorties = (flight.sortie, flight.held, flight.cleared)
             moved = {id(sortie): self.sortie(sortie) for sortie in sorties}
             flight.sortie, flight.held, flight.cleared = (moved[id(sortie)] for sortie in sorties)
@@ -113,13 +115,13 @@ class Shift:
         if not (self.moves and prescription):
             return prescription
         shapes = shapely.transform(prescription.shapes, self._rows)
-        # A corner that touched an edge may now lie a hair across it.
+        # A corner that touched an edge may now lie just across it.
         crossed = ~shapely.is_valid(shapes)
         shapes[crossed] = shapely.buffer(shapes[crossed], _HAIR_M, join_style="mitre")
         return Prescription(shapes, prescription.rates_kg_per_ha)
 
     def terrain(self, terrain: Terrain) -> Terrain:
-        """No job of a frame that is out of range has any use for it."""
+        """Return the terrain in the new frame, or level ground if it is too far away to be used."""
         if not (self.moves and terrain):
             return terrain
         is_near = math.hypot(*self.point(terrain.extent.centroid.coords[0])) < 2 * MAX_RANGE_M
@@ -132,7 +134,7 @@ class Shift:
 
 
 def like_before(items: Iterable[Shaped], before: Iterable[Shaped]) -> tuple[Shaped, ...]:
-    """Each with its earlier shape, if only the rounding of another projection sets them apart."""
+    """Return the items, each with its earlier shape if the two differ only by rounding."""
     shapes = {item.name: item.shape for item in before}
     return tuple(
         replace(item, shape=shapes[item.name])
@@ -143,7 +145,7 @@ def like_before(items: Iterable[Shaped], before: Iterable[Shaped]) -> tuple[Shap
 
 
 def map_like_before(prescription: Prescription, before: Prescription) -> Prescription:
-    """As `like_before`, for a whole map."""
+    """Return the earlier prescription if the new one differs from it only by rounding."""
     is_alike = (
         np.array_equal(prescription.rates_kg_per_ha, before.rates_kg_per_ha)
         and shapely.equals_exact(prescription.shapes, before.shapes, _SAME_M).all()

@@ -14,15 +14,16 @@ _AT_ONCE = (
     *("spray.downwind_buffer_m", "spray.unmapped"),
     *("fleet.turnaround_s", "fleet.size", "truck.", "decision.", "search.", *LABELS),
 )
-"""These count from the next clearance or search. Any other waits for a request."""
+"""The settings that count from the next clearance or search. Any other waits for a request."""
 NOT_FLOWN = ("fleet.size", "decision.", "search.", *LABELS)
-"""These decide at most which plan is found, and not whether it can be flown."""
+"""The settings that may change which plan is found, but not whether a plan can be flown."""
 VOIDING = {"safety.clearance_m", "spray.edge_margin_m"}
-"""No check at a clearance sees these, so the planned sorties are withdrawn."""
+"""A change of these withdraws the planned sorties, since no check at a clearance would see it."""
 SHAPING = {*VOIDING, "drone.swath_m", "drone.min_swath_m", "drone.min_flow_kg_per_min"}
 SHAPING |= {"spray.max_slope_deg"}
-"""The passes that are not yet flown must be laid anew."""
+"""After a change of these, the passes that are not yet flown must be laid anew."""
 _AS_ONE = ("base.", "wind.")
+"""The groups of settings that are restored after a restart either whole or not at all."""
 
 
 def differences(old: Settings, new: Settings) -> list[str]:
@@ -39,22 +40,24 @@ def taking(settings: Settings, names: Iterable[str], source: Settings) -> Settin
 
 
 def at_once(names: Iterable[str]) -> list[str]:
+    """Return those of these settings that count without waiting for a request."""
     return [name for name in names if name.startswith(_AT_ONCE)]
 
 
 def waiting(in_force: Settings, asked: Settings) -> list[str]:
-    """The settings that only a request brings into force."""
+    """Return the changed settings that only a request brings into force."""
     return [name for name in differences(in_force, asked) if not name.startswith(_AT_ONCE)]
 
 
 def restored(record: Record, launched: Settings, now: Settings) -> tuple[Settings, list[str]]:
-    """The settings for a planner that takes up a record, and those of them that are new to it.
+    """Return the settings for a planner that takes up a record, and the names of the new ones.
 
-    What was changed while the last planner ran is newer than the settings that it was launched
-    with. So such a change stands, unless this planner has been given another value. To be given
-    none, and so have the default, lifts no margin, wind or base from an unfinished mission.
+    A change that was made while the last planner ran is newer than the settings that it was
+    launched with. So such a change stands, unless this planner has been given another value. A
+    setting that is merely left at its default does not replace the margin, wind or base of an
+    unfinished mission.
     """
-    # A journal that does not say how its planner was set keeps all but its base.
+    # If the journal lacks its planner's settings, assume the present ones with the journal's base.
     unsaid = replace(now, base=record.settings.base)
     asked, given = record.asked or unsaid, differences(Settings(), launched)
     fresh = differences(record.launched or unsaid, launched)
@@ -67,12 +70,13 @@ def restored(record: Record, launched: Settings, now: Settings) -> tuple[Setting
     kept = [n for n in differences(now, asked) if n not in fresh and not n.startswith(groups)]
     try:
         settings = taking(now, kept, asked)
-    except InputError:  # The two do not go together, and those that protect can stand alone.
+    except InputError:  # The two sets conflict, so restore only those that count at once.
         settings = taking(now, at_once(kept), asked)
     return settings, differences(asked, settings)
 
 
 def too_windy(settings: Settings) -> str:
+    """Return a message if the wind is too strong for a take-off, and else an empty string."""
     wind_mps = settings.wind.most_mps
     if wind_mps <= settings.drone.max_wind_mps:
         return ""

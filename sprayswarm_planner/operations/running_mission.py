@@ -56,6 +56,8 @@ _INPUTS = {
 
 
 class RunningMission:
+    """A mission's record, together with the parts that track, reroute, replan and clear it."""
+
     def __init__(
         self, record: Record, roster: Roster, clock: SharedClock, notices: Notices
     ) -> None:
@@ -74,7 +76,7 @@ class RunningMission:
 
     @property
     def is_at_rest(self) -> bool:
-        """Whether it is over or aborted, and all are down."""
+        """Whether the mission is complete or aborted, and all its drones are down."""
         return (self.record.complete or self.record.aborted) and not self.table.under_way()
 
     @property
@@ -105,7 +107,7 @@ class RunningMission:
         ).fleet()
 
     def check_flights(self) -> None:
-        """Look after the flights under way."""
+        """End the overdue flights, reroute those that need it, and revoke unsafe clearances."""
         record, tracker = self.record, self.tracker
         tracker.expire(self._roster)
         for number, telemetry in list(tracker.telemetry.items()):
@@ -126,7 +128,7 @@ class RunningMission:
             self.itinerary.take_plan((), 0.0)
 
     def send_truck_on(self, fleet: Availability, *, may_leave: bool) -> None:
-        """Say so when the last sortie of a stop is down, and keep the next one's times true."""
+        """Start the move once a stop's last sortie is down, and put off an overdue arrival."""
         itinerary = self.itinerary
         has_drones = fleet.free or fleet.that_are(Readiness.CARRIED)
         if may_leave and has_drones and not self.record.moving and itinerary.is_done_here:
@@ -139,7 +141,7 @@ class RunningMission:
             self.departures.postpone(fleet)
 
     def park(self, found: Gathering, job: Job) -> None:
-        """Go on from where the drones now stand, as the job says."""
+        """Make the place where the drones stand the current stop. `job` has the truck there."""
         record, planned = self.record, self.record.next_stop
         is_planned = planned is not None and planned.place == found.place
         if not is_planned or any(map(self.table.next_here, list(self.table.queues))):
@@ -150,13 +152,14 @@ class RunningMission:
         self.departures.postpone(self.availability())
 
     def unpack(self) -> None:
-        """Take the drones that stand apart at the current stop to have their pads there."""
+        """Move the pads to where the drones now stand at the current stop, if they stand apart."""
         record = self.record
         near = drones_near(record.here.place, standing(self._roster.members), record.settings)
         if not crowded(near, record.settings):
             self.table.pads.update(moved_off(self.table.pads, near, record.settings))
 
     def charge_for_later(self) -> None:
+        """Schedule the charging of all batteries, once, when the mission comes to rest."""
         if self.is_at_rest and not self._is_topped_up:
             self.table.ledger.top_up()
             self.table.unsaved = True
@@ -212,7 +215,7 @@ class RunningMission:
     def retune(self, settings: Settings, *, is_planned_for: bool = False) -> None:
         """Bring settings into force from the next clearance.
 
-        Flights under way keep theirs, but for those that say which ground must stay dry.
+        Flights under way keep their settings, except those that say which ground must stay dry.
         """
         table, record = self.table, self.record
         changed = differences(record.settings, settings)
@@ -265,6 +268,7 @@ class RunningMission:
         table.tell_all()
 
     def abort(self) -> str:
+        """Drop the planned sorties, call the drones home, and return the operator's answer."""
         if self.record.complete:
             return "The mission is already complete."
         for flight in list(self.table.planned()):
@@ -279,6 +283,7 @@ class RunningMission:
         return f"Drones called home: {len(away) - len(unheard)}." + caveat * bool(unheard)
 
     def confirm(self, drone: str, share: float) -> str:
+        """Count a share of a drone's unconfirmed passes as sprayed, and set the rest free."""
         if not 0 <= share <= 1:
             raise RefusedError(Code.BAD_INPUT, f"The share sprayed is {share}. Give 0 to 1.")
         table, members = self.table, self._roster.members
@@ -306,7 +311,7 @@ class RunningMission:
         self.table.tell(self._roster.members)
 
     def _redose(self, names: set[str]) -> None:
-        """No sortie planned so far may spray these fields, and what is left is laid anew."""
+        """Bar the sorties planned so far from these fields, and have their passes laid anew."""
         if names:
             self.rerouter.take_job(names)
             self._outdate(names)
@@ -315,7 +320,7 @@ class RunningMission:
         self.record.outdated_fields.update(dict.fromkeys(names, self.record.last_number))
 
     def _fields_where_dry_moved(self, was_dry: BaseGeometry) -> set[str]:
-        """Those whose passes may reach ground that has come to be dry, or has ceased to be."""
+        """Return the fields whose passes may reach ground that has become, or ceased to be, dry."""
         dry, record = self.rerouter.airways.dryness.ground, self.record
         if dry == was_dry:
             return set()
@@ -323,7 +328,7 @@ class RunningMission:
         return {field.name for field in record.job.fields if moved.dwithin(field.shape, reach_m)}
 
     def _review(self, reason: str) -> None:
-        """The ground has changed, so every sortie is checked against it, and the rest replanned."""
+        """Check every sortie against the changed ground, and call for a replan of the rest."""
         if not self.record.complete:
             self.table.owe(reason)
         self.areas.measure()
@@ -338,7 +343,10 @@ class RunningMission:
         self.tracker.recheck_all()
 
     def _withdraw(self, flight: Flight) -> None:
-        """If its load is being filled, the drone's later sorties go too: they have other loads."""
+        """Drop a planned flight.
+
+        If its load is being filled, the drone's later flights go too, since they have other loads.
+        """
         table = self.table
         if flight.drone in table.loads and flight is table.queues[flight.drone][0]:
             table.withdraw(flight.drone, "")

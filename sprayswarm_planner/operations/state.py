@@ -37,10 +37,12 @@ _IN_ANSWERS = (
     *("nan_status", "invalid_status", "bad_drone_id", "stale_status", "bad_frame"),
     *("too_many_drones", "mission_set_aside", "prescription_lifted"),
 )
-"""The notices that an answer repeats."""
+"""The names of the notices that the answer to a request repeats."""
 
 
 class ControllerState:
+    """All that the controller keeps under its lock."""
+
     def __init__(
         self,
         settings: Settings,
@@ -94,14 +96,14 @@ class ControllerState:
         return self.run is not None and self.run.record.mission_id == mission_id
 
     def availability(self, run: RunningMission | None) -> Availability:
-        """The fleet for more of this run, or for a new mission."""
+        """Return which drones can fly in this mission or, given None, in a new one."""
         if run:
             return run.availability()
         pads = self.run.table.pads if self.run else {}
         return FleetAssessment(self.roster, self.clock, self.ground.airways, pads).fleet()
 
     def remarks(self, *, dispatched: bool) -> list[str]:
-        """What an answer must name, beside the warnings of its plan and its fleet."""
+        """Return what an answer must mention besides the warnings about its plan and its fleet."""
         names = (*_IN_ANSWERS, *["load_changed"] * dispatched)
         texts = [notice.message for notice in self.notices.current() if notice.name in names]
         texts += self.surveyor.warnings
@@ -142,7 +144,7 @@ class ControllerState:
             self.run.tracker.hear(status, self.run.record.time_s - age_s)
 
     def follow(self, old: Job) -> None:
-        """Have the mission take in the ground and the parking, if they are no longer these."""
+        """Update the terrain, and tell the mission what has changed since the `old` job."""
         under_way = [flight.sortie for flight in self.run.table.under_way()] if self.run else []
         self.ground.lay(self.surveyor.terrain_for(self.job, self.settings, under_way))
         if self.run and self.job is not old:
@@ -156,7 +158,7 @@ class ControllerState:
             self.run.retune(taking(record.settings, at_once(changed), settings))
 
     def move(self, place: Place) -> None:
-        """Raises InputError unless every drone is down."""
+        """Move the base, or the frame's origin. Raises InputError unless every drone is down."""
         members = self.roster.members
         away = {name for name, one in members.items() if one.state.airborne and not one.silent}
         away |= {flight.drone for flight in self.run.table.under_way()} if self.run else set()
@@ -171,7 +173,7 @@ class ControllerState:
             self.follow(self.run.record.job)
 
     def find_truck(self) -> None:
-        """Take it to be where most drones stand still, if they are put down at a parking place."""
+        """Park the truck at another parking place if more drones stand still there than here."""
         job, members, run = self.job, self.roster.members, self.run
         if not (job.has_parking or (run and run.record.moving)):
             return
@@ -242,7 +244,10 @@ class ControllerState:
             raise RefusedError(Code.JOURNAL, self.persistence.unreadable)
 
     def _check_on_record(self, run: RunningMission, status: Status) -> None:
-        """A damaged or outdated journal lacks whole sorties, and nobody knows what they sprayed."""
+        """Abort the mission if a drone reports a sortie that the journal lacks.
+
+        A damaged or outdated journal lacks whole sorties, and nobody knows what they sprayed.
+        """
         if 0 < status.sortie - run.record.last_number <= MOST_LOST:
             run.record.last_number = status.sortie
             run.record.history.lost_sorties += ((status.drone, status.sortie),)
@@ -253,7 +258,10 @@ class ControllerState:
             )
 
     def _restore_settings(self, record: Record) -> tuple[Place, list[str]]:
-        """Returns where the mission goes on from, and the settings that are new to it."""
+        """Restore the journal's settings.
+
+        Returns the place that the mission goes on from, and the settings that are new to it.
+        """
         settings, changed = restored(record, self._launched, self.settings)
         if names := differences(self.settings, settings):
             text = f"These are set as they were before the restart: {', '.join(names)}."

@@ -18,24 +18,30 @@ from sprayswarm_planner.model.terrain import LEVEL, Terrain
 from sprayswarm_planner.operations.diagnostics import Level, Notices
 
 Survey = Callable[[Bounds, Origin | None], tuple[Terrain, list[str]]]
-"""Gives the terrain of a box in a frame, with warnings. It raises InputError."""
+"""A function that returns the terrain of a box in a frame, and warnings. It may raise
+InputError."""
 
 _SAME_GROUND_M = 0.3
+"""Two terrains agree at a point if their altitudes differ by no more than this."""
 
 
 class Surveyor:
     def __init__(self, survey: Survey | None, notices: Notices) -> None:
         self._survey, self._notices = survey, notices
         self.failure = ""
-        """Why the model cannot be read for the job as it now is."""
+        """Why the terrain model cannot be read for the present job. It is empty if it can."""
         self.warnings: list[str] = []
         self.is_waiting = False
-        """Whether the drones in the air fly by other ground than the model's."""
+        """Whether the sorties under way were planned over other terrain than the model's."""
         self._job: Job | None = None
         self._terrain, self._box = LEVEL, shapely.Polygon()
 
     def terrain_for(self, job: Job, settings: Settings, under_way: Sequence[Sortie]) -> Terrain:
-        """The model's or, until that can be had and flown by, the job's own."""
+        """Return the terrain to use for a job.
+
+        It is the model's once that can be read and agrees with the sorties under way. Until then it
+        is the terrain that the job already has.
+        """
         if self._survey is None:
             # A terrain from the journal stands for as long as the truck is on it.
             is_kept = not job.terrain or under_way or job.terrain.extent.covers(job.start.shape)
@@ -55,7 +61,7 @@ class Surveyor:
         return job.terrain if self.is_waiting else self._terrain
 
     def retry(self) -> None:
-        """The user may have mended the file."""
+        """Have a model that failed read again, since the user may have mended the file."""
         self._job = None if self.failure else self._job
 
     def _read(
@@ -68,7 +74,7 @@ class Surveyor:
             return
         try:
             terrain, self.warnings = survey(bounds, job.origin)
-            Airspace(replace(job, terrain=terrain), settings)  # Refused here, it fails no tick.
+            Airspace(replace(job, terrain=terrain), settings)  # Refuse it here, not in a tick.
         except InputError as error:
             self.failure = str(error)
             self._notices.record("terrain_refused", self.failure, Level.ERROR, **_sides(bounds))
@@ -84,7 +90,10 @@ def _sides(bounds: Bounds) -> dict[str, int]:
 
 
 def _agree(new: Terrain, old: Terrain, sorties: Sequence[Sortie]) -> bool:
-    """A reroute joins a path's altitudes to the terrain's, so the two must be one ground."""
+    """Return whether two terrains have the same altitudes under these sorties.
+
+    A reroute joins the old path to a new one over the new terrain, so there must be no step.
+    """
     places = np.concatenate([np.empty((0, 2)), *(sortie.trajectory.xy_m for sortie in sorties)])
     before_m = old.altitudes_at(places)
     is_same = np.abs(new.altitudes_at(places) - before_m) <= _SAME_GROUND_M

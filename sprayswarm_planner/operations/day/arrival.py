@@ -1,4 +1,4 @@
-"""When a stop counts as set up. A drone must never be cleared from the truck, or on the road."""
+"""Decides when a stop is set up, so that no drone is cleared on the truck or on the road."""
 
 from __future__ import annotations
 
@@ -26,19 +26,20 @@ from sprayswarm_planner.operations.protocol import State
 from sprayswarm_planner.operations.rerouting.airways import Airways
 
 SETTLE_S = 15.0
-"""All must have stood still for this long, where nothing else is in doubt."""
+"""A stop is set up once all drones have stood still for this long, if nothing else is in doubt."""
 _TRUCK_M = 8.0
 """Drones that stand farther apart than this are not all on the truck."""
 _LIFTED_M = 2.0
+"""A drone that has moved this far from its place among the others has been lifted off the truck."""
 _NOWHERE = (math.inf, math.inf)
 
 
 class Arrival:
-    """Watches for the drones to stand at another stop, be that planned or not."""
+    """Watches for the drones to stand at another stop, whether or not it is the planned one."""
 
     def __init__(self, table: FlightTable, roster: Roster, clock: SharedClock) -> None:
         self.waits_for = ""
-        """What keeps the place where the drones are from counting, if they are at one."""
+        """What must still happen before the place where the drones stand counts as set up."""
         self._table, self._record, self._roster, self._clock = table, table.record, roster, clock
         self._seen: tuple[str, frozenset[str]] | None = None
         self._since_s = 0.0
@@ -65,13 +66,13 @@ class Arrival:
         return None if self.waits_for else found
 
     def travelled(self, spots: Mapping[str, Point], airways: Airways) -> dict[str, Point]:
-        """Those that were carried to where they are: not left behind, nor down in the field."""
+        """Return the drones that were carried, and not left behind or down in the field."""
         ends = {name: f.sortie.waypoints[-1][:2] for name, f in self._table.last.items()}
         astray = {name: end for name, end in ends.items() if self._table.last[name].ends_astray}
         return moved_off(self._table.pads | astray, spots, airways.settings)
 
     def _convoy(self) -> set[str]:
-        """The drones that are expected."""
+        """Return the drones that are expected at the next stop."""
         record, members = self._record, self._roster.members
         failed = {name for name, one in members.items() if one.state is State.FAULT}
         return set((record.next_stop or record.here).pads) - failed
@@ -79,6 +80,7 @@ class Arrival:
     def _hindrance(
         self, found: Gathering, near: Mapping[str, Point], convoy: set[str], airways: Airways
     ) -> str:
+        """Return what the set-up still waits for, or an empty string if it is complete."""
         record, members, settings = self._record, self._roster.members, airways.settings
         if packed := crowded(near, settings):
             self._aboard |= {name: near[name] for name in packed}
@@ -102,7 +104,11 @@ class Arrival:
         return ", ".join(missing) or "the drones to be put down, and to stand still"
 
     def _may_be_aboard(self, name: str, near: Mapping[str, Point], settings: Settings) -> bool:
-        """It has not moved since it was among the others, or it is off the pads and near one."""
+        """Return whether a drone may still be on the truck.
+
+        It may if it has not moved since it stood among the others, or if it is off the pads and
+        close to another drone.
+        """
         spot, stop = near[name], self._record.next_stop
         if math.dist(spot, self._aboard.get(name, _NOWHERE)) < _LIFTED_M:
             return True

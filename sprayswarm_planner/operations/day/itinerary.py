@@ -20,17 +20,18 @@ from sprayswarm_planner.operations.rerouting.airways import Airways
 _LATER_S = 30.0
 """While the truck is overdue, its arrival is put off by this much at a time."""
 _ON_TIME_S = 1.0
+"""A truck that is early by less than this leaves the times of the sorties as they are."""
 
 
 class Itinerary:
     def __init__(self, table: FlightTable, clock: SharedClock) -> None:
         self.is_open = table.record.owed
-        """Whether the next replan may choose other stops, though nobody asked for it."""
+        """Whether the next automatic replan may choose other stops."""
         self._table, self._record, self._clock = table, table.record, clock
 
     @property
     def is_done_here(self) -> bool:
-        """Whether all are down, and all that is planned is flown from later stops."""
+        """Whether all drones are down, and all planned sorties leave from later stops."""
         table, record = self._table, self._record
         if record.next_stop is None or table.under_way():
             return False
@@ -72,14 +73,17 @@ class Itinerary:
         return "" if is_offered(stop.place, airways.job) else "is no longer a parking place"
 
     def to_keep(self, airways: Airways) -> tuple[Parking, ...] | None:
-        """The stops to which a replan is held that nobody asked for; None if it may choose."""
+        """Return the stops that an automatic replan must keep to, or None if it may choose."""
         coming = self._record.stops[self._record.stop + 1 :]
         if self.is_open or any(self.flaw(stop, airways) for stop in coming):
             return None
         return tuple(dict.fromkeys(Parking(s.name, shapely.Point(s.place)) for s in coming))
 
     def take_plan(self, stops: Sequence[Stop], delay_s: float) -> None:
-        """The first is where the truck stands. With none, it stays there."""
+        """Replace the stops to come with those of a plan, put off by `delay_s`.
+
+        The first of `stops` is where the truck stands. If there are none, the truck stays there.
+        """
         record = self._record
         here = replace(record.here, pads=stops[0].pads) if stops else record.here
         coming = (_later(stop, delay_s) for stop in stops[1:])
@@ -102,7 +106,10 @@ class Itinerary:
         return is_late
 
     def reach(self, found: Gathering) -> None:
-        """Make this the current stop. If it is not the planned one, no sortie must be planned."""
+        """Make the place where the drones stand the current stop.
+
+        If it is not the planned stop, the caller must have withdrawn all planned sorties.
+        """
         record, table, planned = self._record, self._table, self._record.next_stop
         now_s, pads = record.time_s + self._clock.notice_s, dict(found.drones)
         if not record.moving:
@@ -118,7 +125,7 @@ class Itinerary:
             others = [stop for stop in coming if math.dist(stop.place, found.place) > reach_m]
             coming = others[record.moving and len(others) == len(coming) :]
             self.is_open = False
-        # One that did not come is not looked for later, where it may have been left behind.
+        # A drone that did not come may have been left behind, so later stops do not wait for it.
         coming = [replace(s, pads={n: s.pads[n] for n in s.pads if n in pads}) for s in coming]
         here = Stop(found.name, found.place, pads, now_s, now_s)
         record.stops = (*record.stops[: record.stop + 1], here, *coming)
@@ -136,7 +143,10 @@ class Itinerary:
         self._record.stops, self._table.unsaved = (*stops[:index], stop, *stops[index + 1 :]), True
 
     def _expect(self, arrive_s: float) -> None:
-        """Move all that follows as one, so that the sorties keep their distance."""
+        """Set the arrival at the next stop.
+
+        All that follows is shifted by the same time, so that the sorties keep their separation.
+        """
         table, record = self._table, self._record
         by_s = arrive_s - record.stops[record.stop + 1].arrive_s
         if 0 >= by_s > -_ON_TIME_S:

@@ -1,7 +1,7 @@
 """What each battery holds, from what was flown and charged.
 
-Nobody reports from the chargers, so the crew is taken to charge as it was told. A drone's own
-reading has the last word: it holds a sortie that its battery would not cover.
+The chargers do not report, so the crew is taken to charge as it was told. A drone's own reading
+also counts: a sortie that the reading does not cover is held, whatever the ledger says.
 """
 
 from __future__ import annotations
@@ -19,16 +19,18 @@ from sprayswarm_planner.operations.record import NO_HANDICAP, Flight, Record
 from sprayswarm_planner.operations.stages import Stage
 
 _FULL = 0.99
+"""A battery with at least this charge is not topped up after a mission."""
 _SLACK = 0.005
+"""A sortie may be expected to end this share of a battery below the reserve, and still fly."""
 _SAME_S = 0.01
 
 
 def stocked(
     known: Iterable[Battery], count: int, readings: Mapping[str, float]
 ) -> tuple[Battery, ...]:
-    """`count` batteries: the known ones, and full ones for the rest.
+    """Return `count` batteries: the known ones, and full ones for the rest.
 
-    With none known, each drone has one aboard, which holds what it reads.
+    If none is known, each drone in `readings` has one fitted, with the charge that it reports.
     """
     stock = {battery.number: battery for battery in known}
     for number, (drone, reading) in enumerate(() if stock else readings.items(), start=1):
@@ -43,7 +45,10 @@ class Ledger:
         self._record = record
 
     def charge_at(self, number: int, time_s: float) -> float:
-        """Its share of a full charge. None counts that follows a sortie which is yet to land."""
+        """Return a battery's share of a full charge at a mission time.
+
+        Charging that is to follow a sortie does not count until that sortie has landed.
+        """
         record, battery = self._record, self._record.batteries[number]
         until_s = min(time_s, user.sortie.start_s if (user := self._user(number)) else math.inf)
         seconds = sum(
@@ -59,14 +64,17 @@ class Ledger:
         return self.charge_at(number, flight.sortie.start_s)
 
     def covers(self, flight: Flight) -> bool:
-        """Whether the sortie's battery will hold enough for it. A fresh one is not judged here."""
+        """Return whether a sortie's battery will hold enough.
+
+        One that is not tracked always does.
+        """
         if flight.sortie.battery not in self._record.batteries:
             return True
         left = self.take_off_charge(flight) - self._draw(flight)
         return left >= self._record.settings.safety.battery_reserve - _SLACK
 
     def lost(self, drones: Collection[str]) -> set[int | None]:
-        """The batteries that none of these drones can have: another has them, out in the field."""
+        """Return the batteries that these drones cannot use, as others have them in the field."""
         record = self._record
         landed = {(one.number, one.drone, one.free_s) for one in record.batteries.values()}
         return {
@@ -81,12 +89,12 @@ class Ledger:
         }
 
     def stock_for(self, drones: Collection[str], count: int, at_s: float) -> tuple[Battery, ...]:
-        """What a plan for these drones has of `count` batteries, from that time on."""
+        """Return those of `count` batteries that a plan for these drones can use from a time on."""
         stock, lost = stocked(self._listed(at_s), count, {}), self.lost(drones)
         return tuple(b if b.drone in drones else _out(b) for b in stock if b.number not in lost)
 
     def land(self, flight: Flight, reading: float) -> None:
-        """Book a flight that has just ended. NaN is no reading."""
+        """Book the charge that a flight which has just ended has used. `reading` may be NaN."""
         record, number = self._record, flight.sortie.battery
         if number is None or number not in record.batteries:
             return
@@ -99,18 +107,21 @@ class Ledger:
             self._strike(number, flight.sortie.start_s, math.inf)
 
     def correct(self, flight: Flight, reading: float) -> None:
-        """A drone reads less than the battery for this sortie was thought to hold."""
+        """Lower the charge of a sortie's battery to the drone's reading, if that is less."""
         record, number = self._record, flight.sortie.battery
         if number in record.batteries and reading < self.take_off_charge(flight):
             record.batteries[number] = Battery(number, reading, record.time_s, flight.drone)
 
     def forget(self, flight: Flight) -> None:
-        """A sortie is not flown, so the charge that was to follow it has not begun."""
+        """Note that a sortie is not flown, so the charging that was to follow it has not begun."""
         if flight.sortie.battery is not None and flight.stage is not Stage.ENDED:
             self._strike(flight.sortie.battery, flight.sortie.start_s, self._record.time_s)
 
     def take_plan(self, stock: Iterable[Battery], charges: Iterable[Charge], from_s: float) -> None:
-        """The earlier charges stop at `from_s`, up to which the plan has counted on them."""
+        """Take over a plan's batteries and charges.
+
+        The earlier charges end at `from_s`, since the plan has counted on them up to that time.
+        """
         record = self._record
         stock = stocked([*stock, *record.batteries.values()], record.settings.batteries.count, {})
         record.batteries = {battery.number: battery for battery in stock}
@@ -128,7 +139,7 @@ class Ledger:
         record.take_charges(spells)
 
     def top_up(self) -> None:
-        """With nothing left to fly, have all filled, so that the next plan knows what they hold."""
+        """Schedule a full charge of every battery, so that the next plan knows what they hold."""
         record, settings = self._record, self._record.settings.batteries
         if not (record.batteries and settings.chargers):
             return
@@ -142,7 +153,7 @@ class Ledger:
         self.take_plan((), charges, from_s)
 
     def _listed(self, at_s: float) -> list[Battery]:
-        """Each as it will be at that time or, if it is in the air, when it lands."""
+        """Return each battery as it will be at a time or, if it is in the air, when it lands."""
         stock, fitted = [], {}
         for number, battery in sorted(self._record.batteries.items()):
             charge, user = self.charge_at(number, at_s), self._user(number)
@@ -159,13 +170,13 @@ class Ledger:
         return [b if fitted.get(b.drone, b.number) == b.number else _out(b) for b in stock]
 
     def _user(self, number: int) -> Flight | None:
-        """The flight that has it, or is the next to."""
+        """Return the flight that has a battery, or the next one that will."""
         flights = self._record.flights.values()
         own = (f for f in flights if f.sortie.battery == number and f.stage is not Stage.ENDED)
         return min(own, key=lambda f: (not f.under_way, *f.turn), default=None)
 
     def _is_fitted(self, flight: Flight, spells: list[Charge]) -> bool:
-        """Whether the crew has had its battery at hand since it began to make the drone ready."""
+        """Return whether a flight's refill has begun and its battery has finished charging."""
         record, sortie = self._record, flight.sortie
         begins_s = sortie.start_s - record.settings.fleet.turnaround_s
         begins_s = begins_s if sortie.service_s is None else sortie.service_s
@@ -187,7 +198,7 @@ class Ledger:
         return battery_draw(drone, sortie.trajectory, sortie.payload_kg, record.settings_of(flight))
 
     def _strike(self, number: int, from_s: float, until_s: float) -> None:
-        """Of the charges that were to start from then on, nothing happens before `until_s`."""
+        """Cut from a battery's charges that start after `from_s` all that lies before `until_s`."""
         cut = (
             c._replace(start_s=until_s)
             if c.battery == number and from_s < c.start_s < until_s
@@ -198,4 +209,5 @@ class Ledger:
 
 
 def _out(battery: Battery) -> Battery:
+    """Return the battery as it is when it is fitted to no drone."""
     return replace(battery, drone="")

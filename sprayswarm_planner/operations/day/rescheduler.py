@@ -1,8 +1,8 @@
-"""Puts off what is planned, each thing as little as it can be, and advances nothing.
+"""Puts off planned work after a delay, each task as little as it can. Nothing is brought forward.
 
 Refills, charges, take-offs and the truck's arrivals wait for one another, and share the crew, the
-chargers and the airspace. Whichever can begin first has the right of way, so a late drone holds up
-only those that need its battery, and the move.
+chargers and the airspace. The task that can begin first goes first, so a late drone holds up only
+the drones that need its battery, and the truck's move.
 """
 
 from __future__ import annotations
@@ -25,19 +25,23 @@ from sprayswarm_planner.operations.paths import delayed
 from sprayswarm_planner.operations.record import Flight
 
 _PROMPT_S = 0.02
-"""What is early by no more than this is left as it is."""
+"""A task that is early by no more than this keeps its planned time."""
 
 
 @dataclass(eq=False)
 class _Task:
+    """A refill, charge, take-off or arrival in the graph of what waits for what."""
+
     planned_s: float
     book: Callable[[float], float]
-    """Takes its earliest start, and gives its end."""
+    """A function that schedules the task from its earliest start, and returns its end."""
     order: tuple[int, str] = (0, "")
-    """Settles a tie."""
+    """Decides between tasks that can begin at the same time."""
     earliest_s: float = -math.inf
     waits: int = 0
+    """The number of tasks that must still be scheduled before this one."""
     followers: list[tuple[_Task, float]] = field(default_factory=list)
+    """The tasks that wait for this one, each with the gap that must lie between the two."""
 
     def not_before(self, time_s: float) -> None:
         self.earliest_s = max(self.earliest_s, time_s)
@@ -53,11 +57,14 @@ class Rescheduler:
     def __init__(
         self, table: FlightTable, fleet: Availability, soonest_s: float, *, in_the_air: bool = True
     ) -> None:
-        """Without `in_the_air`, separation is left out, which is most of the work."""
+        """Work out the new times, with no take-off put off to before `soonest_s`.
+
+        If `in_the_air` is false, separation is not checked, which saves most of the work.
+        """
         self._table, self._record, self._fleet = table, table.record, fleet
         self._settings, self._soonest_s = table.record.settings, soonest_s
         self.sorties: dict[Flight, Sortie] = {}
-        """Those that change."""
+        """The new sortie of each flight whose times change."""
         self._charges, self._stops = list(self._record.charges), list(self._record.stops)
         self._placed = table.reserved() if in_the_air else None
         self._hands_s = [-math.inf] * self._settings.crew.size
@@ -85,7 +92,10 @@ class Rescheduler:
         self._record.take_charges(self._charges)
 
     def _add_sorties(self) -> None:
-        """A held drone's wait until it is not, unless others may need its battery or its crew."""
+        """Add the refills and take-offs.
+
+        A held drone's are left out until it is ready, unless drones share a crew or batteries.
+        """
         fleet, turnaround_s = self._fleet, self._settings.fleet.turnaround_s
         states = [Readiness.FLYING, Readiness.RESTING, Readiness.READY, Readiness.CARRIED]
         for name in fleet.that_are(*states, *[Readiness.HELD] * self._record.is_rationed):
@@ -113,7 +123,7 @@ class Rescheduler:
         return not self._fleet.free[flight.drone].needs_refill
 
     def _add_charges(self) -> None:
-        """Each battery keeps the order of its sorties and charges."""
+        """Add the charges, so that each battery keeps the order of its sorties and charges."""
         record, gap_s = self._record, handling_s(self._settings)
         flights: dict[int | None, list[Flight]] = defaultdict(list)
         for user in (*self._table.under_way(), *sorted(self._take_offs, key=lambda f: f.turn)):
@@ -141,7 +151,10 @@ class Rescheduler:
                 drone, has_flown = flight.drone if flight else drone, True
 
     def _add_arrivals(self) -> None:
-        """The truck leaves when all are down. Once it has, its arrival is not moved here."""
+        """Add the truck's arrivals, each after the last landing at the stop before.
+
+        Once the truck has left, `Itinerary.keep_up` puts off its arrival instead.
+        """
         record = self._record
         last = [self._fixed(flight.latest_end_s) for flight in self._table.under_way()]
         for index in range(record.stop + 1, len(record.stops)):
@@ -161,6 +174,7 @@ class Rescheduler:
         return task
 
     def _fixed(self, end_s: float) -> _Task:
+        """Add a task that ends at a fixed time, for others to wait for."""
         return self._add(_Task(-math.inf, lambda _: end_s))
 
     def _book_all(self) -> None:
@@ -216,7 +230,7 @@ class Rescheduler:
         return sortie.end_s
 
     def _arrive(self, index: int, earliest_s: float) -> float:
-        """Put off as one, the sorties of a stop keep their distance."""
+        """Schedule an arrival, and put off its stop's sorties together to keep them separated."""
         stop = self._stops[index]
         late_s = _put_off(stop.arrive_s, earliest_s) - stop.arrive_s
         self._stops[index] = replace(

@@ -1,4 +1,4 @@
-"""Where the truck is. It does not report, so that is told from where the drones stand."""
+"""Finds the truck from where the drones stand, since the truck itself does not report."""
 
 from __future__ import annotations
 
@@ -18,8 +18,10 @@ from sprayswarm_planner.operations.protocol import State
 from sprayswarm_planner.operations.rerouting.airways import Airways
 
 _ON_IT_M = 0.05
+"""A stop within this distance of a parking place or the base is on it."""
 _CROWDED_SHARE = 0.3
-"""Neighbours that keep their pads are this share of the separation apart, or more."""
+"""Drones that stand closer than this share of the separation are taken to be on the truck.
+Neighbours that keep their pads are never so close."""
 
 
 class Gathering(NamedTuple):
@@ -35,13 +37,14 @@ class Gathering(NamedTuple):
 
 
 def standing(members: Mapping[str, Member]) -> dict[str, Point]:
-    """Where each drone is that is heard, sound and on the ground."""
+    """Return the position of each drone that is heard, is on the ground and has no fault."""
     down = (State.IDLE, State.REFILLING)
     heard = {name: one for name, one in members.items() if one.knows_place and not one.silent}
     return {name: one.place for name, one in heard.items() if one.state in down}
 
 
 def drones_near(place: Point, spots: Mapping[str, Point], settings: Settings) -> dict[str, Point]:
+    """Return the drones that stand within the base's radius of a place."""
     reach_m = settings.base.radius_m + MOST_NUDGE_M
     return {name: spot for name, spot in spots.items() if math.dist(spot, place) <= reach_m}
 
@@ -49,13 +52,13 @@ def drones_near(place: Point, spots: Mapping[str, Point], settings: Settings) ->
 def moved_off(
     pads: Mapping[str, Point], spots: Mapping[str, Point], settings: Settings
 ) -> dict[str, Point]:
-    """Without those that stand where they last flew from, as one that was left behind does."""
+    """Return the drones that are off their pads. One that was left behind is still on its pad."""
     far = (math.inf, math.inf)
     return {n: s for n, s in spots.items() if math.dist(s, pads.get(n, far)) > slack_m(settings)}
 
 
 def crowded(spots: Mapping[str, Point], settings: Settings) -> list[str]:
-    """Those that stand as close together as they do on the truck."""
+    """Return the drones that stand as close to another as they do on the truck."""
     least_m = _CROWDED_SHARE * settings.safety.separation_m
     return sorted(
         name
@@ -65,7 +68,7 @@ def crowded(spots: Mapping[str, Point], settings: Settings) -> list[str]:
 
 
 def is_offered(place: Point, job: Job) -> bool:
-    """Whether it is the base, or on a parking place."""
+    """Return whether a point is the base, or lies on a parking place."""
     shapes = [shapely.Point(job.base), *(one.shape for one in job.parking)]
     return bool(shapely.dwithin(shapes, shapely.Point(place), _ON_IT_M).any())
 
@@ -73,9 +76,9 @@ def is_offered(place: Point, job: Job) -> bool:
 def gathering(
     spots: Mapping[str, Point], airways: Airways, planned: Stop | None = None
 ) -> Gathering | None:
-    """The place with the most of these drones, other than where the truck last stood.
+    """Return the place with the most of these drones, other than where the truck last stood.
 
-    Of equals it is the planned stop, and else the nearest to them.
+    In a tie the planned stop wins, and after that the place that is nearest to the drones.
     """
     job, settings = airways.job, airways.settings
     places = [(planned.name, planned.place)] if planned else []
@@ -97,7 +100,7 @@ def gathering(
 def _nearest_parking(
     spots: Mapping[str, Point], job: Job, settings: Settings
 ) -> list[tuple[str, Point]]:
-    """For each huddle of drones, the point of a parking place that is nearest to its middle."""
+    """Return, for each group of drones, the point of a parking place nearest to its middle."""
     if not (job.parking and spots):
         return []
     at, shapes = np.array(list(spots.values())) @ [1, 1j], [one.shape for one in job.parking]

@@ -25,16 +25,20 @@ from sprayswarm_planner.operations.record import ASTRAY_M, NO_HANDICAP, Flight
 from sprayswarm_planner.operations.rerouting.airways import Airways
 
 _FRESH_S = 1.5
+"""A drone is cleared only if its last status is no older than this plus the reaction time."""
 STILL_S = 3.0
+"""A drone counts as standing still once it has not moved for this long."""
 
 
 @dataclass
 class Availability:
+    """The state of each drone at one moment."""
+
     free: dict[str, Drone] = field(default_factory=dict)
     """The drones that get sorties."""
     states: dict[str, Readiness] = field(default_factory=dict)
     reasons: dict[str, str] = field(default_factory=dict)
-    """Why a drone gets none, or cannot leave on one yet."""
+    """For each drone that gets no sorties or cannot leave yet, the reason."""
     charges: dict[str, float] = field(default_factory=dict)
     """For each drone that has rested, the share of the usable battery that it reports."""
 
@@ -48,7 +52,10 @@ class Availability:
 
 @dataclass
 class FleetAssessment:
-    """Times are those of the table's mission or, without one, count from now."""
+    """Works out the fleet's `Availability`.
+
+    Times are those of the table's mission. Without a table, they count from now.
+    """
 
     roster: Roster
     clock: SharedClock
@@ -58,7 +65,7 @@ class FleetAssessment:
 
     def fleet(self) -> Availability:
         fleet = self._fleet(spare_leaking=True)
-        # One that loses liquid overdoses or spills, so it flies only if no other can.
+        # A leaking drone overdoses or spills, so it flies only if no other can.
         fleet = fleet if fleet.free else self._fleet(spare_leaking=False)
         for name in self._without_a_battery(fleet):
             del fleet.free[name]
@@ -67,7 +74,10 @@ class FleetAssessment:
         return fleet
 
     def _without_a_battery(self, fleet: Availability) -> list[str]:
-        """The drones that came last, where a mission has too few. A first plan says so itself."""
+        """Return the drones for which a mission has no battery, which are those that joined last.
+
+        Before a mission there are none, since the planner itself reports a lack of batteries.
+        """
         table = self.table
         if not (table and table.record.batteries):
             return []
@@ -77,7 +87,7 @@ class FleetAssessment:
     def _fleet(self, *, spare_leaking: bool) -> Availability:
         table, members, fleet = self.table, self.roster.members, Availability()
         flights = {flight.drone: flight for flight in table.under_way()} if table else {}
-        # Those in the air come first, as they keep their pads.
+        # The drones in the air come first, as they keep their pads.
         places = {name: flights[name].pad for name in sorted(flights) if name in members}
         known = {**self.known_pads, **places}
         for name, member in sorted(members.items()):
@@ -169,7 +179,10 @@ class FleetAssessment:
         return not (table.next_here(name) or any(f.drone == name for f in table.unsettled))
 
     def _has_left_its_pad(self, member: Member) -> bool:
-        """Since it landed there. It may then be on the truck, which no replan must fly it from."""
+        """Return whether a drone has left its pad since it landed there.
+
+        It may then be on the truck, from which no replan must fly it.
+        """
         name = member.status.drone
         last = self.table.last.get(name) if self.table else None
         if last is None or last.ends_astray or not self._has_flown_here(name, None):
@@ -181,7 +194,10 @@ class FleetAssessment:
         return bool(self.table and trip and trip.sortie.stop == self.table.record.stop)
 
     def _served_s(self, member: Member) -> float:
-        """How long ago its refill began, if it must wait its turn; 0 if that is still to come."""
+        """Return how long ago a drone's refill began, if it has to wait its turn for one.
+
+        The result is 0 if the refill is still to come, and infinite if the drone need not wait.
+        """
         table, name = self.table, member.status.drone
         if not (table and table.record.is_rationed and self._has_flown_here(name, None)):
             return math.inf
@@ -198,6 +214,7 @@ class FleetAssessment:
         return math.inf if service_s is None else max(self._now_s - service_s, 0.0)
 
     def _rest_s(self, member: Member, flight: Flight | None) -> float:
+        """Return the time until a drone's turnaround is over, which is negative afterwards."""
         status = member.status
         last = self.table.last.get(status.drone) if self.table else None
         if flight:

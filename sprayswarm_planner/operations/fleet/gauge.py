@@ -7,21 +7,26 @@ from collections import deque
 from statistics import median
 
 _MOST_AVERAGED = 16
+"""The most readings that the value is averaged over."""
 _BENDS_KEPT, _FEWEST_BENDS = 63, 5
+"""The most and the fewest second differences (bends) that the noise is estimated from."""
 _BEND_PER_SIGMA = 1.652
 """The median size of the second difference of readings whose noise has a sigma of 1."""
 _DOUBT_SIGMAS, _STEP_SIGMAS = 3.5, 5.0
+"""The value is trusted to within the first of these many standard deviations. A reading that is off
+by more than the second is a real step, and restarts the average."""
 
 
 class Gauge:
-    """The noise is told from how the readings zigzag, which a trend or a step does not add to.
+    """A filter for one sensor, which estimates the sensor's noise from the readings themselves.
 
-    So clean readings pass unchanged, and noisy ones are averaged until they are as good as needed.
+    The estimate uses second differences, which a trend or a single step hardly affects. Clean
+    readings pass unchanged, and noisy ones are averaged until they are as good as the resolution.
     """
 
     def __init__(self, resolution: float) -> None:
         self.value = math.nan
-        """NaN until there is a reading."""
+        """The filtered value. It is NaN until there is a reading."""
         self.doubt = 0.0
         """How far the value may be off."""
         self._resolution = resolution
@@ -34,7 +39,7 @@ class Gauge:
         return len(self._bends) >= _FEWEST_BENDS
 
     def add(self, reading: float) -> None:
-        """NaN is no reading."""
+        """Take in a reading. NaN is ignored."""
         if math.isnan(reading):
             return
         if len(self._recent) == 2:
@@ -57,7 +62,7 @@ class Gauge:
         self._recent.clear()
 
     def _sigma(self) -> float:
-        """Errs towards more noise while there are few readings."""
+        """Return the noise's standard deviation, overestimated while there are few readings."""
         if not self.knows_noise:
             return 0.0
         return median(self._bends) / _BEND_PER_SIGMA * (1 + 10 / len(self._bends))

@@ -1,4 +1,4 @@
-"""Learns from its flights how much of its battery, tank and speed a drone makes good."""
+"""Learns from a drone's flights what share of its battery, tank and speed it achieves."""
 
 from __future__ import annotations
 
@@ -12,20 +12,27 @@ from sprayswarm_planner.operations.record import Flight
 CAUTION = 1.05
 """A measured excess is taken to be this much worse, as it began between two reports."""
 SLOWEST_PACE, _MOST_SLOWING = 0.1, 3.0
+"""The lowest pace that a flight is timed for, and the most that one retiming divides a pace by."""
 _NOTABLE = 0.97
 """A handicap that differs from the known one by less than this factor is not worth a replan."""
 _FIRST_TRIAL_S, _BACK_OFF = 10.0, 4
 """A slowed drone tries full speed after this long on time, and later after each failed trial."""
 _TRIAL_S, _SHORT_TRIAL_S = 90.0, 30.0
-"""It passes after this long on time at full speed, or after less if it then lands on time."""
+"""A drone passes its trial after this long on time at full speed. The shorter time is enough if it
+then lands on time."""
 _FAIR_TRIAL_S, _FAIR_PACE = 15.0, 0.75
-"""A drone below this pace could not stay on time at full speed for this long."""
+"""A drone that stays on time at full speed for this long has at least this pace."""
 _ON_TIME_S = 1.5
+"""A drone that is late by no more than this counts as on time."""
 
 
 @dataclass
 class _Lateness:
-    """A drone that keeps to a slow timetable shows nothing of its speed, so it must be tried."""
+    """How well one drone has kept time, and how its trials went.
+
+    A drone that keeps to a slow timetable shows nothing of its top speed. So it is timed for full
+    speed now and then, which is called a trial.
+    """
 
     failed_trials: int = 0
     on_trial: tuple[int, float] = (0, 1.0)
@@ -61,7 +68,10 @@ class Handicaps:
         self._review_trial(flight, _SHORT_TRIAL_S)
 
     def is_due_for_trial(self, flight: Flight, telemetry: Telemetry) -> bool:
-        """Not while it is losing time on its slow timetable, though it is not yet late."""
+        """Return whether a slowed drone should try full speed again.
+
+        It should not while it is losing time on its slow timetable, even if it is not yet late.
+        """
         lateness = self._lateness[flight.drone]
         wait_s = _FIRST_TRIAL_S * _BACK_OFF ** min(lateness.failed_trials, 4)
         is_due = flight.pace < 1 and lateness.on_time_s > wait_s
@@ -83,6 +93,7 @@ class Handicaps:
         return pace
 
     def _review_trial(self, flight: Flight, least_s: float) -> None:
+        """Raise a drone's pace if it has stayed on time at full speed for long enough."""
         lateness = self._lateness[flight.drone]
         if flight.pace == 1 and lateness.on_time_s > least_s:
             lateness.failed_trials, lateness.on_trial = 0, (0, 1.0)

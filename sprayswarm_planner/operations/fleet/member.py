@@ -10,20 +10,26 @@ from sprayswarm_planner.operations.fleet.gauge import Gauge
 from sprayswarm_planner.operations.protocol import State, Status
 
 BATTERY_RESOLUTION, TANK_RESOLUTION_KG, _PLACE_RESOLUTION_M = 0.001, 0.01, 0.03
+"""Readings whose noise is above these values are averaged."""
 _MOVED_M = 2.0
+"""A drone on the ground has been moved once it is this far from where it stood."""
 _FILLED_KG = 0.3
+"""A tank that reads more than this holds liquid."""
 
 
 class Member:
-    """Times are `SharedClock.steady_s`, unless they say wall."""
+    """One drone that has reported.
+
+    Its times are those of `SharedClock.steady_s`, except for those with `wall` in their names.
+    """
 
     def __init__(self, first: Status, now_s: float) -> None:
         self.status = replace(first, position=(0.0, 0.0, 0.0))
-        """The last report. Where that lacks a coordinate, the one before stands in."""
+        """The last status. A coordinate that it lacks is taken from the status before."""
         self.heard_s = self.state_since_s = now_s
         self.heard_wall_s = self.moved_s = self.twin_wall_s = -math.inf
         self.rival_wall_s = -math.inf
-        """When a report that seemed another drone's last came under this name."""
+        """When a status last came under this name that seemed to be from another drone."""
         self.on_our_clock = self.silent = self.knows_place = self.knew_place = False
         self.battery, self.tank = Gauge(BATTERY_RESOLUTION), Gauge(TANK_RESOLUTION_KG)
         self._east, self._north = Gauge(_PLACE_RESOLUTION_M), Gauge(_PLACE_RESOLUTION_M)
@@ -36,7 +42,7 @@ class Member:
 
     @property
     def place(self) -> Point:
-        """Where it stands, or is."""
+        """The drone's position east and north, which is filtered while it is on the ground."""
         if math.isnan(self._east.value):
             return self.status.position[:2]
         return self._east.value, self._north.value
@@ -71,7 +77,7 @@ class Member:
             self._read_gauges(last, now_s)
 
     def put_at(self, place: Point) -> None:
-        """Forget where it stood."""
+        """Set the drone's position, and forget the earlier readings of it."""
         self.status = replace(self.status, position=(*place, self.status.position[2]))
         self._east.forget()
         self._north.forget()
@@ -94,9 +100,11 @@ class Member:
 
 
 def _shows_tank_gauge(last: Status, status: Status) -> bool:
-    """Some drones only count their load down in flight, and show 0 or the rest of it afterwards.
+    """Return whether two statuses in a row show that a drone measures its tank on the ground.
 
-    One that shows liquid before any mission, or whose reading moves while it stands, measures it.
+    Some drones only count their load down in flight, and report 0 or the remainder afterwards. A
+    drone has a real gauge if it shows liquid before any mission, or if its reading changes while it
+    stands.
     """
     if status.has_tank_gauge or (status.payload_kg > _FILLED_KG and not status.mission_id):
         return True

@@ -1,4 +1,4 @@
-"""The share of its full speed that a drone makes good, and what that costs its battery."""
+"""A drone's pace, which is the share of full speed that it achieves, and its cost in battery."""
 
 from __future__ import annotations
 
@@ -7,15 +7,19 @@ from collections import deque
 import numpy as np
 
 _SPANS_S = (5, 8, 12, 24)
-"""A short span shows a steep loss of speed soon, and a long one a slight loss surely."""
+"""The spans over which the pace is measured. A short one shows a steep loss of speed soon, and a
+long one shows a slight loss reliably."""
 _HOLD_UP_S = 4
-"""So many slow seconds may be one corner or hold that took longer than was planned."""
+"""Up to this many slow seconds are put down to one corner or hold that took longer than planned."""
 _DOUBT = 0.25
 """A drone may be slower than it was found to be, by this share of the speed that it has lost."""
 
 
 class PaceGauge:
-    """It counts progress in seconds at full speed, so a new timetable loses nothing of it."""
+    """Measures a drone's pace.
+
+    It counts progress in seconds of flight at full speed, so it stays valid across a retiming.
+    """
 
     def __init__(self, from_s: float, pace: float, noise_s: float) -> None:
         """Until `from_s` the drone is taken to have kept to `pace`."""
@@ -23,7 +27,7 @@ class PaceGauge:
         self._marks = deque([(from_s - longest_s, -longest_s * pace), (from_s, 0.0)])
 
     def add(self, at_s: float, gained_s: float) -> None:
-        """Since the last call, it has flown what takes `gained_s` at full speed."""
+        """Note that the progress since the last call would take `gained_s` at full speed."""
         marks = self._marks
         last_s, progress_s = marks[-1]
         if at_s >= last_s:
@@ -33,7 +37,7 @@ class PaceGauge:
 
     @property
     def value(self) -> float:
-        """The least pace of late, so that the time before a drone slowed does not dilute it.
+        """The lowest pace of the recent spans, which the time before a slowdown cannot dilute.
 
         A span counts as slow only as far as both its whole and most of its seconds were.
         """

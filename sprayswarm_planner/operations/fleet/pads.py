@@ -15,9 +15,13 @@ from sprayswarm_planner.operations.rerouting.airways import Airways
 ON_PAD_M = 0.75
 """A drone that stands no further from the start of a sortie flies it as it is."""
 _MOST_SLACK_M, _SLACK_SHARE = 3.5, 0.35
+"""A drone may stand off its pad by this share of the separation, up to this many metres."""
 MOST_NUDGE_M = 1.0
+"""A new pad may be moved this far from where its drone stands."""
 _NUDGES = 40
+"""The most rounds in which new pads are pushed apart."""
 _SURVEY_M = 0.005
+"""A pad may miss the separation or the base's radius by this much, which allows for rounding."""
 
 
 def slack_m(settings: Settings) -> float:
@@ -28,10 +32,11 @@ def slack_m(settings: Settings) -> float:
 def choose_pads(
     places: Mapping[str, Point], known: Mapping[str, Point], airways: Airways
 ) -> dict[str, Point]:
-    """A drone keeps a known pad that it stands near, and those that do come first.
+    """Return a pad for each drone, with the drones that keep their known pads first.
 
-    Any other gets the place where it stands. No position is exact, so that is moved by up to a
-    metre if it is then far enough from the other pads, and near enough to the truck.
+    A drone keeps a known pad that it stands near. Any other drone gets the place where it stands.
+    No position is exact, so that place is moved by up to a metre to get it far enough from the
+    other pads and near enough to the truck.
     """
     settings, base = airways.settings, complex(*airways.job.start_place)
     near = (name for name in places if name in known)
@@ -58,7 +63,7 @@ def choose_pads(
 
 
 def misplaced(place: Point, pad: Point, others: Mapping[str, Point], airways: Airways) -> str:
-    """Why a drone cannot fly from this place and pad, beside the pads of the others."""
+    """Return why a drone cannot fly from this place and pad, or an empty string if it can."""
     settings, base = airways.settings, airways.job.start_place
     if math.dist(pad, base) > settings.base.radius_m + _SURVEY_M:
         stop = f"stop {airways.job.start.name!r}" if airways.job.parked_at else "the base"

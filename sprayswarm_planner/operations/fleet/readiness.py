@@ -17,16 +17,18 @@ PATIENCE_S = 90.0
 _LEAST_CHARGE = 0.1
 """With a smaller share of the usable battery, a drone is not worth a sortie."""
 _MOST_MISSES = 3
+"""A drone that misses this many take-offs in a row is left out."""
 
 
 class Readiness(Enum):
     SILENT = "silent"
     FAILED = "failed"
     STRAY = "stray"
-    """In the air on a path that is not known, so that no way is surely clear."""
+    """The drone is in the air on an unknown path, so no way is sure to be clear."""
     LEFT_OUT = "left out"
     CARRIED = "carried"
-    """Done at this stop, and switched off or taken from its pad. It keeps its later sorties."""
+    """The drone is done at this stop, and is switched off or picked up. It keeps its later
+    sorties."""
     FLYING = "flying"
     RESTING = "resting"
     HELD = "held"
@@ -63,15 +65,16 @@ class Facts:
     """Whether it has just reported that it holds this mission."""
     is_still: bool
     lack: str
-    """What it has too little of: for the sortie that is due, or for any if it was passed over."""
+    """What it has too little of for the sortie that is due or, if it was passed over, for any
+    sortie."""
     passed_over: bool
     """Whether it was held for so long that its sorties went to other drones."""
     may_be_packed: bool = False
-    """Whether it has flown its last at this stop, and is to go on with the truck."""
+    """Whether it has flown its last sortie at this stop, and is to go on with the truck."""
 
 
 def readiness(facts: Facts) -> tuple[Readiness, str]:
-    """The state and, if it cannot simply fly, the reason as it follows the drone's name."""
+    """Return a drone's state and any reason, worded to follow the drone's name in a sentence."""
     state, why = _at_the_stop(facts)
     if facts.may_be_packed and state in (Readiness.SILENT, Readiness.LEFT_OUT):
         return Readiness.CARRIED, "is packed for the next stop"

@@ -13,7 +13,10 @@ from sprayswarm_planner.operations.protocol import DRONE_NAME, State, Status
 
 _STATES = frozenset(State)
 _FARTHEST_M = 1e6
+"""A position that is further than this from the origin is refused as a mistake."""
 _LEAP_M, _FASTEST_MPS = 5.0, 60.0
+"""One drone's position can change between two statuses by this distance, plus this speed times the
+time between them if it is travelling. A larger jump suggests two drones with one name."""
 
 
 class _UnusableError(Exception):
@@ -21,6 +24,8 @@ class _UnusableError(Exception):
 
 
 class Roster:
+    """The drones that have reported, by name."""
+
     def __init__(self, clock: SharedClock, notices: Notices, silence_s: float) -> None:
         self.members: dict[str, Member] = {}
         self.silence_s = silence_s
@@ -68,11 +73,12 @@ class Roster:
         return fallen
 
     def forget_stamps(self) -> None:
-        """After the clock jumps back, new stamps cannot be compared with old ones."""
+        """Stop comparing new stamps with old ones, as is needed after the clock jumps back."""
         for member in self.members.values():
             member.on_our_clock = False
 
     def has_twin(self, member: Member) -> bool:
+        """Return whether another drone has lately reported under the same name."""
         return self._clock.wall_s - member.twin_wall_s <= self.silence_s
 
     def _quiet(self, member: Member) -> bool:
@@ -94,7 +100,10 @@ class Roster:
         del self.members[oldest]
 
     def _check_sender(self, member: Member, status: Status) -> None:
-        """Two senders that take turns are twins. One that replaces another has restarted."""
+        """Tell a restart from two drones that share a name, which are called twins.
+
+        Two senders that take turns are twins. If one sender replaces another, the drone restarted.
+        """
         time, last = self._clock, member.status
         if member.silent:
             member.rival_wall_s = -math.inf
@@ -107,7 +116,7 @@ class Roster:
         if status.boot_id:
             twinned, member.rival_wall_s = rivalled, -math.inf
         else:
-            # Without a boot id, only leaping to and fro gives a twin away.
+            # Without a boot id, only a position that jumps to and fro reveals a twin.
             elapsed_s = max(time.steady_s - member.heard_s, status.stamp_s - last.stamp_s)
             travels = self.are_carried or member.state is not State.IDLE
             reach_m = _LEAP_M + _FASTEST_MPS * elapsed_s * travels
@@ -126,7 +135,7 @@ class Roster:
             self._notices.post("duplicate_drone_id", status.drone, text, Level.ERROR, **figures)
 
     def _age_s(self, member: Member | None, status: Status) -> float | None:
-        """None for a report with no stamp on the shared clock, which counts from its arrival."""
+        """Return a status's age, or None if it has no stamp on the shared clock."""
         if not status.stamp_s:
             return None
         time = self._clock
@@ -151,7 +160,7 @@ class Roster:
 
 
 def figures_of(status: Status) -> dict[str, object]:
-    """What a report holds, for a diagnostic that finds fault with it."""
+    """Return the values of a status, for a diagnostic that finds fault with it."""
     keys = ("boot_id", "battery_fraction", "payload_kg", "revision", "sortie", "flown_m")
     return {
         "drone_id": status.drone[:64],

@@ -9,14 +9,17 @@ from sprayswarm_planner.operations.record import Handicap
 from sprayswarm_planner.operations.rerouting.airways import Airways
 
 _IDLE_DRAIN = 0.01
+"""The share of a battery that a drone is expected to use on the ground before it takes off."""
 _BATTERY_SLACK = 1.015
+"""A sortie may need this many times the usable charge, and still count as fitting it."""
 _TANK_SLACK = 0.005
+"""A reading may be off by this share of the tank, on top of its measured noise."""
 _EMPTY = 0.1
 """With less than this share of a tank, a drone has not been filled."""
 
 
 def charge_of(member: Member, settings: Settings) -> float:
-    """The share of the usable battery that it will have at take-off. Unmeasured, that is all."""
+    """Return the share of the usable charge that a drone will have at take-off; 1 if unmeasured."""
     gauge, reserve = member.battery, settings.safety.battery_reserve
     if not gauge.value + gauge.doubt < 1:
         return 1.0
@@ -28,12 +31,12 @@ def is_empty(member: Member, settings: Settings) -> bool:
 
 
 def load_slack_kg(member: Member, settings: Settings) -> float:
-    """A reading that is this near to a load shows that load."""
+    """Return how far a tank's reading may be from a load, and still count as that load."""
     return _TANK_SLACK * settings.drone.tank_kg + member.tank.doubt
 
 
 def lack_for(sortie: Sortie, member: Member, handicap: Handicap, airways: Airways) -> str:
-    """What it has too little of, if anything."""
+    """Return what a drone has too little of for a sortie, or an empty string if it has enough."""
     settings, load_kg = airways.settings, member.load_kg
     aboard_kg = sortie.payload_kg
     if load_kg is not None:
@@ -49,6 +52,6 @@ def lack_for(sortie: Sortie, member: Member, handicap: Handicap, airways: Airway
 
 
 def fits_battery(sortie: Sortie, aboard_kg: float, share: float, airways: Airways) -> bool:
-    """Whether this share of the usable battery flies it, in the worst wind of the range."""
+    """Return whether this share of the usable charge covers a sortie in the worst stated wind."""
     needed_mah = airways.energy.worst_mah(sortie.trajectory, aboard_kg)
     return needed_mah <= airways.settings.usable_mah * share * _BATTERY_SLACK

@@ -16,36 +16,53 @@ from sprayswarm_planner.operations.protocol import Status
 from sprayswarm_planner.operations.record import Flight
 
 _ON_MODEL = 1.01
+"""A total that grows by no more than this many times what was expected is growing as expected."""
 _BATTERY_NOISE = 0.025
-"""Of a full battery: above the steps of one or two per cent in which it is reported."""
+"""The share of a full battery that is put down to noise. It is above the steps of one or two per
+cent in which batteries are reported."""
 _TANK_NOISE = 0.015
+"""The share of a full tank that is put down to noise."""
 _CONCLUSIVE = 6.0
-"""A total that has grown by this many times its noise would have shown a notable excess."""
+"""A total that has grown by this many times its noise would have shown any notable excess."""
 _LONGEST_GAP_S = 20.0
+"""After a longer gap between two statuses, the measurement of the battery starts afresh."""
 _LEAST_DUE = 1e-6
 _LAG_NOISE_S = 0.4
+"""The lateness that is put down to noise, for the ideal aircraft."""
 _LAG_SPAN_S = 5.0
+"""A lag is measured over at least this much of the timetable."""
 # A real aircraft's ramps are smooth, and the waypoints' are steps. So it is never quite where it is
 # due, and its lag swings from one corner to the next.
 _RAMP_SLACK_M = 2.0
+"""A real aircraft is on time within this distance of where it is due."""
 _FIRST_STEP_MPS = 3.0
+"""This speed turns an aircraft's extra lead time at the start of a leg into more slack."""
 _RAMP_NOISE_S = 1.5
+"""The lateness that is put down to noise, for a real aircraft."""
 _RAMP_SPAN_S = 20.0
+"""A real aircraft's lag is taken to have built up over at least this long."""
 _PACE_SLACK_M, _PACE_NOISE_S = 0.25, 0.75
+"""The slack in distance and the noise in time with which a real aircraft's pace is measured."""
 
 
 class Overuse:
     """How much faster than expected a running total grows, since it last grew as expected."""
 
     def __init__(self, noise: float, least_due: float = 0.0, span: float = _LEAST_DUE) -> None:
-        """An excess is taken to have built up over `span` at least."""
+        """Ignore an excess below `noise`, and any excess until `least_due` was expected.
+
+        An excess is taken to have built up while the expected total grew by at least `span`.
+        """
         self.ratio = 1.0
-        """1 until both what was expected and the excess stand out from the noise."""
+        """The actual growth over the expected. It is 1 until both stand out from the noise."""
         self._noise, self._least_due, self._span = noise, max(least_due, noise), span
         self._anchor: tuple[float, float, float] | None = None
 
     def add(self, expected: float, actual: float, doubt: float = 0.0) -> None:
-        """Only an excess beyond the doubt of both its ends counts."""
+        """Take in the expected and the actual total. The actual one may be off by `doubt`.
+
+        An excess counts only if it is more than the doubts at its start and its end together.
+        """
         self._anchor = self._anchor or (expected, actual, doubt)
         due, spent, doubted = expected - self._anchor[0], actual - self._anchor[1], self._anchor[2]
         if spent + doubt - doubted <= due * _ON_MODEL:
@@ -55,14 +72,17 @@ class Overuse:
 
 
 class Supply(Overuse):
-    """A battery or a tank in flight. What is filtered is how its reading strays from the model."""
+    """A battery or a tank in flight.
+
+    The filter works on the difference between the readings and the model, which changes slowly.
+    """
 
     def __init__(self, noise: float, resolution: float) -> None:
         super().__init__(noise)
         self.left = math.nan
-        """By the readings or, where there are none, by the model."""
+        """What is left, by the readings or, if there are none, by the model."""
         self.is_conclusive = False
-        """Whether enough of it has been seen to go for `ratio` to be believed."""
+        """Whether enough has been used for `ratio` to be reliable."""
         self._offset = Gauge(resolution)
         self._first_used: float | None = None
 
@@ -71,7 +91,10 @@ class Supply(Overuse):
         return self._offset.doubt
 
     def read(self, used: float, reading: float, unmeasured: float) -> None:
-        """`used` is the model's running total, and `unmeasured` its idea of what is left."""
+        """Take in a reading, which may be NaN.
+
+        `used` is the model's running total, and `unmeasured` is what the model says is left.
+        """
         offset = self._offset
         offset.add(reading + used)
         self.left = unmeasured if math.isnan(offset.value) else offset.value - used
@@ -89,9 +112,13 @@ class Telemetry:
     def __init__(
         self, flight: Flight, settings: Settings, status: Status, at_s: float, charge: float = 1.0
     ) -> None:
-        """`charge` is what its battery is taken to have left with, should that not be measured."""
+        """Begin with a flight's first status in the air, made at mission time `at_s`.
+
+        `charge` is what the battery is taken to have held at take-off, if it is not measured.
+        """
         self.status, self.at_s, self._charge = status, at_s, charge
         self.late_s = 0.0
+        """How far the drone is behind its timetable. It is negative if the drone is early."""
         self.battery = Supply(_BATTERY_NOISE, BATTERY_RESOLUTION)
         self.tank = Supply(_TANK_NOISE * settings.drone.tank_kg, TANK_RESOLUTION_KG)
         self._has_ramps = settings.drone.acceleration_mps2 > 0
@@ -105,7 +132,7 @@ class Telemetry:
         self.unchecked = True
         """Whether its way ahead must be looked over for zones and other drones."""
         self.checked_s = at_s
-        """When its battery was last weighed against the way ahead."""
+        """When its battery was last compared with what the way ahead needs."""
         self._energy, self._drone = EnergyModel.of(settings), settings.drone
         self._expected_share, self._shows_liquid = 0.0, False
 
@@ -142,19 +169,25 @@ class Telemetry:
 
     @property
     def lag_ratio(self) -> float:
-        """How much longer than its timetable it takes, before it is plainly late."""
+        """How many times as long as its timetable the drone is taking; 1 if that is not notable."""
         return 1.0 if self._has_ramps and self.late_s < _RAMP_NOISE_S else self._lag.ratio
 
     def measure_pace_from(self, from_s: float, pace: float) -> None:
-        """A drone that kept to a slower timetable until then has shown nothing of its speed."""
+        """Start measuring the pace afresh from a mission time.
+
+        Until then the drone is taken to have kept to `pace`.
+        """
         self.pace = PaceGauge(from_s, pace, _PACE_NOISE_S if self._has_ramps else 0.0)
 
     def retimed(self) -> None:
-        """The sortie's times have been made to fit the last report."""
+        """Note that the sortie's times have been made to fit the last status."""
         self._lag, self.late_s = self._new_lag(), 0.0
 
     def _due_s(self, flight: Flight, status: Status, at_s: float) -> float:
-        """With little slack, which would hide the seconds that are lost at low speed."""
+        """Return when the drone was due where it is, for measuring its pace.
+
+        This uses little slack, since slack would hide the seconds that are lost at low speed.
+        """
         slack_m = _PACE_SLACK_M if self._has_ramps else SAME_M
         return flight.profile.due_s(status.flown_m, at_s, slack_m)
 

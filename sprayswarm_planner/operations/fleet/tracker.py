@@ -18,16 +18,19 @@ from sprayswarm_planner.operations.record import TRACE_M, Flight
 from sprayswarm_planner.operations.stages import Event, Stage
 
 _DOWN_M = 0.3
+"""A failed drone that is lower than this has landed."""
 _SLACK_S = 1.0
+"""The allowance for error when a reported time is compared with a planned one."""
 _SLACK_M = 2.0
+"""The allowance for error when a reported distance is compared with an expected one."""
 MOST_LOST = 100_000
-"""Revisions or sorties that a damaged journal may have lost."""
+"""The most revisions or sorties that a damaged journal is believed to have lost."""
 
 
 class Tracker:
     def __init__(self, table: FlightTable, handicaps: Handicaps, notices: Notices) -> None:
         self.telemetry: dict[int, Telemetry] = {}
-        """By number, for the flights that can still be given orders."""
+        """The telemetry of each flight that can still be given orders, by the flight's number."""
         self.clearances_unchecked = True
         """Whether the clearances given must be checked anew."""
         self._table, self._record, self._notices = table, table.record, notices
@@ -77,7 +80,10 @@ class Tracker:
             telemetry.unchecked |= telemetry is not but
 
     def _implausible(self, status: Status) -> str:
-        """Counters only ever rise, so one wild value would outweigh every later report."""
+        """Return what is impossible about a status's counters, or an empty string.
+
+        Counters only ever rise, so one wild value would outweigh every later status.
+        """
         record = self._record
         if max(status.revision - record.revision, status.sortie - record.last_number) > MOST_LOST:
             return "a revision or a sortie that was never sent"
@@ -93,6 +99,7 @@ class Tracker:
         return ""
 
     def _advance(self, flight: Flight, status: Status, at_s: float) -> None:
+        """Update a flight from a status that names it."""
         table, state = self._table, State(status.state)
         if flight.stage is Stage.PLANNED:
             text = f"{flight.drone} left on sortie {flight.number} without a clearance."
@@ -135,7 +142,7 @@ class Tracker:
             self._end(flight, min(at_s, flight.sortie.end_s + late_s))
 
     def _advance_unmeasured(self, flight: Flight, state: State, at_s: float) -> None:
-        """Without its counters, all that a report shows is whether the flight goes on."""
+        """Update a flight from a status without counters, which shows only if it goes on."""
         if not flight.under_way:
             return
         flight.flown_m = max(flight.flown_m, SAME_M)
@@ -176,6 +183,7 @@ class Tracker:
             self._end(flight, at_s)
 
     def _foresee_descent(self, flight: Flight, status: Status, at_s: float) -> None:
+        """Replace the rest of a failed drone's path with its descent, so that others keep clear."""
         x_m, y_m, height_m = status.position
         due_s = min(flight.profile.due_s(status.flown_m, at_s), at_s)
         head, _ = flight.sortie.trajectory.split(due_s)
@@ -192,7 +200,7 @@ class Tracker:
         self.recheck_all()
 
     def _presume(self, status: Status, at_s: float) -> None:
-        """A drone in the air that names no sortie is taken to fly the one that is due."""
+        """Assume that a drone in the air which names no sortie is flying the one that is due."""
         table, due = self._table, self._table.next_here(status.drone)
         if not any(flight.drone == status.drone for flight in table.under_way()):
             if not due or due.sortie.start_s > at_s + _SLACK_S:
@@ -203,7 +211,7 @@ class Tracker:
                 table.move(flight, Event.FLY)
 
     def _infer(self, flight: Flight, status: Status, at_s: float, number: int) -> None:
-        """What a report says of a flight that it does not name."""
+        """Update a flight from a status of its drone that names another sortie, or none."""
         table, drone = self._table, flight.drone
         if flight.boot_id and flight.under_way and _is_due(flight, at_s):
             # A clearance names no boot, so a drone that has restarted may yet leave on it.
@@ -233,7 +241,7 @@ class Tracker:
         if flight.flown_m or flight.stage is Stage.FLYING or State(status.state).airborne:
             return False
         if flight.stage is Stage.ENDED:
-            # One that lost its memory, or never names a sortie, cannot vouch for the past.
+            # A drone that lost its memory, or never names a sortie, may have flown this one.
             return bool(status.sortie or flight.boot_id)
         if flight.stage is Stage.REVOKED and status.revision >= flight.revision:
             return True

@@ -12,7 +12,7 @@ from sprayswarm_planner.model.plan import Plan
 
 
 def confined(search: Callable[[Job], Plan], job: Job, places: Sequence[Parking]) -> Plan:
-    """A plan for the job whose truck goes to none but these points, from where it stands."""
+    """Search for a plan in which the truck, from where it stands, stops only at these places."""
     base = shapely.Point(job.base)
     others = tuple(one for one in places if one.shape != base)
     if job.parked_at is None or len(others) < len(places):

@@ -23,14 +23,18 @@ from sprayswarm_planner.operations.running_mission import RunningMission
 from sprayswarm_planner.operations.state import ControllerState
 
 _MOST_ALTERNATIVES = 3
-"""Alternatives in an automatic replan: each takes time to schedule, and nobody picks."""
+"""The most alternatives in an automatic replan. Each takes time to schedule, and nobody picks."""
 _MOVED_M = 2.0
+"""A preview is stale once a drone's pad has moved by more than this."""
 _SAME_LOAD_KG = 0.05
+"""The crew is not told of a load that changes by no more than this."""
 _MOST_TRIES = 3
-"""Searches in a row that may fail before replanning waits for the operator."""
+"""After this many failed searches in a row, replanning waits for the operator."""
 
 
 class Dispatcher:
+    """Runs one search at a time, and keeps the last preview."""
+
     def __init__(self, state: ControllerState, executor: Executor) -> None:
         self.search: Search | None = None
         self._state, self._executor = state, executor
@@ -38,11 +42,14 @@ class Dispatcher:
         self._failures = 0
         self._due_since_s = math.inf
         self._reason_in_hand = ""
-        """The reason to replan that the running search is to meet."""
+        """The reason for which the running search was started, kept in case the search fails."""
 
     @property
     def holds_take_offs(self) -> bool:
-        """A sortie cleared during a search would spray ground that the search is giving away."""
+        """Whether take-offs must wait for the running search.
+
+        A sortie cleared during a search would spray ground that the search is giving to others.
+        """
         return self.search is not None and not self.search.preview
 
     def request(
@@ -188,7 +195,10 @@ class Dispatcher:
             raise RefusedError(Code.BAD_INPUT, state.surveyor.failure)
 
     def _find_truck(self, *, preview: bool) -> None:
-        """To ask for a plan is to say that the drones are ready where they stand."""
+        """Update where the truck stands, and refuse the request if it is on the road.
+
+        A request for a plan tells the planner that the drones are ready where they stand.
+        """
         state = self._state
         if not preview or state.is_at_rest:
             state.find_truck()
@@ -204,7 +214,10 @@ class Dispatcher:
     def _initial_snapshot(
         self, changes: dict[str, object], run: RunningMission | None, *, is_asked_for: bool
     ) -> Snapshot:
-        """The job, the fleet and the settings: for more of this run, or for a new mission."""
+        """Return a snapshot of the job, the fleet and the settings, without any progress.
+
+        It is for more of the mission `run` or, given None, for a new mission.
+        """
         state = self._state
         if not state.job.fields:
             text = "There are no fields to spray. Publish them on field_boundaries."
@@ -249,7 +262,11 @@ class Dispatcher:
         )
 
     def _batteries(self, drones: tuple[Drone, ...], settings: Settings) -> tuple[Battery, ...]:
-        """For a new mission: as the last has left them or, if they are charged elsewhere, full."""
+        """Return the batteries for a new mission.
+
+        They are as the last mission left them if there are chargers. Otherwise the fitted ones hold
+        what their drones report, and the spare ones are full.
+        """
         run, members, count = self._state.run, self._state.roster.members, settings.batteries.count
         gauges = {drone.name: members[drone.name].battery for drone in drones}
         if run and run.record.batteries and settings.batteries.chargers:
@@ -258,6 +275,7 @@ class Dispatcher:
         return stocked((), count, {name: one.value + one.doubt for name, one in gauges.items()})
 
     def _staleness(self, snapshot: Snapshot) -> str:
+        """Return why a preview no longer fits the present state, or an empty string if it does."""
         state, job = self._state, snapshot.job
         run = state.run if state.is_running(snapshot.mission_id) else None
         now = state.job
@@ -304,14 +322,14 @@ class Dispatcher:
         run.retune(snapshot.mission_settings, is_planned_for=True)
         run.install(proposal, run.availability())
         self._note_loads(run, given_kg)
-        # The world went on during the search.
+        # Apply the changes of settings and ground that came in during the search.
         changed = at_once(differences(snapshot.planner_settings, state.settings))
         run.retune(taking(run.record.settings, changed, state.settings))
         run.change(snapshot.job, state.job)
         state.save()
 
     def _note_loads(self, run: RunningMission, given_kg: dict[str, float]) -> None:
-        """Name each load that has changed all the same, though a crew may have filled it."""
+        """Post a notice for each load that has changed although the crew may have filled it."""
         table = run.table
         for name, old_kg in given_kg.items():
             if flight := table.next_here(name):
@@ -326,7 +344,7 @@ class Dispatcher:
         state, run = self._state, self._state.run
         ours = run is not None and state.is_running(search.snapshot.mission_id)
         if run and ours and isinstance(error, NoPlanError) and not search.preview:
-            # Sorties still planned are a way to spray some of it, and are not thrown away.
+            # Sorties that are still planned do spray some of the ground, so they are kept.
             others = [f for f in run.table.planned() if f.number not in search.snapshot.kept]
             if error.code is Code.NOTHING_LEFT or not others:
                 run.handover.settle(search.snapshot, error.unserved)

@@ -24,8 +24,10 @@ _LEAST_SWATHS = 0.7
 def passes_for_gaps(
     ground: Ground, laid: Mapping[str, tuple[Pass, ...]], covered: Collection[str]
 ) -> tuple[dict[str, tuple[Pass, ...]], list[Unserved]]:
-    """More passes for the fields that are laid out but may not be `covered`, all by name; and the
-    gaps that get none."""
+    """Return more passes for the gaps in each field, by name, and the gaps that get none.
+
+    Only the fields that are in `laid` and not in `covered` are looked at.
+    """
     found, remarks, swath_m = {}, Remarks(), ground.settings.drone.swath_m
     every = PassIndex([one for passes in laid.values() for one in passes])
     for index, field in enumerate(ground.job.fields):
@@ -47,7 +49,7 @@ def _gaps(target: BaseGeometry, passes: list[Pass], swath_m: float) -> BaseGeome
     parts = shapely.get_parts(bare)
     cores = shapely.buffer(parts[shapely.area(parts) > np.pi * radius_m**2], -radius_m)
     wide = shapely.union_all([shapely.Polygon(), *cores]).buffer(radius_m, join_style="mitre")
-    # However narrow it is, what leads far from every pass is no fringe.
+    # Bare ground that reaches far from every pass is a real gap, however narrow it is.
     far = bare - wide.buffer(0.01) - wet.buffer(swath_m, quad_segs=2)
     far = shapely.MultiPolygon([part for part in polygons_of(far) if part.area > SPECK_M2])
     return shapely.MultiPolygon(polygons_of(bare & (wide | grown_square(far, swath_m))))

@@ -1,4 +1,4 @@
-"""Between a running mission and a search: what is handed out to plan, and what comes back."""
+"""Describes a running mission to a search, and takes the search's plan into the mission."""
 
 from __future__ import annotations
 
@@ -23,6 +23,7 @@ from sprayswarm_planner.operations.rerouting.rerouter import Rerouter
 from sprayswarm_planner.operations.retuning import SHAPING, differences
 
 _LEAST_LOAD_KG = 0.05
+"""The smallest load that can be fixed, since a load of 0 tells the search that it may choose."""
 
 
 class Handover:
@@ -41,10 +42,10 @@ class Handover:
         self._itinerary, self._roster, self._clock = itinerary, roster, clock
 
     def snapshot(self, initial: Snapshot) -> Snapshot:
-        """A snapshot of the fleet and the job, with what this mission has done added to it.
+        """Return the initial snapshot with this mission's progress added to it.
 
-        No load changes that a crew may be filling. A replan that nobody asked for keeps such a
-        sortie whole if it can; else the drone's first new sortie leaves with that same load.
+        A load that the crew may be filling does not change. An automatic replan keeps such a sortie
+        whole if it can. Otherwise the drone's first new sortie leaves with the same load.
         """
         table, record = self._table, self._record
         soonest_s = record.time_s + self._clock.notice_s
@@ -90,7 +91,7 @@ class Handover:
         )
 
     def snapshot_for_next_mission(self, initial: Snapshot) -> Snapshot:
-        """The snapshot for the next mission, which does not spray again what this one has."""
+        """Return the snapshot for a new mission, which does not spray again what this one has."""
         sprayed = (*self._record.sprayed_before, *self.sprayed())
         return replace(self._with_layouts(initial), sprayed_before=sprayed) if sprayed else initial
 
@@ -101,7 +102,7 @@ class Handover:
         ]
 
     def install(self, proposal: Proposal) -> None:
-        """Replace the planned sorties with those of a plan, but for the ones that it kept."""
+        """Replace the planned sorties with those of a plan, except the ones that it kept."""
         table, record, plan = self._table, self._record, proposal.plan
         snapshot = proposal.snapshot
         if snapshot.is_asked_for:
@@ -118,7 +119,7 @@ class Handover:
         record.outdated_fields = {k: n for k, n in record.outdated_fields.items() if n >= oldest}
         table.pads.update({drone.name: drone.pad for drone in snapshot.job.drones})
 
-        # The search took time. Moved as one, its sorties still keep their distance.
+        # The search took time. Its sorties are all put off equally, so they stay separated.
         first_s = min(drone.ready_s for drone in snapshot.job.drones)
         delay_s = max(record.time_s + self._clock.notice_s - first_s, 0.0)
         delay_s *= delay_s > 0.01
@@ -132,15 +133,15 @@ class Handover:
             table.add(shifted(loaded, delay_s, 1 / handicap.pace), handicap.pace)
 
     def settle(self, snapshot: Snapshot, unserved: tuple[Unserved, ...]) -> None:
-        """A search has found nothing to fly, so the truck has nowhere to go."""
+        """Take in a search that found nothing to fly. The truck then stays where it is."""
         self._replace(snapshot, unserved)
         self._itinerary.take_plan((), 0.0)
 
     def _replace(self, snapshot: Snapshot, unserved: tuple[Unserved, ...]) -> None:
-        """A search has looked at all that was left, and what it does not serve is given up.
+        """Drop the sorties that a search has replaced, and give up what it left unserved.
 
-        Ground that is only beyond the reach of these drones stays owed, unless the operator
-        was told of it in an answer.
+        Ground that is only beyond the reach of these drones stays owed, unless the operator was
+        told of it in an answer.
         """
         table, record = self._table, self._record
         for flight in list(table.planned()):
@@ -164,7 +165,11 @@ class Handover:
         return replace(initial, layouts=dict(record.layouts), outdated=outdated, covered=covered)
 
     def _to_keep(self, drone: Drone) -> Flight | None:
-        """None where its times hang on the others' refills and charges, which are planned anew."""
+        """Return a drone's next flight if its load is frozen and it can still be flown as planned.
+
+        None is kept if drones share a crew or batteries, since its times then depend on refills and
+        charges that are planned anew.
+        """
         table, name = self._table, drone.name
         flight, handicap = table.next_here(name), table.handicap(name)
         if name not in table.loads or not flight or self._record.is_rationed:
@@ -180,7 +185,10 @@ class Handover:
         return flight if is_fit else None
 
     def _fixed_load_kg(self, name: str) -> float:
-        """The load that its crew was given or, if that is more, what it holds; 0 if it is open."""
+        """Return the load that a drone must leave with, or 0 if the search may choose.
+
+        It is the load that the crew was given, or what the tank holds if that is more.
+        """
         table, member = self._table, self._roster.members[name]
         if name not in table.loads or table.handicap(name).tank < 1:
             return 0.0

@@ -13,6 +13,7 @@ from sprayswarm_planner.model.job import Pass
 from sprayswarm_planner.operations.record import TRACE_M
 
 _ON_THE_LINE_M = 0.05
+"""A stretch runs along a pass if both its ends are within this distance of the pass's line."""
 
 
 class PassIndex:

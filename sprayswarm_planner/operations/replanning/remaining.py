@@ -34,16 +34,16 @@ _SPARED = "a no-spray zone or its buffer has appeared on it"
 
 class Remainder(NamedTuple):
     job: Job
-    """Each field that has a layout holds just its free passes."""
+    """The job in which each field that has a layout holds only its free passes."""
     layouts: Layouts
-    """Of those fields."""
+    """All the passes of those fields, whether free or taken."""
     forbidden: tuple[Unserved, ...]
     """The free passes that zones and holes have ruled out since they were laid, and the
     gaps that are too narrow to spray."""
 
 
 def outline_key(field: Field) -> str:
-    """Journals hold these keys, so the hash must never change."""
+    """Return a hash of a field's outline. Journals hold these keys, so it must never change."""
     corners = shapely.get_coordinates(field.shape).astype("<f8")
     return hashlib.blake2b(corners.tobytes(), digest_size=8).hexdigest()
 
@@ -58,7 +58,7 @@ def layouts_of(plan: Plan) -> Layouts:
 
 
 def as_taken(layouts: Mapping[str, tuple[Pass, ...]], taken: Sequence[Pass]) -> Layouts:
-    """Only the stretches that flights have taken. The rest of each field is then a gap."""
+    """Cut the layouts down to the stretches that flights have taken, leaving the rest as gaps."""
     done, cut = PassIndex(taken), {}
     for key, passes in layouts.items():
         near = done.near(shapely.MultiLineString([one[:2] for one in passes]), TRACE_M)
@@ -74,7 +74,10 @@ def remaining(
     taken: Sequence[Pass],
     covered: Collection[str],
 ) -> Remainder:
-    """`covered` names the fields whose layouts are known to have no gaps."""
+    """Return what is left of a job once the `taken` stretches are removed from its layouts.
+
+    `covered` names the fields whose layouts are known to have no gaps.
+    """
     laid = _laid_before(job, settings, layouts)
     if not laid:
         return Remainder(job, {}, ())
@@ -107,7 +110,10 @@ def remaining(
 def _laid_before(
     job: Job, settings: Settings, layouts: Mapping[str, tuple[Pass, ...]]
 ) -> dict[str, tuple[Pass, ...]]:
-    """By name. A new outline inherits the passes that cross it from the outlines that are gone."""
+    """Return the passes that each field already has, by the field's name.
+
+    A new outline inherits the passes that cross it from the outlines that are gone.
+    """
     owners = {outline_key(field): field for field in reversed(job.fields)}
     laid = {field.name: layouts[key] for key, field in owners.items() if key in layouts}
     orphans = PassIndex([one for key in layouts if key not in owners for one in layouts[key]])
@@ -127,7 +133,7 @@ def _laid_before(
 
 
 def _overlapping(job: Job, settings: Settings, laid: Mapping[str, object]) -> list[str]:
-    """The new fields that share ground with those laid out. All the rest of them is a gap."""
+    """Return the new fields that overlap those laid out, and so are filled in as gaps."""
     old = shapely.STRtree([field.shape for field in job.fields if field.name in laid])
     new = [field for field in job.fields if field.name not in laid]
     shared = [shapely.intersection(old.geometries[old.query(f.shape)], f.shape) for f in new]

@@ -29,8 +29,8 @@ from sprayswarm_planner.operations.replanning.remaining import (
 from sprayswarm_planner.routing.unserved import BEYOND_THE_FLEET
 
 _SPARE_CHARGE = 0.02
-"""Kept above the reserve where batteries are charged only as far as needed: readings and flights
-both stray, and a drone would else be held, or turned home, for a hair."""
+"""The share of a battery that is kept above the reserve if batteries are charged only as far as
+needed. Without it, a small error in a reading or a flight would hold a drone or turn it home."""
 
 
 @dataclass(frozen=True)
@@ -39,24 +39,26 @@ class Snapshot:
 
     mission_id: str
     job: Job
-    """With the whole fields, the free drones and the flights under way."""
+    """The job with its whole fields, the free drones and the flights under way."""
     settings: Settings
-    """Those to search with."""
+    """The settings to search with."""
     mission_settings: Settings
-    """Those that the mission has from then on."""
+    """The settings that the mission has once the plan is dispatched."""
     planner_settings: Settings
-    """The planner's own at that moment, by which a later change is told."""
+    """The planner's own settings at that moment, kept to detect a later change."""
     take_offs: int
     warnings: tuple[str, ...]
     is_asked_for: bool
     layouts: Mapping[str, tuple[Pass, ...]] = field(default_factory=dict)
     outdated: frozenset[str] = frozenset()
-    """Those laid for another margin, swath, map or dry ground: only what is taken stands."""
+    """The keys of the layouts that were made for another margin, swath, map or dry ground. Only
+    their taken stretches are kept."""
     claims: Sequence[tuple[Profile, float]] = ()
-    """Each begun flight's passes, and how far along they are its own."""
+    """The passes of each flight that has begun, and how many metres of them it claims."""
     sprayed_before: tuple[Pass, ...] = ()
     kept: frozenset[int] = frozenset()
-    """The planned flights that stay as they are. They are among the claims and the reserved."""
+    """The numbers of the planned flights that stay as they are. Their passes are among `claims`,
+    and their sorties among the job's `reserved`."""
     covered: frozenset[str] = frozenset()
     """The fields whose layouts are known to have no gaps."""
     releases: int = 0
@@ -65,12 +67,15 @@ class Snapshot:
     stays: bool = False
     """Whether the truck must not move."""
     stops: tuple[Parking, ...] | None = None
-    """If given, no others are chosen, unless these leave a field out of reach but the `waived`."""
+    """The stops that the plan must keep to, or None if it may choose. It may also choose if these
+    leave a field out of reach that is not in `waived`."""
     waived: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
 class Proposal:
+    """The result of a search."""
+
     snapshot: Snapshot
     plan: Plan
     laid: Layouts
@@ -96,6 +101,8 @@ def out_of_reach(unserved: tuple[Unserved, ...]) -> list[str]:
 
 
 class Search:
+    """One run of the planner, which starts on the executor as soon as this is made."""
+
     def __init__(
         self,
         snapshot: Snapshot,
@@ -107,10 +114,10 @@ class Search:
     ) -> None:
         self.snapshot, self.preview = snapshot, preview
         self.reply = reply
-        """None for a replan that nobody asked for."""
+        """The future that answers the request, or None for an automatic replan."""
         self._stop = threading.Event()
         self.outcome: Future[Proposal] = executor.submit(self._run, on_progress)
-        """It raises nothing but `RefusedError`."""
+        """The search's result. The only error that it raises is `RefusedError`."""
 
     def give_up(self, why: str) -> None:
         self._stop.set()
@@ -158,7 +165,7 @@ class Search:
         return Proposal(snapshot, plan, {**layouts, **laid}, time.monotonic() - began_s, verdict)
 
     def _best_plan(self, job: Job, on_progress: Callable[[Progress], None] | None) -> Plan:
-        """With the stops as they are, if those will do."""
+        """Plan with the snapshot's stops if they will do, and else with any parking place."""
         snapshot, search = self.snapshot, partial(self._loaded_plan, on_progress=on_progress)
         if not job.has_parking:
             return search(job)
@@ -172,7 +179,7 @@ class Search:
         return search(job)
 
     def _loaded_plan(self, job: Job, on_progress: Callable[[Progress], None] | None) -> Plan:
-        """With the loads that are frozen or, if no drone can get anywhere with its own, without."""
+        """Plan with the frozen loads or, if no plan is feasible with them, with free loads."""
         settings = _with_spare_charge(self.snapshot.settings)
         search = partial(planner.plan, settings=settings, on_progress=on_progress, stop=self._stop)
         try:

@@ -10,15 +10,18 @@ from sprayswarm_planner.operations.fleet.readiness import Readiness
 from sprayswarm_planner.operations.flight_table import FlightTable
 
 WORTH_REPLANNING_S = 30.0
+"""A sortie is worth replanning if that could start it more than this much sooner."""
 _FULLER = 0.1
-"""A battery that holds this much more than was planned for, as a share of its usable charge."""
+"""A battery is notably fuller than was planned for if it holds this much more of its usable
+charge."""
 
 
 class Triggers:
     def __init__(self, table: FlightTable) -> None:
         self._table, self._record = table, table.record
         self._balanced_take_offs = 0
-        """Work is shared out anew at most once between two take-offs."""
+        """The count of take-offs when the work was last rebalanced, which happens at most once
+        between two take-offs."""
         self._charges: dict[str, float] = {}
         """The share of its usable charge with which each drone was planned for."""
 
@@ -43,7 +46,11 @@ class Triggers:
             self._balanced_take_offs = table.take_offs
 
     def _better_charged(self, fleet: Availability) -> str:
-        """A drone that sat out for its battery, or all sorties that were sized for low ones."""
+        """Return a drone whose battery is now so much fuller that a replan is worthwhile, if any.
+
+        It is if the drone has no sorties, if its batteries were low at each turnaround, or if all
+        sorties were sized for much lower batteries.
+        """
         table, planned = self._table, self._charges
         if not (self._record.owed or any(table.queues.values())):
             return ""
@@ -56,7 +63,7 @@ class Triggers:
         return ""
 
     def _lagging(self, fleet: Availability) -> str:
-        """A drone that was held up or is slow, and keeps work that another could do sooner."""
+        """Return a delayed or slow drone that has work which another could do sooner, if any."""
         table, now_s = self._table, self._record.time_s
         if table.take_offs == self._balanced_take_offs:
             return ""
@@ -68,7 +75,7 @@ class Triggers:
         rest_s = self._record.settings.fleet.turnaround_s
         done_s = [queues[name][-1].sortie.end_s + late + rest_s for name, late in late_s.items()]
         for name, late in sorted(late_s.items()):
-            # A search takes every drone for fast, so it relieves a slow one only for an idle one.
+            # A search assumes full speed for all, so only an idle drone can relieve a slow one.
             others_s = idle_s * (table.handicap(name).pace < 1)
             others_s = [*idle_s, *done_s] if name in table.held_up else others_s
             movable = queues[name][name in table.loads :]

@@ -37,11 +37,16 @@ from sprayswarm_planner.operations.paths import SAME_M
 from sprayswarm_planner.operations.rerouting.dryness import WETTED_M2, Dryness
 
 _ROUNDING_M = 0.04
+"""A path may come this much inside a zone's clearance, which allows for rounding."""
 _STAND_OFF_M = 0.5
+"""A drone that is heading for a zone is turned at least this far short of its clearance."""
 _RANGE_SLACK_M = 0.05
+"""A path may go this far beyond `safety.max_range_m`, which allows for rounding."""
 
 
 class Airways:
+    """Checks paths against a job's zones and range, and builds new ones that keep to them."""
+
     def __init__(self, job: Job, settings: Settings) -> None:
         self.job, self.settings = job, settings
         self._zones = shapely.STRtree([zone.shape for zone in job.keep_out_zones])
@@ -60,21 +65,27 @@ class Airways:
 
     @cached_property
     def _fenced(self) -> Airspace:
-        """With a wall round the range. Its inner side is a polygon within the circle."""
+        """The airspace with a wall round the range.
+
+        The wall's inside is a polygon in the circle.
+        """
         safety, stop = self.settings.safety, shapely.Point(self.job.start_place)
         inner_m = safety.max_range_m + safety.clearance_m
         wall = stop.buffer(2 * inner_m) - stop.buffer(inner_m, quad_segs=32)
         return Airspace(replace(self.job, zones=(*self.job.zones, Zone("", wall))), self.settings)
 
     def strays(self, places: ArrayLike, stop: Point | None = None) -> bool:
-        """Whether any is beyond `safety.max_range_m` of a stop, by default the current one."""
+        """Return whether any place is beyond the range from a stop, by default the current one."""
         range_m = self.settings.safety.max_range_m
         offsets = np.subtract(places, stop or self.job.start_place)
         return bool(range_m and np.hypot(*offsets.T).max() > range_m + _RANGE_SLACK_M)
 
     def blocked(self, path: Trajectory) -> Flags:
-        """For each leg, whether it comes too close to a zone, sprays one, or leads to a corner
-        whose rounding comes too close."""
+        """Return for each leg whether a keep-out zone blocks it.
+
+        A leg is blocked if it comes too close to a zone, sprays one, or leads to a corner whose
+        rounding comes too close.
+        """
         blocked = np.zeros(len(path) - 1, dtype=np.bool_)
         if not len(self._zones) or len(path) < 2:
             return blocked
@@ -90,7 +101,7 @@ class Airways:
         return blocked
 
     def clear_until_s(self, path: Trajectory) -> float:
-        """When a drone on this path is at the last place that is short of every zone."""
+        """Return the time up to which a path is clear of every zone, or infinity if it all is."""
         legs = np.flatnonzero(self.blocked(path))
         if not legs.size:
             return math.inf
@@ -102,8 +113,11 @@ class Airways:
         return float(a.time_s + (b.time_s - a.time_s) * share)
 
     def hop(self, start: Waypoint, end: Waypoint, height_m: float) -> list[Waypoint] | None:
-        """The corners from one waypoint until before another: to a height, round the zones, and
-        up or down. An end on the ground is a landing. None if there is no way."""
+        """Return the corners of a way from `start` up to but not including `end`, or None.
+
+        The way goes to `height_m`, round the zones, and then up or down. An end on the ground is a
+        landing.
+        """
         relief, places = self.airspace.relief, [start[:3]]
         if math.dist(start[:2], end[:2]) > SAME_M:
             corners = self.airspace.route(self.free_near(start[:2]), end[:2])
@@ -150,9 +164,9 @@ class Airways:
     def flown(
         self, behind: Trajectory, kept: Trajectory, corners: Sequence[Waypoint], pace: float
     ) -> Trajectory:
-        """What is `kept` of a path, brought to rest, and then these corners from its end.
+        """Return a timed path that follows `kept`, comes to rest, and goes on through `corners`.
 
-        `behind` leads up to `kept`, and gives the heading if that has none.
+        `behind` is the path that leads up to `kept`. It gives the heading if `kept` has none.
         """
         motion, so_far = self.airspace.motion, behind.then(kept).corners()
         steps = so_far.steps[:, :HEIGHT]

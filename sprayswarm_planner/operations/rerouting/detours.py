@@ -23,23 +23,29 @@ from sprayswarm_planner.operations.paths import SAME_M, Profile
 from sprayswarm_planner.operations.rerouting.airways import Airways
 
 _SHARES_KEPT = (1.0, 0.7, 0.4, 0.2, 0.0)
+"""The shares of its remaining passes that a drone tries to keep, in order."""
 _SHARES_OF_MARGIN = (1.0, 0.5, 0.2)
+"""The shares of the time margin with which the candidates are tried, in order."""
 _LATER_FORKS_S = (3.0, 6.0, 12.0, 25.0, 50.0)
+"""A drone may also follow its old path for this much longer before it turns for home."""
 
 
 @dataclass(frozen=True)
 class Situation:
+    """What a reroute needs to know about one drone in the air."""
+
     behind: Trajectory
+    """Its path up to the first point at which it can turn off."""
     ahead: Trajectory
-    """Its way from the first point at which it can turn off."""
+    """Its path from that point on."""
     spray_m: float
     """The most of the passes ahead that it may spray."""
     payload_kg: float
     pace: float
     usable_mah: float
-    """What it may draw down to its reserve."""
+    """The charge that it may use before it reaches its reserve."""
     last_mah: float
-    """What it may draw at the very most."""
+    """The charge that it may use at the very most, with the reserve included."""
     others: Sequence[Trajectory]
     """The paths of the drones that it must keep away from."""
 
@@ -47,10 +53,11 @@ class Situation:
 class Detour(NamedTuple):
     path: Trajectory
     concern: str = ""
-    """What it could not keep to, if anything."""
+    """The rule that the path could not keep, in words. It is empty if the path keeps them all."""
 
 
 def safest_detour(case: Situation, airways: Airways, settings: Settings) -> Detour:
+    """Return the first candidate that keeps every rule, or else the one that gives up least."""
     energy = EnergyModel.of(settings)
     affordable: list[tuple[Trajectory, float]] = []
     for path in _candidates(case, airways, settings):
@@ -83,7 +90,10 @@ def safest_detour(case: Situation, airways: Airways, settings: Settings) -> Deto
 
 
 def _candidates(case: Situation, airways: Airways, settings: Settings) -> Iterator[Trajectory]:
-    """Each keeps to the drone's own way until it can come to rest, and only then turns off."""
+    """Yield the possible paths, starting with those that keep the most passes.
+
+    Each follows the drone's own path until the drone can come to rest, and only then turns off.
+    """
     ahead, profile, motion = case.ahead, Profile(case.ahead), airways.airspace.motion
     clear_until_s, rest_s = airways.clear_until_s(ahead), first_rest_s(ahead, motion)
     if case.spray_m >= profile.spray_m - SAME_M and clear_until_s == math.inf:
@@ -110,7 +120,7 @@ def _candidates(case: Situation, airways: Airways, settings: Settings) -> Iterat
 
 
 def _last_clear_pass_s(way: Trajectory, clear_until_s: float) -> float:
-    """The end of a way that is clear throughout, and else of its last pass before the zone."""
+    """Return when a path ends if it is all clear, or else when its last clear pass ends."""
     if way.end_s <= clear_until_s:
         return way.end_s
     ends_s = way.time_s[1:][way.swath_m > 0]
@@ -120,7 +130,10 @@ def _last_clear_pass_s(way: Trajectory, clear_until_s: float) -> float:
 def _homeward(
     kept: Trajectory, corners: list[Waypoint], height_m: float, case: Situation, airways: Airways
 ) -> Iterator[Trajectory]:
-    """On from the last corner to the pad: at once, or after a hold below or at transit height."""
+    """Yield paths on from the last corner to the pad.
+
+    The first goes at once. The others wait for a clear way, before or after changing height.
+    """
     pad = case.ahead[-1]
     hop = airways.hop(corners[-1], pad, height_m)
     if hop is None:

@@ -13,9 +13,10 @@ from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.model.trajectory import Trajectory
 
 WETTED_M2 = 0.25
-"""This much wetted ground is put down to rounding, as the verifier does."""
+"""Up to this much wetted ground is put down to rounding, as the verifier also does."""
 _STAND_OFF_M = 0.2
-"""Less than a stretch that is worth flying, so no sortie is sent for what this leaves."""
+"""Spray stops this far short of dry ground. It is below `TRACE_M`, so no sortie is sent for the
+stretch that it leaves."""
 
 
 class Dryness:
@@ -26,7 +27,7 @@ class Dryness:
         shapely.prepare(self.ground)
 
     def allowed_m(self, path: Trajectory) -> float:
-        """How much of its passes may be sprayed, in order; infinite if all may."""
+        """Return how many metres of a path's passes may be sprayed, or infinity if all may."""
         if self.ground.is_empty or len(path) < 2:
             return math.inf
         path = path.corners()

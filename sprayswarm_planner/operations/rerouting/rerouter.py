@@ -24,17 +24,24 @@ from sprayswarm_planner.operations.rerouting.detours import Situation, safest_de
 from sprayswarm_planner.operations.stages import Stage
 
 _LEAST_LATE_S = 1.5
+"""A drone may be early or late by half the time margin, and always by this much."""
 _LOOK_AHEAD_S = 15.0
 """How far ahead a slow drone's flight is forecast. It covers the time that a neighbour takes to
 get an order and come to rest, and the seconds that the drone needs to leave the neighbour's way."""
 _LAST_CHARGE = 0.02
+"""The share of a battery that no path may use, even when it draws on the reserve."""
 _BATTERY_SLACK = 0.002
+"""A forecast may fall short by this share of a battery before the drone is rerouted."""
 _BATTERY_CHECK_S = 2.0
+"""The time between two comparisons of a drone's battery with the way ahead."""
 _WORTH_SPEEDING_UP_S = 20.0
+"""A slowed flight is tried at full speed only if at least this much of it is left."""
 _TOUCHDOWN_M = 0.5
-"""An autopilot takes seconds on the ground to know that it has landed, which is no slowness."""
+"""Lateness within this distance of a sortie's end does not lower a drone's pace, because an
+autopilot takes seconds on the ground to know that it has landed."""
 _TAKING_UP_S = 12.0
-"""An autopilot brakes to take up a new way. What it loses in this time says nothing of its pace."""
+"""An autopilot brakes to take up a new path, so its pace is not measured for this long
+afterwards."""
 
 
 class Rerouter:
@@ -44,7 +51,7 @@ class Rerouter:
         self._table, self._record, self._handicaps = table, table.record, handicaps
         self._clock, self._notices = clock, notices
         self._airways: dict[int, Airways] = {}
-        """By the identity of the settings: those in force, and those of earlier clearances."""
+        """The airways for the settings in force and those of earlier clearances, by their `id`."""
 
     @property
     def airways(self) -> Airways:
@@ -56,7 +63,7 @@ class Rerouter:
         self._record.redrawn.update(dict.fromkeys(redrawn, self._record.last_number))
 
     def objection(self, flight: Flight) -> str:
-        """Why a sortie that has not begun must not be flown, if it must not."""
+        """Return why a sortie that has not begun must not be flown, or an empty string."""
         if any(self._is_void(flight, name) for name in flight.sortie.fields):
             return "a field changed"
         if self.airways.dryness.allowed_m(flight.sortie.trajectory) < math.inf:
@@ -160,18 +167,22 @@ class Rerouter:
         self._notices.post("rerouted", flight.drone, text, sortie=flight.number, pace_fraction=1.0)
 
     def _tank_reach_m(self, flight: Flight, telemetry: Telemetry, caution: float) -> float:
+        """Return the value of `sprayed_m` at which a tank that drains too fast will be empty."""
         if telemetry.tank.ratio == 1:
             return math.inf
         left_kg = max(telemetry.tank.left, 0.0) / (telemetry.tank.ratio * caution)
         return flight.ground.sprayed_with(flight.ground.liquid_for(flight.sprayed_m) + left_kg)
 
     def _dry_from_m(self, flight: Flight) -> float:
-        """Where its spray must stop. Drift goes by the wind now, and not that of its clearance."""
+        """Return the value of `sprayed_m` at which a flight would wet ground that must stay dry.
+
+        The buffers follow the present wind, and not the wind that the sortie was cleared in.
+        """
         _, ahead = flight.sortie.trajectory.split(flight.profile.done_s(flight.sprayed_m))
         return flight.sprayed_m + self.airways.dryness.allowed_m(ahead)
 
     def _hazard(self, flight: Flight, telemetry: Telemetry) -> tuple[str, float]:
-        """What lies in the way ahead, if anything, and how much may still be sprayed."""
+        """Return what lies in the way ahead, if anything, and the limit for `sprayed_m`."""
         profile, airways = flight.profile, self._airways_of(flight)
         _, ahead = flight.sortie.trajectory.split(telemetry.at_s - telemetry.late_s)
         if len(ahead) < 2:
@@ -221,7 +232,7 @@ class Rerouter:
         concern, aboard_kg = "", max(telemetry.tank.left, 0.0)
         if len(ahead) > 1:
             ratio = telemetry.battery.ratio * (CAUTION if telemetry.battery.ratio > 1 else 1)
-            # On trial it is timed for full speed, but has yet to show that it can keep to that.
+            # A drone on trial is timed for full speed, but its battery must cover its slow pace.
             share = battery_share_at(min(pace, self._table.handicap(flight.drone).pace)) / pace
             full_mah = settings.drone.battery_mah * share / ratio
             before = head.split(telemetry.at_s)[1]
@@ -271,6 +282,7 @@ class Rerouter:
         return flight.ground.liquid_for(flight.sprayed_m)
 
     def _is_void(self, flight: Flight, field: str) -> bool:
+        """Return whether a field was changed or removed after a flight was planned."""
         return flight.number <= self._record.redrawn.get(field, 0)
 
 
@@ -279,7 +291,7 @@ def _values(flight: Flight) -> dict[str, object]:
 
 
 def _fitted(flight: Flight, telemetry: Telemetry, stretch: float) -> Trajectory:
-    """The sortie with times that fit the last report, and the rest of it stretched."""
+    """Return the path retimed to fit the last status, the rest taking `stretch` times as long."""
     done, ahead = flight.sortie.trajectory.split(telemetry.at_s - telemetry.late_s)
     start_s, planned_s = min(done.start_s, telemetry.at_s), done.end_s - done.start_s
     done = done.retimed(start_s, (telemetry.at_s - start_s) / planned_s if planned_s else 1.0)
