@@ -1,4 +1,4 @@
-"""An ArduCopter as the rules see it. Another autopilot would be another `Aircraft` on a `Link`."""
+"""ArduCopter as an `Aircraft`. Another autopilot would be another `Aircraft` on a `Link`."""
 
 from __future__ import annotations
 
@@ -21,13 +21,15 @@ from sprayswarm_planner.model.words import some
 from sprayswarm_planner.operations.diagnostics import Diagnostic, Level
 
 _START_S = 1.5
-"""After an order to start, the autopilot's heartbeat shows within so long whether it did."""
+"""Within this time of an order to start, the autopilot's heartbeat shows whether it started."""
 _REPEAT_S = 0.1
+"""The least time between two orders to start."""
 _ALOFT_M = 0.5
+"""Over terrain, an aircraft in the air is reported as at least this high."""
 
 
 class ArduCopter(Aircraft):
-    """It is given each sortie as a mission, which it finishes alone if this program dies."""
+    """An ArduCopter that gets each sortie as a mission, and finishes it if this program dies."""
 
     def __init__(self, link: Link, *, arms_itself: bool = False) -> None:
         self._link, self._copter, self._arms_itself = link, Telemetry(link), arms_itself
@@ -123,7 +125,10 @@ class ArduCopter(Aircraft):
         return self._flight is not None and self._flight.under_way
 
     def _above_the_ground(self) -> Place:
-        """The autopilot counts from the pad. Only the sortie tells how the ground lies."""
+        """Return the longitude, the latitude and the height above the ground.
+
+        The autopilot measures heights from the pad, so the ground's height comes from the sortie.
+        """
         longitude, latitude, height_m = self._copter.on_earth
         if not self._copter.is_airborne:
             return longitude, latitude, height_m

@@ -15,22 +15,25 @@ from sprayswarm_planner.files.parameters import CORNERING, DYNAMICS
 from sprayswarm_planner.model.settings import Settings
 
 SIMULATOR_PARAMETER = "SIM_SPEEDUP"
+"""A parameter that only a simulated ArduPilot has."""
 
 _COPTERS = {"QUADROTOR", "HEXAROTOR", "OCTOROTOR", "TRICOPTER", "DECAROTOR", "DODECAROTOR"}
 _FENCE_OF_HEIGHT = 1
+"""The bit of FENCE_TYPE that turns on the ceiling."""
 _TOLERANCE = 0.02
+"""A parameter may differ from its setting by this share."""
 _ROUNDS = 12
-"""An autopilot does not answer for a name that it lacks."""
+"""The most times that a parameter is asked for. An autopilot ignores a name that it lacks."""
 _NAMES = [
     *((parameter.old_name, parameter.new_name) for parameter in DYNAMICS),
     CORNERING,
     *((name,) for name in ("FENCE_ENABLE", "FENCE_TYPE", "FENCE_ALT_MAX", "BATT_CAPACITY")),
 ]
-"""One name of each is enough."""
+"""The parameters to read, each as the names that it may have. One name of each is enough."""
 
 
 def unsupported(heartbeat: Any) -> str:
-    """What the vehicle is, if it is no multicopter under ArduCopter."""
+    """Return what the vehicle is if it is no multicopter under ArduCopter, or an empty string."""
     firmware, kind = (
         name_in("MAV_AUTOPILOT", heartbeat.autopilot),
         name_in("MAV_TYPE", heartbeat.type),
@@ -41,7 +44,7 @@ def unsupported(heartbeat: Any) -> str:
 
 
 def read_parameters(link: Link, *more: str) -> Coroutine[dict[str, float]]:
-    """Those that `mismatches` needs, and these, as far as the autopilot has them."""
+    """Read the parameters that `mismatches` needs and `more`, as far as the autopilot has them."""
     link.parameters.clear()
     for _ in range(_ROUNDS):
         groups = [*_NAMES, *((name,) for name in more)]

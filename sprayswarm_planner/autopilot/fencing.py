@@ -21,18 +21,22 @@ from sprayswarm_planner.following.aircraft import Limits
 from sprayswarm_planner.model.sortie import Sortie
 
 _NO_RANGE_M = 10_000.0
-"""ArduCopter does not arm with an empty fence, so there is always a circle."""
+"""The radius of the fence's circle if no range is set. ArduCopter does not arm with no fence."""
 _TOUCHED_M = 1.0
+"""A zone that is nearer than this to the way ahead is left out of the fence."""
 
 
 class Fencing(NamedTuple):
     items: tuple[Item, ...] = ()
     unfenced: tuple[str, ...] = ()
-    """The zones that the items do not wholly hold."""
+    """The names of the zones that the fence does not wholly cover."""
 
 
 def fencing_for(sortie: Sortie, frame: Frame, limits: Limits, from_s: float = -np.inf) -> Fencing:
-    """For the way on from a time. A zone on that way is left out, or the drone would land in it."""
+    """Return the fence for a sortie from mission time `from_s` on.
+
+    A zone that lies on the way is left out, or else the drone would land in it.
+    """
     safety, ahead = limits.settings.safety, sortie.rerouted(sortie.trajectory.split(from_s)[1])
     way = shapely.multipoints(ahead.trajectory.xy_m[:1]) | shapely.linestrings(
         ahead.trajectory.xy_m

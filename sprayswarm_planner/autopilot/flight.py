@@ -18,12 +18,14 @@ from sprayswarm_planner.operations.diagnostics import Diagnostic, Level
 from sprayswarm_planner.operations.record import ASTRAY_M
 
 _HIGH = 2
+"""The position of the auxiliary switch that closes the pump."""
 _PUMP_BEHIND_M = 25.0
-"""More than two reports of the script and a corner can differ by."""
+"""The pump has stopped if its count is this far behind the aircraft. A late report of the script
+and a rounded corner together explain less than this."""
 
 
 class Flight:
-    """It lasts from a take-off until the next, since its counters are reported that long."""
+    """One sortie, from its take-off until the next, for as long as its counters are reported."""
 
     def __init__(self, link: Link, onboard: OnboardMission, task: Task) -> None:
         self._link, self._onboard, self._copter = link, onboard, Telemetry(link)
@@ -31,7 +33,7 @@ class Flight:
         self.steering = Steering(link, onboard, task, shut=self._shut, give_up=self.give_up)
         self.under_way = True
         self.fault: Diagnostic | None = None
-        """Why it has left its sortie. From then on it gets no order but to close the pump."""
+        """Why the aircraft has left its sortie. From then on it is no longer steered along it."""
         self._sprayed_m, self._is_counted, self._is_shut = 0.0, False, False
         self._written_s = link.now_s
 
@@ -45,7 +47,7 @@ class Flight:
 
     @property
     def sprayed_m(self) -> float:
-        """NaN if it has landed and the script has not said how far it got."""
+        """The metres sprayed. It is NaN after the landing until the script has given its count."""
         return self._sprayed_m if self.under_way or self._is_counted else math.nan
 
     @property
@@ -63,7 +65,7 @@ class Flight:
         if self.under_way:
             steering.has_lifted |= copter.is_airborne
             self._watch()
-            # Before it is reported, or the first status after a gap would be late by that gap.
+            # Locate it before reporting, or the first status after a gap would seem late.
             if not self.fault:
                 steering.locate()
             self._coroutines.advance()
@@ -81,6 +83,7 @@ class Flight:
             self._coroutines.begin("land", self._come_down())
 
     def _watch(self) -> None:
+        """Leave the sortie if a pilot, a failsafe or another station has taken over."""
         copter, values = self._copter, {"sortie": self.task.number}
         if self.fault or not copter.is_airborne:
             return
@@ -118,7 +121,10 @@ class Flight:
             self.course.finish()
 
     def _finish_if_unfollowed(self) -> None:
-        """After a restart its place is not known, and the planner ignores a count that falls."""
+        """Report the sortie as flown to its end if this program has never followed it.
+
+        After a restart the distance flown is unknown, and the planner ignores a count that falls.
+        """
         if not self.steering.blocks:
             self.course.finish()
 
@@ -129,7 +135,7 @@ class Flight:
             self._coroutines.begin("shut", coroutine)
 
     def _come_down(self) -> Coroutine[None]:
-        """Only ever out of AUTO, so that a pilot who has taken over is left alone."""
+        """Switch to LAND, but only from AUTO, so that a pilot in control is left alone."""
         link, flag = self._link, mavlink.MAV_MODE_FLAG_CUSTOM_MODE_ENABLED
         while self._copter.mode == Mode.AUTO:
             link.send_command(mavlink.MAV_CMD_DO_SET_MODE, flag, Mode.LAND)

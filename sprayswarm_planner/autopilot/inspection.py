@@ -20,10 +20,12 @@ from sprayswarm_planner.following.aircraft import Limits
 from sprayswarm_planner.operations.diagnostics import Diagnostic, Level
 
 _SILENT_S = 3.5
-"""A heartbeat comes once a second until more are asked for."""
+"""The vehicle is silent after this long without a heartbeat, which by default comes every
+second."""
 _LISTEN_S = 3.0
-"""For other vehicles and for the script, before anything is uploaded."""
+"""The time spent listening for other vehicles and for the script, before anything is uploaded."""
 _RECHECK_S = 5.0
+"""The time between two readings of the parameters on the ground."""
 
 
 class Inspection:
@@ -31,12 +33,12 @@ class Inspection:
         self._link, self._onboard, self._needs_simulator = link, onboard, needs_simulator
         self._copter, self._coroutines = Telemetry(link), Coroutines()
         self._parameters: dict[str, float] | None = None
-        """None until the first inspection is over."""
+        """The autopilot's parameters, or None until the first inspection is over."""
         self._boots = link.boots
         self.may_have_rebooted = False
 
     def step(self, *, is_busy: bool) -> bool:
-        """Whether the vehicle is known, and its telemetry live."""
+        """Go on inspecting, and return whether the vehicle is known and its telemetry is live."""
         link = self._link
         heartbeat = link.latest("HEARTBEAT", _SILENT_S)
         self.may_have_rebooted = heartbeat is None or link.boots != self._boots
@@ -63,7 +65,7 @@ class Inspection:
         return ceiling_m(self._parameters or {})
 
     def link_faults(self) -> list[Diagnostic]:
-        """Why `step` says no; empty if it does not."""
+        """Return the reasons why `step` returns False, or none if it does not."""
         link = self._link
         heartbeat = link.latest("HEARTBEAT", _SILENT_S)
         if heartbeat is None:
@@ -82,7 +84,7 @@ class Inspection:
         return self._second_vehicle_faults() or [Diagnostic(Level.WARN, "connecting", "", text)]
 
     def faults(self, limits: Limits | None) -> list[Diagnostic]:
-        """What keeps it down, whatever its next sortie is."""
+        """Return what keeps the aircraft on the ground, whatever its next sortie is."""
         copter, values, found = self._copter, self._parameters or {}, self._second_vehicle_faults()
         if copter.has_failsafe:
             text = "A failsafe of the autopilot is active."

@@ -1,6 +1,6 @@
 """MAVLink with one vehicle: what it last said, and requests that are repeated until it answers.
 
-Nothing here waits. What takes time is a `Coroutine`, a generator that is advanced after each poll.
+Nothing here blocks. Work that takes time is a `Coroutine`: a generator, advanced after each poll.
 """
 
 from __future__ import annotations
@@ -18,12 +18,18 @@ _Result = TypeVar("_Result")
 Coroutine = Generator[None, None, _Result]
 
 OWN_SYSTEM = 254
-"""Not a ground station's 255, whose heartbeat the autopilot's failsafe watches."""
+"""This program's system id. It is not 255, since the autopilot's failsafe watches the heartbeat of
+the ground station with that id."""
 FRESH_S = 2.0
+"""A message that is older than this no longer describes the vehicle."""
 _GAP_S = 1.5
+"""A silence that is longer than this is a gap in the link."""
 _OTHERS_S = 5.0
+"""Another vehicle counts as present for this long after the last sign of it."""
 _TWIN_JUMPS = 3
+"""If the vehicle's clock goes back this often within `_OTHERS_S`, two vehicles share its id."""
 _LEAST_WAIT_S, _MOST_WAIT_S = 0.1, 1.0
+"""The limits of the wait for an answer, which is otherwise two round trips."""
 
 
 class RefusedError(Exception):
@@ -32,20 +38,20 @@ class RefusedError(Exception):
 
 class Link:
     def __init__(self, port: Port, system_id: int = 0) -> None:
-        """Without a system id, the vehicle is the first that is heard."""
+        """Use a port. With a `system_id` of 0, the vehicle is the first one that is heard."""
         self.port, self.system_id = port, system_id
         self._is_chosen = bool(system_id)
         self._mavlink = mavlink.MAVLink(port, OWN_SYSTEM, mavlink.MAV_COMP_ID_ONBOARD_COMPUTER)
         self._mavlink.robust_parsing = True
         self._component = 0
         self.now_s = 0.0
-        """It never goes back, though the clock may."""
+        """The link's own time. It never goes back, though the clock may."""
         self._clock_s = math.inf
         self.inbox: list[Any] = []
         """What the vehicle said since the last poll."""
         self.parameters: dict[str, float] = {}
         self.boots = 0
-        """It rises whenever the vehicle's own clock goes back."""
+        """A count that rises whenever the vehicle's own clock goes back."""
         self.round_trip_s = 0.1
         self._heard_s = self._resumed_s = -math.inf
         self._latest: dict[str, tuple[Any, float]] = {}
@@ -72,18 +78,24 @@ class Link:
         return self.now_s - self._latest[kind][1] if kind in self._latest else math.inf
 
     def is_heard_since_gap(self, kind: str) -> bool:
-        """After a gap, the first message of one type does not fit the last of another."""
+        """Return whether a type of message has come since the last gap in the link.
+
+        After a gap, a new message of one type must not be combined with an old one of another.
+        """
         return kind in self._latest and self._latest[kind][1] >= self._resumed_s
 
     def other_vehicles(self) -> list[int]:
-        """The system ids of vehicles that may be taken for ours, which can be one of them."""
+        """Return the system ids of the vehicles that could be mistaken for ours.
+
+        Our own id is among them if a second vehicle seems to share it.
+        """
         since_s = self.now_s - _OTHERS_S
         twin = [self.system_id] * (self._jumps_s[0] > since_s)
         others = [n for n, at_s in self._vehicles.items() if at_s > since_s and n != self.system_id]
         return twin + sorted(others) * (not self._is_chosen)
 
     def send(self, kind: str, *values: object, **named: object) -> None:
-        """A message whose first two fields are its target."""
+        """Send the vehicle a message whose first two fields are the target's ids."""
         encode = getattr(self._mavlink, f"{kind.lower()}_encode")
         self._mavlink.send(encode(self.system_id, self._component, *values, **named))
 
@@ -91,7 +103,10 @@ class Link:
         self.send("COMMAND_LONG", number, 0, *params, *[0] * (7 - len(params)))
 
     def command(self, number: int, *params: float) -> Coroutine[bool]:
-        """Whether it was accepted. It may arrive more than once."""
+        """Repeat a command until it is answered, and return whether it was accepted.
+
+        The vehicle may receive the command more than once.
+        """
         answer = None
         while answer is None:
             self.send_command(number, *params)
@@ -106,15 +121,17 @@ class Link:
         return None if answer is None else bool(answer.result == mavlink.MAV_RESULT_ACCEPTED)
 
     def ask(self, send: Callable[[], None], is_answer: Callable[[Any], bool]) -> Coroutine[Any]:
+        """Call `send` again and again until an answer comes, and return the answer."""
         send()
         while (answer := (yield from self.answer(is_answer))) is None:
             send()
         return answer
 
     def answer(self, is_answer: Callable[[Any], bool], *, to_many: bool = False) -> Coroutine[Any]:
-        """To what was just sent; None if it is overdue.
+        """Wait for the answer to what was just sent, and return it, or None if it is overdue.
 
-        One of many packets is often lost, so that is no sign of a longer round trip.
+        Set `to_many` if many packets were sent. One of those is often lost, so a missing answer is
+        then no sign of a longer round trip.
         """
         sent_s = self.now_s
         while self.now_s < sent_s + min(max(2 * self.round_trip_s, _LEAST_WAIT_S), _MOST_WAIT_S):
@@ -132,7 +149,10 @@ class Link:
             yield
 
     def _is_from_the_vehicle(self, message: Any) -> bool:
-        """Ground stations, radios and cameras share the link, and answers to them pass over it."""
+        """Return whether a message comes from our vehicle, and is meant for us or for everyone.
+
+        Ground stations, radios and cameras share the link, and answers to them pass over it too.
+        """
         system, component = message.get_srcSystem(), message.get_srcComponent()
         if message.get_type() == "HEARTBEAT" and _is_vehicle(message):
             self._vehicles[system] = self.now_s
@@ -168,14 +188,14 @@ def _is_vehicle(heartbeat: Any) -> bool:
 
 
 def name_in(enum: str, number: int) -> str:
-    """Such as NO_SPACE for 4 in MAV_MISSION_RESULT."""
+    """Return the short name of an enum's value, such as NO_SPACE for 4 in MAV_MISSION_RESULT."""
     if (entry := mavlink.enums[enum].get(number)) is None:
         return str(number)
     return str(entry.name).removeprefix(enum.removesuffix("_RESULT") + "_")
 
 
 class Coroutines:
-    """Those under way, by name."""
+    """The coroutines that are running, by name."""
 
     def __init__(self) -> None:
         self._running: dict[str, Coroutine[object]] = {}
@@ -184,18 +204,19 @@ class Coroutines:
         return name in self._running
 
     def begin(self, name: str, coroutine: Coroutine[object]) -> None:
-        """Unless one of that name is under way."""
+        """Start a coroutine, unless one of that name is running."""
         if name not in self._running:
             self._running[name] = coroutine
             self._advance(name)
 
     def advance(self, *only: str) -> None:
+        """Advance the named coroutines by one step, or all of them if none is named."""
         for name in only or list(self._running):
             if name in self._running:
                 self._advance(name)
 
     def drop(self, *kept: str) -> None:
-        """End all but these."""
+        """End all coroutines except the named ones."""
         self._running = {name: one for name, one in self._running.items() if name in kept}
 
     def _advance(self, name: str) -> None:

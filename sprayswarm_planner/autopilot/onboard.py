@@ -14,7 +14,10 @@ from sprayswarm_planner.model.settings import Settings
 
 
 class OnboardMission:
-    """Its uploads raise RefusedError, which says what was refused."""
+    """The mission and the fence that the autopilot holds.
+
+    Its uploads raise RefusedError, which says what was refused.
+    """
 
     def __init__(self, link: Link) -> None:
         self._link = link
@@ -27,7 +30,7 @@ class OnboardMission:
         self.route = Route((yield from transfers.download(self._link)))
 
     def load(self, task: Task, blocks: Sequence[Block], settings: Settings) -> Coroutine[None]:
-        """On the ground."""
+        """Upload a whole sortie while the aircraft is on the ground, unless it is already there."""
         if self.route.tag == tag_of(task) and self.route.shared_with(blocks) == len(blocks):
             return
         route, self.route = Route.of(task, blocks, settings), Route([])
@@ -38,7 +41,7 @@ class OnboardMission:
         self.route = route
 
     def reroute(self, blocks: Sequence[Block]) -> Coroutine[None]:
-        """In the air."""
+        """Change the mission to these legs while the aircraft is in the air."""
         writes, end = self.route.writes_for(blocks), len(self.route.items)
         added = [item for slot, item in writes if slot >= end]
         longer = Route([*self.route.items, *added])
@@ -52,7 +55,10 @@ class OnboardMission:
             raise RefusedError(f"the new waypoints ({error})") from None
 
     def fence(self, task: Task, limits: Limits, from_s: float = -math.inf) -> Coroutine[None]:
-        """The autopilot keeps its old fence until the new one is whole."""
+        """Upload the fence for a sortie from mission time `from_s` on, if it has changed.
+
+        The autopilot keeps its old fence until the new one is complete.
+        """
         fencing = fencing_for(task.sortie, frame_of(task), limits, from_s)
         if fencing.items != self.fencing.items:
             self.fencing = Fencing()

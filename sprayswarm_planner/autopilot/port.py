@@ -18,15 +18,17 @@ _NETWORK = re.compile(r"((tcp|tcpin|udp|udpin|udpout|udpbcast):)?[\w.-]+:(?P<por
 _SERIAL = re.compile(r"(?P<device>/[^,:]+)(,[1-9]\d*)?")
 _FORMS = "udpin:HOST:PORT, udpout:HOST:PORT, tcp:HOST:PORT, tcpin:HOST:PORT or /dev/DEVICE,BAUD"
 _RETRY_S = 1.0
+"""The time between two attempts to open the link."""
 _SILENT_S = 10.0
-"""A peer that has vanished leaves a stream open, so a silent one is opened anew."""
+"""A stream that is silent for this long is opened anew, since a vanished peer leaves it open."""
 _MOST_READS = 200
+"""The most reads in one call, so that a flood of data cannot block the caller."""
 
 
 class Port(Protocol):
     url: str
     trouble: str
-    """Why it is not open; empty if it is."""
+    """Why the port is not open. It is empty if the port is open."""
 
     def read(self) -> bytes: ...
 
@@ -34,7 +36,10 @@ class Port(Protocol):
 
 
 def check_url(url: str) -> None:
-    """pymavlink would also replay a log, or run a program, that a URL names."""
+    """Raise InputError unless a URL names a network address or a serial device.
+
+    Given anything else, pymavlink might replay a log or run a program.
+    """
     network, serial = _NETWORK.fullmatch(url), _SERIAL.fullmatch(url)
     if network and 0 < int(network["port"]) < 2**16:
         return
@@ -45,7 +50,7 @@ def check_url(url: str) -> None:
 
 
 class UrlPort:
-    """It never blocks, and never raises for a link that is down."""
+    """A port that is opened from a URL. It never blocks, and never raises if the link is down."""
 
     def __init__(self, url: str) -> None:
         check_url(url)

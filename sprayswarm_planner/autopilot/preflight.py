@@ -17,22 +17,27 @@ from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.operations.diagnostics import Diagnostic, Level
 
 _RETRY_S = 5.0
+"""The wait before an upload that failed is tried again."""
 _SPOOL_UP_S = 2.0
-"""A sortie is timed from motors that idle."""
+"""The wait after arming until the motors idle. A sortie's times assume that they already do."""
 _SETTLE_S = 1.5
-"""After so long, the autopilot's reports show an upload."""
+"""The autopilot's reports show an upload after this long."""
 _OBJECTION_S = 35.0
-"""ArduCopter repeats what keeps it from arming every 30 s."""
+"""A reason for not arming is shown for this long, since ArduCopter repeats it every 30 s."""
 _SAME_LOAD_KG = 0.1
+"""If the load grows by more than this after arming, the pilot must disarm and fill the tank."""
 
 
 class Preflight:
-    """It lasts from one landing to the next take-off."""
+    """The preparation of one take-off. It lasts from the landing before it."""
 
     def __init__(
         self, link: Link, onboard: OnboardMission, *, arms_itself: bool, was_armed: bool
     ) -> None:
-        """If it was armed for the last sortie, that does not count for this one."""
+        """Begin the preparation.
+
+        `was_armed` says that the aircraft was armed for the last sortie, and must be armed anew.
+        """
         self._link, self._onboard, self._arms_itself = link, onboard, arms_itself
         self._copter, self._coroutines = Telemetry(link), Coroutines()
         self.loaded: Task | None = None
@@ -62,7 +67,10 @@ class Preflight:
     def prepare(
         self, task: Task | None, limits: Limits | None, due_in_s: float, ceiling_m: float
     ) -> bool:
-        """`ceiling_m` is that of the autopilot's fence, above the pad."""
+        """Go on loading and arming, and return whether the aircraft could take off at once.
+
+        `ceiling_m` is the height above the pad of the ceiling of the autopilot's fence.
+        """
         if task is None or limits is None:
             self.hindrance = None
             self._coroutines.drop("load")
@@ -92,7 +100,10 @@ class Preflight:
         return self._refusal or Diagnostic(Level.OK, "loading", "", text, {"sortie": task.number})
 
     def _load(self, task: Task, limits: Limits) -> Coroutine[None]:
-        """A revision that changes nothing onboard passes at once, so it delays no take-off."""
+        """Upload a sortie and its fence.
+
+        A revision that changes nothing on board passes at once, so it delays no take-off.
+        """
         link, before, self.loaded = self._link, self._onboard.route, None
         try:
             blocks = blocks_of(task, limits.settings)
@@ -148,7 +159,7 @@ class Preflight:
         )
 
     def _offer_guided(self) -> Coroutine[bool]:
-        """Until it is accepted once. Whatever mode the pilot then picks is the pilot's."""
+        """Ask for GUIDED mode until it is accepted once. The pilot may then pick any mode."""
         link, flag = self._link, mavlink.MAV_MODE_FLAG_CUSTOM_MODE_ENABLED
         while not self._copter.is_armed:
             link.send_command(mavlink.MAV_CMD_DO_SET_MODE, flag, Mode.GUIDED)
@@ -168,7 +179,10 @@ class Preflight:
 
 
 def _too_high(task: Task, ceiling_m: float) -> Diagnostic | None:
-    """Up a hill, a sortie rises farther above its pad than transit.max_height_m."""
+    """Return a diagnostic if a sortie would reach the fence's ceiling.
+
+    Up a hill, a sortie rises farther above its pad than `transit.max_height_m`.
+    """
     if (top_m := top_above_pad_m(task.sortie)) < ceiling_m:
         return None
     text = (

@@ -46,12 +46,16 @@ from sprayswarm_planner.model.settings import Settings
 DO_JUMP = 177
 _FOR_EVER = -1
 _FIRST_LEG = 4
-"""Home, the tag and the speeds up and down come before it."""
+"""The slot of the first leg. Home, the tag, and the speeds of climb and descent come before it."""
 _SAME_DEGREES, _SAME = 1.5e-7, 0.02
+"""The tolerances within which a stored position, and any other stored value, is unchanged."""
 
 
 class Block(NamedTuple):
-    """A leg's three items. It needs none of another leg's, so it may be stored anywhere."""
+    """The three items of one leg.
+
+    They need no other leg's items, so they may be stored anywhere.
+    """
 
     dose: Item
     speed: Item
@@ -77,7 +81,10 @@ class Block(NamedTuple):
         return self._replace(goal=self.goal._replace(params=(hold_s, *self.goal.params[1:])))
 
     def is_like(self, other: Block) -> bool:
-        """To the precision in which an autopilot stores it. Speeds are trimmed in flight anyway."""
+        """Return whether two legs are equal to the precision in which an autopilot stores them.
+
+        Speeds are not compared, since they are adjusted in flight anyway.
+        """
         here, there = self.goal.params, other.goal.params
         pairs = [*zip(self.dose.params[:4], other.dose.params[:4], strict=True)]
         pairs += [(here[0], there[0]), (here[6], there[6])]
@@ -89,7 +96,10 @@ class Block(NamedTuple):
 
 
 def tag_of(task: Task) -> int:
-    """It names a sortie to the script. It is never 0, and a single-precision float holds it."""
+    """Return the number that identifies a sortie to the pump script.
+
+    It is never 0, and a single-precision float holds it exactly.
+    """
     return 1 + zlib.crc32(f"{task.mission_id} {task.number}".encode()) % (2**24 - 1)
 
 
@@ -100,7 +110,7 @@ def frame_of(task: Task) -> Frame:
 
 
 def blocks_of(task: Task, settings: Settings) -> list[Block]:
-    """Raises InputError if no autopilot could fly it."""
+    """Return the mission items of a sortie by leg. Raises InputError if it cannot be flown."""
     legs = legs_of(task.sortie, settings)
     pump = ScriptPump(Calibration(ARDUPILOT, settings, None, None), settings)
     items, _ = MissionWriter(frame_of(task), ARDUPILOT, pump, "home", settings.drone).items(legs)
@@ -170,17 +180,24 @@ class Route:
         return _alike(self.blocks, blocks)
 
     def with_past_holds(self, blocks: Sequence[Block], leg: int) -> list[Block]:
-        """A new timetable stretches the holds before this leg too, which is no reason to write."""
+        """Return the blocks, with the holds before `leg` as the autopilot already has them.
+
+        A new timetable stretches the holds that are past as well, which is no reason to upload.
+        """
         past = zip(blocks[:leg], self.blocks, strict=False)
         kept = [new.holding(old.hold_s) if new.hold_s and old.hold_s else new for new, old in past]
         return [*kept, *blocks[len(kept) :]]
 
     def writes_for(self, blocks: Sequence[Block]) -> list[tuple[int, Item]]:
-        """The slots and items, in order, that make it these legs. Only the last changes its way."""
+        """Return the slots and items to write, in order, to turn the mission into these legs.
+
+        Only the last write changes the way that the aircraft flies.
+        """
         fork = self.shared_with(blocks)
         if fork == len(blocks):
             return []
-        # Where both end alike, it jumps back. The first such leg is new, as its start is.
+        # If both routes end alike, jump back to the old legs. The first shared leg is still
+        # written anew, since it starts from another place.
         rejoined = max(_alike(self.blocks[:fork:-1], blocks[:fork:-1]) - 1, 0)
         # The script looks for a leg's start in the slots before it.
         added = [blocks[fork - 1].goal, *_flat(blocks[fork : len(blocks) - rejoined])]

@@ -21,9 +21,13 @@ from sprayswarm_planner.operations.diagnostics import Diagnostic, Level
 from sprayswarm_planner.operations.record import TRACE_M
 
 _SPEED_STEP_MPS = 0.15
+"""A change of speed that is no larger than this is not sent."""
 _TRIM_S = 1.0
+"""The wait after a change of speed, or the end of a hold, before the next is sent."""
 _PAUSE_AHEAD_S, _REPEAT_PAUSE_S = 1.0, 0.2
+"""How much sooner than braking needs a pause is ordered, and the wait before it is repeated."""
 _AT_HOLD_M, _AT_REST_MPS = 1.0, 0.5
+"""An aircraft has arrived at a hold when it is within this distance and below this speed."""
 
 
 class Steering:
@@ -36,7 +40,10 @@ class Steering:
         shut: Callable[[], None],
         give_up: Callable[[Diagnostic], None],
     ) -> None:
-        """It calls `shut` where the pump must close, and `give_up` if it cannot follow an order."""
+        """Begin to steer a sortie.
+
+        `shut` is called when the pump must close, and `give_up` if an order cannot be followed.
+        """
         self._link, self._onboard, self._copter = link, onboard, Telemetry(link)
         self._shut, self._give_up = shut, give_up
         self.coroutines = Coroutines()
@@ -53,7 +60,7 @@ class Steering:
         self._mission_s = -math.inf
 
     def follow(self, task: Task, limits: Limits, mission_s: float) -> bool:
-        """True if the autopilot is flying these waypoints."""
+        """Steer along a task's waypoints, and return whether the autopilot is flying them yet."""
         if task is not self.task or not self.blocks:
             try:
                 blocks = blocks_of(task, limits.settings)
@@ -82,7 +89,7 @@ class Steering:
         return x_m, y_m, on_earth[2]
 
     def locate(self) -> int | None:
-        """Note how far it is. Returns the leg that the autopilot flies, if that is on its route."""
+        """Update the distance flown, and return the autopilot's leg, or None if that is cut off."""
         leg, place = self._onboard.route.leg_at(self._copter.slot), self.place()
         if not self.has_lifted:
             return 0
@@ -93,7 +100,7 @@ class Steering:
         return leg
 
     def _hold_back(self, limits: Limits) -> None:
-        """While it flies the old waypoints, it neither sprays nor flies beyond the new ones."""
+        """Keep an aircraft with the old waypoints from spraying or flying past the new ones."""
         speed_mps, drone = self._copter.speed_mps, limits.settings.drone
         delay_s = self._link.age_s("GLOBAL_POSITION_INT") + self._link.round_trip_s + 0.1
         due_m = self.course.due_sprayed_m + speed_mps * delay_s
@@ -108,7 +115,10 @@ class Steering:
             self.coroutines.begin("pause", self._pause())
 
     def _fork_m(self) -> float:
-        """Where the two ways part. The first new leg is often the old one, cut short."""
+        """Return `flown_m` where the old and the new way part.
+
+        The first new leg is often the old one cut short, and the ways then part at its end.
+        """
         course, old = self.course, self._onboard.route.blocks[self._fork :]
         if not old:
             return 0.0
@@ -118,7 +128,10 @@ class Steering:
         return course.from_m[self._fork + bool(is_cut_short)]
 
     def _pause(self) -> Coroutine[None]:
-        """It is repeated, as it is refused on a waypoint, and as each item written may end it."""
+        """Order the autopilot to pause.
+
+        The order must be repeated: it is refused on a waypoint, and each item written may end it.
+        """
         is_accepted = yield from self._link.command(mavlink.MAV_CMD_DO_PAUSE_CONTINUE, 0)
         self._is_paused |= is_accepted
         yield from self._link.sleep(_REPEAT_PAUSE_S)
@@ -145,10 +158,11 @@ class Steering:
             self._is_paused = False
 
     def _leg_to_select(self) -> int | None:
-        """None if the autopilot flies the right one.
+        """Return the leg that the autopilot must be switched to, or None if it is on the right one.
 
-        It could not stop at the new end of a pass that is cut short, and would fly back to it. So
-        once the script has seen that end, where it closes the pump, it is sent on to come to rest.
+        The aircraft cannot stop at the new end of a pass that was cut short, and would fly back to
+        it. So once the script has seen that end, where it closes the pump, the aircraft is sent on
+        to the next leg, on which it comes to rest.
         """
         due = self.course.leg_due(self._mission_s)
         if (flown := self._onboard.route.leg_at(self._copter.slot)) is None or flown < due:
@@ -166,7 +180,10 @@ class Steering:
             self.fence_refusal = Diagnostic(Level.WARN, "upload_refused", "", text)
 
     def _trim(self, leg: int, mission_s: float) -> Coroutine[None]:
-        """Each leg sets its own speed again, so no trim outlasts the node by more than a leg."""
+        """Adjust the speed on a leg to keep time.
+
+        Each leg sets its own speed again, so if this program dies, the change ends with the leg.
+        """
         block, slot = self.blocks[leg], self._copter.slot
         speed_mps = self.course.speed_mps(leg, block.speed_mps, mission_s)
         if block.kg_per_m:
@@ -181,7 +198,10 @@ class Steering:
                 yield from self._link.sleep(_TRIM_S)
 
     def _end_hold(self, leg: int, mission_s: float) -> Coroutine[None]:
-        """The autopilot times a hold from its arrival, however late that was."""
+        """End a hold when the timetable says so.
+
+        The autopilot itself times a hold from its arrival, however late that was.
+        """
         is_there = math.dist(self.place(), self.course.corners[leg]) < _AT_HOLD_M
         is_overdue = self.course.leg_due(mission_s) > leg
         if is_there and is_overdue and self._copter.speed_mps < _AT_REST_MPS:

@@ -18,9 +18,12 @@ RATES_HZ = {
     "SYS_STATUS": 2,
     "GPS_RAW_INT": 2,
 }
+"""The messages that the autopilot is asked to send, and how often."""
 _MOST_AGES_S = dict.fromkeys(("GLOBAL_POSITION_INT", "HEARTBEAT", "MISSION_CURRENT"), FRESH_S)
+"""The age at which each of the most important messages is stale."""
 _MOST_MISSED = 25
-"""Of any other message. ArduCopter sends only one in four while it takes an upload."""
+"""Any other message is stale once this many in a row are missed. ArduCopter sends only one in four
+while it takes an upload."""
 
 
 class Mode(IntEnum):
@@ -30,7 +33,7 @@ class Mode(IntEnum):
 
 
 class Telemetry:
-    """Its members may be read only while it `is_live`."""
+    """The latest values from the vehicle. Read them only while `is_live` is true."""
 
     def __init__(self, link: Link) -> None:
         self._link = link
@@ -84,7 +87,10 @@ class Telemetry:
 
     @property
     def on_earth(self) -> Place:
-        """In the air its estimate outlasts the fix. Heights count from where it was armed."""
+        """The longitude, the latitude and the height above the place of arming.
+
+        In the air, the autopilot's estimate is used even after the GPS fix is lost.
+        """
         position = self._link.latest("GLOBAL_POSITION_INT")
         if not (self.has_fix or self.is_airborne):
             return NOWHERE
@@ -103,17 +109,17 @@ class Telemetry:
 
     @property
     def slot(self) -> int:
-        """Of the waypoint that it flies to."""
+        """The slot of the waypoint that the aircraft is flying to."""
         return int(self._link.latest("MISSION_CURRENT").seq)
 
     @property
     def item_count(self) -> int:
-        """With home."""
+        """The number of items in the mission, including home."""
         return int(self._link.latest("MISSION_CURRENT").total) + 1
 
     @property
     def script_tag(self) -> float:
-        """Of the mission that it has begun since it was last armed; 0 for none."""
+        """The tag of the sortie that the script has begun since the last arming, or 0 for none."""
         return self._script_value("SPRAY_TAG", FRESH_S)
 
     @property
@@ -125,6 +131,6 @@ class Telemetry:
         return self._script_value("SPRAY_MAX", math.inf)
 
     def _script_value(self, name: str, within_s: float) -> float:
-        """NaN if it does not report."""
+        """Return a value that the pump script reports, or NaN if it has not done so lately."""
         message = self._link.latest(name, within_s)
         return float(message.value) if message else math.nan

@@ -14,11 +14,14 @@ MISSION, FENCE = mavlink.MAV_MISSION_TYPE_MISSION, mavlink.MAV_MISSION_TYPE_FENC
 
 _UNITS_PER_DEGREE = 1e7
 _TRIES = 8
-"""A lost last answer looks like a refusal, and so does a transfer that is still open."""
+"""The number of refusals after which a transfer fails. A lost last answer looks like a refusal, and
+so does an earlier transfer that is still open."""
 _GIVES_UP_S = 9.0
-"""The autopilot has ended a transfer that stalled after so long."""
+"""After this long, the autopilot has ended any transfer that stalled."""
 _READ_AT_ONCE, _SENT_AT_ONCE, _ADDED_AT_ONCE = 5, 8, 24
+"""The most items in one burst of a download, an upload and an `append`."""
 _IDLE_BURSTS = 3
+"""After this many bursts in a row that add nothing, `append` writes one item on its own."""
 _REQUESTS = ("MISSION_REQUEST", "MISSION_REQUEST_INT")
 
 
@@ -37,10 +40,11 @@ def write(link: Link, slot: int, item: Item, held: Sequence[Item] = ()) -> Corou
 
 
 def append(link: Link, items: Sequence[Item], first: int) -> Coroutine[None]:
-    """Add a mission's items from a slot on, to those before it. Raises RefusedError.
+    """Append `items[first:]` to a mission that holds the items before. Raises RefusedError.
 
-    Each takes a transfer of its own, at which ArduCopter may brake and begin its leg anew. So all
-    go unasked, in a burst. None is taken out of turn, and the mission's length counts those taken.
+    Each item needs a transfer of its own, at which ArduCopter may brake and begin its leg anew. So
+    they are all sent in a burst, without waiting for its requests. The autopilot takes no item out
+    of turn, so the mission's length tells how many it has taken.
     """
     end, held = len(items), first
 
@@ -99,7 +103,7 @@ def _transfer(
     *values: int,
     held: Sequence[Item] = (),
 ) -> Coroutine[None]:
-    """Open a transfer and serve it, anew for as long as a refusal may be due to a lost packet."""
+    """Open a transfer and send its items. Start again if a refusal may be due to a lost packet."""
     asked = sent = -1
 
     def is_answer(message: Any) -> bool:

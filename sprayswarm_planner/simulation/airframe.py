@@ -16,14 +16,18 @@ from sprayswarm_planner.simulation.pilots import IdealPilot, Pilot, RealPilot
 
 _TINY = 1e-9
 _DREGS_KG = 0.01
-"""What the pump still draws from a tank that reads empty, as loads are rounded."""
+"""The pump can still draw this much from a tank that reads empty, since loads are rounded."""
 _TRAIL_M = 0.15
+"""The log of a real aircraft's flight merges steps into one leg within this tolerance."""
 _MARK_M = 0.25
-"""It counts as on time if it is within this distance of where it is due."""
+"""The drone counts as on time if it is within this distance of where it is due."""
 
 
 class Airframe:
-    """The pump meters by the distance flown, so the dose is even whatever the speed."""
+    """A simulated drone's body during one sortie.
+
+    The pump meters by the distance flown, so the dose is even whatever the speed.
+    """
 
     def __init__(
         self,
@@ -33,9 +37,9 @@ class Airframe:
         noise: Random,
         terrain: Terrain = LEVEL,
     ) -> None:
-        """It leaves with the sortie's `payload_kg` aboard.
+        """Take off at mission time `time_s`, with the sortie's `payload_kg` aboard.
 
-        Where the terrain says nothing, the ground is taken to be the floor of its waypoints.
+        Where the terrain has no data, the ground is taken to be the floor of the waypoints.
         """
         path, drone = sortie.trajectory, settings.drone
         self.pilot: Pilot = (
@@ -57,7 +61,7 @@ class Airframe:
 
     @property
     def sensed(self) -> tuple[float, float, float]:
-        """Where it takes itself to be: east, north and above the ground."""
+        """The position that the drone measures: east, north and above the ground."""
         x_m, y_m, altitude_m = self.pilot.sensed
         height_m = 0.0 if self.pilot.landed else altitude_m - self._ground_m(x_m, y_m)
         return x_m, y_m, max(height_m, 0.0)
@@ -98,7 +102,7 @@ class Airframe:
         leg, left_m = profile.path.waypoints[index - 1], profile.flown_m[index] - self.flown_m
         metres = min(step_m, left_m) if left_m > _TINY else step_m
 
-        # Spray only onward from what is done, so that `sprayed_m` tells the whole truth.
+        # Spray only onward from what is done, so that `sprayed_m` covers one unbroken run.
         self.spraying = (
             leg.swath_m > 0
             and self.pilot.on_path
@@ -145,7 +149,7 @@ class Airframe:
 
 
 def _mean_wind(settings: Settings) -> tuple[float, float, float]:
-    """Over the stated range: the mean square of its speed, and its mean velocity east and north."""
+    """Return the wind's mean squared speed and mean velocity east and north, over its range."""
     wind = settings.wind
     low, high = wind.speed_mps, max(wind.speed_mps, wind.max_speed_mps)
     spread, bearing = math.radians(wind.spread_deg), math.radians(wind.from_deg)

@@ -1,4 +1,4 @@
-"""The unseen crew that gives a simulated drone its liquid and its batteries."""
+"""The simulated crew that gives a drone its liquid and its batteries."""
 
 from __future__ import annotations
 
@@ -15,9 +15,11 @@ _SAME_KG = 1e-6
 
 
 class Crew:
-    """Tank and battery are ready half-way through a turnaround, and the drone at its end.
+    """The work on one drone between its sorties.
 
-    Where hands are few, a turnaround waits for its time on the next sortie, and then for a hand.
+    The tank and the battery are ready half-way through a turnaround, and the drone at its end. If
+    `crew.size` is limited, a turnaround waits for the time that the next sortie gives for its
+    refill, and then for a free crew member, who is called a hand.
     """
 
     def __init__(self, settings: Settings, faults: Faults, yard: Yard) -> None:
@@ -27,10 +29,10 @@ class Crew:
         self._settings, self._faults, self._yard = settings, faults, yard
         self._work_s = self._whole_s = self._top_up_s = 0.0
         self._queued_at: int | None = None
-        """The stop at which it has landed, until it has been given a hand."""
+        """The stop at which the drone has landed, for as long as it waits for a hand."""
 
     def take_over(self, tank_kg: float, battery_fraction: float, stop: int) -> None:
-        """The drone has landed with so much left."""
+        """Begin the turnaround of a drone that has landed with this much liquid and charge."""
         self.tank_kg, self.battery_fraction = tank_kg, battery_fraction
         pace = self._faults.share(Kind.LATE_REFILL)
         self._work_s = self._whole_s = self._settings.fleet.turnaround_s / pace
@@ -38,7 +40,7 @@ class Crew:
         self._queued_at = stop if self._yard.has_few_hands else None
 
     def finish(self) -> None:
-        """The turnaround is done by other hands, as during a set-up."""
+        """End the turnaround at once, as when it is done during the set-up of a stop."""
         self._work_s, self._queued_at = 0.0, None
 
     def work(

@@ -14,20 +14,25 @@ from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.model.trajectory import Floats, Trajectory
 
 _STEP_M = _BODY_M = 1.0
+"""The distance between two samples of the dose, and the width that is wetted beneath the drone."""
 _ACROSS = np.linspace(-0.4, 0.4, 5)
-"""Where the dose that is due is looked up, in swaths from the centre line."""
+"""The offsets from the centre line, in swaths, at which the due dose is looked up."""
 _TOLERANCE = 0.15
+"""A dose may be off by this share of the dose that is due."""
 
 
 class Dosing(NamedTuple):
     wetted_m2: float
     off_m2: float
-    """Whose rate is over 15% off the mean that is due across the swath."""
+    """The area whose dose is over 15% off the mean that is due across the swath."""
 
 
 def wetted_m2(path: Trajectory, ground: BaseGeometry, rounding_m: float) -> float:
-    """Within `rounding_m` of a pass's end the track bends. Whether the boom swings round with it
-    is up to the aircraft, so there only the ground beneath the drone counts."""
+    """Return the area of `ground` that a path wets.
+
+    Within `rounding_m` of a pass's end the track bends. Whether the boom swings round with it
+    depends on the aircraft, so there only the ground beneath the drone counts.
+    """
     legs, along_m = _wet_legs(path), np.append(0, path.ground_m.cumsum())
     ends_m = along_m[np.diff(path.swath_m > 0, prepend=False, append=False)]
     from_ends_m = abs(ends_m[:, None, None] - [along_m[legs], along_m[legs + 1]]).max(axis=1)
@@ -38,7 +43,10 @@ def wetted_m2(path: Trajectory, ground: BaseGeometry, rounding_m: float) -> floa
 
 
 def dosing(paths: Iterable[Trajectory], job: Job, settings: Settings) -> Dosing:
-    """Spray that falls on no field is spill, and has no dose to miss."""
+    """Return the area that these paths wet, and how much of it gets the wrong dose.
+
+    Spray that falls on no field is spill, and never counts as a wrong dose.
+    """
     wetted = off = 0.0
     for path in paths:
         legs = _wet_legs(path)
@@ -62,7 +70,10 @@ def _wet_legs(path: Trajectory) -> np.ndarray:
 
 
 def _due_kg_per_ha(xy: Floats, job: Job, settings: Settings) -> Floats:
-    """NaN off the fields. Where they overlap, the dose is that of the smallest."""
+    """Return the dose that is due at each point, or NaN off the fields.
+
+    Where fields overlap, the dose is that of the smallest field.
+    """
     own = np.full(len(xy), np.nan)
     for field in sorted(job.fields, key=lambda one: -one.shape.area):
         rate = field.rate_kg_per_ha or settings.spray.rate_kg_per_ha

@@ -28,14 +28,16 @@ from sprayswarm_planner.simulation.noise import QUIET, Noise
 from sprayswarm_planner.simulation.yard import Yard
 
 _FLAT_BATTERY = 0.005
-"""At this charge it gives up, as an autopilot's failsafe does."""
+"""At this charge the drone gives up its sortie and lands, as an autopilot's failsafe does."""
 _ON_PAD_M = 2.0
+"""A drone within this distance of a pad is on it."""
 
 
 class SimulatedDrone:
-    """An unseen crew refills it, and carries it back to its pad when it is mended.
+    """A drone that flies the missions which it receives, and reports its status.
 
-    Its noise is seeded by `search.seed`, its name and the sortie's number.
+    A simulated crew refills it, and carries it back to its pad when it is mended. Its noise is
+    seeded by `search.seed`, its name and the sortie's number.
     """
 
     def __init__(
@@ -49,9 +51,11 @@ class SimulatedDrone:
         yard: Yard | None = None,
         survey: Callable[[Sortie], Terrain] = lambda _: LEVEL,
     ) -> None:
-        """Whoever gives it a yard steps that. Without one, hands and batteries are endless.
+        """Stand the drone on its pad.
 
-        `survey` gives the true ground under a sortie, which it senses and may have to land on.
+        A caller that passes a `yard` must also step it. Without one, the crew and the batteries are
+        unlimited. `survey` gives the true ground under a sortie, which the drone senses and may
+        have to land on.
         """
         self.name, self._survey = name, survey
         self._pad, self._settings, self._faults = pad, settings, Faults(faults)
@@ -67,7 +71,7 @@ class SimulatedDrone:
         self._zero_s = math.inf
         """The clock time of mission time 0, as it stood at take-off."""
         self._order: Order | None = None
-        """The last on which it took off in this mission."""
+        """The last sortie on which the drone took off in this mission."""
         self._airframe: Airframe | None = None
         self._home = pad
         """Where the last sortie was to end, when it began."""
@@ -94,7 +98,7 @@ class SimulatedDrone:
         self._faults.clear(self._clock_s or 0.0)
 
     def carry_to(self, pad: Point) -> None:
-        """Give it another pad. One that has failed gets there when it is mended."""
+        """Give the drone another pad. A drone that has failed gets there when it is mended."""
         self._pad = pad
         if not (self._broken or self._airframe):
             self._status = replace(self._status, position=(*pad, 0.0))
@@ -107,7 +111,7 @@ class SimulatedDrone:
             self._unread = message
 
     def step(self, now_s: float) -> Status | None:
-        """Live on until this clock time. Returns its report, or None while it is silent."""
+        """Simulate up to this clock time, and return the status, or None during a silence."""
         if self._clock_s is not None and now_s < self._clock_s:
             self._zero_s += now_s - self._clock_s
             self._faults.shift(now_s - self._clock_s)
@@ -184,7 +188,7 @@ class SimulatedDrone:
         return leave_s
 
     def _next_sortie(self) -> Sortie | None:
-        """After a restart it is not the first that is listed, which is long past."""
+        """Return the sortie to get ready for. After a restart, those long past are skipped."""
         orders, now_s = self._mission.orders if self._mission else (), self._clock_s or 0.0
         later = [order.sortie for order in orders if order.number > self._status.sortie]
         coming = (s for s in later if self._order or self._zero_s + s.end_s > now_s)
@@ -207,7 +211,7 @@ class SimulatedDrone:
         return None
 
     def _fly(self, airframe: Airframe, until_s: float) -> float:
-        """Returns the clock time reached, which is early at a landing."""
+        """Fly until `until_s` or the landing, and return the clock time reached."""
         faults = self._faults
         airframe.speed_share = faults.share(Kind.SLOW)
         airframe.battery_share = faults.share(Kind.WEAK_BATTERY)
@@ -245,7 +249,7 @@ class SimulatedDrone:
         return min(self._zero_s + airframe.here.time_s, until_s)
 
     def _is_too_late_out_of_contact(self, airframe: Airframe) -> bool:
-        """Whether it is too late to be clear of the others, and no planner can see to that."""
+        """Return whether the drone must land because it is too late and no planner is heard."""
         most_s = self._mission.give_up_late_s if self._mission else 0.0
         if not 0 < most_s < airframe.late_s or math.dist(airframe.here[:2], self._home) < _ON_PAD_M:
             return False

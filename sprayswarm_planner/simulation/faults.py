@@ -10,6 +10,7 @@ from enum import Enum
 from sprayswarm_planner.model.errors import InputError
 
 _LEAST_SHARE = 0.1
+"""The smallest `share` that a fault may have."""
 
 
 class Kind(Enum):
@@ -39,6 +40,8 @@ class Kind(Enum):
 
 @dataclass(frozen=True)
 class Fault:
+    """One fault to inject into a drone. `Kind` says what `share` means for each kind."""
+
     kind: Kind
     at_s: float | None = None
     """The mission time at which it begins; None for at once."""
@@ -62,7 +65,7 @@ class _Episode:
 
 
 class Faults:
-    """One drone's faults: to come, in force and over. Times are clock times."""
+    """One drone's future, present and past faults. Its times are clock times."""
 
     def __init__(self, faults: Iterable[Fault]) -> None:
         self._waiting = list(faults)
@@ -84,7 +87,7 @@ class Faults:
             episode.begin_s, episode.end_s = episode.begin_s + by_s, episode.end_s + by_s
 
     def update(self, now_s: float, zero_s: float) -> None:
-        """Begin and end those that are due. Mission time 0 is at `zero_s`."""
+        """Begin and end the faults that are due. Mission time 0 is at clock time `zero_s`."""
         for fault in [f for f in self._waiting if f.at_s is None or zero_s + f.at_s <= now_s]:
             self._waiting.remove(fault)
             self._episodes.append(_Episode(fault, now_s, now_s + fault.duration_s))

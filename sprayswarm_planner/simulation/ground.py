@@ -19,7 +19,9 @@ from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.model.sortie import Sortie
 
 _PATCH_SWATHS = 0.7
+"""For a real aircraft, a patch counts only if it is this share of the narrowest swath wide."""
 _GRID_M = 1e-4
+"""Strips are merged on a grid of this size, which keeps the union robust."""
 
 
 def left_dry_m2(job: Job, settings: Settings, sorties: Sequence[Sortie]) -> float:

@@ -25,16 +25,25 @@ Ground = Callable[[float, float], float]
 """The altitude of the ground at x and y."""
 
 CATCH_UP = 1.03
-"""How much faster than its limits it flies while it is late."""
+"""A late drone flies this many times as fast as its limits."""
 _SLOWEST = 0.05
+"""The lowest rate at which the guidance's clock runs, as a share of real time."""
 _RATE_PER_S = 0.15
+"""The most that the clock's rate changes in a second while the drone is moving."""
 _TILT_S = 0.28
+"""The time that the aircraft takes to tilt before a leg, and to level after it."""
 _SPOOL_UP_S = 1.3
+"""The time from the start of a take-off until the aircraft begins to rise."""
 _THROTTLE_JERK_MPS3 = 5.0
+"""The limit of jerk at take-off and touchdown, where the aircraft need not tilt."""
 _SHORTEST_HOLD_S = 1.0
+"""A hold lasts at least this long, unless it was planned to be shorter."""
 _FLARE_M = 3.0
+"""An unplanned landing slows to the landing speed at this height."""
 _ON_THE_PATH_M = 0.3
+"""A leg that differs from the waypoints by less than this is on the path."""
 _LATE_M, _LATE_S = 1.0, 1.0
+"""The drone hurries once it is later than this time, with this distance allowed as slack."""
 
 
 class Goal(NamedTuple):
@@ -52,7 +61,7 @@ class Goal(NamedTuple):
 
 @dataclass
 class _Leg:
-    """A curve in space. Its progress counts from `from_m` to its goal's `flown_m`."""
+    """An S-curve along a line in space. Its progress runs from `from_m` to its goal's `flown_m`."""
 
     goal: Goal
     start: Place
@@ -82,12 +91,16 @@ class _Leg:
 
 
 class Guidance:
-    """Each leg is a curve from rest to rest, and the next begins before it ends."""
+    """The position that the autopilot wants, over time.
+
+    Each leg is an S-curve from rest to rest. The next leg begins before the last one ends, which
+    rounds the corner between them.
+    """
 
     def __init__(self, path: Trajectory, drone: DroneSettings) -> None:
         self.place: Place = path[0].place
         self.lowest_m = path[0].floor_m
-        """That of the leg being flown."""
+        """The altitude at which the drone would stand on the ground, on the leg being flown."""
         self.flown_m, self.on_path = 0.0, True
         self._drone, self._rate = drone, 1.0
         self._legs: list[_Leg] = []
@@ -222,7 +235,10 @@ class Guidance:
         leg.goal, leg.clock_s = goal, 0.0
 
     def _brake(self, leg: _Leg) -> None:
-        """As hard as it can. What it flies meanwhile is no progress."""
+        """Stop as hard as the drone can.
+
+        The distance flown meanwhile does not count as progress.
+        """
         metres = leg.curve.at(leg.clock_s).metres
         reached_m = leg.from_m + leg.progress_m(metres)
         goal = Goal(_dry(leg.start), leg.start, reached_m, 0.0, leg.goal.lowest_m)
@@ -264,7 +280,7 @@ def _is_ahead(goal: Goal, leg: _Leg) -> bool:
 
 
 def _limits(leg: Waypoint, unit: Place, drone: DroneSettings) -> Limits:
-    """Along a leg, such that neither its level part nor its upright part is too much."""
+    """Return the limits along a leg that keep its level and upright parts within their own."""
     level, upright = max(math.hypot(*unit[:2]), 1e-9), max(abs(unit[2]), 1e-9)
     return Limits(
         min(top_speed_mps(leg, drone) / level, drone.climb_mps / upright),
@@ -274,7 +290,7 @@ def _limits(leg: Waypoint, unit: Place, drone: DroneSettings) -> Limits:
 
 
 def top_speed_mps(leg: Waypoint, drone: DroneSettings) -> float:
-    """Over the ground: what the leg is given, and no more than the aircraft and its pump can do."""
+    """Return the highest ground speed that the leg, the aircraft and its pump all allow."""
     most_mps = drone.transit_speed_mps
     if kg_per_m := leg.swath_m * leg.rate_kg_per_ha / M2_PER_HA:
         most_mps = min(drone.spray_speed_mps, drone.max_flow_kg_per_min / 60 / kg_per_m)
@@ -282,7 +298,7 @@ def top_speed_mps(leg: Waypoint, drone: DroneSettings) -> float:
 
 
 def _overlap_s(a: _Leg, b: _Leg, radius_m: float) -> float:
-    """The longest that passes the corner within the radius, and no faster than either leg."""
+    """Return the longest overlap of two legs that keeps within the corner's radius and speed."""
 
     def is_safe(seconds: float) -> bool:
         ending, starting = a.curve.at(a.curve.seconds - seconds / 2), b.curve.at(seconds / 2)

@@ -29,33 +29,40 @@ from sprayswarm_planner.simulation.ground import dosed_twice_m2, left_dry_m2
 from sprayswarm_planner.simulation.log import Flown
 
 MOST_POINTS = 0.5
-"""How much more ground than the undisturbed plan, in per cent, may be missed or dosed twice."""
+"""How many percentage points more ground than in the plan may be missed, or dosed twice."""
 MOST_OFF_DOSE_POINTS = 3.0
 """How much more of the wetted ground than in the plan, in per cent, may get the wrong dose."""
 _TRACE_M2 = 0.25
+"""Up to this much wetted ground in a no-spray zone is put down to rounding."""
 _ROUNDING_RADII = 3.0
+"""A real aircraft's track may bend within this many corner radii of a pass's end."""
 _ROUNDING_S = 1e-3
-"""A drone and the truck each add up their own steps of time."""
+"""The allowance for rounding between a drone's time and the truck's, which are summed apart."""
 _SLACK_M = 0.1
+"""The allowance for rounding in a distance to a zone or from a stop."""
 _TRACKING_M = 0.25
 """How far a real aircraft may stray from where its autopilot wants it."""
 _OVERSHOOT = 5.0
-"""Where it brakes, it may stray this many times as far."""
+"""Where a real aircraft brakes, it may stray this many times `_TRACKING_M`."""
 _SLACK_BATTERY = 0.005
+"""A sortie may end this share of a battery below the reserve."""
 _REACTION_S = 3.0
 """After a zone appears or contact returns, a drone has this long to act, and then it must brake."""
 _ESCAPE_S = 30.0
-"""And this long to leave a zone that has appeared around it."""
+"""A drone has this long to leave a zone that has appeared around it."""
 
 
 @dataclass(frozen=True)
 class Verdict:
+    """What the judge found. The points are percentage points more than in the undisturbed plan."""
+
     faults: list[str]
-    """Empty if the mission passes."""
+    """A sentence for each rule that was broken. The list is empty if the mission passes."""
     missed_points: float
     doubled_points: float
     off_dose_points: float = 0.0
-    """0 if there was never a prescription."""
+    """The excess of wetted ground with the wrong dose. It is 0 if there was never a
+    prescription."""
 
 
 class Spell(NamedTuple):
@@ -78,11 +85,23 @@ def judge(
 ) -> Verdict:
     """Compare what was flown with the undisturbed plan.
 
-    `job` holds the fields, zones and base at the end, if they changed, and `zones_since` the
-    mission time at which each new zone appeared. `lifted` holds the zones that are gone again, and
-    since when. The plan has the last prescription and wind, and `earlier` any before, in order.
-    `stops` say where the truck really stood, and when; by default at the plan's, at any time.
     The time margin is there to be used, so separation is judged without it.
+
+    Args:
+        plan: The undisturbed plan of all the fields, with the last prescription and wind.
+        log: The sorties as they were flown.
+        job: The fields, zones and base at the end, if they changed.
+        zones_since: The mission time at which each new zone appeared, by name.
+        lifted: The zones that are gone again, each with the time at which it was lifted.
+        earlier: The winds and prescriptions before the last, in order.
+        stops: Where the truck really stood, and when. By default it may have stood at any of the
+            plan's stops at any time.
+
+    Returns:
+        The broken rules, and how much more ground was missed or dosed wrongly than planned.
+
+    Raises:
+        InputError: The plan lacks one of the job's fields, or has another prescription.
     """
     entries = [entry if isinstance(entry, Flown) else Flown(entry) for entry in log]
     sorties, settings, job = [e.sortie for e in entries], plan.settings, job or plan.job
@@ -197,7 +216,7 @@ def _as_flyable(settings: Settings, *, on_terrain: bool) -> Settings:
 def _stop_faults(
     sorties: Sequence[Sortie], place: Point, stays: Sequence[Stop], settings: Settings
 ) -> Iterator[str]:
-    """Each sortie keeps within range of its stop, and flies only while the truck is there."""
+    """Yield a fault for each sortie that leaves its stop's range, or flies without the truck."""
     range_m = settings.safety.max_range_m or math.inf
     for sortie in sorties:
         name = _name(Flown(sortie))
@@ -210,7 +229,10 @@ def _stop_faults(
 
 
 def _low_flight_faults(job: Job, settings: Settings, sorties: Sequence[Sortie]) -> list[str]:
-    """Heights and holes, by the verifier. A drone that comes down where it is cannot keep them."""
+    """Return the verifier's faults of height and holes.
+
+    Landings are left out, since a drone that comes down where it is cannot keep those rules.
+    """
     steered = []
     for sortie in sorties:
         path = sortie.trajectory
@@ -227,7 +249,10 @@ def _low_flight_faults(job: Job, settings: Settings, sorties: Sequence[Sortie]) 
 def _drift_faults(
     entries: Sequence[Flown], zone: Zone, settings: Settings, from_s: float, until_s: float
 ) -> Iterator[str]:
-    """Nozzles close at once, so there is no time to brake."""
+    """Yield a fault for each sortie that wets a no-spray zone or its buffer in a span of time.
+
+    Nozzles close at once, so no time is allowed for braking.
+    """
     is_real = settings.drone.acceleration_mps2 > 0
     dry = dry_ground([zone], settings).buffer(-_TRACKING_M * is_real)
     rounding_m = _ROUNDING_RADII * settings.drone.corner_radius_m * is_real
@@ -240,7 +265,10 @@ def _drift_faults(
 def _off_dose_points(
     plan: Plan, entries: Sequence[Flown], spells: Sequence[tuple[float, Spell]]
 ) -> float:
-    """Each stretch is held to the map that was in force when it was flown."""
+    """Return how many points more of the wetted ground got the wrong dose than in the plan.
+
+    Each stretch is compared with the prescription that was in force when it was flown.
+    """
     if not any(spell.prescription for _, spell in spells):
         return 0.0
     flown = [
@@ -265,7 +293,7 @@ def _between(entry: Flown, from_s: float, until_s: float) -> Trajectory:
 
 
 def _known_s(entry: Flown, appeared_s: float) -> float:
-    """From when a drone answers for a zone: once it could hear of it, and had time to act."""
+    """Return the time from which a drone must respect a zone: it could hear of it, and act."""
     for from_s, to_s in entry.silent:
         if from_s <= appeared_s + _REACTION_S and to_s > appeared_s:
             appeared_s = to_s
@@ -273,7 +301,10 @@ def _known_s(entry: Flown, appeared_s: float) -> float:
 
 
 def _trespass(flown: Trajectory, zone: Zone, settings: Settings, *, caught: bool) -> str:
-    """What a path does wrong. One that a new zone `caught` may begin in it, but must leave."""
+    """Return how a path violates a zone, or an empty string.
+
+    If the zone appeared in flight (`caught`), the path may begin inside it, but must leave.
+    """
     near = zone.shape.buffer(settings.safety.clearance_m - _SLACK_M)
     path, since_s = flown.waypoints, flown.start_s
     while caught and len(path) > 1 and near.intersects(shapely.Point(path[0][:2])):

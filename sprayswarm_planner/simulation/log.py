@@ -15,30 +15,33 @@ _LEG = slice(4, 8)
 
 @dataclass(frozen=True)
 class Flown:
+    """One sortie as it was really flown."""
+
     sortie: Sortie
     battery_fraction: float = 1.0
-    """At its end."""
+    """The charge that was left at the end of the sortie."""
     drained: bool = False
-    """Whether a fault that costs charge struck while it was in the air, or out of contact."""
+    """Whether a fault that costs charge began during the flight, or was in force on a flight on
+    which the drone lost contact."""
     silent: tuple[tuple[float, float], ...] = ()
-    """The mission times between which no order could reach it."""
+    """The spans of mission time in which no order could reach the drone."""
     lag_s: float = 0.0
-    """The most that it was early or late, against the waypoints that it then held."""
+    """The most that the drone was early or late, against the waypoints that it then held."""
 
     def later(self, seconds: float) -> Flown:
-        """The same, on a clock that began so much earlier."""
+        """Return this entry with all its times later by so many seconds."""
         silent = tuple((from_s + seconds, to_s + seconds) for from_s, to_s in self.silent)
         return replace(self, sortie=delayed(self.sortie, seconds), silent=silent)
 
 
 class Trail:
-    """Places as they are passed. Those that keep to one line and one speed become a single leg."""
+    """The waypoints of a flown path. Steps along one line at one speed merge into one leg."""
 
     def __init__(self, start: Waypoint, tolerance_m: float) -> None:
         self.points = [start]
         self._tolerance_m = tolerance_m
         self._velocity: tuple[float, ...] = ()
-        """That with which the last leg began."""
+        """The velocity with which the last leg began."""
 
     def extend(self, end: Waypoint, like: Waypoint) -> None:
         """Add the step to `end`, which was flown as the leg that leaves `like`."""
@@ -56,5 +59,5 @@ class Trail:
 
 
 def _position(point: Waypoint) -> tuple[float, ...]:
-    """With its height, so that both that and its altitude stay true along a leg."""
+    """Return x, y, height and floor, so that a merged leg keeps both height and altitude true."""
     return *point[:3], point.floor_m

@@ -13,13 +13,13 @@ from sprayswarm_planner.operations.protocol import Status
 
 @dataclass(frozen=True)
 class Noise:
-    """The first three are standard deviations of each reading."""
+    """The errors of a simulated drone. The first three are standard deviations of its readings."""
 
     tank_kg: float = 0.0
     position_m: float = 0.0
     battery_fraction: float = 0.0
     off_pad_m: tuple[float, float] = (0.0, 0.0)
-    """The least and the most by which it ends up beside the place where it was to land."""
+    """The least and the greatest distance by which a landing misses its place."""
 
     def read(self, status: Status, random: Random) -> Status:
         if self == QUIET:

@@ -13,23 +13,29 @@ from sprayswarm_planner.model.trajectory import Kind, Trajectory, Waypoint
 from sprayswarm_planner.simulation.guidance import Ground, Guidance, Place, top_speed_mps
 
 TICK_S = 0.1
+"""The time step of the real aircraft's simulation."""
 _TINY = 1e-9
 _STIFFNESS_PER_S2, _DAMPING_PER_S = 5.0, 4.0
+"""The position controller's gains on the errors of position and of speed."""
 _TILT_SHARE = 0.7
 """How much of the way to the wanted acceleration the airframe gets in a tick."""
 _SPARE_THRUST = 2.0
 """The airframe can give this many times the acceleration that its autopilot plans with."""
 _POSITION_NOISE_M, _GUST_MPS2 = 0.02, 0.05
-"""Standard deviations. The position is as good as RTK's, which spraying needs."""
+"""The standard deviations of the measured position and of the gusts. The position is as good as
+RTK's, which spraying needs."""
 _NOISE_MEMORY = 0.95
+"""The share of the position's error, and of a gust, that carries over to the next tick."""
 
 
 class Pilot(Protocol):
+    """What moves a simulated drone along a path."""
+
     time_s: float
     place: Place
     """Where the drone is."""
     sensed: Place
-    """Where it takes itself to be."""
+    """The position that the drone measures."""
     flown_m: float
     on_path: bool
     """False while it is making its way back to its waypoints."""
@@ -120,7 +126,7 @@ class _Axis:
 
 
 class IdealPilot:
-    """It changes speed at once. It keeps to its waypoints' times if it can, and is never early."""
+    """An aircraft that changes speed at once. It keeps time if it can, and is never early."""
 
     def __init__(self, path: Trajectory, drone: DroneSettings, time_s: float) -> None:
         self.time_s, self.flown_m, self.on_path = time_s, 0.0, True
@@ -128,7 +134,7 @@ class IdealPilot:
         self.sensed: Place = self.place
         self._drone = drone
         self._legs: list[tuple[Waypoint, Waypoint, float]] = []
-        """The legs ahead, last first: both ends, and `flown_m` at the far one."""
+        """The legs ahead in reverse order, each as its two ends and `flown_m` at its far end."""
         self.follow(path)
 
     @property

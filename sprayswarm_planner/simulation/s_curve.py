@@ -1,4 +1,4 @@
-"""Motion along one line, within a speed, an acceleration and a jerk."""
+"""S-curves: motion along one line within limits of speed, acceleration and jerk."""
 
 from __future__ import annotations
 
@@ -7,12 +7,14 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 Phase = tuple[float, float]
-"""So many seconds at one jerk."""
+"""A duration in seconds, and the constant jerk during it."""
 
 _HARDEST = 8.0
 """To stop in time, the autopilot raises its jerk up to this many times."""
 _HARDEST_ACCELERATION = 1.5
+"""To stop in time, the autopilot also raises its acceleration up to this many times."""
 _HALVINGS = 30
+"""The number of steps in a bisection."""
 
 
 class Limits(NamedTuple):
@@ -36,12 +38,15 @@ class State(NamedTuple):
 
 
 class SCurve:
-    """From a state to rest at a distance or, if that is too soon, as near beyond as it can."""
+    """The quickest motion from a state to rest at a distance.
+
+    If the aircraft cannot stop so soon, it stops as little beyond that distance as it can.
+    """
 
     def __init__(
         self, start: State, metres: float, limits: Limits, pauses_s: tuple[float, float]
     ) -> None:
-        """It stands still for `pauses_s` before and after, while the aircraft tilts and levels."""
+        """Plan the motion. `pauses_s` are the waits before and after it, to tilt and to level."""
         self._phases: list[tuple[float, float, State]] = []
         self.seconds, state = 0.0, start
         for seconds, jerk in [(pauses_s[0], 0.0), *_quickest(start, metres, limits)]:
@@ -60,7 +65,7 @@ class SCurve:
 
 
 def largest(low: float, high: float, holds: Callable[[float], bool]) -> float:
-    """The greatest value for which a condition holds, by halving; `low` if there is none."""
+    """Return the greatest value that meets a condition, by bisection, or `low` if none does."""
     if holds(high):
         return high
     for _ in range(_HALVINGS):

@@ -58,9 +58,10 @@ class _Deferred(Executor):
 
 
 class Swarm:
-    """Every message takes one step to arrive. The same input gives the same flights.
+    """A whole simulated mission: a controller, its drones, a truck and a crew.
 
-    The drones, `job` and `missions` stay in the first frame, wherever the controller's moves to.
+    Every message takes one step to arrive, and the same input gives the same flights. The drones,
+    `job` and `missions` stay in the first frame, even if the controller's frame moves.
     """
 
     def __init__(
@@ -78,22 +79,22 @@ class Swarm:
         projection: Projection = no_projection,
     ) -> None:
         self.job = job
-        """With the fields, zones, prescription and base as last given through the swarm."""
+        """The job with the fields, zones, prescription and base that were last given here."""
         self.settings, self.place = settings, Place(job.base, job.origin)
-        """What a planner is started with."""
+        """The settings and the place that a planner is started with."""
         self._first, self._noise, self._projection = job, noise, projection
         self.step_s, self.search_s, self.speedup = step_s, search_s, speedup
         """A search takes `search_s` on the wall, and the clock runs `speedup` times as fast."""
         self.clock_s, self.wall_s = 1000.0, 0.0
         self.calendar: Callable[[], float] | None = time.time
-        """What dates a mission. With None, the next planner takes `clock_s` for Unix time."""
+        """The source of Unix time for missions. With None, the next planner uses `clock_s`."""
         self.pads = {drone.name: drone.pad for drone in job.drones or place_drones(job, settings)}
         self.yard = Yard(settings)
         self.drones = {name: self._drone(name, (faults or {}).get(name, ())) for name in self.pads}
         self.truck = Truck(settings, self.pads, self.drones)
         self.truck.stand_at(job.start_place, -math.inf)
         self.missions: dict[str, Mission] = {}
-        """The last sent to each drone, as a latched topic holds it."""
+        """The last mission that was sent to each drone, as a latched topic would hold it."""
         self.planner_alive = True
         self._zero_s = self.clock_s
         self._policy, self._journal = policy, journal
@@ -107,7 +108,10 @@ class Swarm:
 
     @property
     def time_s(self) -> float:
-        """The first mission's time, which runs on through those that follow. So does the log's."""
+        """The time since the first mission began, which runs on through later missions.
+
+        The log uses this time too.
+        """
         return self.clock_s - self._zero_s + self._earlier_s
 
     @property
@@ -169,7 +173,7 @@ class Swarm:
             self.controller.set_fields(job.fields, mark, prescription=job.prescription)
 
     def move_truck(self, base: Point, origin: Origin | None = None) -> None:
-        """Carry the drones to another base, and tell the planner or, if it is dead, its successor.
+        """Carry the drones to another base, and tell the planner, or the next one if it is down.
 
         With an origin, the planner's frame moves there. Raises InputError if the planner refuses.
         """

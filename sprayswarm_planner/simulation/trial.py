@@ -40,20 +40,29 @@ _DRAWN = (
     *("moved_truck", "zone_and_restart", "slow_and_dead_planner", "faults_at_once", "gale"),
 )
 DOSE_EVENTS = ("no_spray_zone", "veering_wind", "new_prescription")
-"""These happen only when they are named, so that each seed keeps its schedule."""
+"""The events that happen only when they are named, so that each seed keeps its schedule."""
 TRUCK_EVENTS = ("early_truck", "late_truck", "off_the_pads", "switched_off", "left_behind")
-"""What a crew does at each move. One more event is drawn from these, if the job has parking."""
+"""The ways in which a crew may stray at each move. A job with parking draws one of these too."""
 EVENTS = (*_DRAWN, *DOSE_EVENTS, *TRUCK_EVENTS)
 _BREEZE_MPS = 2.0
+"""The wind's speed in the event `veering_wind`."""
 _PATCHES_A_FIELD = 3
+"""The number of bands on each field in the event `new_prescription`."""
 _DEGREES_PER_M = 9e-6
+"""The degrees of latitude in a metre, roughly."""
 _ZONE_FROM_BASE_M = 45.0
+"""A random zone keeps this far from the bases and parking places, so that it blocks no pad."""
 _MOST_CONFIRMATIONS = 3
+"""A trial fails if its mission is not complete after this many rounds of waiting and confirming."""
 _SETTLED_S = 5.0
+"""The time that a request waits after a stop has been set up."""
 
 
 class Trial:
-    """One seed gives one schedule. It spares one drone, so that the job can be finished."""
+    """One mission with a schedule of events that is drawn from a seed.
+
+    One drone is spared all faults, so that the job can be finished.
+    """
 
     def __init__(
         self,
@@ -63,7 +72,7 @@ class Trial:
         journal: Callable[[], Store],
         projection: Projection = no_projection,
     ) -> None:
-        """With a projection, a truck that moves takes the frame's origin with it."""
+        """Set up the swarm. With a `projection`, the frame's origin moves with the truck."""
         self.job = job
         self.events: list[str] = []
         """What was drawn, in words."""
@@ -82,7 +91,7 @@ class Trial:
         self._spells: list[Spell] = []
 
     def run(self, kinds: Sequence[str] = ()) -> Verdict:
-        """Fly it with these of `EVENTS`, or else with up to four that are drawn."""
+        """Fly the mission with these of `EVENTS`, or else with up to four that are drawn."""
         swarm = self.swarm
         try:
             plan = self._begin(kinds or self._draw())
@@ -130,7 +139,10 @@ class Trial:
         return whole if "new_field" in kinds else first
 
     def _play(self) -> bool:
-        """Returns whether an event came when the mission was complete, and so needs a request."""
+        """Carry out the events in order.
+
+        Returns whether one came after the mission was complete, and so needs a request.
+        """
         swarm, when_complete = self.swarm, False
         for at_s, act in sorted(self._agenda, key=lambda item: item[0]):
             swarm.run(max(at_s - swarm.time_s, 0.0))
@@ -228,7 +240,7 @@ class Trial:
         self.swarm.run(5)
 
     def _parking_place(self) -> Point:
-        """Somewhere off the fields, where the pads fit; or the base, if no such place is found."""
+        """Return a place off the fields where the pads fit, or the base if none is found."""
         job, rng = self.job, self._rng
         for _ in range(100):
             step = cmath.rect(rng.uniform(70, 150), rng.uniform(0, math.tau))
@@ -283,7 +295,7 @@ class Trial:
         self._spells.append(Spell(swarm.time_s, swarm.controller.settings, swarm.job.prescription))
 
     def _patches(self) -> Prescription:
-        """Bands across each field, of no spray, half the dose or one and a half times it."""
+        """Return a prescription of bands across each field, with 0, 0.5 or 1.5 of the dose."""
         bands = [
             shapely.box(left, south, right, north)
             for west, south, east, north in (one.shape.bounds for one in self.job.fields)
@@ -316,14 +328,17 @@ class Trial:
         self.swarm.send(fields=others + [one] * present)
 
     def _rename_fields(self) -> None:
-        """Each takes the name of the next, as when a source numbers them in another order."""
+        """Give each field the name of the next, as when a source numbers them in another order."""
         fields = self.job.fields
         names = [one.name for one in (*fields[1:], fields[0])]
         renamed = [replace(one, name=name) for one, name in zip(fields, names, strict=True)]
         self.swarm.send(fields=renamed)
 
     def _ask(self) -> None:
-        """In a gale the request waits for the end of the schedule, and on the road for a stop."""
+        """Request a plan.
+
+        On the road it waits for a stop. In a gale it is repeated at the end of the schedule.
+        """
         self._is_asking = bool(too_windy(self.swarm.controller.settings))
         swarm = self.swarm
         if swarm.truck.is_loaded or swarm.controller.phase is Phase.MOVING:

@@ -20,8 +20,11 @@ _LOADED, _PACKED = 0.2, 0.4
 _CHECKS_S = 20.0
 """The last drone is put down this long before the set-up is over."""
 _ON_THE_BED_M = 0.5
+"""The drones stand within this distance of one another on the truck."""
 _ASIDE_M = 6.0
+"""The truck parks at least this far from every pad."""
 _GOLDEN_RAD = 2.4
+"""The golden angle, which spreads successive directions evenly round a circle."""
 
 
 @dataclass(frozen=True)
@@ -35,38 +38,39 @@ class Habits:
     switches_off: bool = False
     """Whether the drones are silent until they are put down."""
     forgets: Collection[str] = ()
-    """These are left where they stand."""
+    """The drones that are left behind where they stand."""
     parks_at: Point | None = None
-    """In place of the next stop, once."""
+    """A place at which the truck parks once, instead of at the next stop."""
     stays: bool = False
+    """Whether the crew ignores the call to move."""
 
 
 @dataclass
 class _Trip:
     start: Point
     end: Stop
-    """Where it will really stand, with a place for each drone."""
+    """The stop at which the truck will really stand, with a place for each drone."""
     share: float
     gone_s: float = 0.0
     aboard: list[str] | None = None
-    """None until they are loaded."""
+    """The drones on the truck, or None until they are loaded."""
 
 
 class Truck:
-    """Its drones go on reporting as they ride, and know nothing of it."""
+    """Carries the drones between stops. They go on reporting, and do not know of the ride."""
 
     def __init__(
         self, settings: Settings, pads: dict[str, Point], drones: Mapping[str, SimulatedDrone]
     ) -> None:
-        """It keeps `pads` up to date, also for a drone that is not switched on yet."""
+        """Make a truck that keeps `pads` up to date, even for drones that are not switched on."""
         self.habits = Habits()
         self.stops: list[Stop] = []
-        """Where it has really stood, from the last drone put down until they were loaded."""
+        """Where the truck has really stood, from putting down the last drone until loading them."""
         self._settings, self._pads, self._drones = settings, pads, drones
         self._day = Day("", 0.0, ())
         self._trip: _Trip | None = None
         self._served = ("", -1)
-        """The mission, and its stop, from which it last moved."""
+        """The mission and the index of the stop from which the truck last moved."""
 
     @property
     def is_loaded(self) -> bool:
@@ -78,13 +82,13 @@ class Truck:
             self.stand_at(day.stops[day.current].place, -math.inf)
 
     def stand_at(self, place: Point, time_s: float) -> None:
-        """It has got there by other means."""
+        """Put the truck at a place from this time on, and end any trip."""
         self._leave(time_s)
         self.stops.append(Stop("", place, {}, time_s, math.inf))
         self._trip = None
 
     def step(self, seconds: float, time_s: float) -> None:
-        """Live on for so long, until this time of its log."""
+        """Simulate so many seconds, which end at `time_s` on the clock of `stops`."""
         day = self._day
         is_sent = day.moving and not self.habits.stays
         if self._trip is None or not self.is_loaded:
@@ -130,7 +134,10 @@ class Truck:
                 self._drones[name].inject(Fault(Kind.SILENCE, duration_s=ride_s))
 
     def _layout(self, stop: Stop) -> Stop:
-        """A drone for which the stop has no pad is put down beside the others."""
+        """Return the stop as the crew will really set it up.
+
+        A drone for which the stop has no pad is put down beside the others.
+        """
         habits, pads = self.habits, {}
         place = habits.parks_at or stop.place
         for index, (name, pad) in enumerate(stop.pads.items()):
@@ -154,7 +161,7 @@ class Truck:
 
 
 def _free_spot(stop: Stop, apart_m: float) -> Point:
-    """The first on a spiral round the stop that is so far from every pad."""
+    """Return the first point on a spiral round the stop that is `apart_m` from every pad."""
     spiral = (cmath.rect(math.sqrt(turn), turn * _GOLDEN_RAD) for turn in itertools.count())
     spots = ((stop.place[0] + step.real, stop.place[1] + step.imag) for step in spiral)
     return next(s for s in spots if all(math.dist(s, pad) >= apart_m for pad in stop.pads.values()))

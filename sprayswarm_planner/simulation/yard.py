@@ -15,11 +15,15 @@ from sprayswarm_planner.operations.protocol import Day
 
 
 class Yard:
-    """Times are clock times. Step it before its drones."""
+    """The shared crew, batteries and chargers. Its times are clock times.
+
+    Step the yard before its drones.
+    """
 
     def __init__(self, settings: Settings) -> None:
         self.charges = dict.fromkeys(range(1, settings.batteries.count + 1), 1.0)
-        """By number: the share of a full charge in each battery. Empty if all are fresh."""
+        """The share of a full charge in each battery, by number. Empty if there is always a fresh
+        one."""
         self._batteries = settings.batteries
         self._hands_s = [-math.inf] * settings.crew.size
         self._away: dict[str, int] = {}
@@ -72,7 +76,7 @@ class Yard:
             self._away[sortie.drone] = sortie.battery
 
     def take_back(self, drone: str, charge: float) -> None:
-        """The drone is at the truck again, with so much left."""
+        """Note that a drone is at the truck again, with this much charge in its battery."""
         if drone in self._away:
             self.charges[self._away.pop(drone)] = charge
 
