@@ -5,6 +5,7 @@ project(sprayswarm_planner C CXX)
 
 option(SPRAYSWARM_ROS "Build the ROS package, and not the kernels alone" ON)
 option(SPRAYSWARM_CXX_MESSAGES "Generate the messages for C++ nodes too" ON)
+option(SPRAYSWARM_SANITIZE "Build the kernels with bounds checks and sanitizers" OFF)
 
 find_package(Python3 REQUIRED COMPONENTS Interpreter Development.Module)
 

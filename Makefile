@@ -28,13 +28,24 @@ BUILD_INPUTS := pyproject.toml setup.py package.xml CMakeLists.txt $(DECLARATION
 	$(wildcard $(DECLARATIONS:.pxd=.py) cmake/* msg msg/* srv srv/* action action/*) \
 	$(wildcard config/*.* examples/*.* launch/*.*)
 
-.PHONY: demo test test-jazzy build-jazzy lint install clean
+# One more than the cores, as the nodes' tests often wait. With 0, pytest runs them itself.
+WORKERS ?= $(shell echo $$(($$(nproc) + 1)))
+KERNEL_TESTS := $(addprefix test/,airspace coverage flight motion routing test_cases.py \
+	test_dosing.py test_hills.py test_piloting.py test_planner.py test_properties.py test_stops.py)
+
+.PHONY: demo test test-sanitized test-jazzy build-jazzy lint install clean
 
 demo: install
 	$(BIN)/sprayswarm demo --out out/demo
 
+# The tests start hundreds of nodes, and none should have to compile the modules that were edited.
+# A worker takes a whole file, whose tests share fixtures, in the order that test/conftest.py gives.
 test: install .venv/extra-test
-	$(BIN)/python -m pytest $(ARGS)
+	$(BIN)/python -m compileall -q sprayswarm_planner
+	$(BIN)/python -m pytest -n $(WORKERS) --dist loadfile --no-loadscope-reorder $(ARGS)
+
+test-sanitized: install .venv/extra-test
+	.ci/sanitized $(or $(ARGS),$(KERNEL_TESTS))
 
 test-jazzy: build-jazzy
 	PYTEST_ADDOPTS="$$ARGS" $(JAZZY) test --event-handlers console_direct+ \

@@ -8,6 +8,22 @@ add_custom_target(kernels)
 set(EXTENSIONS "")
 set(generated "${PROJECT_BINARY_DIR}/kernels")
 
+if(SPRAYSWARM_SANITIZE)
+  set(directives "boundscheck=True,initializedcheck=True,show_performance_hints=False")
+  # With line directives, a sanitizer's report names the lines of the Python source.
+  set(translation --line-directives)
+  set(sanitizers -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
+  set(compilation -Og -g1 -fno-omit-frame-pointer ${sanitizers}
+    -include "${CMAKE_CURRENT_LIST_DIR}/abort_on_unraisable.h")
+else()
+  set(directives "boundscheck=False,initializedcheck=False")
+  set(translation "")
+  set(sanitizers "")
+  # The kernels are optimised whatever the build type, since colcon sets none.
+  set(compilation -O2 -fwrapv)
+endif()
+string(APPEND directives ",wraparound=False,cdivision=True,infer_types=True")
+
 # Compiles <module>.c, which Cython writes when it is run with ARGUMENTS.
 function(add_extension module)
   cmake_parse_arguments(PARSE_ARGV 1 cython "" "" "ARGUMENTS;DEPENDS")
@@ -28,9 +44,9 @@ function(add_extension module)
   set_target_properties(${target} PROPERTIES
     OUTPUT_NAME "${name}"
     LIBRARY_OUTPUT_DIRECTORY "${generated}/${folder}")
-  # Optimised whatever the build type, since colcon sets none. Without fused multiply-adds, a seed
-  # gives the same plan on every processor.
-  target_compile_options(${target} PRIVATE -O2 -fwrapv -fno-math-errno -ffp-contract=off)
+  # Without fused multiply-adds, a seed gives the same plan on every processor.
+  target_compile_options(${target} PRIVATE ${compilation} -fno-math-errno -ffp-contract=off)
+  target_link_options(${target} PRIVATE ${sanitizers})
   target_compile_definitions(${target} PRIVATE NDEBUG)
   add_dependencies(kernels ${target})
   set(EXTENSIONS ${EXTENSIONS} "${module}" PARENT_SCOPE)
@@ -51,14 +67,11 @@ if(cython_version VERSION_GREATER_EQUAL 3.1)
   set(sharing "--shared=${PROJECT_NAME}._cyutility")
 endif()
 
-set(directives
-  "boundscheck=False,initializedcheck=False,wraparound=False,cdivision=True,infer_types=True")
-
 foreach(declaration IN LISTS declarations)
   string(REGEX REPLACE "\\.pxd$" "" kernel "${declaration}")
   if(EXISTS "${PROJECT_SOURCE_DIR}/${kernel}.py")
     add_extension("${kernel}"
-      ARGUMENTS -I . -X "${directives}" ${sharing}
+      ARGUMENTS -I . -X "${directives}" ${translation} ${sharing}
         --output-file "${generated}/${kernel}.c" "${kernel}.py"
       DEPENDS "${PROJECT_SOURCE_DIR}/${kernel}.py" ${declaration_files})
   endif()

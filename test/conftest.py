@@ -8,8 +8,15 @@ import pytest
 
 ROOT = Path(__file__).resolve().parents[1]
 
-# Domains up to 101 keep clear of Linux's ephemeral ports, and 0 is where real robots live.
-os.environ["ROS_DOMAIN_ID"] = str(1 + os.getpid() % 101)
+WORKER = os.environ.get("PYTEST_XDIST_WORKER")
+"""The name of this process under pytest-xdist: gw0, gw1 and so on."""
+LONGEST_FIRST = ("nodes", "simulation", "operations", "autopilot")
+"""Workers take the files of these folders first, so that no long one is left for the end."""
+
+# Domains up to 101 keep clear of Linux's ephemeral ports, and 0 is where real robots live. The
+# workers of one run count on from their parent's id, so no two of them share a domain.
+_number = os.getppid() + int(WORKER.removeprefix("gw")) if WORKER else os.getpid()
+os.environ["ROS_DOMAIN_ID"] = str(1 + _number % 101)
 os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
 for name in ("ROS_STATIC_PEERS", "ROS_DISCOVERY_SERVER"):
     os.environ.pop(name, None)
@@ -25,6 +32,12 @@ def shared():
     if not (folder / "data").is_dir():
         pytest.skip("needs the real farms and files of ../shared, which is absent")
     return folder
+
+
+def pytest_collection_modifyitems(items):
+    ranks = {folder: rank for rank, folder in enumerate(LONGEST_FIRST)}
+    if WORKER:
+        items.sort(key=lambda item: ranks.get(item.path.parent.name, len(ranks)))
 
 
 @pytest.hookimpl(hookwrapper=True)
