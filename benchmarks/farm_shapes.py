@@ -32,11 +32,14 @@ class Farm:
         """From GeoJSON in degrees, in which one point has the `role` of `base`."""
         try:
             features = json.loads(path.read_text(encoding="utf-8"))["features"]
-            (base,) = (f for f in features if f["properties"].get("role") == "base")
+            bases = [f for f in features if f["properties"].get("role") == "base"]
+            if len(bases) != 1:
+                raise ValueError(f"it has {len(bases)} bases")
+            base = bases[0]
             features.remove(base)
             farm = cls.around(tuple(base["geometry"]["coordinates"][:2]), features)
         except (AttributeError, KeyError, TypeError, ValueError, ProjError) as error:
-            raise SystemExit(f"{path} is not a farm ({error!r}). {_WANTED}") from error
+            raise SystemExit(f"{path} is not a farm ({error}). {_WANTED}") from error
         if not farm.fields:
             raise SystemExit(f"{path} has no field. {_WANTED}")
         return farm

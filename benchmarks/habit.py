@@ -21,6 +21,8 @@ from verifier.site import Settings, Site
 
 Point = tuple[float, float]
 BASE = (0.0, 0.0)
+SLIVER_M = 0.15
+"""Nobody flies one more row for a strip that is narrower than this."""
 
 
 class Pass(NamedTuple):
@@ -110,11 +112,11 @@ def _rows(shape: shapely.Geometry, field: int, settings: Settings) -> list[list[
     corner, second, _, fourth = shapely.get_coordinates(shape.minimum_rotated_rectangle)[:4]
     across, along = sorted([second - corner, fourth - corner], key=np.linalg.norm)
     breadth_m = float(np.linalg.norm(across))
-    count = math.ceil(breadth_m / settings["drone.swath_m"] - 1e-6)
-    width_m = max(breadth_m / count, settings["drone.min_swath_m"])
+    count = max(math.ceil((breadth_m - SLIVER_M) / settings["drone.swath_m"]), 1)
+    width_m = min(max(breadth_m / count, settings["drone.min_swath_m"]), settings["drone.swath_m"])
     rows = []
-    for share in (np.arange(count) + 0.5) / count:
-        side = corner + share * across
+    for from_middle_m in (np.arange(count) - (count - 1) / 2) * width_m:
+        side = corner + across * (0.5 + from_middle_m / breadth_m)
         pieces = shapely.get_parts(shapely.LineString([side - along, side + 2 * along]) & shape)
         ends = [sorted(piece.coords, key=along.dot) for piece in pieces if piece.length > 0]
         ends.sort(key=lambda points: along.dot(points[0]))

@@ -30,6 +30,12 @@ def test_a_rectangle_is_swept_along_its_long_side_from_the_nearest_corner(tmp_pa
     assert [one["payload_kg"] for one in plan["sorties"]] == pytest.approx([0.12 * 25])
 
 
+@pytest.mark.parametrize(("breadth_m", "widths_m"), [(14.1, [7, 7]), (15, [5, 5, 5]), (2, [4])])
+def test_rows_are_even_and_none_is_added_for_a_sliver(breadth_m, widths_m, tmp_path):
+    (sortie,) = habit_plan(site_of(tmp_path, box(40, 0, 140, breadth_m)))["sorties"]
+    assert [p["swath_m"] for p in sortie["waypoints"] if p["swath_m"]] == pytest.approx(widths_m)
+
+
 def test_the_nearest_field_comes_next(tmp_path):
     """From the far end of the first field, the last one listed is nearer than the second."""
     site = site_of(tmp_path, box(40, 0, 240, 6), box(-160, 0, -60, 6), box(260, 0, 360, 6))
