@@ -30,10 +30,7 @@ def check_job(job: Job, settings: Settings) -> None:
     _at_most(len(job.fields), MAX_FIELDS, "fields")
     _at_most(len(job.zones), MAX_ZONES, "zones")
     _at_most(len(job.prescription), MAX_PATCHES, "patches in its prescription")
-    parts = (
-        shapely.get_num_geometries([one.shape for one in job.parking]).sum() if job.parking else 0
-    )
-    _at_most(int(parts), MAX_PARKING, "parking places")
+    _count_parking(job)
     _at_most(len(job.batteries), MAX_BATTERIES, "batteries")
     _at_most(len(job.drones), MAX_DRONES, "drones")
     for kind, names in (("fields", job.fields), ("drones", job.drones)):
@@ -42,7 +39,7 @@ def check_job(job: Job, settings: Settings) -> None:
                 raise InputError(f"{count} {kind} are named {name!r}. Give each a name of its own.")
     _check_shapes(job)
     _check_prescription(job)
-    _check_parking(job, settings)
+    check_parking(job, settings)
     _check_batteries(job)
 
     shapes = [field.shape for field in job.fields]
@@ -61,6 +58,33 @@ def check_job(job: Job, settings: Settings) -> None:
         )
 
 
+def check_zones(job: Job) -> None:
+    """Raise unless the zones are well formed and within the limits. The job may lack fields."""
+    _at_most(len(job.zones), MAX_ZONES, "zones")
+    _check_shapes(job)
+
+
+def check_parking(job: Job, settings: Settings) -> None:
+    """Raise unless the parking is well formed and within the limits. The job may lack fields."""
+    _count_parking(job)
+    if job.parking and settings.search.method == "paper":
+        raise InputError(
+            "Parking places cannot be combined with search.method: paper, which knows one base. "
+            "Use search.method: memetic, or leave the parking out."
+        )
+    if job.parked_at and job.parked_at.shape.geom_type != "Point":
+        raise InputError(f"The truck is parked at {job.parked_at.name!r}, which is not one point.")
+    for one in (*job.parking, job.start):
+        points = shapely.get_coordinates(one.shape)
+        if not len(points) or shapely.get_dimensions(one.shape) > 1:
+            raise InputError(f"Parking {one.name!r} is neither a point nor a line. Give one.")
+        if not np.abs(points - job.base).max() <= MAX_RANGE_M:
+            raise InputError(
+                f"Parking {one.name!r} reaches beyond {MAX_RANGE_M / 1000:.0f} km from the base. "
+                "Check it, and its coordinate system."
+            )
+
+
 def only_aircraft(job: Job, settings: Settings) -> Aircraft | None:
     """The type of aircraft that all the job's drones share; None if the job has no drones."""
     types = {drone.aircraft or Aircraft(settings.drone, settings.energy) for drone in job.drones}
@@ -70,6 +94,13 @@ def only_aircraft(job: Job, settings: Settings) -> Aircraft | None:
             "Plan for each type apart."
         )
     return next(iter(types), None)
+
+
+def _count_parking(job: Job) -> None:
+    parts = (
+        shapely.get_num_geometries([one.shape for one in job.parking]).sum() if job.parking else 0
+    )
+    _at_most(int(parts), MAX_PARKING, "parking places")
 
 
 def _check_shapes(job: Job) -> None:
@@ -91,25 +122,6 @@ def _check_shapes(job: Job) -> None:
             raise InputError(
                 f"{name} reaches {away_m / 1000:.0f} km from the base, and the limit is "
                 f"{MAX_RANGE_M / 1000:.0f} km. Check the base and the coordinate system."
-            )
-
-
-def _check_parking(job: Job, settings: Settings) -> None:
-    if job.parking and settings.search.method == "paper":
-        raise InputError(
-            "Parking places cannot be combined with search.method: paper, which knows one base. "
-            "Use search.method: memetic, or leave the parking out."
-        )
-    if job.parked_at and job.parked_at.shape.geom_type != "Point":
-        raise InputError(f"The truck is parked at {job.parked_at.name!r}, which is not one point.")
-    for one in (*job.parking, job.start):
-        points = shapely.get_coordinates(one.shape)
-        if not len(points) or shapely.get_dimensions(one.shape) > 1:
-            raise InputError(f"Parking {one.name!r} is neither a point nor a line. Give one.")
-        if not np.abs(points - job.base).max() <= MAX_RANGE_M:
-            raise InputError(
-                f"Parking {one.name!r} reaches beyond {MAX_RANGE_M / 1000:.0f} km from the base. "
-                "Check it, and its coordinate system."
             )
 
 

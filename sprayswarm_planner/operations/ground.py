@@ -10,7 +10,13 @@ import shapely
 
 from sprayswarm_planner.model.errors import InfeasibleError, InputError
 from sprayswarm_planner.model.job import Field, Job, Parking, Zone
-from sprayswarm_planner.model.limits import MAX_PARKING, MAX_RANGE_M, check_job
+from sprayswarm_planner.model.limits import (
+    MAX_PARKING,
+    MAX_RANGE_M,
+    check_job,
+    check_parking,
+    check_zones,
+)
 from sprayswarm_planner.model.prescription import Prescription
 from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.model.terrain import Terrain
@@ -189,15 +195,7 @@ class Ground:
         """
         job = self._briefed(job, briefing)
         if job != self.job:
-            if job.fields:
-                # A large map is slow to check, and no new zone must wait for that.
-                is_known = (job.fields, job.prescription) == (
-                    self.job.fields,
-                    self.job.prescription,
-                )
-                news = replace(job, prescription=Prescription()) if is_known else job
-                with suppress(InfeasibleError):  # The wind may drop before a plan is asked for.
-                    check_job(news, self.settings)
+            self._check(job)
             self._airways = Airways(job, self.settings)
             self._report(self.job.zones, job.zones)
             if job.parking != self.job.parking:
@@ -207,6 +205,28 @@ class Ground:
         if not briefing.says_the_same(self._briefing):
             self._persistence.note(briefing)
         self._briefing = briefing
+
+    def _check(self, job: Job) -> None:
+        """Raise InputError if a change brings something that could not be planned with.
+
+        A change that only lifts zones or parking always passes. The journal, or a move of the base,
+        may have brought too many of them, and lifting is the cure.
+        """
+        old = self.job
+        adds_zones = not set(job.zones) <= set(old.zones)
+        adds_parking = not set(job.parking) <= set(old.parking)
+        is_known = (job.fields, job.prescription) == (old.fields, old.prescription)
+        if not job.fields:
+            # What comes before the fields is checked now, or good fields would be refused for it.
+            if adds_zones:
+                check_zones(job)
+            if adds_parking:
+                check_parking(job, self.settings)
+        elif adds_zones or adds_parking or not is_known:
+            # A large map is slow to check, and no new zone must wait for that.
+            news = replace(job, prescription=Prescription()) if is_known else job
+            with suppress(InfeasibleError):  # The wind may drop before a plan is asked for.
+                check_job(news, self.settings)
 
     def _report(self, old: tuple[Zone, ...], new: tuple[Zone, ...]) -> None:
         before, after = set(old), set(new)

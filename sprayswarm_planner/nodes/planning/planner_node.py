@@ -100,7 +100,7 @@ class PlannerNode(ConfiguredNode):
         controller = self._controller
         if settings == controller.settings:
             return
-        old = controller.settings.base
+        old, old_method = controller.settings.base, controller.settings.search.method
         moves = replace(settings.base, radius_m=old.radius_m) != old
         controller.configure(settings, self._origin.place_for(settings.base) if moves else None)
         if moves and self._origin.is_external:
@@ -108,6 +108,8 @@ class PlannerNode(ConfiguredNode):
             self._inputs.retry()
         elif moves:
             self._inputs.follow_frame()
+        elif settings.search.method != old_method:
+            self._inputs.retry()  # Parking may have been refused only for the paper's method.
 
     def _follow_controller(self) -> None:
         """Adopt the controller's settings, since a resumed mission brings back its own."""
