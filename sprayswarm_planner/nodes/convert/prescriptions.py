@@ -38,11 +38,8 @@ def prescription_from_message(fields: Any, site: Site, warnings: list[str]) -> P
             f"{_LABEL} has {'both polygons and' if is_grid else 'neither polygons nor'} a grid. "
             "Give x, y and corners; or columns, west, south, cell_width and cell_height."
         )
-    if len(rates) > MAX_PATCHES or len(message.x) > MAX_PATCH_VERTICES:
-        raise InputError(
-            f"{_LABEL} has over {MAX_PATCHES:,} patches or {MAX_PATCH_VERTICES:,} corners. "
-            "Send a coarser one."
-        )
+    if excess := excess_in_prescription(message):
+        raise InputError(excess)
     shapes = (_cells if is_grid else _polygons)(message, site, frame_id)
     is_given = ~np.isnan(rates)
     if not is_given.any():
@@ -66,6 +63,16 @@ def prescription_to_message(prescription: Prescription, origin: Origin | None) -
         y=array("d", y.tobytes()),
         corners=array("I", (corners - 1).tolist()),
         rings=array("I", np.bincount(polygon).tolist()),
+    )
+
+
+def excess_in_prescription(message: Any) -> str:
+    """Say that a prescription is past its limits, or return "" if it is not."""
+    if len(message.rates_kg_per_ha) <= MAX_PATCHES and len(message.x) <= MAX_PATCH_VERTICES:
+        return ""
+    return (
+        f"{_LABEL} has over {MAX_PATCHES:,} patches or {MAX_PATCH_VERTICES:,} corners. "
+        "Send a coarser one."
     )
 
 

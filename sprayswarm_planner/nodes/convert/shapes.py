@@ -26,18 +26,26 @@ _LATER_MEMBERS = {"no_spray", "has_downwind_buffer", "downwind_buffer_m"}
 """The members that a later release added to Zone. They count in a digest only if one is set, so
 that the digests which an earlier release stored still match.
 """
+_NO_DIGEST = "oversized"
+"""Stands for the digest of a message that is past a limit. No accepted message has it."""
+
+
+def parts_by_field(message: Any) -> list[list[Any]]:
+    """Group a FieldArray's entries. Those that share a name, a dose and an angle are one field."""
+    groups: dict[object, list[Any]] = {}
+    for index, part in enumerate(message.fields):
+        kind = (part.name, part.rate_kg_per_ha, _angle(part))
+        groups.setdefault(kind if part.name else index, []).append(part)
+    return list(groups.values())
 
 
 def fields_from_message(message: Any, site: Site, warnings: list[str]) -> tuple[Field, ...]:
     frame_id = message.header.frame_id
     site.is_geographic(frame_id)
-    groups: dict[object, list[Any]] = {}
-    for index, part in enumerate(message.fields):
-        kind = (part.name, part.rate_kg_per_ha, _angle(part))
-        groups.setdefault(kind if part.name else index, []).append(part)
-    names = repair.unique_names([parts[0].name for parts in groups.values()], "field", warnings)
+    groups = parts_by_field(message)
+    names = repair.unique_names([parts[0].name for parts in groups], "field", warnings)
     fields = []
-    for name, parts in zip(names, groups.values(), strict=True):
+    for name, parts in zip(names, groups, strict=True):
         shapes = [_polygon(part, site, frame_id, f"Field {name!r}") for part in parts]
         field = repair.make_field(
             name,
@@ -98,22 +106,12 @@ def parking_from_message(message: Any, site: Site, warnings: list[str]) -> tuple
     return tuple(places)
 
 
-def postmark_of(message: Any, sent_ns: int, *, was_kept: bool) -> Postmark:
-    """Identify a FieldArray, ZoneArray or ParkingArray. The digest leaves the stamp out."""
-    is_fields = isinstance(message, msg.FieldArray)
-    digest = hashlib.blake2b(message.header.frame_id.encode(), digest_size=8)
-    for place in getattr(message, "places", ()):
-        digest.update(repr([place.name, [(p.x, p.y) for p in place.points]]).encode())
-    for item in message.fields if is_fields else getattr(message, "zones", ()):
-        rings = [[(p.x, p.y) for p in ring.points] for ring in (item.boundary, *item.holes)]
-        others = item.get_fields_and_field_types().keys() - {"boundary", "holes"}
-        if not any(getattr(item, key) for key in others & _LATER_MEMBERS):
-            others -= _LATER_MEMBERS
-        digest.update(repr([rings, *(getattr(item, key) for key in sorted(others))]).encode())
-    if is_fields:
-        digest.update(contents_of(message.prescription))
-    stamp_s = from_stamp(message.header.stamp)
-    return Postmark(message.source, sent_ns, stamp_s, digest.hexdigest(), was_kept)
+def postmark_of(
+    message: Any, sent_ns: int, *, was_kept: bool, is_oversized: bool = False
+) -> Postmark:
+    """Identify a FieldArray, ZoneArray or ParkingArray. An oversized one is not hashed."""
+    digest = _NO_DIGEST if is_oversized else _digest(message)
+    return Postmark(message.source, sent_ns, from_stamp(message.header.stamp), digest, was_kept)
 
 
 def fields_to_message(job: Job, time_s: float = 0.0, frame_id: str = MAP) -> Any:
@@ -160,6 +158,23 @@ def parking_to_message(job: Job, time_s: float = 0.0, frame_id: str = MAP) -> An
         for part in repair.simple_parts(shape)
     ]
     return msg.ParkingArray(header=header(time_s, WGS84 if job.origin else frame_id), places=places)
+
+
+def _digest(message: Any) -> str:
+    """Hash a message's contents, without its stamp."""
+    is_fields = isinstance(message, msg.FieldArray)
+    digest = hashlib.blake2b(message.header.frame_id.encode(), digest_size=8)
+    for place in getattr(message, "places", ()):
+        digest.update(repr([place.name, [(p.x, p.y) for p in place.points]]).encode())
+    for item in message.fields if is_fields else getattr(message, "zones", ()):
+        rings = [[(p.x, p.y) for p in ring.points] for ring in (item.boundary, *item.holes)]
+        others = item.get_fields_and_field_types().keys() - {"boundary", "holes"}
+        if not any(getattr(item, key) for key in others & _LATER_MEMBERS):
+            others -= _LATER_MEMBERS
+        digest.update(repr([rings, *(getattr(item, key) for key in sorted(others))]).encode())
+    if is_fields:
+        digest.update(contents_of(message.prescription))
+    return digest.hexdigest()
 
 
 def _check_span(corners: Floats, label: str, single: str) -> None:

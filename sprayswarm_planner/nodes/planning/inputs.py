@@ -20,6 +20,7 @@ from sprayswarm_planner.nodes.convert.shapes import (
     zone_from_message,
     zones_from_message,
 )
+from sprayswarm_planner.nodes.convert.sizes import excess_in
 from sprayswarm_planner.nodes.convert.stamps import from_stamp
 from sprayswarm_planner.nodes.convert.statuses import status_from_message
 from sprayswarm_planner.nodes.parameters import ConfiguredNode
@@ -110,6 +111,8 @@ class Inputs:
                 self._controller.remove_zone(name)
                 add()
 
+        if excess := excess_in(message):
+            raise InputError(excess)
         self._origin.require()
         return add()
 
@@ -158,15 +161,20 @@ class Inputs:
         self._unheard.discard(topic)
         if sent_ns and (topic, sent_ns) in self._copies:
             return
-        mark, controller = postmark_of(message, sent_ns, was_kept=was_kept), self._controller
+        excess, controller = excess_in(message), self._controller
+        mark = postmark_of(message, sent_ns, was_kept=was_kept, is_oversized=bool(excess))
         if self.refusals.has_later(topic, mark):
             return
         heeds = {FIELDS: controller.heeds_fields, ZONES: controller.heeds_zones}
         if heeds.get(topic, controller.heeds_parking)(mark):
             self._copies.append((topic, sent_ns))
-            self._read(Input(topic, message, mark, self._tf.lookup_at(message.header.stamp)))
+            lookup = self._tf.lookup_at(message.header.stamp)
+            self._read(Input(topic, message, mark, lookup, excess))
 
     def _read(self, one: Input) -> None:
+        if one.excess:
+            self.refusals.note(one, InputError(one.excess))
+            return
         topic, message, mark, site = one.topic, one.message, one.mark, self._site(one.lookup)
         warnings: list[str] = []
         try:

@@ -27,6 +27,8 @@ class Input:
     message: Any
     mark: Postmark
     lookup: Lookup | None
+    excess: str = ""
+    """Which limit the message is past, if any. Such a message is refused without being read."""
     came_wall_s: float = field(default_factory=time.monotonic)
 
     def replaces(self, other: Input) -> bool:
