@@ -16,12 +16,25 @@ from typing import IO, Any
 from sprayswarm_planner.files.atomic import write_atomic
 from sprayswarm_planner.files.briefing_json import briefing_from_text, briefing_to_text
 from sprayswarm_planner.files.journal_archive import keep
-from sprayswarm_planner.files.journal_lines import changes_in, check_header, header, line_of, merged
+from sprayswarm_planner.files.journal_lines import (
+    MAX_JOURNAL_BYTES,
+    changes_in,
+    check_header,
+    header,
+    line_of,
+    merged,
+    read_whole,
+)
 from sprayswarm_planner.files.record_json import Entry, entries_of, format_of, record_from
+from sprayswarm_planner.files.text import MB, read_within
 from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.operations.briefing import ANYONE, Briefing, Postmark
 from sprayswarm_planner.operations.record import Record
 
+MAX_ZONES_BYTES = 1024 * MB
+"""The largest file of zones and parking that is read or written."""
+_HEADER_BYTES = 4096
+"""How much of a file is read to tell whether it is a journal."""
 _SLACK_BYTES = 1 << 20
 """The file is rewritten once the appended changes pass twice its first line plus this."""
 _ROUTINE = ("time", "progress")
@@ -48,12 +61,11 @@ class Journal:
         """Return the mission as of the last whole line, or None if there is none."""
         self._take_lock()
         try:
-            lines = self.path.read_bytes().splitlines() if self.path.is_file() else []
+            lines = self._lines() if self.path.is_file() else []
         except OSError as error:
             raise InputError(f"Cannot read journal {self.path}: {error.strerror}.") from error
         if not lines:
             return None
-        check_header(lines[0], self.path, "Move it away, or name another file.")
         changes = changes_in(lines)
         if None in changes:
             self._note_damage(f"from line {changes.index(None) + 2} on")
@@ -73,7 +85,7 @@ class Journal:
         path, record, self._loaded = self._beside("zones"), self._loaded, None
         try:
             if path.is_file():
-                return briefing_from_text(path.read_bytes())
+                return briefing_from_text(_read_zones(path))
             saved = Postmark(sent_ns=self.path.stat().st_mtime_ns if record else 0)
         except (OSError, InputError) as error:
             why = error.strerror if isinstance(error, OSError) else error
@@ -87,7 +99,13 @@ class Journal:
 
     def save_briefing(self, briefing: Briefing) -> None:
         self._take_lock()
-        write_atomic(self._beside("zones"), briefing_to_text(briefing))
+        path, text = self._beside("zones"), briefing_to_text(briefing)
+        if len(text) > MAX_ZONES_BYTES:  # The text is ASCII, so its length is its size.
+            raise InputError(
+                f"Cannot write {path}: it would be larger than the limit of "
+                f"{MAX_ZONES_BYTES // MB:,} MB. Lift the zones and parking that are not needed."
+            )
+        write_atomic(path, text)
 
     def save(self, record: Record) -> None:
         """Append what has changed. If that fails, all that was saved before still reads."""
@@ -96,10 +114,12 @@ class Journal:
         room_bytes, self._room_bytes = self._room_bytes, 0
         version = format_of(record)
         try:
-            if room_bytes <= 0 or (record.mission_id, version) != (self._mission_id, self._format):
+            is_same = (record.mission_id, version) == (self._mission_id, self._format)
+            added_bytes = self._append(entries) if is_same and room_bytes > 0 else None
+            if added_bytes is None:
                 room_bytes = self._rewrite(record.mission_id, version, entries)
             else:
-                room_bytes -= self._append(entries)
+                room_bytes -= added_bytes
         except OSError as error:
             text = f"Cannot write journal {self.path}: {error.strerror}. Free some space."
             raise InputError(text) from error
@@ -111,7 +131,22 @@ class Journal:
             self._lock.close()
         self._lock = None
 
+    def _lines(self) -> list[bytes]:
+        """Read the journal's lines. Another kind of file is refused before the rest is read."""
+        with self.path.open("rb") as file:
+            start = file.read(_HEADER_BYTES)
+        if not start:
+            return []
+        check_header(start.splitlines()[0], self.path, "Move it away, or name another file.")
+        return read_whole(self.path).splitlines()
+
     def _rewrite(self, mission_id: str, version: int, entries: dict[str, Entry]) -> int:
+        line = line_of({key: entry.encode(entry.source) for key, entry in entries.items()})
+        if len(header(version)) + len(line) > MAX_JOURNAL_BYTES:
+            raise InputError(
+                f"Cannot write journal {self.path}: the mission is larger than the limit of "
+                f"{MAX_JOURNAL_BYTES // MB:,} MB. Plan it in parts."
+            )
         if self._mission_id not in ("", mission_id) and self.path.is_file():
             previous = self._beside("previous")
             # An earlier release may have left a mission in the previous journal that is kept
@@ -119,11 +154,11 @@ class Journal:
             for path in filter(Path.is_file, (previous, self.path)):
                 keep(path, self._beside("kept"))
             shutil.copyfile(self.path, previous)
-        line = line_of({key: entry.encode(entry.source) for key, entry in entries.items()})
         write_atomic(self.path, header(version) + line)
         return 2 * len(line) + _SLACK_BYTES
 
-    def _append(self, entries: dict[str, Entry]) -> int:
+    def _append(self, entries: dict[str, Entry]) -> int | None:
+        """Append the changes and return their size, or None if they would pass the limit."""
         change: dict[str, Any] = dict.fromkeys(self._written.keys() - entries.keys())
         for key, (source, encode) in entries.items():
             if (old := self._written.get(key)) is not source and old != source:
@@ -133,6 +168,8 @@ class Journal:
         data = line_of(change).encode()
         with self.path.open("r+b", buffering=0) as file:
             size = file.seek(0, os.SEEK_END)
+            if size + len(data) > MAX_JOURNAL_BYTES:
+                return None
             try:
                 while (done := file.tell() - size) < len(data):
                     file.write(data[done:])
@@ -170,3 +207,10 @@ class Journal:
 
     def _beside(self, suffix: str) -> Path:
         return self.path.with_name(f"{self.path.name}.{suffix}")
+
+
+def _read_zones(path: Path) -> bytes:
+    data = read_within(path, MAX_ZONES_BYTES)
+    if data is None:
+        raise InputError(f"it is larger than the limit of {MAX_ZONES_BYTES // MB:,} MB")
+    return data

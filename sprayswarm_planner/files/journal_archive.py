@@ -8,24 +8,25 @@ from itertools import count
 from pathlib import Path
 
 from sprayswarm_planner.files.atomic import write_atomic
-from sprayswarm_planner.files.journal_lines import changes_in, merged
+from sprayswarm_planner.files.journal_lines import changes_in, merged, read_whole
+from sprayswarm_planner.files.text import read_within
 from sprayswarm_planner.operations.clock import is_dated
 
 
 def keep(journal: Path, folder: Path) -> None:
     """Copy a journal into the folder, unless it is there already.
 
-    No file is ever replaced. Raises OSError.
+    No file is ever replaced. Raises OSError or InputError.
     """
     # A journal is ASCII, so decoding changes only a line that is already corrupt.
-    data = journal.read_bytes().decode("utf-8", errors="replace").encode()
+    data = read_whole(journal).decode("utf-8", errors="replace").encode()
     stem = _stem(data)
     for number in count(1):
         copy = folder / f"{stem}{f'_{number}' * (number > 1)}.journal"
         if not copy.exists():
             write_atomic(copy, data.decode())
             return
-        if copy.read_bytes() == data:
+        if read_within(copy, len(data)) == data:
             return
 
 

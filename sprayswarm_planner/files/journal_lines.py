@@ -9,6 +9,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
+from sprayswarm_planner.files.text import MB, read_within
 from sprayswarm_planner.model.errors import InputError
 
 FORMAT = 5
@@ -16,6 +17,10 @@ FORMAT = 5
 correctly.
 """
 NAME = "sprayswarm_journal"
+MAX_JOURNAL_BYTES = 4096 * MB
+"""The largest journal that is read or written. Appended changes make a journal up to about four
+times as large as its mission, so this is four times the limit of a plan's file.
+"""
 
 Change = dict[str, Any]
 
@@ -27,6 +32,17 @@ def header(version: int) -> str:
 def line_of(change: Change) -> str:
     text = json.dumps(change, separators=(",", ":"))
     return f"{zlib.crc32(text.encode()):08x} {text}\n"
+
+
+def read_whole(path: Path) -> bytes:
+    """Return a journal's content. Raises OSError, or InputError if it is past the limit."""
+    data = read_within(path, MAX_JOURNAL_BYTES)
+    if data is None:
+        raise InputError(
+            f"Journal {path} is larger than the limit of {MAX_JOURNAL_BYTES // MB:,} MB. "
+            "Move it away."
+        )
+    return data
 
 
 def check_header(line: bytes, path: Path, advice: str) -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import codecs
+import os
 import re
 from pathlib import Path
 
@@ -36,19 +37,32 @@ _PADDING = re.compile(r'\0(?<=[^\0-\x1f]\0)\0{0,254}(?=[,;\t|"\n])')
 def read_bytes(path: str | Path, limit_bytes: int = MAX_FILE_BYTES) -> bytes:
     """A file's content, which may be empty."""
     try:
-        with Path(path).open("rb") as stream:
-            data = stream.read(limit_bytes + 1)
+        data = read_within(Path(path), limit_bytes)
     except FileNotFoundError:
         raise InputError(f"There is no file {path}. Check the path.") from None
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or error
         raise InputError(f"Cannot read {path}: {cause}. Give a file that you may read.") from None
-    if len(data) > limit_bytes:
+    if data is None:
         raise InputError(
             f"{path} is larger than the limit of {limit_bytes // MB} MB. "
             "Save just the part that this job needs."
         )
     return data
+
+
+def read_within(path: Path, limit_bytes: int) -> bytes | None:
+    """Return a file's content, or None if it is larger than the limit. Raises OSError."""
+    with path.open("rb") as stream:
+        size_bytes = os.fstat(stream.fileno()).st_size
+        if size_bytes > limit_bytes:
+            return None
+        # A read reserves all the memory that it asks for, so the first asks only for the stated
+        # size. More follows from a pipe, which states none, and from a file that is growing.
+        data = stream.read(size_bytes + 1)
+        if len(data) > size_bytes:
+            data += stream.read(limit_bytes - size_bytes)
+    return data if len(data) <= limit_bytes else None
 
 
 def read_text(path: str | Path, limit_bytes: int = MAX_FILE_BYTES) -> str:

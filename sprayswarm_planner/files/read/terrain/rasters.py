@@ -12,6 +12,7 @@ from functools import cache
 from pathlib import Path, PurePath
 from typing import Any
 
+from sprayswarm_planner.files.text import read_bytes
 from sprayswarm_planner.model.errors import InputError
 
 MAX_TILES = 2_000
@@ -121,9 +122,9 @@ def _check_sources(path: Path, depth: int) -> None:
     GDAL would fetch a URL, and would read a missing tile as zeros.
     """
     with path.open("rb") as file:
-        if b"<VRTDataset" not in (start := file.read(4096)):
+        if b"<VRTDataset" not in file.read(4096):
             return
-        text = (start + file.read()).decode(errors="replace")
+    text = read_bytes(path).decode(errors="replace")
     for attributes, source in set(_SOURCE_IN_VRT.findall(text)):
         is_relative = re.search(r"relativeToVRT\s*=\s*.1", attributes, re.IGNORECASE)
         tile = Path(path.parent if is_relative else "", html.unescape(source.strip()))
