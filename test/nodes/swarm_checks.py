@@ -26,7 +26,15 @@ FIELDS = {"east": (40, -14, 130, 14), "north": (-40, 40, 40, 68)}
 WEST_HALF, EAST_HALF, HIVES = (40, -14, 85, 14), (85, -14, 130, 14), (-5, 35, 5, 75)
 PADS = {"alpha": (0, 0), "bravo": (-14, 0)}
 BARE_PLANNER = Program("planner", "planner", {})
-SETTINGS = {
+BRISK = {
+    "drone.acceleration_mps2": 4,
+    "drone.jerk_mps3": 4,
+    "drone.climb_mps": 5,
+    "drone.climb_acceleration_mps2": 3,
+    "drone.landing_mps": 2,
+}
+"""Each simulated second is dear over ROS, so this aircraft loses few in its turns and landings."""
+SETTINGS = BRISK | {
     "fleet.size": 2,
     "fleet.turnaround_s": 10,
     "drone.tank_kg": 3.2,

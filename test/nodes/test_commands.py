@@ -46,7 +46,7 @@ def demo(folder, *more):
 
 
 def test_the_demo_recovers_from_a_failure_and_writes_what_was_flown(tmp_path):
-    with demo(tmp_path, "--fail=drone_2@80", "--prefer=makespan=1") as process:
+    with demo(tmp_path, "--fail=drone_2@30", "--prefer=makespan=1") as process:
         output = process.communicate(timeout=4 * PATIENCE_S)[0]
     assert process.returncode == 0, output
     assert "drone_2 has a fault" in output
@@ -56,7 +56,7 @@ def test_the_demo_recovers_from_a_failure_and_writes_what_was_flown(tmp_path):
         max(sortie.end_s for sortie in one.sorties if sortie.drone == "drone_2")
         for one in (flown, plan)
     ]
-    assert ends_s[0] < 100 < ends_s[1]
+    assert ends_s[0] < 50 < ends_s[1]
     assert (tmp_path / "out/report.html").exists()
 
 

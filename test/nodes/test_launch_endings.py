@@ -155,10 +155,17 @@ def test_a_node_that_cannot_start_ends_the_launch(launch, way, file, node):
     assert f"{node} could not start: it ended with status 3" in launch.output
 
 
-@both_ways
 @each_file
-@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGKILL], ids=["term", "kill"])
+@pytest.mark.parametrize(
+    ("way", "number"),
+    [
+        pytest.param("plain", signal.SIGKILL, id="plain-kill"),
+        pytest.param("launch", signal.SIGTERM, id="launch-term", marks=needs_launch),
+        pytest.param("launch", signal.SIGKILL, id="launch-kill", marks=needs_launch),
+    ],
+)
 def test_the_nodes_end_with_a_launch_that_is_killed(launch, way, file, number):
+    """The plain starter has no handler for SIGTERM, so to it the two signals are the same."""
     launch.start(way, file)
     launch.wait_for_starts(NODES[file])
     launch.finish(number)

@@ -20,7 +20,7 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from rclpy.time import Time
 from rosgraph_msgs.msg import Clock
 from stand_in import Server, StandIn
-from swarm_checks import PATIENCE_S, listen, running
+from swarm_checks import BRISK, PATIENCE_S, listen, running
 
 from sprayswarm_planner.files.export.outfit import outfit_files
 from sprayswarm_planner.files.frame import Frame
@@ -33,7 +33,7 @@ ORIGIN = Origin(52.3712, 10.9046)
 FRAME = Frame(ORIGIN)
 FIELDS = {"east": shapely.box(20, -7, 80, 7), "west": shapely.box(-94, -7, -34, 7)}
 DRONES = {"alpha": ((0, 0), "tcp"), "bravo": ((-14, 0), "udp")}
-VALUES = {
+VALUES = BRISK | {
     "base.latitude": ORIGIN.latitude,
     "base.longitude": ORIGIN.longitude,
     "drone.tank_kg": 2.3,
@@ -44,7 +44,7 @@ VALUES = {
     "silence_s": 600,
     "arm": "auto",
 }
-TICKS_PER_S = 10
+TICKS_PER_S = 5
 
 
 class Timekeeper:
@@ -87,7 +87,7 @@ class Timekeeper:
 
     def _hear_planner(self, pace):
         # It ticks on the wall's clock too, so it may be a step behind.
-        self._reached_s[pace.node] = Time.from_msg(pace.reached).nanoseconds / 1e9 + 0.1
+        self._reached_s[pace.node] = Time.from_msg(pace.reached).nanoseconds / 1e9 + 1 / TICKS_PER_S
 
 
 def write_farm(folder):

@@ -8,7 +8,7 @@ pytest.importorskip("rclpy")
 
 from hills import LANDFORMS, along, hill_job, sampled, write_farm, write_raster
 from nav_msgs.msg import Path
-from swarm_checks import check_clean_exit, listen
+from swarm_checks import BRISK, check_clean_exit, listen
 
 from sprayswarm_planner import InputError, Job, Settings, plan
 from sprayswarm_planner.msg import Mission
@@ -38,8 +38,8 @@ def test_a_swarm_sprays_a_hill_and_a_failed_drone_lands_on_it(tmp_path):
     farm = write_farm(tmp_path / "farm.geojson", JOB)
     model = write_raster(tmp_path / "hill.tif", *sampled("slope", cell=4))
     values = QUICK | {"speedup": 100, "decision.prefer": "makespan=1", "fleet.turnaround_s": 10}
-    swarm = Swarm.of([farm], values, terrain=[model])
-    with simulate(swarm, ["drone_1@45"]) as (flight, processes):
+    swarm = Swarm.of([farm], BRISK | values, terrain=[model])
+    with simulate(swarm, ["drone_1@25"]) as (flight, processes):
         flight.muster()
         assert flight.begin().job.terrain
         heard = [
