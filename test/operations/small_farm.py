@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 from itertools import pairwise
 
+import pytest
 import shapely
 
 from sprayswarm_planner.model.job import Drone, Field, Job, Zone
@@ -33,10 +34,13 @@ SETTINGS = Settings().updated(
 
 AIRCRAFT = {}
 """The settings of the aircraft that the test under way is run for."""
+ON_THE_GROUND = pytest.mark.parametrize("aircraft", [0], indirect=True, ids=["ideal"])
+"""Marks a test of what happens between flights, where the aircraft's dynamics play no part."""
 
 
-def swarm_of(changes=None, job=JOB, **options):
-    return Swarm(job, SETTINGS.updated(AIRCRAFT | (changes or {})), **options)
+def swarm_of(changes=None, job=JOB, step_s=1.0, **options):
+    """The step is that of `clock_node`. A test that times an event more finely gives its own."""
+    return Swarm(job, SETTINGS.updated(AIRCRAFT | (changes or {})), step_s=step_s, **options)
 
 
 def within(ideal, real):

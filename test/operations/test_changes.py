@@ -34,7 +34,7 @@ from sprayswarm_planner.simulation.judge import judge
 
 
 def test_a_drone_heading_for_a_new_zone_is_turned_in_the_next_tick():
-    swarm, plan = started()
+    swarm, plan = started(step_s=0.5)
     spraying(swarm)
     person = ahead_of(swarm, "a", 4).buffer(2)
     changes = add_zone(swarm, person)
@@ -64,7 +64,7 @@ def test_a_zone_on_the_way_out_is_flown_round_and_no_pass_is_given_up():
 
 
 def test_a_drone_that_a_zone_appears_around_stops_spraying_and_leaves():
-    swarm, plan = started()
+    swarm, plan = started(step_s=0.5)
     spraying(swarm)
     check_recovers(swarm, plan, **add_zone(swarm, ahead_of(swarm, "a", 0.1).buffer(15)))
 
@@ -100,7 +100,7 @@ def test_a_zone_that_comes_during_the_first_search_is_kept_to():
 
 
 def test_a_drone_that_was_silent_when_a_zone_came_is_turned_once_it_is_heard():
-    swarm, plan = started()
+    swarm, plan = started(step_s=0.5)
     spraying(swarm)
     swarm.drones["a"].inject(Fault(Kind.SILENCE, None, 6.0))
     swarm.run(4)
@@ -125,7 +125,7 @@ def test_a_field_that_is_added_is_sprayed():
 
 
 def test_a_field_that_is_removed_gets_no_more_spray():
-    swarm, plan = started()
+    swarm, plan = started(step_s=0.5)
     spraying(swarm)
     here = ahead_of(swarm, "a", 0.1)
     gone, kept = sorted(JOB.fields, key=lambda field: field.shape.distance(here))

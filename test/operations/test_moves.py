@@ -10,6 +10,7 @@ from small_farm import (
     EAST,
     JOB,
     NORTH,
+    ON_THE_GROUND,
     PADS,
     add_zone,
     altered,
@@ -80,6 +81,7 @@ def test_the_day_goes_on_from_the_next_stop_as_planned(switches_off):
     assert day.sorties == (len(flown_from(swarm, (0, 0))), len(flown_from(swarm, GATE)))
 
 
+@ON_THE_GROUND
 @pytest.mark.parametrize("share", [0.5, 3])
 def test_it_goes_on_when_the_truck_is_there_be_that_early_or_late(share):
     swarm, plan = day_begun(habits={"time_share": share})
@@ -104,6 +106,7 @@ def test_drones_may_be_put_down_off_their_pads(off_pad_m, is_replanned):
     assert (last_number(swarm) > before) == is_replanned
 
 
+@ON_THE_GROUND
 def test_a_drone_that_is_left_behind_never_flies_there_and_joins_when_it_is_fetched():
     swarm, plan = day_begun({"drone.tank_kg": 2}, habits={"forgets": ["b"]})
     until_moving(swarm)
@@ -119,6 +122,7 @@ def test_a_drone_that_is_left_behind_never_flies_there_and_joins_when_it_is_fetc
     assert len(flown_by(swarm, "b")) > flown
 
 
+@ON_THE_GROUND
 def test_one_drone_alone_at_a_parking_place_is_not_the_truck():
     swarm, _ = day_begun(job=WITH_LANE, habits={"stays": True})
     until_moving(swarm)
@@ -131,6 +135,7 @@ def test_one_drone_alone_at_a_parking_place_is_not_the_truck():
     assert "most of the drones" in said(swarm.controller)["truck_moving"]
 
 
+@ON_THE_GROUND
 @pytest.mark.parametrize("x_m", [320.0, None], ids=["at a red light", "at the stop"])
 def test_no_drone_is_cleared_from_the_truck(x_m):
     swarm, _ = day_begun(job=WITH_LANE, habits={"stays": True})
@@ -146,6 +151,7 @@ def test_no_drone_is_cleared_from_the_truck(x_m):
     assert (refusal.value.code, len(swarm.log)) == (Code.BUSY, flown)
 
 
+@ON_THE_GROUND
 @pytest.mark.parametrize("is_switched_on_there", [False, True])
 def test_the_last_drone_on_the_truck_is_given_time_to_be_put_down(is_switched_on_there):
     swarm, plan = day_begun(habits={"stays": True})
@@ -163,12 +169,14 @@ def test_the_last_drone_on_the_truck_is_given_time_to_be_put_down(is_switched_on
     assert flown_from(swarm, GATE) == []
 
 
+@ON_THE_GROUND
 def test_a_lone_drone_is_not_cleared_before_the_truck_can_be_set_up():
     swarm, plan = day_begun(job=replace(FARM, drones=JOB.drones[:1]))
     check_day(swarm, plan)
     assert first_take_off_s(swarm) == pytest.approx(plan.stops[1].arrive_s, abs=6)
 
 
+@ON_THE_GROUND
 def test_drones_without_a_boot_id_are_no_twins_for_riding_fast():
     swarm, plan = day_begun()
     for name in PADS:
@@ -179,6 +187,7 @@ def test_drones_without_a_boot_id_are_no_twins_for_riding_fast():
     check_day(swarm, plan)
 
 
+@ON_THE_GROUND
 def test_drones_that_are_restarted_at_the_next_stop_fly_on():
     swarm, plan = day_begun(habits={"switches_off": True})
     until_on_the_road(swarm)
@@ -215,6 +224,7 @@ def test_no_replan_flies_a_drone_that_is_on_the_truck_already():
     assert done in {sortie.drone for sortie in flown_from(swarm, GATE)}
 
 
+@ON_THE_GROUND
 def test_a_crew_that_unloads_again_may_stay():
     swarm, plan = day_begun(STAYING, habits={"stays": True})
     until_moving(swarm)
@@ -225,6 +235,7 @@ def test_a_crew_that_unloads_again_may_stay():
     check_day(swarm, plan)
 
 
+@ON_THE_GROUND
 def test_the_crew_may_park_at_another_parking_place():
     swarm, plan = day_begun(job=WITH_LANE, habits={"parks_at": (600.0, 140.0)})
     check_day(swarm, plan)
@@ -234,6 +245,7 @@ def test_the_crew_may_park_at_another_parking_place():
     assert stop.place[1] == 140
 
 
+@ON_THE_GROUND
 def test_nothing_is_cleared_from_ground_that_is_no_parking_place():
     swarm, _ = day_begun(habits={"parks_at": (690.0, -70.0)})
     until_moving(swarm)
@@ -260,6 +272,7 @@ def test_a_crew_that_stays_must_say_so():
     assert stops_of(swarm) == ["base"]
 
 
+@ON_THE_GROUND
 def test_a_crew_may_stay_at_a_parking_place_though_the_base_is_nearer():
     drones = tuple(Drone(name, (x + GATE[0], y)) for name, (x, y) in PADS.items())
     swarm = swarm_of(DAY | STAYING, replace(FARM, drones=drones, parked_at=PARKING[0]))
@@ -269,6 +282,7 @@ def test_a_crew_may_stay_at_a_parking_place_though_the_base_is_nearer():
     check_day(swarm, plan)
 
 
+@ON_THE_GROUND
 def test_a_first_plan_starts_where_the_drones_stand():
     drones = tuple(Drone(name, (x + GATE[0], y)) for name, (x, y) in PADS.items())
     swarm = swarm_of(DAY, replace(FARM, drones=drones, parked_at=PARKING[0]))
@@ -278,6 +292,7 @@ def test_a_first_plan_starts_where_the_drones_stand():
     assert swarm.controller.job.parked_at is None
 
 
+@ON_THE_GROUND
 def test_a_day_may_begin_with_a_move():
     swarm, plan = day_begun(job=replace(FARM, fields=(FAR,)))
     swarm.run(1)
@@ -310,6 +325,7 @@ def test_a_zone_on_the_next_stop_sends_the_truck_elsewhere():
     assert math.dist(swarm.truck.stops[1].place, plan.stops[1].place) > 10
 
 
+@ON_THE_GROUND
 def test_a_stop_that_is_lost_on_the_way_is_named_and_not_flown_from():
     swarm, _ = day_begun()
     until_on_the_road(swarm)
@@ -336,6 +352,7 @@ def test_the_operator_may_plan_again_before_and_after_a_move(moment):
     assert stops_of(swarm) == ["base", "gate"]
 
 
+@ON_THE_GROUND
 def test_a_request_goes_on_without_waiting_for_a_missing_drone():
     swarm, plan = day_begun(habits={"forgets": ["b"]})
     until_moving(swarm)
@@ -345,6 +362,7 @@ def test_a_request_goes_on_without_waiting_for_a_missing_drone():
     check_day(swarm, plan)
 
 
+@ON_THE_GROUND
 def test_a_preview_is_stale_once_the_truck_has_moved_or_the_parking_has_changed():
     swarm, _ = day_begun()
     until_moving(swarm)
@@ -357,6 +375,7 @@ def test_a_preview_is_stale_once_the_truck_has_moved_or_the_parking_has_changed(
         swarm.controller.dispatch()
 
 
+@ON_THE_GROUND
 def test_a_gale_on_the_way_keeps_the_drones_down_at_the_next_stop():
     swarm, plan = day_begun()
     until_on_the_road(swarm)
@@ -368,6 +387,7 @@ def test_a_gale_on_the_way_keeps_the_drones_down_at_the_next_stop():
     check_day(swarm, plan)
 
 
+@ON_THE_GROUND
 def test_a_mission_that_is_aborted_on_the_way_goes_on_from_where_the_truck_gets_to():
     swarm, plan = day_begun()
     until_on_the_road(swarm)
@@ -378,6 +398,7 @@ def test_a_mission_that_is_aborted_on_the_way_goes_on_from_where_the_truck_gets_
     check_day(swarm, plan)
 
 
+@ON_THE_GROUND
 def test_the_base_may_still_be_moved_by_hand():
     swarm, plan = day_begun(habits={"stays": True})
     until_moving(swarm)

@@ -70,7 +70,7 @@ def test_a_drone_sprays_up_to_a_zone_that_appears_ahead_and_no_further():
 
 
 def test_a_drone_that_is_in_the_zone_closes_its_nozzles_at_once():
-    swarm, _ = started()
+    swarm, _ = started(step_s=0.5)
     spraying(swarm)
     dry, since_s = ahead_of(swarm, "a", 1).buffer(30), swarm.time_s
     swarm.send(zones=[Zone("neighbour", dry, no_spray=True)])
@@ -107,7 +107,7 @@ def test_a_zone_over_the_pads_and_the_way_out_turns_nobody():
     ids=["veers", "rises", "is widened"],
 )
 def test_the_buffer_moves_at_once_and_what_it_frees_is_sprayed(first, then, dry):
-    swarm, _ = started(WESTERLY | first, job=WITH_DITCH)
+    swarm, _ = started(WESTERLY | first, job=WITH_DITCH, step_s=0.5)
     swarm.run_until(lambda: (wet_ground(swarm) & EAST.shape).area > 50)
     since_s = swarm.time_s
     change(swarm, then)

@@ -56,7 +56,7 @@ def test_a_noisy_tank_is_never_taken_to_leak_and_a_leak_is_found_early(tank_kg, 
 
 
 def test_with_noise_alone_on_pads_just_far_enough_apart_nothing_is_replanned():
-    swarm = swarm_of({"fleet.turnaround_s": 60}, job=IN_A_ROW, noise=ROUGH)
+    swarm = swarm_of({"fleet.turnaround_s": 60}, job=IN_A_ROW, noise=ROUGH, step_s=0.5)
     swarm.run(10)
     plan = swarm.request().plan
     pads = [drone.pad for drone in plan.job.drones]
@@ -83,7 +83,7 @@ def test_drones_that_stand_off_their_pads_after_one_job_all_fly_the_next():
 
 
 def test_a_drone_is_not_cleared_while_it_is_being_carried():
-    swarm, plan = started()
+    swarm, plan = started(step_s=0.5)
     swarm.run_until(lambda: flown_by(swarm, "a") and not swarm.drones["a"].airborne)
     for step in range(80):
         swarm.drones["a"].carry_to((abs(step % 20 - 10) + 3.0, 8.0))
@@ -121,7 +121,7 @@ def test_a_drone_whose_trouble_has_passed_is_planned_for_as_sound_again(fault, n
 
 
 def test_a_slow_drone_that_no_planner_looks_after_lands_once_it_has_used_the_time_margin(journal):
-    swarm, plan = started(journal=journal)
+    swarm, plan = started(journal=journal, step_s=0.5)
     spraying(swarm)
     swarm.kill_planner()
     swarm.run(6)

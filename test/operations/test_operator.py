@@ -150,7 +150,7 @@ def test_the_same_fields_sent_again_disturb_nothing():
 
 
 def test_abort_brings_all_home_dry_and_a_request_sprays_the_rest():
-    swarm, plan = started()
+    swarm, plan = started(step_s=0.5)
     spraying(swarm)
     swarm.controller.abort()
     swarm.run(2)

@@ -59,7 +59,7 @@ def slowed(share, at_s, **options):
 
 
 def test_a_drone_that_slows_in_mid_sortie_is_planned_for_at_the_pace_that_it_has_now():
-    swarm, _ = slowed(0.6, 28)
+    swarm, _ = slowed(0.6, 28, step_s=0.5)
     swarm.run(65)
     percent = int(said(swarm.controller)["slow_drone"].split("%")[0].split()[-1])
     assert 55 <= percent <= 65

@@ -65,7 +65,7 @@ def test_the_drones_spray_the_map_and_the_progress_tells_the_truth():
 
 @pytest.mark.parametrize("killed", [False, True], ids=["", "and the planner is killed"])
 def test_a_map_that_comes_in_mid_mission_doses_the_rest_and_nothing_twice(journal, killed):
-    swarm, _ = started(journal=journal)
+    swarm, _ = started(journal=journal, step_s=0.5)
     spraying(swarm, least_m2=600)
     swarm.send(prescription=VARIED)
     if killed:
@@ -78,7 +78,7 @@ def test_a_map_that_comes_in_mid_mission_doses_the_rest_and_nothing_twice(journa
 
 
 def test_ground_that_the_old_map_spared_is_sprayed_when_that_is_lifted():
-    swarm, _ = started(job=PRESCRIBED)
+    swarm, _ = started(job=PRESCRIBED, step_s=0.5)
     spraying(swarm, least_m2=300)
     swarm.send(prescription=Prescription())
     since_s = swarm.time_s + REACTION_S
@@ -100,7 +100,7 @@ def test_a_drone_flies_on_where_the_map_has_not_changed():
 
 
 def test_a_map_that_leaves_nothing_to_spray_completes_the_mission():
-    swarm, _ = started()
+    swarm, _ = started(step_s=0.5)
     spraying(swarm, least_m2=300)
     swarm.send(prescription=Prescription([FARM.envelope], [0]))
     since_s = swarm.time_s + REACTION_S
@@ -112,7 +112,7 @@ def test_a_map_that_leaves_nothing_to_spray_completes_the_mission():
 @pytest.mark.parametrize(("first", "then"), [("dose", "none"), ("none", "dose")])
 def test_the_rule_for_unmapped_ground_counts_at_once(first, then):
     job = replace(JOB, prescription=Prescription([BANDS[1], CORNER], [36, 30]))
-    swarm, _ = started({"spray.unmapped": first}, job=job)
+    swarm, _ = started({"spray.unmapped": first}, job=job, step_s=0.5)
     swarm.run_until(lambda: wet_ground(swarm).area > 300)
     change(swarm, {"spray.unmapped": then})
     since_s, mapped = swarm.time_s + REACTION_S, BANDS[1] | CORNER

@@ -5,6 +5,7 @@ from dataclasses import replace
 import pytest
 import shapely
 from small_farm import (
+    ON_THE_GROUND,
     PADS,
     add_zone,
     altered,
@@ -95,6 +96,7 @@ def test_the_limits_are_kept_through_a_fault(limits, fault):
     assert makespan_s(swarm) < 1.7 * plan.totals.makespan_s
 
 
+@ON_THE_GROUND
 @LIMITS
 def test_a_drone_that_is_never_made_ready_does_not_hold_up_the_day(limits):
     swarm, plan = started(limits)
@@ -161,6 +163,7 @@ def test_no_charge_is_counted_for_a_sortie_that_was_never_flown(stops_all, journ
     assert makespan_s(swarm) < plan.totals.makespan_s + 450
 
 
+@ON_THE_GROUND
 @pytest.mark.parametrize("share", [0.6, 1, 2])
 def test_batteries_charge_on_the_way(share):
     swarm, plan = day_begun(BOTH, habits={"time_share": share})
@@ -191,6 +194,7 @@ def test_the_next_mission_starts_with_what_the_last_has_left():
     assert min(swarm.yard.charges.values()) > 0.98
 
 
+@ON_THE_GROUND
 def test_fewer_batteries_than_drones_are_refused_and_a_latecomer_without_one_sits_out():
     swarm = swarm_of(BATTERIES | {"batteries.count": 2})
     with pytest.raises(RefusedError, match=r"batteries\.count"):

@@ -59,7 +59,7 @@ def test_drones_in_the_air_finish_their_sorties_through_a_replan():
 @pytest.mark.parametrize("before_s", [2.0, 0.6, 0.0])
 def test_a_drone_that_fails_about_its_take_off_strands_no_sortie(before_s):
     """Between clearance and take-off its sortie is neither planned nor flown."""
-    swarm, plan = started()
+    swarm, plan = started(step_s=0.5)
     last = plan.sorties[-1]
     swarm.drones[last.drone].inject(Fault(Kind.FAILURE, last.start_s - before_s))
     check_recovers(swarm, plan)
@@ -232,7 +232,7 @@ def test_a_restarted_drone_does_not_fly_its_latched_mission_again():
 @pytest.mark.parametrize("silence_s", [1.0, 3.0])
 @pytest.mark.parametrize("before_s", [3, 2.5, 2, 1.5, 1, 0.5, 0])
 def test_a_drone_that_restarts_just_before_a_take_off_doses_nothing_twice(before_s, silence_s):
-    swarm, plan = started(policy=Policy(silence_s=silence_s))
+    swarm, plan = started(policy=Policy(silence_s=silence_s), step_s=0.5)
     second = swarm.missions["a"].orders[1].sortie
     swarm.run_until(lambda: swarm.time_s + swarm.step_s > second.start_s - before_s)
     swarm.start_drone("a")

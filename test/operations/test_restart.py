@@ -58,7 +58,7 @@ def test_no_drone_takes_off_while_the_planner_is_down(journal):
 
 @pytest.mark.parametrize("after_s", [0.5, 2.0])
 def test_a_replan_that_a_kill_cut_short_is_made_again(journal, after_s):
-    swarm, plan = started(journal=journal)
+    swarm, plan = started(journal=journal, step_s=0.5)
     spraying(swarm)
     swarm.drones["a"].inject(Fault(Kind.FAILURE))
     swarm.run(after_s)

@@ -82,7 +82,7 @@ def held_up(statuses):
 
 @pytest.mark.parametrize(("spoil", "steps"), [(coarse, 1), (held_up, 5)])
 def test_rough_reports_do_not_make_a_sound_drone_seem_weak_or_slow(spoil, steps):
-    swarm, plan = started({"drone.battery_mah": 6000})
+    swarm, plan = started({"drone.battery_mah": 6000}, step_s=0.5)
     hear, queue = swarm.controller.hear, []
 
     def in_batches(status):

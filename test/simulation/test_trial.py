@@ -32,9 +32,12 @@ SETTINGS = Settings().updated(
 )
 
 
-def trial(seed, folder):
-    settings = SETTINGS.updated({"fleet.size": 3 + seed % 4})
-    return Trial(JOB, settings, seed, partial(Journal, folder / "journal"))
+def trial(seed, folder, job=JOB, values=None):
+    """It runs at the step of `clock_node`, which is twice the benchmark's."""
+    settings = SETTINGS.updated(values or {"fleet.size": 3 + seed % 4})
+    one = Trial(job, settings, seed, partial(Journal, folder / f"{seed}.journal"))
+    one.swarm.step_s = 1.0
+    return one
 
 
 @pytest.mark.parametrize("seed", [1, 2, 4, 5])
@@ -72,14 +75,14 @@ FEW |= {"batteries.count": 5, "batteries.charge_s": 240}
 @pytest.mark.parametrize(("seed", "kind"), list(enumerate(TRUCK_EVENTS)))
 def test_a_day_with_a_move_and_few_hands_and_batteries_ends_well(seed, kind, tmp_path):
     other = ["failure", "restarted_planner", "zone", "abort", "slow"][seed]
-    one = Trial(DAY, SETTINGS.updated(FEW), seed, partial(Journal, tmp_path / "journal"))
+    one = trial(seed, tmp_path, DAY, FEW)
     assert one.run([kind, other]).faults == [], one.events
     assert [stop.place for stop in one.swarm.truck.stops] == [(0, 0), (700, 0)]
 
 
 def test_a_controller_that_clears_drones_on_the_truck_is_found_out(tmp_path, monkeypatch):
     monkeypatch.setattr(Arrival, "_hindrance", lambda *_: "")
-    one = Trial(DAY, SETTINGS.updated(FEW), 0, partial(Journal, tmp_path / "journal"))
+    one = trial(0, tmp_path, DAY, FEW)
     assert "truck is not set up" in " ".join(one.run(["late_truck"]).faults)
 
 
@@ -92,4 +95,6 @@ def test_a_controller_that_forgets_a_failed_drones_passes_is_found_out(tmp_path,
         claim(table, flight, claimed_m, reason)
 
     monkeypatch.setattr(FlightTable, "claim", forgetful)
-    assert "missed" in " ".join(trial(2, tmp_path).run(["failure"]).faults)
+    # A drone that happens to fail on its pad, or on its way home, has no passes to forget.
+    verdicts = (trial(seed, tmp_path).run(["failure"]) for seed in range(2, 10))
+    assert any("missed" in " ".join(verdict.faults) for verdict in verdicts)
