@@ -28,12 +28,14 @@ from sprayswarm_planner.model.limits import check_job, only_aircraft
 from sprayswarm_planner.model.plan import Plan, Progress, Unserved
 from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.routing.budget import Budget
+from sprayswarm_planner.routing.criteria import Criteria
 from sprayswarm_planner.routing.farm import Day, Farm
 from sprayswarm_planner.routing.reach import check_fleet, served
-from sprayswarm_planner.routing.search import judge_for, search
+from sprayswarm_planner.routing.search import search
 from sprayswarm_planner.routing.unserved import unserved_by
 
 _SLACKS = (0.005, 0.05, 0.15)
+"""The shares of the battery and of the autopilot's memory that successive searches leave unused."""
 _SLACKS_ON_TERRAIN = (0.03, 0.07, 0.15)
 _ALIKE = 0.95
 """Batteries within this share of the best are sound, and routes are sized for all of those."""
@@ -54,12 +56,24 @@ def plan(
     on_progress: Callable[[Progress], None] | None = None,
     stop: threading.Event | None = None,
 ) -> Plan:
-    """A verified plan, with its alternatives. Setting `stop` ends the search at its best so far.
+    """Plan a job.
 
-    Raises InputError for a malformed job or preference, and InfeasibleError if no plan is possible.
+    Args:
+        job: The fields, zones, base and fleet, as `read_job` gives them.
+        settings: The aircraft, the rules and the search. None means the defaults.
+        on_progress: Is called on this thread with the search's progress, up to 20 times a second.
+        stop: Another thread may set this to end the search at its best so far.
+
+    Returns:
+        A verified plan with its alternatives, of which the most acceptable is chosen.
+
+    Raises:
+        InputError: The job or the preference is malformed, or the job is past a limit.
+        InfeasibleError: No plan is possible.
+        UnsafePlanError: The verifier rejected the plan, which is a fault of the planner.
     """
     settings = settings or Settings()
-    judge = judge_for(settings.decision)
+    criteria = Criteria(settings.decision)
     settings = settings.flying(only_aircraft(job, settings))
     check_job(job, settings)
     airspace = Airspace(job, settings)
@@ -80,13 +94,13 @@ def plan(
         farm_of = partial(Farm, day=day, settings=settings, airspace=airspace, slack=slack)
         farm, out_of_reach = _servable(plots, job, farm_of, remarks, shares)
         budget = Budget(settings.search, on_progress, stop)
-        found = search(farm.problem, judge, budget, settings.search)
+        found = search(farm.problem, criteria, budget, settings.search)
         if not found:
             raise InfeasibleError(
                 "No way was found to fit the fields into the sorties allowed. Raise fleet.size or "
                 "fleet.max_sorties, set spray.split_fields, or search longer."
             )
-        found = [found[i] for i in without_near_copies(judge.costs(found), settings)]
+        found = [found[i] for i in without_near_copies(criteria.costs(found), settings)]
         if schedules := schedules_of(found, farm, job, settings, airspace):
             break
     else:
@@ -98,7 +112,7 @@ def plan(
             "Add or charge batteries, or plan fewer or nearer fields."
         )
     now_s = min(drone.ready_s for drone in job.drones)
-    alternatives = alternatives_among(schedules, judge, settings, now_s)
+    alternatives = alternatives_among(schedules, criteria, settings, now_s)
     draft = Plan(
         job,
         settings,
@@ -122,7 +136,19 @@ def plan(
 
 
 def pick(plan: Plan, index: int) -> Plan:
-    """The same plan with another of its alternatives chosen, counted from 0, and verified."""
+    """Choose another of a plan's alternatives.
+
+    Args:
+        plan: The plan, which is left as it is.
+        index: The alternative's index, counted from 0.
+
+    Returns:
+        The same plan with that alternative chosen and verified.
+
+    Raises:
+        InputError: The plan has no such alternative.
+        UnsafePlanError: The alternative breaks a rule.
+    """
     if not 0 <= index < len(plan.alternatives):
         raise InputError(
             f"The plan has no alternative {index}. Pick one from 0 to {len(plan.alternatives) - 1}."
@@ -132,7 +158,7 @@ def pick(plan: Plan, index: int) -> Plan:
 
 
 def _battery_sizes(job: Job) -> list[list[float]]:
-    """The shares of a battery to size routes for: the sound drones', or failing that everyone's.
+    """Return the shares of a battery to size routes for: first the sound drones', and then all.
 
     The scheduler cuts routes for a weaker drone, which takes more sorties than a quota may allow.
     """

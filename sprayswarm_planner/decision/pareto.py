@@ -15,7 +15,7 @@ _TIE_BREAK = 1e-9
 
 
 def non_dominated(costs: Floats) -> Indices:
-    """The rows that no other row beats, in order; of equal rows, only the first."""
+    """Return the rows that no other row beats, in order. Of equal rows, only the first is kept."""
     no_worse = np.ones((len(costs), len(costs)), dtype=np.bool_)
     for cost in costs.T:
         no_worse &= cost[:, None] <= cost + TIE * np.abs(cost)
@@ -24,7 +24,7 @@ def non_dominated(costs: Floats) -> Indices:
 
 
 def distinct(costs: Floats, share: float) -> Indices:
-    """The rows that differ from every earlier one kept by more than this share, in some cost."""
+    """Return the rows that differ from each earlier one kept, in some cost, by over this share."""
     alike = np.abs(costs[:, None] - costs) <= share * np.abs(costs)
     kept: list[int] = []
     for row in range(len(costs)):
@@ -34,7 +34,7 @@ def distinct(costs: Floats, share: float) -> Indices:
 
 
 def thin(costs: Floats, count: int, space: WeightSpace) -> Indices:
-    """At most `count` rows that span the trade-off, the most needed first.
+    """Return at most `count` rows that span the trade-off, the most needed first.
 
     First comes the best for the space's centre, then for each of its vertices, then in each cost.
     After those, each is the row most distant from all that are kept.

@@ -11,31 +11,39 @@ from sprayswarm_planner.decision.weights import WeightSpace
 from sprayswarm_planner.model.trajectory import Floats
 
 SAMPLES = 10_946
-"""Lattice points that put every share well within 0.005 of its true value."""
+"""So many lattice points put every share well within 0.005 of its true value."""
 TIE = 1e-12
 """Figures that differ by no more than this share differ only by rounding."""
 
 
 @dataclass(frozen=True, eq=False)
 class Acceptability:
-    """How each plan, a row, stands among the others."""
+    """How each plan stands among the others. Every array has a row for each plan."""
 
     ranks: Floats
     """The share of weights and scenarios that give it each rank, best first."""
     holistic: Floats
     """The sum of those shares, each divided by its rank. The highest wins."""
     central_weights: Floats
-    """The mean of the weights that rank it first; NaN if none do."""
+    """The mean of the weights that rank it first, or NaN if none do."""
     confidence: Floats
-    """The share of scenarios in which its central weights rank it first; 0 if it has none."""
+    """The share of scenarios in which its central weights rank it first, or 0 if it has none."""
 
 
 def smaa(costs: Floats, space: WeightSpace, *, samples: int = SAMPLES) -> Acceptability:
-    """Rank plans by their costs: a row a plan, or one such table for each equally likely scenario.
+    """Rank plans by their costs, which are a table with a row for each plan.
 
+    There may also be one such table for each of several equally likely scenarios.
     The result is exact unless the space is a polygon, where `samples` weights stand for it.
     """
-    scenarios = utilities(np.array(costs, dtype=np.float64, ndmin=3))
+    return acceptability_of(utilities(np.asarray(costs, dtype=np.float64)), space, samples=samples)
+
+
+def acceptability_of(
+    utility_table: Floats, space: WeightSpace, *, samples: int = SAMPLES
+) -> Acceptability:
+    """Rank plans as `smaa` does, by utilities that the caller has scaled. Higher is better."""
+    scenarios = np.array(utility_table, ndmin=3)
     _, plans, criteria = scenarios.shape
     ranks, first_weights = np.zeros((plans, plans)), np.zeros((plans, criteria))
     for utility in scenarios:
@@ -58,14 +66,14 @@ def smaa(costs: Floats, space: WeightSpace, *, samples: int = SAMPLES) -> Accept
 
 
 def utilities(costs: Floats) -> Floats:
-    """Each cost as `(max - cost) / (max - min)` among the plans; 0 where they all agree."""
+    """Scale each cost to `(max - cost) / (max - min)` among the plans, or to 0 where all agree."""
     worst = costs.max(axis=-2, keepdims=True)
     span = worst - costs.min(axis=-2, keepdims=True)
     return np.asarray((worst - costs) / np.where(span > TIE * np.abs(worst), span, np.inf))
 
 
 def _representatives(space: WeightSpace, utility: Floats, samples: int) -> tuple[Floats, Floats]:
-    """Weights that stand for the space, and the share of it that each stands for."""
+    """Return weights that stand for the space, and the share of it that each stands for."""
     if len(space.vertices) > 2:
         return space.spread(samples), np.full(samples, 1 / samples)
     # Along a line the ranks change only where two plans' sums cross.
@@ -79,7 +87,7 @@ def _representatives(space: WeightSpace, utility: Floats, samples: int) -> tuple
 
 
 def _strictly_better(scores: Floats) -> NDArray[np.intp]:
-    """For each score, how many in its row are higher: the rank less one."""
+    """Count for each score how many in its row are higher, which is its rank less one."""
     order = np.argsort(-scores, axis=1)
     falls = -np.diff(np.take_along_axis(scores, order, axis=1), axis=1, prepend=np.inf) > TIE
     counts = np.maximum.accumulate(falls * np.arange(scores.shape[1]), axis=1)

@@ -22,11 +22,11 @@ class WeightSpace:
     """All weights in the space are taken to be equally likely."""
 
     vertices: Floats
-    """A row each, in order round the space."""
+    """The corners of the space, a row for each, in order round it."""
 
     @classmethod
     def parse(cls, prefer: str, criteria: Sequence[str]) -> WeightSpace:
-        """The space left by a preference; the whole simplex if that is empty."""
+        """Return the space that a preference leaves. An empty one leaves the whole simplex."""
         if not 1 <= len(criteria) <= _MAX_CRITERIA:
             raise InputError(f"{len(criteria)} costs are to be weighed. Give 1 to {_MAX_CRITERIA}.")
         wanted = list(conditions(prefer, criteria))
@@ -51,11 +51,11 @@ class WeightSpace:
         return np.asarray(np.diff(self._fan) @ middles, dtype=np.float64)
 
     def draw(self, rng: np.random.Generator) -> Floats:
-        """One weight vector at random."""
+        """Draw one weight vector at random."""
         return np.asarray(self._at(rng.random(1), rng.random(1))[0], dtype=np.float64)
 
     def spread(self, count: int) -> Floats:
-        """Weight vectors on a golden-ratio lattice: more even than chance, and always the same."""
+        """Return weights on a golden-ratio lattice, which is more even than chance and repeats."""
         steps = np.arange(count) + 0.5
         return self._at(steps / count, steps * _GOLDEN % 1)
 

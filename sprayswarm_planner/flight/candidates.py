@@ -1,4 +1,4 @@
-"""From the search's answers to the schedules that the final decision is among."""
+"""Turns the search's answers into the schedules that the final decision is among."""
 
 from __future__ import annotations
 
@@ -26,7 +26,7 @@ _SCHEDULING_S = 2.5
 def schedules_of(
     found: list[Antibody], farm: Farm, job: Job, settings: Settings, airspace: Airspace
 ) -> list[Schedule]:
-    """Schedules of the most telling antibodies. Separation costs time, so some will drop out.
+    """Schedule the first antibodies. Separation costs time, so some will later drop out.
 
     An antibody has none if the fleet cannot fly all its routes.
     """

@@ -15,17 +15,19 @@ from sprayswarm_planner.model.plan import Alternative, Costs
 from sprayswarm_planner.model.settings import CRITERIA, Settings
 from sprayswarm_planner.model.sortie import Sortie
 from sprayswarm_planner.model.trajectory import Floats
-from sprayswarm_planner.routing.immune import Judge
+from sprayswarm_planner.routing.criteria import Criteria
 from sprayswarm_planner.routing.itineraries import are_worth_their_moves
 
 _WIND_STEPS = 5
+"""A range of wind is a grid of so many speeds by so many directions."""
 _NEAR_COPY_SHARE = 0.0025
+"""A plan within this share of an earlier one in every cost is not offered."""
 _MOST_ON_RAMPS = 70_000
-"""Waypoints, over all the alternatives. It keeps the file of a very large job workable."""
+"""The most waypoints on ramps over all alternatives. It keeps a large job's file workable."""
 
 
 def without_near_copies(costs: Floats, settings: Settings) -> Indices:
-    """The rows worth offering. The paper ranks its elites however alike they are."""
+    """Return the rows worth offering. The paper ranks its elites however alike they are."""
     return distinct(costs, 0 if settings.search.method == "paper" else _NEAR_COPY_SHARE)
 
 
@@ -38,22 +40,22 @@ def costs_of(sorties: Sequence[Sortie], energy: EnergyModel) -> Costs:
 
 
 def alternatives_among(
-    schedules: Sequence[Schedule], judge: Judge, settings: Settings, now_s: float
+    schedules: Sequence[Schedule], criteria: Criteria, settings: Settings, now_s: float
 ) -> tuple[Alternative, ...]:
-    """Those that span the trade-off, the most acceptable first."""
+    """Return the alternatives that span the trade-off, the most acceptable first."""
     energy = EnergyModel.of(settings)
     costs = np.array([costs_of(schedule.sorties, energy) for schedule in schedules])
     stop_counts = [len(schedule.stops) for schedule in schedules]
-    kept = np.flatnonzero(are_worth_their_moves(costs, stop_counts, judge, now_s))
-    kept = kept[non_dominated(costs[kept][:, judge.columns])]
+    kept = np.flatnonzero(are_worth_their_moves(costs, stop_counts, criteria, now_s))
+    kept = kept[non_dominated(costs[kept][:, criteria.columns])]
     ramps = sum(int((~sortie.trajectory.is_corner).sum()) for sortie in schedules[0].sorties)
     most = min(settings.decision.max_alternatives, max(_MOST_ON_RAMPS // max(ramps, 1), 2))
-    kept = kept[thin(costs[kept][:, judge.columns], most, judge.space)]
-    kept = kept[without_near_copies(costs[kept][:, judge.columns], settings)]
+    kept = kept[thin(costs[kept][:, criteria.columns], most, criteria.space)]
+    kept = kept[without_near_copies(costs[kept][:, criteria.columns], settings)]
     schedules, costs = [schedules[i] for i in kept.tolist()], costs[kept]
 
-    standing = smaa(_by_wind(schedules, costs, energy)[..., judge.columns], judge.space)
-    losses = worst_loss_percent(costs[:, judge.columns], judge.space)
+    standing = smaa(_by_wind(schedules, costs, energy)[..., criteria.columns], criteria.space)
+    losses = worst_loss_percent(costs[:, criteria.columns], criteria.space)
     return tuple(
         Alternative(
             **schedules[i]._asdict(),
@@ -69,7 +71,7 @@ def alternatives_among(
 
 
 def _by_wind(schedules: Sequence[Schedule], costs: Floats, energy: EnergyModel) -> Floats:
-    """The table of costs in each of a range of equally likely winds."""
+    """Return the table of costs in each of a range of equally likely winds."""
     winds = energy.winds(_WIND_STEPS)
     tables = np.repeat(costs[None], len(winds), axis=0)
     if len(winds) > 1:

@@ -1,4 +1,4 @@
-"""The bare routing problem: customers at points, and no flight rules. For comparing solvers."""
+"""The bare routing problem, with customers at points and no flight rules, to compare solvers."""
 
 from __future__ import annotations
 
@@ -15,11 +15,12 @@ from sprayswarm_planner.decision.smaa import smaa
 from sprayswarm_planner.model.energy import EnergyModel
 from sprayswarm_planner.model.errors import InfeasibleError
 from sprayswarm_planner.model.plan import Progress
-from sprayswarm_planner.model.settings import Settings
+from sprayswarm_planner.model.settings import EnergySettings, Settings
 from sprayswarm_planner.model.trajectory import Floats
 from sprayswarm_planner.routing.budget import Budget
+from sprayswarm_planner.routing.criteria import Criteria
 from sprayswarm_planner.routing.problem import SWEEP, Problem, Sites
-from sprayswarm_planner.routing.search import judge_for, search
+from sprayswarm_planner.routing.search import search
 
 # At a metre a second with no climbs or turns, the draw per second is the paper's rate per metre.
 _FLAT = Settings().updated(
@@ -53,30 +54,23 @@ def solve(
     on_progress: Callable[[Progress], None] | None = None,
     stop: threading.Event | None = None,
 ) -> Routing:
-    """Row 0 of the coordinates and the demands is the depot's."""
-    criteria = tuple(c for c in settings.decision.criteria if c != "makespan") or ("distance",)
-    judge = judge_for(dataclasses.replace(settings.decision, criteria=criteria))
+    """Search for routes. Row 0 of the coordinates and of the demands is the depot's."""
+    names = tuple(c for c in settings.decision.criteria if c != "makespan") or ("distance",)
+    criteria = Criteria(dataclasses.replace(settings.decision, criteria=names))
     budget = Budget(settings.search, on_progress, stop)
     _check_capacity(demands, capacity, max_routes)
-    empty, loaded = settings.energy.empty_mah_per_m, settings.energy.loaded_mah_per_m
-    stops = np.column_stack([coordinates, coordinates, demands, np.zeros(len(demands))])[1:]
-    problem = Problem(
-        plots=[[row[None]] for row in stops.astype(np.float64)],
-        sites=Sites.only((float(coordinates[0, 0]), float(coordinates[0, 1]))),
-        hops=open_plane(_FLAT, rounded=rounded),
-        energy=EnergyModel(empty, (loaded - empty) / capacity),
-        tank_kg=capacity * (1 + 1e-12),
-        max_routes=max_routes or math.inf,
+    problem = as_problem(
+        coordinates, demands, capacity, settings.energy, max_routes=max_routes, rounded=rounded
     )
-    found = search(problem, judge, budget, settings.search)
+    found = search(problem, criteria, budget, settings.search)
     if not found:
         raise InfeasibleError(
             f"No way was found to fit the demand into {max_routes} routes. "
             "Allow more routes, or more time."
         )
-    front = judge.front(found, settings.decision.max_alternatives)
+    front = criteria.front(found, settings.decision.max_alternatives)
     front.sort(key=lambda antibody: tuple(antibody.costs))
-    acceptability = smaa(judge.costs(front), judge.space).holistic
+    acceptability = smaa(criteria.costs(front), criteria.space).holistic
     alternatives = [
         RouteSet(
             routes=[(route[:, SWEEP].astype(int) + 1).tolist() for route in antibody.routes()],
@@ -87,6 +81,28 @@ def solve(
         for antibody, share in zip(front, acceptability, strict=True)
     ]
     return Routing(int(acceptability.argmax()), alternatives)
+
+
+def as_problem(
+    coordinates: Floats,
+    demands: Floats,
+    capacity: float,
+    energy: EnergySettings,
+    *,
+    max_routes: int | None,
+    rounded: bool,
+) -> Problem:
+    """Make each customer a plot, with one pass of no length."""
+    empty, loaded = energy.empty_mah_per_m, energy.loaded_mah_per_m
+    passes = np.column_stack([coordinates, coordinates, demands, np.zeros(len(demands))])[1:]
+    return Problem(
+        plots=[[row[None]] for row in passes.astype(np.float64)],
+        sites=Sites.only((float(coordinates[0, 0]), float(coordinates[0, 1]))),
+        hops=open_plane(_FLAT, rounded=rounded),
+        energy=EnergyModel(empty, (loaded - empty) / capacity),
+        tank_kg=capacity * (1 + 1e-12),
+        max_routes=max_routes or math.inf,
+    )
 
 
 def _check_capacity(demands: Floats, capacity: float, max_routes: int | None) -> None:

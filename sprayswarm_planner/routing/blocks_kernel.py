@@ -9,31 +9,32 @@ from cython.cimports.sprayswarm_planner.routing.clone_kernel import Clone
 from cython.cimports.sprayswarm_planner.routing.types import NEW_ROUTE, Tally, Visit, VisitRef
 
 from sprayswarm_planner.model.trajectory import Floats
+from sprayswarm_planner.routing.parameters import SearchParameters
 from sprayswarm_planner.routing.problem import Antibody, Problem
 
 
 class Blocks:
-    def __init__(self, problem: Problem) -> None:
-        self.clone = Clone(problem, Chains(problem), np.array([1.0, 0.0, 0.0]), 0, [0])
+    def __init__(self, problem: Problem, parameters: SearchParameters) -> None:
+        self.clone = Clone(problem, Chains(problem), parameters, np.array([1.0, 0, 0]), 0, [0])
 
     def cut(self) -> tuple[Floats, Floats]:
-        """Each plot's shortest sweep, in blocks that a sortie can fly.
+        """Cut each plot's shortest sweep into blocks that a sortie can fly.
 
-        Gives their genes, each the way round that it surely fits, and their two ends.
+        Return their genes, each the way round that it surely fits, and their two ends.
         """
-        chains, pool = self.clone.routes.chains, self.clone.recreate.pool
+        chains, unrouted = self.clone.routes.chains, self.clone.recreate.unrouted
         genes, ends = [], []
         for plot in range(chains.first_sweep.shape[0] - 1):
             shortest: VisitRef = chains.wholes + chains.first_sweep[plot]
             for sweep in range(chains.first_sweep[plot], chains.first_sweep[plot + 1]):
                 if chains.wholes[sweep].tally.metres < shortest.tally.metres - 1e-6:
                     shortest = chains.wholes + sweep
-            pool.add(shortest)
-            self.clone.placer.haste = 1.0
-            while pool.work.count > 0:
-                if not self.clone.recreate.place_last(NEW_ROUTE, 0.0):
+            unrouted.add(shortest)
+            self.clone.inserter.leftover_share = 1.0
+            while unrouted.work.count > 0:
+                if not self.clone.recreate.insert_last(NEW_ROUTE, 0.0):
                     return np.empty((0, 6)), np.empty((0, 4))
-                block: Visit = self.clone.placer.best.visit
+                block: Visit = self.clone.inserter.best.visit
                 genes.append((0, block.sweep, block.low, block.high, block.backward, 0))
                 if block.backward:
                     flip(cython.address(block))
@@ -42,7 +43,7 @@ class Blocks:
         return np.array(genes, dtype=np.float64), np.array(ends)
 
     def price(self, genes: Floats) -> Antibody:
-        """The antibody of these genes, feasible or not."""
+        """Return the antibody of these genes, feasible or not."""
         self.clone.load(genes)
         antibody: Antibody = self.clone.fittest()
         for index in range(self.clone.routes.count):
@@ -52,7 +53,7 @@ class Blocks:
         return antibody
 
     def break_up(self, genes: Floats) -> Floats:
-        """The genes' route column, with a further break wherever a sortie can take no more."""
+        """Return the genes' route column, with a further break wherever a sortie is full."""
         rows: cython.double[:, ::1] = genes
         routes = self.clone.routes
         numbers = []
@@ -64,10 +65,11 @@ class Blocks:
                 index = routes.vacant()
             sweep = cython.cast(cython.int, rows[i, 1])
             routes.chains.cut(sweep, rows[i, 2], rows[i, 3], cython.address(block))
+            routes.chains.bound(cython.address(block))
             if rows[i, 4]:
                 flip(cython.address(block))
             at: cython.int = routes.all[index].count + 1
-            tally: Tally = self.clone.placer.joined(routes.all + index, at, cython.address(block))
+            tally: Tally = self.clone.inserter.joined(routes.all + index, at, cython.address(block))
             if not self.clone.limits.allow(cython.address(tally)):
                 index, at = routes.vacant(), 1
             routes.insert(index, at, cython.address(block))

@@ -1,4 +1,4 @@
-"""How long a search may go on, and telling the caller how far it has come."""
+"""How long a search may go on, and the reports of its progress."""
 
 from __future__ import annotations
 
@@ -11,12 +11,14 @@ import numpy as np
 from sprayswarm_planner.model.plan import Costs, Progress
 from sprayswarm_planner.model.settings import SearchSettings
 
-_REPORT_S = 0.05
+REPORT_S = 0.05
+"""The least time between two reports of progress."""
 _MAX_HISTORY = 400
+"""At this length, every second report is dropped from the history."""
 
 
 class Budget:
-    """A number of generations if one is set, which makes the search repeatable; else the clock."""
+    """Goes by the clock, unless a number of generations is set. That makes a search repeatable."""
 
     def __init__(
         self,
@@ -56,15 +58,15 @@ class Budget:
         """Make every thread of the search return."""
         self._abandoned = True
 
-    def witness(self, costs: Sequence[float] | np.ndarray) -> None:
-        """Take note of a feasible plan's costs. Any thread may."""
+    def record(self, costs: Sequence[float] | np.ndarray) -> None:
+        """Take note of a feasible plan's costs. Any thread may call this."""
         with self._lock:
             self._best = np.minimum(self._best, costs)
 
     def report(self, *, final: bool = False) -> None:
-        """Tell the caller, unless it has just been told. Only from the caller's own thread."""
+        """Report progress, unless that was just done. Call this only on the caller's thread."""
         elapsed_s = self.elapsed_s
-        recent = bool(self.history) and elapsed_s < self.history[-1].elapsed_s + _REPORT_S
+        recent = bool(self.history) and elapsed_s < self.history[-1].elapsed_s + REPORT_S
         if np.isinf(self._best).any() or (recent and not final):
             return
         best = Costs(*self._best.round(3).tolist())

@@ -19,11 +19,11 @@ from cython.cimports.sprayswarm_planner.routing.types import (
 from sprayswarm_planner.coverage.lanes import SHORTEST_PIECE_M
 from sprayswarm_planner.routing.problem import Problem
 
-CRUMB_M = cython.declare(cython.double, SHORTEST_PIECE_M)
+SHORTEST_M = cython.declare(cython.double, SHORTEST_PIECE_M)
 
 
 def flip(visit: VisitRef) -> None:
-    """Fly it the other way: what was sprayed early is now carried long."""
+    """Turn a visit round. The liquid that was sprayed early is now carried long."""
     entry: Pose = visit.entry
     visit.entry = visit.exit
     visit.exit = entry
@@ -40,7 +40,7 @@ def square_to_box(box: BoxRef, x: float, y: float) -> float:
 
 
 class Chains:
-    """Never changed once built, so threads share it."""
+    """Nothing changes it once it is built, so threads share it."""
 
     def __init__(self, problem: Problem) -> None:
         self.hops, self.places = problem.hops, Places(problem)
@@ -105,7 +105,7 @@ class Chains:
         return bool(self.places.strays(place, cython.address(end), start, metres))
 
     def _upto(self, link: cython.int, share: float, pose: PoseRef) -> Tally:
-        """The tally of a sweep from its start to a point on a pass, and the pose there."""
+        """Return the tally of a sweep from its start to a point on a pass. Set the pose there."""
         at: LinkRef = self.links + link
         tally: Tally = at.before
         metres: float = share * at.metres
@@ -123,7 +123,7 @@ class Chains:
         return tally
 
     def cut(self, sweep: cython.int, low: float, high: float, out: VisitRef) -> None:
-        """The forward visit between two positions of a sweep."""
+        """Write to `out` the forward visit between two positions of a sweep."""
         first = cython.cast(cython.int, floor(low))
         last = cython.cast(cython.int, ceil(high) - 1)
         a: Tally = self._upto(first, low - first, cython.address(out.entry))
@@ -149,7 +149,7 @@ class Chains:
             out.tally.seconds += self.hops.shortened_s(end, tail.metres, tail.entering_s)
 
     def take(self, source: VisitRef, kg: float, from_high: bool, out: VisitRef) -> bool:
-        """At most `kg` from one end of a visit that holds more; False if that is only a crumb."""
+        """Cut at most `kg` from one end of a larger visit. Return False if that is too short."""
         first = cython.cast(cython.int, floor(source.low))
         last = cython.cast(cython.int, ceil(source.high) - 1)
         mark_kg: float = self.links[first].before.kg + (source.low - first) * self.links[first].kg
@@ -162,17 +162,17 @@ class Chains:
                 last = middle - 1
         link: LinkRef = self.links + first
         at: float = first + (mark_kg - link.before.kg) / link.kg
-        crumb: float = CRUMB_M / link.metres
+        shortest: float = SHORTEST_M / link.metres
         begin: float = max(source.low, first)
         end: float = min(source.high, first + 1)
         if from_high:
-            at = max(at, begin + crumb)
-            at = end if at > end - crumb else at
+            at = max(at, begin + shortest)
+            at = end if at > end - shortest else at
             if at < source.high:
                 self.cut(source.sweep, at, source.high, out)
             return bool(at < source.high)
-        at = min(at, end - crumb)
-        at = begin if at < begin + crumb else at
+        at = min(at, end - shortest)
+        at = begin if at < begin + shortest else at
         if at > source.low:
             self.cut(source.sweep, source.low, at, out)
         return bool(at > source.low)

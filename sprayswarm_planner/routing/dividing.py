@@ -17,41 +17,41 @@ from sprayswarm_planner.routing.siting import Siting, in_pieces
 from sprayswarm_planner.routing.unserved import OUT_OF_RANGE, TOO_FAR, TOO_FAR_FROM_ALL, Loss
 
 _TOO_FAR, _OUT_OF_RANGE = -1, -2
-"""In place of the place that serves a piece."""
+"""These stand for the index of a place, where no place serves a piece."""
 
 
-class Sprawl(NamedTuple):
-    """A plot whose first sweep is to be cut."""
+class SpreadPlot(NamedTuple):
+    """A plot that is too spread out for one place, so that its first sweep is to be cut."""
 
     plot: Plot
     sweep: int
-    """Its number in the problem."""
+    """That sweep's index in the problem."""
     counts: Indices
     """For each pass, the equal pieces that it may be cut into."""
 
 
 def divided(
-    sprawls: Sequence[Sprawl], problem: Problem, reach: Reach
+    spread_plots: Sequence[SpreadPlot], problem: Problem, reach: Reach
 ) -> Iterator[tuple[list[Plot], list[Loss]]]:
-    """Each plot's parts, and what no place can serve.
+    """Yield each plot's parts, and what no place can serve.
 
     The cuts suit one good set of stops. The search may serve a part from any place that can.
     """
-    if not sprawls:
+    if not spread_plots:
         return
     places = np.arange(len(problem.sites.pads), dtype=np.intc)
-    pieces = [in_pieces(problem.sweeps[sprawl.sweep], sprawl.counts) for sprawl in sprawls]
-    can_fly = [reach.pieces(sprawl.sweep, sprawl.counts, places) for sprawl in sprawls]
+    pieces = [in_pieces(problem.sweeps[spread.sweep], spread.counts) for spread in spread_plots]
+    can_fly = [reach.pieces(spread.sweep, spread.counts, places) for spread in spread_plots]
     is_stop = np.isin(places, Siting(problem, np.vstack(pieces), np.vstack(can_fly)).best())
-    for sprawl, own, flyable in zip(sprawls, pieces, can_fly, strict=True):
-        servers = _servers(own, flyable, is_stop, sprawl.counts, problem)
-        yield _parts(sprawl, servers, problem, reach)
+    for spread, own, flyable in zip(spread_plots, pieces, can_fly, strict=True):
+        servers = _servers(own, flyable, is_stop, spread.counts, problem)
+        yield _parts(spread, servers, problem, reach)
 
 
 def _servers(
     pieces: Floats, can_fly: Flags, is_stop: Flags, counts: Indices, problem: Problem
 ) -> list[list[int]]:
-    """For each pass, the place that serves each piece: one stop for all, or else the nearest."""
+    """Return the place that serves each piece of each pass: one stop for all, or the nearest."""
     # Short of the battery's reach, an unserved piece lies on the range's edge or behind a zone.
     servers, range_exceeds_battery = [], problem.sites.range_m > _battery_reach_m(problem)
     for start, end in pairwise([0, *counts.cumsum().tolist()]):
@@ -71,19 +71,19 @@ def _servers(
 
 
 def _battery_reach_m(problem: Problem) -> float:
-    """Somewhat less than how far an empty drone gets, and back."""
+    """Return somewhat less than the distance to which an empty drone can fly and return."""
     motion, energy = problem.hops.motion, problem.energy
     seconds = problem.usable_mah / energy.most_mah_per_s(0.0, motion.transit_mps)
     return float(0.4 * seconds * motion.transit_mps)
 
 
 def _parts(
-    sprawl: Sprawl, servers: list[list[int]], problem: Problem, reach: Reach
+    spread: SpreadPlot, servers: list[list[int]], problem: Problem, reach: Reach
 ) -> tuple[list[Plot], list[Loss]]:
     """A place gets a further part wherever the hop between two of its passes leaves its range."""
     chains: dict[int, list[list[Floats]]] = defaultdict(lambda: [[]])
-    for index, (row, own) in enumerate(zip(sprawl.plot.sweeps[0].passes, servers, strict=True)):
-        link, place = problem.first_pass[sprawl.sweep] + index, own[0]
+    for index, (row, own) in enumerate(zip(spread.plot.sweeps[0].passes, servers, strict=True)):
+        link, place = problem.first_pass[spread.sweep] + index, own[0]
         if index and place == servers[index - 1][-1] >= 0 and reach.strays(link, place):
             chains[place].append([])
         step, done = (row[2:4] - row[:2]) / len(own), 0
@@ -91,7 +91,7 @@ def _parts(
             start, done = done, done + len(list(run))
             ends = (row[:2] + start * step, row[:2] + done * step)
             chains[place][-1].append(np.concatenate([*ends, row[4:]]))
-    whole, too_far = sprawl.plot, TOO_FAR if len(problem.sites.pads) == 1 else TOO_FAR_FROM_ALL
+    whole, too_far = spread.plot, TOO_FAR if len(problem.sites.pads) == 1 else TOO_FAR_FROM_ALL
     reasons = {_TOO_FAR: too_far, _OUT_OF_RANGE: OUT_OF_RANGE}
     plots, losses = [], []
     for place, parts in chains.items():

@@ -25,18 +25,21 @@ TANK_SLACK_KG = 0.001
 """A field that fills the tank exactly must not spill into a second sortie by rounding."""
 
 _ROUNDING_SLACK = 2e-4
+"""The share of a battery that is left for the rounding of waypoints."""
 _SPARE_WAYPOINTS = 2
+"""The waypoints that a route leaves free for the scheduler."""
 _UNNOTICED_S = 3.0
 """A real aircraft can be this late before its lag stands out from the swing of its ramps."""
 _NO_CHARGER_S = 100_000.0
+"""The time that a full charge is taken to need where there is no charger."""
 _DRAINED_SHARE = 0.97
-"""Of their charge, the share that sorties can be packed into, where no battery is charged."""
+"""The share of the batteries' charge that sorties can be packed into, if none is recharged."""
 _OVERSHOOT_M = 1.5
 """How far a real aircraft may run past a corner, which must be within range too."""
 
 
 class Day(NamedTuple):
-    """What there is to work with."""
+    """The drones, stops and batteries that a plan has to work with."""
 
     drones: Sequence[Drone]
     stops: Sequence[Stop]
@@ -94,7 +97,7 @@ class Farm:
         )
 
     def routes(self, antibody: Antibody) -> list[tuple[list[tuple[Plot, Floats]], Stop]]:
-        """Each route's visits and its stop.
+        """Return each route's visits and its stop.
 
         A visit is a plot, and its passes as flown: x0, y0, x1, y1, width and rate.
         """
@@ -117,7 +120,7 @@ class Farm:
         return self.plots[self.problem.plot_of[int(sweep)]], backward(passes) if back else passes
 
     def _priced(self, motion: Motion) -> list[list[Floats]]:
-        """Each sweep's passes, with their liquid and their time at top speed."""
+        """Return each sweep's passes, with their liquid and their time at top speed."""
         counts = [len(sweep.passes) for plot in self.plots for sweep in plot.sweeps]
         metres = lengths_m(self._passes)
         kg_per_m = self._passes[:, 4] * self._passes[:, 5] / M2_PER_HA
@@ -136,7 +139,7 @@ class Farm:
 def _charging(
     batteries: Sequence[Battery], share: float, settings: Settings
 ) -> tuple[float, float]:
-    """The mAh that the batteries hold to spare, and the seconds that each further one takes.
+    """Return the mAh that the batteries can spare, and the seconds that each further one takes.
 
     No charger counts as a very slow one, so that the search saves energy until the job fits.
     """
@@ -150,7 +153,7 @@ def _charging(
 
 
 def _central(pads: Sequence[Point]) -> tuple[Point, float]:
-    """The pad whose farthest neighbour is nearest, and how far that is."""
+    """Return the pad whose farthest neighbour is nearest, and how far that is."""
     spreads = [(pad, max(math.dist(pad, other) for other in pads)) for pad in pads]
     return min(spreads, key=lambda spread: spread[1])
 

@@ -11,7 +11,7 @@ from sprayswarm_planner.routing.problem import Problem
 
 
 class Limits:
-    """`max_seconds` is no rule: the search sets it now and then, to try for a quicker finish."""
+    """`max_seconds` is not a rule. The search sets it now and then, to try for an earlier end."""
 
     def __init__(self, problem: Problem) -> None:
         self.tank_kg, self.usable_mah = problem.tank_kg, problem.usable_mah
@@ -28,7 +28,7 @@ class Limits:
         self.spread_sin = math.sin(energy.wind_spread_rad)
 
     def mean_mah(self, tally: TallyRef) -> float:
-        """Less the term for carrying the liquid upwind, which is the same for every plan."""
+        """This leaves out the term for carrying liquid upwind, which is the same for every plan."""
         calm_mah: float = self.empty_mah_per_s * tally.seconds + self.mah_per_kg_s * tally.moment
         return calm_mah * self.mean_factor
 
@@ -48,7 +48,7 @@ class Limits:
         )
 
     def strain(self, tally: TallyRef) -> float:
-        """The greatest share used of any limit but the tank."""
+        """Return the greatest share that a route uses of any limit other than the tank."""
         return max(
             self.worst_mah(tally) / self.usable_mah,
             tally.waypoints / self.max_waypoints,

@@ -1,191 +1,179 @@
-"""The default breeder: clones of good antibodies mature by ruin and recreate."""
+"""The default breeder: SMAA selects antibodies, and their clones mature by ruin and recreate."""
 
 from __future__ import annotations
 
-import math
 import os
 from concurrent.futures import ThreadPoolExecutor, wait
 from typing import NamedTuple
 
 import numpy as np
 
-from sprayswarm_planner.decision.pareto import distinct
 from sprayswarm_planner.model.settings import SearchSettings
 from sprayswarm_planner.model.trajectory import Floats
-from sprayswarm_planner.routing.budget import Budget
+from sprayswarm_planner.routing.budget import REPORT_S, Budget
 from sprayswarm_planner.routing.chains_kernel import Chains
 from sprayswarm_planner.routing.clone_kernel import Clone
-from sprayswarm_planner.routing.immune import POPULATION, Judge
+from sprayswarm_planner.routing.cooling import Cooling, Stage
+from sprayswarm_planner.routing.criteria import Criteria
 from sprayswarm_planner.routing.itineraries import Itineraries
-from sprayswarm_planner.routing.prices import Pricer
+from sprayswarm_planner.routing.maturation import Offspring, mature
+from sprayswarm_planner.routing.parameters import SearchParameters
 from sprayswarm_planner.routing.problem import Antibody, Problem
+from sprayswarm_planner.routing.selection import Selection
 from sprayswarm_planner.routing.siting import Stops
 
-_FIRST_SHARE = 0.7
-"""The share of the time limit by which the first generation ends."""
-_SETS_TO_TRY = 12
-"""Clones after the first generation, where there are stops to choose."""
-_STEPS = 200
-"""Temperatures in one maturation."""
-_BATCH_S = 0.02
-_TWIN_SHARE = 1e-5
-_SMALL_VISITS = 40
-_TOURNAMENT = 6
 
-
-class Climate(NamedTuple):
-    """The temperatures at which a maturation starts and ends, in average hops."""
-
-    hot: float
-    cold: float
-
-
-_WHOLE_WORK = Climate(0.4, 0.01)
-_CUT_WORK = Climate(0.2, 0.003)
-
-
-class Brood(NamedTuple):
-    """How one clone is to mature."""
+class Cloning(NamedTuple):
+    """What one clone is made from, and what it minimises."""
 
     parent: Antibody
+    weights: Floats
     stops: Stops
-    prices: Floats
-    heat: float
-    """The first temperature, in average hops."""
-    seed: int
+    replaces_parent: bool
 
 
 class Memetic:
-    """The first generation gets most of the time; the later ones spread along the trade-off."""
+    """Anneals a population, which begins each round as one line and branches as it cools.
+
+    Early in a round, each clone keeps to one weight vector. Later, a clone either improves a parent
+    for the weights that rank it first, or explores other weights and stops. A clone that improves
+    takes its parent's place even if it is worse, since annealing must be free to climb.
+    """
 
     def __init__(
-        self, problem: Problem, judge: Judge, budget: Budget, search: SearchSettings
+        self,
+        problem: Problem,
+        criteria: Criteria,
+        budget: Budget,
+        settings: SearchSettings,
+        parameters: SearchParameters,
     ) -> None:
-        self._problem, self._judge, self._budget = problem, judge, budget
+        self._problem, self._criteria = problem, criteria
+        self._budget, self._parameters = budget, parameters
         self._chains = Chains(problem)
-        self._random = np.random.default_rng(search.seed)
-        self._pricer = Pricer(problem, judge, self._random)
+        self._random = np.random.default_rng(settings.seed)
+        self._selection = Selection(problem, criteria, parameters, self._random)
         covers = np.asarray(self._chains.places.covers, dtype=np.bool_)
-        self._itineraries = Itineraries(problem, covers, judge, self._random)
-        self._has_one_aim = self._pricer.is_fixed and not self._itineraries.has_choice
-        self._threads = search.threads or _cores()
+        self._itineraries = Itineraries(problem, covers, criteria, parameters, self._random)
+        self._threads = settings.threads or _cores()
         # A repeatable search must not depend on the machine's cores.
-        self._clones = 2 if search.generations else self._threads
-        self._memory: list[Antibody] = []
-        self._visits = 0
-        self._climate = _CUT_WORK if problem.splittable else _WHOLE_WORK
+        self._clones = parameters.repeatable_clones if settings.generations else self._threads
+        self._round_weights = [criteria.space.centre] * self._clones
+        self._exploring_due = 0.0
+        self._found: list[Antibody] = []
+
+        self._founders = self._itineraries.founders(self._founder, budget)
+        self._visits = len(self._founders[-1].genes) if self._founders else 0
+        self._cooling = Cooling(self._visits, parameters.tuning_for(problem), budget, parameters)
+        if self._founders:
+            prices = self._selection.prices(criteria.space.centre)
+            self._selection.scale_to(min(self._founders, key=lambda one: one.costs @ prices))
 
     def founders(self) -> list[Antibody]:
-        founders = self._itineraries.founders(self._built, self._budget)
-        if founders:
-            prices = self._pricer.central()
-            self._pricer.scale_to(min(founders, key=lambda founder: founder.costs @ prices))
-            self._visits = len(founders[-1].genes)
-        return founders
+        return self._founders
 
-    def next_generation(
-        self, elites: list[Antibody], population: list[Antibody], odds: Floats
+    def next_generation(self, population: list[Antibody], memory: list[Antibody]) -> list[Antibody]:
+        stage = self._cooling.next_stage()
+        eligible = self._eligible(population)
+        if stage.progress == 0:
+            clonings, population = self._new_round(memory or eligible), []
+        elif stage.progress < self._parameters.branching_from:
+            clonings = [self._continuing(weights, eligible) for weights in self._round_weights]
+        else:
+            clonings = [self._branching(eligible, memory) for _ in range(self._clones)]
+
+        self._found = []
+        for cloning, offspring in zip(
+            clonings, self._matured(clonings, stage, memory), strict=True
+        ):
+            if offspring:
+                replaced = cloning.parent if cloning.replaces_parent else None
+                population = [offspring.last, *(one for one in population if one is not replaced)]
+                self._found += offspring.found
+        size = self._parameters.population + self._clones
+        return self._selection.most_acceptable(self._eligible(population) or eligible, size)
+
+    def worth_remembering(
+        self, population: list[Antibody], memory: list[Antibody]
     ) -> list[Antibody]:
-        first = self._budget.generation == 0
-        broods = []
-        for _ in range(self._clones):
-            prices = self._pricer.central() if first else self._pricer.next()
-            drawn = [population[i] for i in self._random.choice(len(odds), _TOURNAMENT, p=odds)]
-            # An antibody bred for other weights needs time to adapt, which only a small job has.
-            rivals = drawn if self._visits <= _SMALL_VISITS else drawn + self._memory
-            parent = min(rivals, key=lambda antibody: antibody.costs @ prices)
-            heat = self._climate.hot if first else self._reheat()
-            stops = parent.stops if first else self._itineraries.varied(parent.stops)
-            if founder := self._itineraries.untried(prices):
-                parent, stops = founder if first else parent, founder.stops
-            broods.append(Brood(parent, stops, prices, heat, self._seed()))
+        return self._itineraries.worthy([*memory, *self._found, *population])
 
-        until_s = self._deadline_s()
+    def has_converged(self, stale_generations: int) -> bool:
+        if not (stale_generations and self._cooling.round_is_over):
+            return False
+        patience = self._parameters.patience + self._visits
+        patience *= self._parameters.patience_with_stops if self._itineraries.has_choice else 1
+        return stale_generations // self._cooling.generations * self._clones >= patience
+
+    def _eligible(self, population: list[Antibody]) -> list[Antibody]:
+        """Return those that may be parents. Infeasible ones may only while there are no others."""
+        return self._itineraries.worthy([one for one in population if one.feasible] or population)
+
+    def _new_round(self, parents: list[Antibody]) -> list[Cloning]:
+        """The first round follows the centre of the weight space, and later ones explore it."""
+        if self._budget.generation > 0:
+            clonings = [self._exploring(parents) for _ in range(self._clones)]
+            self._round_weights = [cloning.weights for cloning in clonings]
+            return clonings
+        clonings = []
+        for weights in self._round_weights:
+            founder = self._itineraries.untried(self._selection.prices(weights))
+            clonings.append(self._continuing(weights, [founder] if founder else parents))
+        return clonings
+
+    def _continuing(self, weights: Floats, parents: list[Antibody]) -> Cloning:
+        parent = self._selection.first_under(weights, parents)
+        return Cloning(parent, weights, parent.stops, replaces_parent=True)
+
+    def _branching(self, population: list[Antibody], memory: list[Antibody]) -> Cloning:
+        if self._itineraries.has_choice or len(self._criteria.space.vertices) > 1:
+            self._exploring_due += self._parameters.exploring_share
+        if self._exploring_due >= 1:
+            self._exploring_due -= 1
+            return self._exploring(population + memory)
+        parent, central_weights = self._selection.draw(population)
+        return Cloning(parent, central_weights, parent.stops, replaces_parent=True)
+
+    def _exploring(self, parents: list[Antibody]) -> Cloning:
+        weights = self._selection.weights_to_explore()
+        parent = self._selection.first_under(weights, parents)
+        founder = self._itineraries.untried(self._selection.prices(weights))
+        stops = founder.stops if founder else self._itineraries.varied(parent.stops)
+        return Cloning(parent, weights, stops, replaces_parent=False)
+
+    def _matured(
+        self, clonings: list[Cloning], stage: Stage, memory: list[Antibody]
+    ) -> list[Offspring | None]:
+        """Mature the clones on threads, and report progress meanwhile."""
         with ThreadPoolExecutor(self._threads) as pool:
-            futures = [pool.submit(self._mature, brood, until_s) for brood in broods]
             try:
-                while wait(futures, timeout=0.05).not_done:
+                futures = []
+                for parent, weights, stops, _ in clonings:
+                    clone = self._clone(weights, stops)
+                    self._archive_if_small(clone, memory)
+                    futures.append(pool.submit(mature, clone, parent, stops, stage, self._budget))
+                while wait(futures, timeout=REPORT_S).not_done:
                     self._budget.report()
             except BaseException:
                 self._budget.abandon()
                 raise
-        offspring = [antibody for future in futures for antibody in future.result()]
-        survivors = [population[i] for i in np.argsort(-odds, kind="stable") if odds[i] > 0]
-        everyone = [*offspring, *elites, *survivors]
-        unlike = distinct(np.array([antibody.costs for antibody in everyone]), _TWIN_SHARE)
-        return [everyone[i] for i in unlike[: POPULATION + len(offspring)]]
+        return [future.result() for future in futures]
 
-    def memory(self, memory: list[Antibody], population: list[Antibody]) -> list[Antibody]:
-        self._memory = memory
-        return self._itineraries.worthy(memory + population)
+    def _archive_if_small(self, clone: Clone, memory: list[Antibody]) -> None:
+        """No weighted sum finds the hollow parts of a front, so a small job keeps its mutants."""
+        if self._visits <= self._parameters.small_visits and len(self._criteria.space.vertices) > 1:
+            counted = np.isin(np.arange(3), self._criteria.columns).astype(np.float64)
+            known = np.array([antibody.costs for antibody in memory]).reshape(-1, 3)
+            tuning = self._parameters.tuning_for(self._problem)
+            clone.start_archive(known, counted, tuning.archive_grain)
 
-    def has_converged(self, stale_generations: int) -> bool:
-        patience = 4 if self._itineraries.has_choice else 1
-        return stale_generations * self._clones >= patience * (20 + self._visits)
-
-    def _built(self, stops: Stops) -> Antibody | None:
-        clone = Clone(self._problem, self._chains, self._pricer.central(), self._seed(), stops)
+    def _founder(self, stops: Stops) -> Antibody | None:
+        clone = self._clone(self._criteria.space.centre, stops)
         return clone.fittest() if clone.build() else None
 
-    def _mutations(self) -> int:
-        """Enough for one maturation to settle."""
-        if self._budget.generations:
-            return min(2000 + 100 * self._visits, 50_000)
-        if self._problem.splittable:
-            return 60 * self._visits**2 + 2000
-        # A small problem gains more from many short maturations than from a few long ones.
-        return self._visits**3 // 20 + 1000
-
-    def _deadline_s(self) -> float:
-        """When this generation must end, in the search's own time."""
-        budget = self._budget
-        if budget.generations or self._has_one_aim:
-            return budget.limit_s
-        if budget.generation == 0:
-            return _FIRST_SHARE * budget.limit_s
-        clones = _SETS_TO_TRY if self._itineraries.has_choice else self._pricer.round
-        share = (1 - _FIRST_SHARE) / math.ceil(clones / self._clones)
-        return min(budget.elapsed_s + share * budget.limit_s, budget.limit_s)
-
-    def _reheat(self) -> float:
-        """Back to a random temperature where there is time to cool again; else only a little."""
-        is_walked = self._budget.generation > self._pricer.round
-        settled = self._has_one_aim or (is_walked and not self._itineraries.has_choice)
-        if settled or self._visits <= _SMALL_VISITS:
-            return self._climate.hot * float(self._random.uniform(0.3, 2.0))
-        return self._climate.hot / 15
-
-    def _mature(self, brood: Brood, until_s: float) -> list[Antibody]:
-        """Cool over a number of mutations or, if that comes first, by the deadline."""
-        clone = Clone(self._problem, self._chains, brood.prices, brood.seed, brood.stops)
-        if brood.stops == brood.parent.stops:
-            clone.load(brood.parent.genes)
-        elif not (clone.adopt(brood.parent.genes) or clone.build()):
-            return []
-        if self._visits <= _SMALL_VISITS:
-            counted = np.isin(np.arange(3), self._judge.columns).astype(np.float64)
-            known = np.array([antibody.costs for antibody in self._memory]).reshape(-1, 3)
-            clone.watch(known, counted, 1e-3 if self._problem.splittable else 1e-9)
-        scale = clone.hop_value()
-        cold = min(self._climate.cold, brood.heat)
-        budget, total = self._budget, self._mutations()
-        began_s = budget.elapsed_s
-        batch = math.ceil(total / _STEPS) if budget.generations else 20
-        done, share = 0, 0.0
-        while share < 1 and not budget.stopped:
-            clone.mutate(batch, scale * brood.heat * (cold / brood.heat) ** share)
-            done += batch
-            taken_s = budget.elapsed_s - began_s
-            share = max(done / total, taken_s / max(until_s - began_s, 1e-9))
-            if not budget.generations:
-                batch_s = min(_BATCH_S, (until_s - began_s) / _STEPS)
-                batch = max(int(min(batch_s * done / taken_s, total / 30, 2 * batch)), 1)
-            if brood.parent.feasible:
-                budget.witness(clone.fittest_costs())
-        return [clone.fittest(), *clone.finds.values()]
-
-    def _seed(self) -> int:
-        return int(self._random.integers(2**62))
+    def _clone(self, weights: Floats, stops: Stops) -> Clone:
+        prices, seed = self._selection.prices(weights), int(self._random.integers(2**62))
+        return Clone(self._problem, self._chains, self._parameters, prices, seed, stops)
 
 
 def _cores() -> int:

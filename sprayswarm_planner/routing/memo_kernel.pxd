@@ -7,5 +7,6 @@ from sprayswarm_planner.routing.types cimport MemoRef
 cdef class HopMemo:
     cdef Hops hops
     cdef MemoRef memos
+    cdef long long slots
 
     cdef Hop hop(self, PoseRef a, PoseRef b) noexcept nogil

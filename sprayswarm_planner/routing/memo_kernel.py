@@ -1,4 +1,4 @@
-"""The hops lately priced. A search tries the same ones again and again."""
+"""A cache of the hops lately priced, since a search tries the same ones again and again."""
 
 from __future__ import annotations
 
@@ -8,15 +8,13 @@ from cython.cimports.sprayswarm_planner.airspace.hops_kernel import Hops
 from cython.cimports.sprayswarm_planner.airspace.types import Hop, PoseRef
 from cython.cimports.sprayswarm_planner.routing.types import Memo, MemoRef
 
-SLOTS = cython.declare(cython.longlong, 1 << 11)
-
 
 class HopMemo:
-    """For one thread. A hop's key is a sum of its numbers, with unrelated factors."""
+    """Serves one thread. A hop's key is the sum of its numbers, each times an unrelated factor."""
 
-    def __init__(self, hops: Hops) -> None:
-        self.hops = hops
-        self.memos = cython.cast(MemoRef, calloc(SLOTS, cython.sizeof(Memo)))
+    def __init__(self, hops: Hops, slots: int) -> None:
+        self.hops, self.slots = hops, slots
+        self.memos = cython.cast(MemoRef, calloc(self.slots, cython.sizeof(Memo)))
         if self.memos == cython.NULL:
             raise MemoryError
 
@@ -32,7 +30,7 @@ class HopMemo:
         key += 4.1231056256 * b.east + 4.3588989435 * b.north
         key += 0.4795831523 * a.pass_m + 0.5385164807 * b.pass_m
         key += 5.5677643628 * a.pass_mps + 6.0827625303 * b.pass_mps
-        memo: MemoRef = self.memos + (cython.cast(cython.longlong, key * 1e6) & (SLOTS - 1))
+        memo: MemoRef = self.memos + (cython.cast(cython.longlong, key * 1e6) & (self.slots - 1))
         if memo.key != key:
             memo.key, memo.hop = key, self.hops.hop(a, b)
         return memo.hop

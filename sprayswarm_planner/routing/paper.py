@@ -4,18 +4,14 @@ from __future__ import annotations
 
 import numpy as np
 
+from sprayswarm_planner.decision.smaa import smaa
 from sprayswarm_planner.model.settings import SearchSettings
 from sprayswarm_planner.model.trajectory import Floats
 from sprayswarm_planner.routing.blocks_kernel import Blocks
 from sprayswarm_planner.routing.budget import Budget
-from sprayswarm_planner.routing.immune import ELITES, POPULATION, Judge
+from sprayswarm_planner.routing.criteria import Criteria
+from sprayswarm_planner.routing.parameters import SearchParameters
 from sprayswarm_planner.routing.problem import BACKWARD, ROUTE, Antibody, Problem
-
-CROSSOVER = 0.7
-MUTATION = 0.2
-
-_PATIENCE = 20
-_TRIES = 200
 
 
 class Paper:
@@ -26,11 +22,17 @@ class Paper:
     """
 
     def __init__(
-        self, problem: Problem, judge: Judge, budget: Budget, search: SearchSettings
+        self,
+        problem: Problem,
+        criteria: Criteria,
+        budget: Budget,
+        settings: SearchSettings,
+        parameters: SearchParameters,
     ) -> None:
-        self._problem, self._judge, self._budget = problem, judge, budget
-        self._random = np.random.default_rng(search.seed)
-        self._kernel = Blocks(problem)
+        self._problem, self._criteria, self._budget = problem, criteria, budget
+        self._random = np.random.default_rng(settings.seed)
+        self._parameters = parameters
+        self._kernel = Blocks(problem, parameters)
         self._blocks, ends = self._kernel.cut()
         self._ends = ends.tolist()
         turned = self._blocks.copy()
@@ -39,40 +41,58 @@ class Paper:
         self._index = {(low, high): i for i, (_, _, low, high, *_) in enumerate(self._blocks)}
 
     def founders(self) -> list[Antibody]:
-        return [self._random_antibody() for _ in range(POPULATION)] if len(self._blocks) else []
+        count = self._parameters.population if len(self._blocks) else 0
+        return [self._random_antibody() for _ in range(count)]
 
-    def next_generation(
-        self, elites: list[Antibody], population: list[Antibody], odds: Floats
-    ) -> list[Antibody]:
+    def next_generation(self, population: list[Antibody], memory: list[Antibody]) -> list[Antibody]:
+        """The elites survive, and the parents of the rest are drawn by roulette."""
+        fitness = self.fitness(population)
+        elites = self._elites(population, fitness)
+        odds = fitness if fitness.any() else np.ones(len(population))
+        odds = odds / odds.sum()
         offspring: list[Antibody] = []
-        while len(offspring) < POPULATION - ELITES:
+        while len(elites) + len(offspring) < self._parameters.population:
             parents = [population[i] for i in self._random.choice(len(odds), 2, p=odds)]
             orders = [self._order(parent) for parent in parents]
-            if self._random.random() < CROSSOVER:
+            if self._random.random() < self._parameters.paper_crossover_chance:
                 start, end = sorted(self._random.choice(len(orders[0]) + 1, 2, replace=False))
                 orders = [crossed(a, b, start, end) for a, b in (orders, orders[::-1])]
             for order, parent in zip(orders, parents, strict=True):
-                if self._random.random() < MUTATION:
+                if self._random.random() < self._parameters.paper_mutation_chance:
                     i, j = self._random.integers(len(order), size=2)
                     order[i], order[j] = order[j], order[i]
                 offspring.append(self._antibody(order, parent.genes[:, ROUTE]))
-        return (elites + offspring)[:POPULATION]
+        return (elites + offspring)[: self._parameters.population]
 
-    def memory(self, memory: list[Antibody], population: list[Antibody]) -> list[Antibody]:
-        """The paper keeps none: its answer is the last elites."""
-        fitness = self._judge.fitness(population)
-        return [population[i] for i in np.argsort(-fitness, kind="stable")[:ELITES]]
+    def worth_remembering(
+        self, population: list[Antibody], memory: list[Antibody]
+    ) -> list[Antibody]:
+        """The paper keeps no memory, so its answer is the last elites."""
+        return self._elites(population, self.fitness(population))
 
     def has_converged(self, stale_generations: int) -> bool:
-        return stale_generations >= _PATIENCE * len(self._blocks)
+        return stale_generations >= self._parameters.paper_patience * len(self._blocks)
+
+    def fitness(self, population: list[Antibody]) -> Floats:
+        """Return each one's holistic acceptability within the population, or 0 if infeasible."""
+        fitness = np.zeros(len(population))
+        if feasible := [i for i, antibody in enumerate(population) if antibody.feasible]:
+            costs = self._criteria.costs([population[i] for i in feasible])
+            samples = self._parameters.weight_samples
+            fitness[feasible] = smaa(costs, self._criteria.space, samples=samples).holistic
+        return fitness
+
+    def _elites(self, population: list[Antibody], fitness: Floats) -> list[Antibody]:
+        order = np.argsort(-fitness, kind="stable")
+        return [population[i] for i in order[: self._parameters.paper_elites]]
 
     def _order(self, antibody: Antibody) -> list[int]:
         return [self._index[low, high] for _, _, low, high, *_ in antibody.genes.tolist()]
 
     def _random_antibody(self) -> Antibody:
-        """A random order, broken where it must be and, if there are drones to spare, at random."""
+        """Draw an order, and break it where it must be and, with drones to spare, at random."""
         count = len(self._blocks)
-        for _ in range(_TRIES):
+        for _ in range(self._parameters.paper_founder_tries):
             order = self._random.permutation(count).tolist()
             breaks = self._random.random(count) < (len(self._problem.ready_s) - 1) / count
             breaks &= self._random.random() < 0.5

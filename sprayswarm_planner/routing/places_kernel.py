@@ -64,7 +64,7 @@ class Stops:
         return False
 
     def nearest(self, sweep: cython.int, pose: PoseRef, but: cython.int) -> cython.int:
-        """Of the stops that have a sweep in range, all but one; -1 if there is none."""
+        """Return the nearest stop other than `but` that has a sweep in range, or -1 if none has."""
         nearest: cython.int = -1
         least_m: float = INFINITY
         for i in range(self.count):

@@ -19,7 +19,7 @@ from sprayswarm_planner.model.trajectory import Floats
 Indices = NDArray[np.intc]
 
 ROUTE, SWEEP, LOW, HIGH, BACKWARD, PLACE = range(6)
-"""The columns of an antibody's genes: a row per visit, in flying order."""
+"""The columns of an antibody's genes, which have a row for each visit in flying order."""
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class Sites:
     pads: Floats
     """The pad that routes are priced from."""
     moves_s: Floats
-    """To each other place."""
+    """The time that the truck takes to each other place."""
     starts_at_first: bool = True
     """Whether the truck stands at the first already. Otherwise the day may start at any."""
     range_m: float = math.inf
@@ -46,7 +46,7 @@ class Problem:
     """Spray each plot by one of its sweeps, in sorties from some of the sites."""
 
     plots: Sequence[Sequence[Floats]]
-    """Per plot its sweeps; per sweep a row for each pass: x0, y0, x1, y1, kg and seconds."""
+    """Each plot's sweeps. A sweep has a row for each pass: x0, y0, x1, y1, kg and seconds."""
     sites: Sites
     hops: Hops
     energy: EnergyModel
@@ -56,12 +56,12 @@ class Problem:
     max_routes: float = math.inf
     splittable: bool = False
     ready_s: Sequence[float] = (0.0,)
-    """Per drone, its earliest take-off."""
+    """Each drone's earliest take-off."""
     turnaround_s: float = 0.0
     leaving_s: float = 0.0
     """The earliest time at which the truck can leave the first place, if it stands there."""
     crew: int = 0
-    """Drones that can be refilled at once; 0 for no limit."""
+    """The number of drones that can be refilled at once, or 0 for no limit."""
     stored_mah: float = 0.0
     """What the batteries can give before any is charged."""
     charge_s_per_mah: float = 0.0
@@ -77,17 +77,17 @@ class Problem:
 
     @cached_property
     def first_pass(self) -> Indices:
-        """Per sweep, and one past the last."""
+        """The index of each sweep's first pass, and then the number of passes."""
         return np.cumsum([0, *map(len, self.sweeps)], dtype=np.intc)
 
     @cached_property
     def first_sweep(self) -> Indices:
-        """Per plot, and one past the last."""
+        """The index of each plot's first sweep, and then the number of sweeps."""
         return np.cumsum([0, *map(len, self.plots)], dtype=np.intc)
 
     @cached_property
     def plot_of(self) -> Indices:
-        """Per sweep."""
+        """The index of each sweep's plot."""
         return np.repeat(np.arange(len(self.plots), dtype=np.intc), np.diff(self.first_sweep))
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from sprayswarm_planner.coverage.lanes import SHORTEST_PIECE_M, lengths_m
 from sprayswarm_planner.coverage.sweep import Plot
 from sprayswarm_planner.model.errors import InfeasibleError
-from sprayswarm_planner.routing.dividing import Sprawl, divided
+from sprayswarm_planner.routing.dividing import SpreadPlot, divided
 from sprayswarm_planner.routing.farm import Farm
 from sprayswarm_planner.routing.problem import Indices, Problem
 from sprayswarm_planner.routing.reach_kernel import Reach
@@ -20,17 +20,20 @@ from sprayswarm_planner.routing.unserved import NOT_ALL_IN_RANGE, TOO_MUCH, Loss
 _LEAST_LOAD = 0.04
 """Ground to which a drone cannot carry about this share of a tank counts as out of reach."""
 _LONGEST_PIECE_M = 100.0
+"""The battery's reach is checked for pieces of a pass that are at most this long."""
 _RANGED_PIECE_M = 8.0
 """Where the range is limited, ground is left out or shared between stops in pieces this long."""
 _RANGE_SLACK_M = 0.05
 _NEAREST_PLACES = 4
+"""A plot is cut if none of so many nearest places can serve all of it."""
 _MOST_CUTS = 4
+"""The most times that the parts of a plot are looked at and cut again."""
 
 
 def served(
     plots: Sequence[Plot], farm_of: Callable[[Sequence[Plot]], Farm]
 ) -> tuple[Farm | None, list[Loss]]:
-    """The farm of all that can be flown, if any can, and what is left out of it.
+    """Return the farm of all that can be flown, if any can, and what is left out of it.
 
     A cut makes new hops, which may leave the range round a zone. So its parts are looked at again.
     """
@@ -45,10 +48,10 @@ def served(
 
 
 def _within_reach(farm: Farm) -> tuple[Sequence[Plot], list[Loss]]:
-    """The farm's own plots or, if need be, ones cut to what one stop can serve; and the rest."""
+    """Return the plots, cut if need be to what one stop can serve, and the work that is lost."""
     problem = farm.problem
     reach = Reach(_stricter(problem) if problem.splittable else problem)
-    plots, sprawls, losses = [], [], []
+    plots, spread, losses = [], [], []
     for index, plot in enumerate(farm.plots):
         numbers = range(problem.first_sweep[index], problem.first_sweep[index + 1])
         if not problem.splittable:
@@ -57,20 +60,20 @@ def _within_reach(farm: Farm) -> tuple[Sequence[Plot], list[Loss]]:
         if is_served[0] if problem.splittable else any(is_served):
             plots.append(dataclasses.replace(plot, sweeps=list(compress(plot.sweeps, is_served))))
         elif problem.splittable:
-            sprawls.append(Sprawl(plot, numbers[0], _piece_counts(numbers[0], problem)))
+            spread.append(SpreadPlot(plot, numbers[0], _piece_counts(numbers[0], problem)))
         else:
             in_range = np.asarray(reach.places.covers)[numbers].any()
             losses.append(
                 Loss(plot, plot.sweeps[0].passes, TOO_MUCH if in_range else NOT_ALL_IN_RANGE)
             )
-    for parts, lost in divided(sprawls, problem, reach):
+    for parts, lost in divided(spread, problem, reach):
         plots, losses = plots + parts, losses + lost
-    is_whole = not sprawls and sum(len(plot.sweeps) for plot in plots) == len(problem.sweeps)
+    is_whole = not spread and sum(len(plot.sweeps) for plot in plots) == len(problem.sweeps)
     return farm.plots if is_whole else plots, losses
 
 
 def _stricter(problem: Problem) -> Problem:
-    """A little stricter than the search, so that whatever is kept surely fits."""
+    """Make the limits a little stricter than the search's, so that whatever is kept surely fits."""
     sites = dataclasses.replace(problem.sites, range_m=problem.sites.range_m - _RANGE_SLACK_M)
     return dataclasses.replace(problem, sites=sites, usable_mah=problem.usable_mah * 0.999)
 

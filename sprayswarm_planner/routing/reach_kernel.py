@@ -26,7 +26,7 @@ class Reach:
         return bool(self._flyable(cython.address(visit), place))
 
     def pieces(self, sweep: cython.int, counts: cython.int[::1], places: cython.int[::1]) -> Flags:
-        """With each pass cut into so many equal pieces, a row a piece: which places can fly it."""
+        """Cut each pass into so many equal pieces, and tell for each which places can fly it."""
         flyable = np.zeros((np.sum(counts), places.shape[0]), dtype=np.uint8)
         table: cython.uchar[:, ::1] = flyable
         visit = cython.declare(Visit)

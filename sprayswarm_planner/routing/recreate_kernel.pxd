@@ -1,8 +1,8 @@
 cimport cython
 from sprayswarm_planner.routing.chains_kernel cimport Chains
-from sprayswarm_planner.routing.dice_kernel cimport Dice
-from sprayswarm_planner.routing.placing_kernel cimport Placer
-from sprayswarm_planner.routing.pool_kernel cimport Pool
+from sprayswarm_planner.routing.random_kernel cimport Random
+from sprayswarm_planner.routing.insertion_kernel cimport Inserter
+from sprayswarm_planner.routing.unrouted_kernel cimport Unrouted
 from sprayswarm_planner.routing.routes_kernel cimport Routes
 from sprayswarm_planner.routing.types cimport RouteRef, VisitRef
 
@@ -10,14 +10,16 @@ from sprayswarm_planner.routing.types cimport RouteRef, VisitRef
 cdef class Recreate:
     cdef Chains chains
     cdef Routes routes
-    cdef Pool pool
-    cdef Placer placer
-    cdef Dice dice
+    cdef Unrouted unrouted
+    cdef Inserter inserter
+    cdef Random random
+    cdef double blink_chance, other_sweep_chance, least_leftover_share, sure_share
 
-    cdef bint repair(self) noexcept nogil
+    cdef bint repair(self, double allowance) noexcept nogil
+    cdef double _least_rise(self) noexcept nogil
     cdef bint build(self) noexcept nogil
     cdef int _cheapest_sweep(self, int plot) noexcept nogil
-    cdef bint place_last(self, int only, double other_sweeps) noexcept nogil
+    cdef bint insert_last(self, int only, double other_sweeps) noexcept nogil
     cdef void _offer(self, VisitRef source, int only, int vacant, double fee) noexcept nogil
     cdef void _offer_new(self, VisitRef source, int vacant, double fee) noexcept nogil
     cdef void _offer_at(self, int place, int vacant, double fee) noexcept nogil

@@ -16,7 +16,7 @@ cdef class Routes:
     cdef HopMemo hops
     cdef RouteRef all, saved, kept
     cdef Ints touched
-    cdef int count, room, touched_count, kept_count
+    cdef int count, room, touched_count, kept_count, last_vacant
     cdef long long stamp
 
     cdef int vacant(self) noexcept nogil
@@ -33,4 +33,5 @@ cdef class Routes:
     cdef void split(self, int index, int at, double position) noexcept nogil
     cdef void fuse(self, int index) noexcept nogil
     cdef void reverse(self, int index) noexcept nogil
+    cdef void exchange_tails(self, int one, int one_at, int other, int other_at) noexcept nogil
     cdef object genes(self, RouteRef routes, int count)

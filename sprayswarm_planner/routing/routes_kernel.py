@@ -1,4 +1,4 @@
-"""The routes of one antibody while it changes, with a way back and a copy of the best so far."""
+"""The routes of one antibody while it changes, with an undo and a copy of the best so far."""
 
 from __future__ import annotations
 
@@ -38,10 +38,11 @@ def copy_route(source: RouteRef, target: RouteRef) -> None:
         memcpy(target.visits, source.visits, (source.count + 2) * cython.sizeof(Visit))
         target.count, target.stamp, target.place = source.count, source.stamp, source.place
         target.tally, target.box = source.tally, source.box
+        target.longest_hop_m = source.longest_hop_m
 
 
 def tally_up(route: RouteRef) -> None:
-    """Join the visits: each one's liquid is carried for all the time before it."""
+    """Sum a route's visits. The liquid of each is carried for all the time before it."""
     total = cython.declare(Tally)
     memset(cython.address(total), 0, cython.sizeof(Tally))
     for i in range(1, route.count + 2):
@@ -65,11 +66,12 @@ def tally_up(route: RouteRef) -> None:
 class Routes:
     """Slots for routes, some of them empty. Changes stand only once they are committed."""
 
-    def __init__(self, chains: Chains, stops: Stops) -> None:
-        self.chains, self.stops, self.hops = chains, stops, HopMemo(chains.hops)
+    def __init__(self, chains: Chains, stops: Stops, hops: HopMemo) -> None:
+        self.chains, self.stops, self.hops = chains, stops, hops
         self.all = self.saved = self.kept = cython.NULL
         self.touched = cython.NULL
         self.count = self.room = self.touched_count = self.kept_count = self.stamp = 0
+        self.last_vacant = 0
 
     def __dealloc__(self) -> None:
         for i in range(self.room):
@@ -82,7 +84,7 @@ class Routes:
         free(self.touched)
 
     def load(self, genes: cython.double[:, ::1]) -> None:
-        """Become an antibody."""
+        """Take on the routes of an antibody."""
         self.clear()
         visit = cython.declare(Visit)
         index: cython.int = 0
@@ -92,24 +94,36 @@ class Routes:
                 self.station(index, cython.cast(cython.int, genes[i, 5]))
             sweep = cython.cast(cython.int, genes[i, 1])
             self.chains.cut(sweep, genes[i, 2], genes[i, 3], cython.address(visit))
+            self.chains.bound(cython.address(visit))
             if genes[i, 4]:
                 flip(cython.address(visit))
             self.insert(index, self.all[index].count + 1, cython.address(visit))
         self.commit()
 
     def genes(self, routes: RouteRef, count: cython.int) -> Floats:
-        rows = []
+        """Return the genes of an antibody with these routes, either `all` or `kept`."""
+        row: cython.int = 0
+        for index in range(count):
+            row += routes[index].count
+        genes = np.empty((row, 6))
+        rows: cython.double[:, ::1] = genes
+        row = 0
         for index in range(count):
             for i in range(1, routes[index].count + 1):
                 visit: VisitRef = routes[index].visits + i
-                place: cython.int = routes[index].place
-                rows.append((index, visit.sweep, visit.low, visit.high, visit.backward, place))
-        return np.array(rows, dtype=np.float64)
+                rows[row, 0], rows[row, 1], rows[row, 2] = index, visit.sweep, visit.low
+                rows[row, 3], rows[row, 4] = visit.high, visit.backward
+                rows[row, 5] = routes[index].place
+                row += 1
+        return genes
 
     def vacant(self) -> cython.int:
-        """An empty slot. Making one may move the others, so take no pointer across this call."""
+        """Return an empty slot. Making one may move the others, so keep no pointer across this."""
+        if self.last_vacant < self.count and self.all[self.last_vacant].count == 0:
+            return self.last_vacant
         for i in range(self.count):
             if self.all[i].count == 0:
+                self.last_vacant = i
                 return i
         if self.count == self.room:
             self.room = 2 * self.room + 16
@@ -161,7 +175,7 @@ class Routes:
         return False
 
     def touch(self, index: cython.int) -> RouteRef:
-        """A route that is about to change."""
+        """Save a route that is about to change, and return it."""
         route: RouteRef = self.all + index
         if not route.touched:
             copy_route(route, self.saved + index)
@@ -177,6 +191,9 @@ class Routes:
             route.touched = False
             box: BoxRef = cython.address(route.box)
             box.west, box.south, box.east, box.north = INFINITY, INFINITY, -INFINITY, -INFINITY
+            route.longest_hop_m = 0.0
+            for j in range(2, route.count + 1):
+                route.longest_hop_m = max(route.longest_hop_m, route.visits[j].hop.metres)
             for j in range(1, route.count + 1):
                 part: BoxRef = cython.address(route.visits[j].box)
                 box.west, box.east = min(box.west, part.west), max(box.east, part.east)
@@ -214,7 +231,6 @@ class Routes:
         place: VisitRef = route.visits + at
         memmove(place + 1, place, (route.count + 2 - at) * cython.sizeof(Visit))
         place[0] = visit[0]
-        self.chains.bound(place)
         route.count += 1
         self._link(route, at)
         self._link(route, at + 1)
@@ -235,6 +251,8 @@ class Routes:
         upper = cython.declare(Visit)
         self.chains.cut(old.sweep, old.low, position, cython.address(lower))
         self.chains.cut(old.sweep, position, old.high, cython.address(upper))
+        self.chains.bound(cython.address(lower))
+        self.chains.bound(cython.address(upper))
         if old.backward:
             flip(cython.address(lower))
             flip(cython.address(upper))
@@ -242,7 +260,6 @@ class Routes:
         route: RouteRef = self.touch(index)
         lower.hop = old.hop
         route.visits[at] = lower
-        self.chains.bound(route.visits + at)
         self.insert(index, at + 1, cython.address(upper))
 
     def fuse(self, index: cython.int) -> None:
@@ -274,3 +291,26 @@ class Routes:
         self._link(route, 1)
         self._link(route, last)
         tally_up(route)
+
+    def exchange_tails(
+        self, one: cython.int, one_at: cython.int, other: cython.int, other_at: cython.int
+    ) -> None:
+        """Swap the visits of two routes from these indices on. Both must have the same stop."""
+        routes: RouteRef = self.all
+        self.touch(one)
+        self.touch(other)
+        one_tail: cython.int = routes[one].count + 2 - one_at
+        other_tail: cython.int = routes[other].count + 2 - other_at
+        longer: cython.int = max(one_tail, other_tail)
+        make_room(routes + one, one_at + longer)
+        make_room(routes + other, other_at + longer)
+        a: VisitRef = routes[one].visits + one_at
+        b: VisitRef = routes[other].visits + other_at
+        for i in range(longer):
+            a[i], b[i] = b[i], a[i]
+        routes[one].count += other_tail - one_tail
+        routes[other].count += one_tail - other_tail
+        self._link(routes + one, one_at)
+        self._link(routes + other, other_at)
+        tally_up(routes + one)
+        tally_up(routes + other)

@@ -14,7 +14,7 @@ cdef class Scorer:
     cdef double[::1] ready_s, free_s, hands_s, spans_s
     cdef double[:, ::1] moves_s
     cdef double turnaround_s, waiting_s, leaving_s, longest_s, stored_mah, charge_s_per_mah
-    cdef double crew_share, charging_share
+    cdef double crew_share, charging_share, uneven_s
     cdef int flown, drones, crew
     cdef bint starts_at_first
 

@@ -19,11 +19,13 @@ from cython.cimports.sprayswarm_planner.routing.types import (
 from sprayswarm_planner.routing.problem import Problem
 
 _FEW_PER_DRONE = 6
+"""Up to so many sorties for each drone are dealt out one by one, to find a stay's length."""
 SHARPNESS = cython.declare(cython.double, 12.0)
+"""The exponent of `soft_max`. The higher it is, the nearer that comes to the plain maximum."""
 
 
 def soft_max(a: float, b: float) -> float:
-    """The time of two things that hold each other up: 6% more than either, where they are equal."""
+    """Return the time of two things that delay each other. Where they are equal, it is 6% more."""
     if b <= 0:
         return a
     most: float = max(a, b)
@@ -31,14 +33,15 @@ def soft_max(a: float, b: float) -> float:
 
 
 def soft_share(a: float, b: float) -> float:
-    """How much of their `soft_max` is due to the second."""
+    """Return how much of their `soft_max` is due to the second."""
     return float(1 / (1 + pow(a / b, SHARPNESS))) if b > 0 else 0.0
 
 
 class Scorer:
     """Many sorties share out evenly among the drones. A few do not, so those are dealt out.
 
-    After each score, `crew_share` and `charging_share` say how far those two bind the day.
+    After each score, `crew_share` and `charging_share` say how far those two bind the day, and
+    `uneven_s` is the time that is lost since the drones do not finish together.
     """
 
     def __init__(self, problem: Problem, routes: Routes, limits: Limits) -> None:
@@ -89,12 +92,12 @@ class Scorer:
         return score
 
     def _makespan_s(self, energy_mah: float) -> float:
-        """The stays and the moves between them, unless the chargers take longer."""
+        """Sum the stays and the moves between them, unless the chargers take longer."""
         total_s: float = 0.0
         air_s: float = 0.0
         refilling_s: float = 0.0
         before: cython.int = -1
-        self.longest_s = 0.0
+        self.longest_s = self.uneven_s = 0.0
         for i in range(self.routes.stops.count):
             place: cython.int = self.routes.stops.order[i]
             stay: StayRef = self.stays + place
@@ -107,6 +110,8 @@ class Scorer:
                 if stay.mark != stay.dealt_mark:
                     stay.dealt_s, stay.dealt_mark = self._dealt_s(place, is_start), stay.mark
                 total_s += stay.dealt_s
+                busy_s: float = stay.air_s + stay.flown * self.turnaround_s
+                self.uneven_s += stay.dealt_s + self.turnaround_s - busy_s / self.drones
             else:
                 total_s += self.leaving_s
             total_s += self.moves_s[before, place] if before >= 0 else 0.0
@@ -127,14 +132,14 @@ class Scorer:
         return soft_max(flying_s, self._refilling_s(stay))
 
     def _refilling_s(self, stay: StayRef) -> float:
-        """A stay's length, were the crew never idle between the first sortie and the last."""
+        """Return a stay's length if the crew is never idle from the first sortie to the last."""
         if self.crew == 0 or stay.flown <= self.drones:
             return 0.0
         refills_s: float = (stay.flown - self.drones) * self.turnaround_s
         return float(refills_s / self.crew + 2 * stay.air_s / stay.flown)
 
     def _dealt_s(self, place: cython.int, is_start: bool) -> float:
-        """Longest sortie first, each to the drone that is free soonest."""
+        """Return a stay's length if each sortie, longest first, takes the drone free soonest."""
         count: cython.int = 0
         for index in range(self.routes.count):
             if self.routes.all[index].count > 0 and self.routes.all[index].place == place:

@@ -18,19 +18,23 @@ Stops = tuple[int, ...]
 """Places, in the order of the day."""
 
 _CELLS = 1500
+"""The model cuts the ground into about so many cells."""
 _PIECE_M = 50.0
+"""Passes are cut into pieces this long, and each piece belongs to one cell."""
 _FLIGHT_WORTH = 2.0
 """A second of the day that is spent in flight costs distance and energy too."""
 _LEAST_LEFT = 0.05
 """The share of a battery that is taken to be left for spraying, however far the way."""
 _UNSERVED_S = 1e9
+"""The cost of a cell from a place that cannot serve it."""
 _SWAPS_TRIED = 4
+"""So many exchanges that save most in flight are also priced with their driving."""
 _RANK_CHANCE = 0.3
 """A neighbour is the likeliest change with this chance, else the next likeliest, and so on."""
 
 
 def in_pieces(passes: Floats, counts: np.ndarray) -> Floats:
-    """Rows of x0, y0, x1, y1, kg and seconds, with each pass cut into so many equal pieces."""
+    """Cut each pass into so many equal pieces. A row is x0, y0, x1, y1, kg and seconds."""
     owner = np.repeat(np.arange(len(passes)), counts)
     rank = np.arange(len(owner)) - (counts.cumsum() - counts)[owner]
     start, step = passes[owner, :2], ((passes[:, 2:4] - passes[:, :2]) / counts[:, None])[owner]
@@ -39,12 +43,12 @@ def in_pieces(passes: Floats, counts: np.ndarray) -> Floats:
 
 
 class Siting:
-    """Has `pieces` of passes served, each from one of the places that `can_serve` marks for it."""
+    """Serves each of the `pieces` of passes from a place that `can_serve` marks for it."""
 
     def __init__(self, problem: Problem, pieces: Floats, can_serve: Flags) -> None:
         self._fixed = int(problem.sites.starts_at_first)
         self._moves_s = np.pad(problem.sites.moves_s, (0, 1))
-        """The last place is no way from any other, and closes a day's path to a ring."""
+        """An added last place, at no distance from any other, closes a day's path to a ring."""
         points = (pieces[:, :2] + pieces[:, 2:4]) / 2
         side_m = max(np.sqrt(np.ptp(points, axis=0).prod() / _CELLS), _PIECE_M / 2)
         keys = np.c_[np.floor(points / side_m), np.packbits(can_serve, axis=1)].astype(np.int32)
@@ -67,7 +71,7 @@ class Siting:
 
     @classmethod
     def of(cls, problem: Problem, covers: Flags) -> Siting:
-        """For all the plots. `covers` says, for each sweep, which places have it in range."""
+        """Model all the plots. `covers` says for each sweep which places have it in range."""
         passes = np.concatenate([plot[0] for plot in problem.plots])
         counts = np.maximum(np.ceil(lengths_m(passes) / _PIECE_M), 1).astype(np.intp)
         plot_of = np.repeat(np.arange(len(problem.plots)), [len(p[0]) for p in problem.plots])
@@ -75,7 +79,7 @@ class Siting:
         return cls(problem, in_pieces(passes, counts), can_serve[np.repeat(plot_of, counts)])
 
     def ladder(self) -> Iterator[Stops]:
-        """The best found with one stop, with two, and so on. Too few to serve all are left out."""
+        """Yield the best set of one stop, of two and so on, unless it cannot serve all ground."""
         stops: Stops = (0,) if self._fixed else (int(self._costs_s.sum(axis=0).argmin()),)
         while True:
             if self._cost_s(stops) < _UNSERVED_S:
@@ -86,7 +90,7 @@ class Siting:
             stops = self._improved(self.ordered((*stops, int(gains_s.argmax()))))
 
     def best(self) -> Stops:
-        """The rung of the ladder that the model itself likes best."""
+        """Return the set of the ladder that is cheapest in this model."""
         best: Stops = ()
         for stops in self.ladder():
             if best and self._cost_s(stops) >= self._cost_s(best):
@@ -95,7 +99,7 @@ class Siting:
         return best
 
     def neighbour(self, stops: Stops, random: np.random.Generator) -> Stops:
-        """With one stop added, dropped or exchanged; the likelier changes are drawn more often."""
+        """Add, drop or exchange one stop. The more promising changes are drawn more often."""
         rank, draw = int(random.geometric(_RANK_CHANCE)) - 1, random.random()
         if draw < 0.2:
             places = [p for p in np.argsort(-self._gains_s(stops)).tolist() if p not in stops]
@@ -109,7 +113,7 @@ class Siting:
         return self.ordered(changes[rank % len(changes)]) if changes else stops
 
     def ordered(self, stops: Stops) -> Stops:
-        """With less driving, until no stretch can be turned round and no stop moved for a gain."""
+        """Order stops for less driving, until no reversal of a stretch or move of one gains."""
         ring = np.array([-1, *stops])
         moves_s = self._moves_s
         while True:
@@ -136,7 +140,7 @@ class Siting:
         return float(self._costs_s[:, stops].min(axis=1).sum() + driving_s)
 
     def _gains_s(self, stops: Stops) -> Floats:
-        """What each place would save in flight, as one more stop."""
+        """Return what each place would save in flight, as one more stop."""
         least_s = self._costs_s[:, stops].min(axis=1, keepdims=True)
         return np.asarray(np.maximum(least_s - self._costs_s, 0).sum(axis=0))
 
@@ -149,7 +153,7 @@ class Siting:
         return stops
 
     def _swaps(self, stops: Stops, count: int) -> list[Stops]:
-        """The exchanges of one stop for another place that save most in flight."""
+        """Return the exchanges of one stop for another place that save most in flight."""
         own_s = np.c_[self._costs_s[:, stops], np.full(len(self._costs_s), _UNSERVED_S)]
         least_s, next_s = np.partition(own_s, 1, axis=1)[:, :2].T[..., None]
         serves = own_s.argmin(axis=1) == np.arange(len(stops))[:, None]
@@ -161,5 +165,5 @@ class Siting:
 
 
 def _as_words(rows: np.ndarray) -> np.ndarray:
-    """Each row as one value, which sorts many times faster."""
+    """Return each row as one value, which sorts many times faster."""
     return np.ascontiguousarray(rows).view(f"V{rows.shape[1] * rows.itemsize}").ravel()

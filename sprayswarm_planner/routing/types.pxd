@@ -1,6 +1,6 @@
 from sprayswarm_planner.airspace.types cimport Hop, Pose
 
-# In place of the one route that work may go to.
+# These stand for the index of the one route that work may go to.
 cdef enum:
     ANY_ROUTE = -1
     NEW_ROUTE = -2
@@ -49,6 +49,7 @@ ctypedef struct Route:
     bint touched
     Tally tally
     Box box
+    double longest_hop_m
 ctypedef Route* RouteRef
 
 ctypedef struct Memo:
@@ -61,12 +62,32 @@ ctypedef struct Prices:
     double metre, second, moment, sortie
 
 # A way to put a visit into a route. `source` is the work that it is all or a part of.
-ctypedef struct Placing:
+ctypedef struct Insertion:
     double score
     int route, index, place
     bint from_high
-    Visit visit, source
-ctypedef Placing* PlacingRef
+    Visit visit
+    VisitRef source
+ctypedef Insertion* InsertionRef
+
+# The most pieces and gaps that an inserter lists before it prices them.
+cdef enum:
+    MAX_PIECES = 32
+    MAX_GAPS = 256
+
+# Some work, or the part of it that fits a route, one way round. `from_high` tells from which end
+# of the work the part is taken.
+ctypedef struct Piece:
+    Visit visit
+    bint from_high
+ctypedef Piece* PieceRef
+
+# The place before visit `index` of a route, with a lower bound on the cost of a piece there.
+ctypedef struct Gap:
+    double bound, fee
+    int route, index, piece
+    bint lacks_turns
+ctypedef Gap* GapRef
 
 # The point of a route that is nearest to where a ruin strikes.
 ctypedef struct Nearest:

@@ -40,7 +40,7 @@ class Loss(NamedTuple):
 
 
 def unserved_by(losses: Sequence[Loss], fields: Sequence[Field]) -> list[Unserved]:
-    """One entry for each field and reason."""
+    """Return one entry for each field and reason."""
     tree = shapely.STRtree([field.shape for field in fields])
     areas_m2: dict[tuple[str, str], float] = defaultdict(float)
     for loss in losses:

@@ -14,8 +14,12 @@ from sprayswarm_planner.model.job import Drone, Field, Job, Zone
 from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.model.sortie import Sortie
 from sprayswarm_planner.routing.budget import Budget
+from sprayswarm_planner.routing.chains_kernel import Chains
+from sprayswarm_planner.routing.clone_kernel import Clone
+from sprayswarm_planner.routing.criteria import Criteria
 from sprayswarm_planner.routing.farm import Day, Farm
-from sprayswarm_planner.routing.search import judge_for, search
+from sprayswarm_planner.routing.parameters import SearchParameters
+from sprayswarm_planner.routing.search import search
 
 JOB = Job(
     (
@@ -49,8 +53,8 @@ def searched(request, acceleration_mps2):
     slack = 0.005 * bool(acceleration_mps2)
     day = Day(JOB.drones, [Stop("base", (0, 0), {"solo": (0, 0)})])
     farm = Farm(lay_out(ground)[0], day, 1.0, settings, airspace, slack)
-    judge, budget = judge_for(settings.decision), Budget(settings.search)
-    antibody = search(farm.problem, judge, budget, settings.search)[0]
+    criteria, budget = Criteria(settings.decision), Budget(settings.search)
+    antibody = search(farm.problem, criteria, budget, settings.search)[0]
     courses = [Course(*route, settings, airspace) for route in farm.routes(antibody)]
     sorties = [Sortie.along("solo", c.payload_kg, c.trajectory((0, 0), 10, 10)) for c in courses]
     return settings, farm.problem, antibody, sorties
@@ -83,3 +87,19 @@ def test_the_visits_tile_one_sweep_of_each_plot(searched):
     for sweep in sweeps:
         lows, highs = np.sort(antibody.genes[antibody.genes[:, 1] == sweep, 2:4], axis=0).T
         assert [*lows, problem.first_pass[sweep + 1]] == [problem.first_pass[sweep], *highs]
+
+
+def test_the_cache_of_hops_changes_nothing(searched):
+    """With one slot, nearly every hop is priced afresh."""
+    _, problem, antibody, _ = searched
+
+    def mutated(slots):
+        parameters = SearchParameters(memo_slots=slots)
+        clone = Clone(problem, Chains(problem), parameters, 1 / antibody.costs, 0, [0])
+        clone.load(antibody.genes)
+        clone.mutate(200, 0.1 * clone.hop_value())
+        return clone.current()
+
+    cached, fresh = mutated(2**13), mutated(1)
+    assert not np.array_equal(cached.genes, antibody.genes)
+    assert np.array_equal(cached.genes, fresh.genes)

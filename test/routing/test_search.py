@@ -1,42 +1,14 @@
 """The search on bare problems, small enough to solve by trying every order."""
 
-import math
 import threading
 from itertools import pairwise, permutations, product
 
 import numpy as np
 import pytest
+from bare_problems import costs, instance, solved
 
 from sprayswarm_planner.model.errors import InfeasibleError
-from sprayswarm_planner.model.settings import Settings
-from sprayswarm_planner.routing.bare import solve
 from sprayswarm_planner.routing.paper import crossed
-
-CAPACITY = 20
-RATES = {"energy.empty_mah_per_m": 3, "energy.loaded_mah_per_m": 7}
-
-
-def instance(seed, customers):
-    rng = np.random.default_rng(seed)
-    return rng.uniform(0, 100, (customers + 1, 2)), np.array([0.0, *rng.integers(1, 11, customers)])
-
-
-def solved(points, demands, values, max_routes=None, **hooks):
-    settings = Settings().updated({**RATES, "decision.max_alternatives": 100, **values})
-    return solve(points, demands, CAPACITY, settings, max_routes=max_routes, rounded=False, **hooks)
-
-
-def costs(routes, points, demands):
-    distance = energy = 0.0
-    for route in routes:
-        load = sum(demands[c] for c in route)
-        if load > CAPACITY:
-            return math.inf, math.inf
-        for here, there in pairwise([0, *route, 0]):
-            metres = math.dist(points[here], points[there])
-            distance, energy = distance + metres, energy + metres * (3 + 4 * load / CAPACITY)
-            load -= demands[there]
-    return round(distance, 6), round(energy, 6)
 
 
 def exact_front(points, demands, max_routes):

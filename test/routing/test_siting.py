@@ -8,9 +8,9 @@ import pytest
 from sprayswarm_planner.airspace.airspace import open_plane
 from sprayswarm_planner.model.energy import EnergyModel
 from sprayswarm_planner.model.settings import Settings
+from sprayswarm_planner.routing.criteria import Criteria
 from sprayswarm_planner.routing.itineraries import are_worth_their_moves
 from sprayswarm_planner.routing.problem import Problem, Sites
-from sprayswarm_planner.routing.search import judge_for
 from sprayswarm_planner.routing.siting import Siting
 
 
@@ -79,5 +79,5 @@ def test_a_truck_that_stands_somewhere_starts_every_proposal_there():
 )
 def test_a_move_must_save_flight_for_the_time_it_costs_unless_time_is_nothing(prefer, offered):
     costs = np.array([[100, 100, 100], [80, 85, 110], [76, 82, 125]], dtype=float)
-    judge = judge_for(Settings().updated({"decision.prefer": prefer}).decision)
-    assert are_worth_their_moves(costs, [1, 2, 3], judge).tolist() == offered
+    criteria = Criteria(Settings().updated({"decision.prefer": prefer}).decision)
+    assert are_worth_their_moves(costs, [1, 2, 3], criteria).tolist() == offered

@@ -7,17 +7,17 @@ from cython.cimports.libc.math import ceil, floor
 from cython.cimports.libc.stdlib import free
 from cython.cimports.libc.string import memset
 from cython.cimports.sprayswarm_planner.routing.chains_kernel import Chains, flip
-from cython.cimports.sprayswarm_planner.routing.dice_kernel import Dice
 from cython.cimports.sprayswarm_planner.routing.places_kernel import Stops
+from cython.cimports.sprayswarm_planner.routing.random_kernel import Random
 from cython.cimports.sprayswarm_planner.routing.routes_kernel import make_room
 from cython.cimports.sprayswarm_planner.routing.types import Route, Visit, VisitRef
 
 
-class Pool:
-    """Forward visits, from index 0. The last is the next to be placed."""
+class Unrouted:
+    """Holds forward visits from index 0. The last of them is the next to be inserted."""
 
-    def __init__(self, chains: Chains, stops: Stops, dice: Dice) -> None:
-        self.chains, self.stops, self.dice = chains, stops, dice
+    def __init__(self, chains: Chains, stops: Stops, random: Random) -> None:
+        self.chains, self.stops, self.random = chains, stops, random
         work = cython.declare(Route)
         memset(cython.address(work), 0, cython.sizeof(Route))
         self.work = work
@@ -48,34 +48,36 @@ class Pool:
                     a[0] = visits[self.work.count]
                     break
 
-    def chop(self) -> None:
+    def chop(self, cuts: cython.int) -> None:
         """Cut pieces between passes, at random, so that the parts can go separate ways."""
         upper = cython.declare(Visit)
-        chance: float = self.dice.share()
-        spare: cython.int = 8
+        chance: float = self.random.uniform()
         i: cython.int = 0
-        while i < self.work.count and spare > 0:
+        while i < self.work.count and cuts > 0:
             visit: VisitRef = self.work.visits + i
             gaps = cython.cast(cython.int, ceil(visit.high) - floor(visit.low) - 1)
-            if gaps == 0 or self.dice.share() > chance:
+            if gaps == 0 or self.random.uniform() > chance:
                 i += 1
                 continue
-            at: float = floor(visit.low) + 1 + self.dice.below(gaps)
+            at: float = floor(visit.low) + 1 + self.random.below(gaps)
             self.chains.cut(visit.sweep, at, visit.high, cython.address(upper))
             self.chains.cut(visit.sweep, visit.low, at, visit)
             self.add(cython.address(upper))
-            spare -= 1
+            cuts -= 1
 
     def shuffle(self) -> None:
-        """Order the work at random, heaviest first, farthest first or nearest first."""
+        """Order the work at random, heaviest first, farthest first or nearest first.
+
+        The odds are 4 to 4 to 2 to 1, as in Christiaens and Vanden Berghe's method.
+        """
         visits: VisitRef = self.work.visits
-        draw: cython.int = self.dice.below(11)
+        draw: cython.int = self.random.below(11)
         for i in range(self.work.count):
             # Out of a route a visit has no time, so `end_s` is free to hold the key.
             if draw < 4:
-                visits[i].end_s = self.dice.share()
+                visits[i].end_s = self.random.uniform()
             elif draw < 8:
-                visits[i].end_s = visits[i].tally.kg + 1e-6 * self.dice.share()
+                visits[i].end_s = visits[i].tally.kg + 1e-6 * self.random.uniform()
             else:
                 visits[i].end_s = self.stops.from_pad_m(visits + i) * (1 if draw < 10 else -1)
         for last in range(self.work.count - 1, 0, -1):

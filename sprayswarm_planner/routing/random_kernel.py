@@ -7,13 +7,13 @@ import cython
 MULTIPLIER = cython.declare(cython.ulonglong, 0x2545F4914F6CDD1D)
 
 
-class Dice:
+class Random:
     """Vigna's xorshift64*."""
 
     def __init__(self, seed: int) -> None:
         self.state = (seed * 0x9E3779B97F4A7C15) % 2**64 | 1
 
-    def share(self) -> float:
+    def uniform(self) -> float:
         """Uniform in (0, 1)."""
         self.state ^= self.state >> 12
         self.state ^= self.state << 25
@@ -22,4 +22,4 @@ class Dice:
         return (float(bits) + 0.5) / 4503599627370496.0
 
     def below(self, count: cython.int) -> cython.int:
-        return cython.cast(cython.int, self.share() * count)
+        return cython.cast(cython.int, self.uniform() * count)

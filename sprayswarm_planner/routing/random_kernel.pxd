@@ -1,8 +1,8 @@
 cimport cython
 
 @cython.final
-cdef class Dice:
+cdef class Random:
     cdef unsigned long long state
 
-    cdef double share(self) noexcept nogil
+    cdef double uniform(self) noexcept nogil
     cdef int below(self, int count) noexcept nogil
