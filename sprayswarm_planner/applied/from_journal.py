@@ -12,9 +12,15 @@ from pathlib import Path
 from sprayswarm_planner.applied.rounding import rounded, shortfalls_m
 from sprayswarm_planner.applied.source import Outcome, Source
 from sprayswarm_planner.applied.strips import Evidence, Strip, Trip, strips_of
-from sprayswarm_planner.files.journal_lines import Change, changes_in, check_header, merged
+from sprayswarm_planner.files.journal_lines import (
+    MAX_JOURNAL_BYTES,
+    Change,
+    changes_in,
+    check_header,
+    merged,
+)
 from sprayswarm_planner.files.record_json import record_from
-from sprayswarm_planner.files.text import MB, read_bytes
+from sprayswarm_planner.files.text import read_bytes
 from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.words import listed
 from sprayswarm_planner.operations.paths import Profile
@@ -22,13 +28,12 @@ from sprayswarm_planner.operations.record import TRACE_M, Flight, Record
 from sprayswarm_planner.operations.stages import Stage
 from sprayswarm_planner.report.units import counted
 
-_MAX_BYTES = 1024 * MB
 _ADVICE = "Give the file as the planner wrote it, or its copy that ends in .torn."
 """The advice that ends the error about an unreadable journal."""
 
 
 def read_journal(path: Path) -> Source:
-    lines = read_bytes(path, _MAX_BYTES).rstrip().splitlines()
+    lines = read_bytes(path, MAX_JOURNAL_BYTES).rstrip().splitlines()
     check_header(lines[0], path, _ADVICE)
     record, doubted_until_s, damage = _salvage(changes_in(lines), path)
     strips = [

@@ -24,10 +24,10 @@ class WorkTuning(NamedTuple):
 
 
 _WHOLE_WORK = WorkTuning(
-    hot=0.4, cold=0.02, settling_factor=0.05, archive_grain=1e-9, tail_exchange_chance=0.5
+    hot=0.55, cold=0.028, settling_factor=0.03, archive_grain=1e-9, tail_exchange_chance=0.7
 )
 _CUT_WORK = WorkTuning(
-    hot=0.4, cold=0.02, settling_factor=8.0, archive_grain=1e-3, tail_exchange_chance=0.15
+    hot=0.45, cold=0.025, settling_factor=8.0, archive_grain=1e-3, tail_exchange_chance=0.15
 )
 
 
@@ -45,7 +45,7 @@ class SearchParameters:
     """The most non-dominated antibodies that the memory keeps."""
     weight_samples: int = 233
     """The weights that stand for a space of three costs, when acceptability selects parents."""
-    branching_from: float = 0.5
+    branching_from: float = 0.6
     """The share of a round after which the clones stop following one weight vector."""
     exploring_share: float = 0.4
     """The share of those later clones that explore other weights and stops."""
@@ -76,9 +76,9 @@ class SearchParameters:
     """The most mutations of a clone, under a limit of generations."""
 
     # The ruin of whole work, after Christiaens and Vanden Berghe's string removal.
-    mean_removed: float = 12.0
+    mean_removed: float = 10.0
     """The mean number of visits that a ruin removes."""
-    longest_string: float = 12.0
+    longest_string: float = 10.0
     """The most visits that it removes from one route."""
     split_string_chance: float = 0.5
     """The chance that some visits in the middle of a string stay in their route."""
@@ -86,11 +86,11 @@ class SearchParameters:
     """After each visit that stays, the chance that no more do."""
 
     # What may come before a ruin of either kind of work.
-    tail_overload: float = 0.15
+    tail_overload: float = 0.12
     """The share of a tank by which an exchange of tails may overload a route, until the ruin."""
     tail_detour_hops: float = 1.0
     """The most that the exchange may lengthen the two routes, in average hops."""
-    divide_chance: float = 0.02
+    divide_chance: float = 0.04
     """The chance that a ruin first divides a route in two."""
 
     # The ruin of work that may be cut.
@@ -116,9 +116,9 @@ class SearchParameters:
     # The repair.
     blink_chance: float = 0.01
     """The chance that an insertion overlooks a gap."""
-    other_sweep_chance: float = 0.2
+    other_sweep_chance: float = 0.25
     """The chance that a whole plot tries each of its other sweeps."""
-    least_leftover_share: float = 0.05
+    least_leftover_share: float = 0.1
     """Work that does not fit is charged a share of a round trip. Each repair draws that share on a
     logarithmic scale from this to 1."""
     sure_share: float = 0.9
