@@ -114,7 +114,7 @@ def main():
             # Every mission is dated from the first one's start, as the log is.
             paths = [*Path(folder).glob("journal.kept/*"), path]
             records = [read_record(one) for one in paths]
-        zero_s = records[0].entries[0].passes[0].strip.trip.zero_utc_s
+        zero_s = records[0].entries[0].passes[0].strip.sortie.zero_utc_s
         results.append(errors(recorded(records), logged(trial.swarm.log), zero_s))
         print(f"{seed:3} {in_words(*results[-1])}: {', '.join(trial.events)}", flush=True)
     worst = list(map(max, zip(*results, strict=True)))

@@ -87,14 +87,14 @@ def seconds(stamp: Any) -> float:
 
 
 @contextmanager
-def mustered(farm: FarmFiles, values: dict[str, object]) -> Iterator[tuple[Flight, int]]:
+def ready_swarm(farm: FarmFiles, values: dict[str, object]) -> Iterator[tuple[Flight, int]]:
     """A swarm on its pads, whose planner keeps a journal. Also gives the planner's process id."""
     path, config = farm
     with tempfile.TemporaryDirectory() as folder:
         options = {"speedup": 1, "journal": f"{folder}/mission.journal"}
         swarm = Swarm.of([path], read_values(config) | options | values)
         with simulate(swarm) as (flight, processes):
-            flight.muster()
+            flight.wait_until_ready()
             yield flight, processes.running["planner"].pid
 
 
@@ -112,7 +112,7 @@ def rest(flight: Flight, duration_s: float) -> None:
 def fault(farm: FarmFiles) -> Result:
     """Drones fail one by one while spraying. Timed until every other one has its new path."""
     waits_s = []
-    with mustered(farm, {"fleet.size": TRIALS + 2}) as (flight, _):
+    with ready_swarm(farm, {"fleet.size": TRIALS + 2}) as (flight, _):
         heard, sound = Listener(flight), list(flight.drones)
         flight.begin()
         for _ in range(TRIALS):
@@ -131,7 +131,7 @@ def fault(farm: FarmFiles) -> Result:
 def zone(farm: FarmFiles) -> Result:
     """Zones appear ahead of drones. Timed until the drone reports holding a way that is clear."""
     waits_s, zones = [], []
-    with mustered(farm, {"fleet.size": TRIALS + 2}) as (flight, _):
+    with ready_swarm(farm, {"fleet.size": TRIALS + 2}) as (flight, _):
         heard, untried = Listener(flight), list(flight.drones)
         publisher = flight.station.node.create_publisher(ZoneArray, "keep_out_zones", LATCHED)
         clearance_m = flight.begin().settings.safety.clearance_m
@@ -161,7 +161,7 @@ def crowd(farm: FarmFiles) -> Result:
         lost.update(drone.drone_id for drone in progress.drones if drone.silent)
         heard_s.append(time.monotonic())
 
-    with mustered(farm, {"fleet.size": 50, "base.radius_m": 120}) as (flight, _):
+    with ready_swarm(farm, {"fleet.size": 50, "base.radius_m": 120}) as (flight, _):
         rest(flight, 3)
         flight.station.node.create_subscription(MissionProgress, "mission_progress", note, 100)
         result = flight.station.optimize(time_limit_s=10.0)
@@ -178,7 +178,7 @@ def memory(farm: FarmFiles) -> Result:
     sizes_mb = []
     # The long rest keeps the mission from ending first.
     values = {"fleet.size": 2, "fleet.turnaround_s": 3600, "decision.max_alternatives": 3}
-    with mustered(farm, values) as (flight, pid):
+    with ready_swarm(farm, values) as (flight, pid):
         ways = (partial(flight.station.call, PlanMission, "plan_mission"), flight.station.optimize)
         for number in range(REQUESTS):
             answer = ways[number % 2](time_limit_s=0.05, preview=number % 4 < 2)

@@ -7,7 +7,7 @@ from shapely.geometry.base import BaseGeometry
 
 from sprayswarm_planner.model.job import Job
 from sprayswarm_planner.model.settings import Settings
-from sprayswarm_planner.model.shapes import closed, grown_square, offset, polygons_of, sound
+from sprayswarm_planner.model.shapes import closed, grown_square, made_valid, offset, polygons_of
 
 VERGE_M = 0.5
 """A dent no deeper than this, or a slit no wider than twice this, is the survey's own error."""
@@ -21,7 +21,7 @@ def land_of(job: Job) -> BaseGeometry:
     """The fields, each grown by `VERGE_M`. Those that then touch form one polygon."""
     fields = [field.shape for field in job.fields]
     verged = offset(fields, VERGE_M, join_style="mitre", mitre_limit=1.5)
-    return shapely.union_all(list(map(sound, shapely.simplify(verged, _DETAIL_M))))
+    return shapely.union_all(list(map(made_valid, shapely.simplify(verged, _DETAIL_M))))
 
 
 def notches_in(land: BaseGeometry, job: Job, settings: Settings) -> BaseGeometry:

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta, timezone, tzinfo
 from zoneinfo import ZoneInfo
 
-from sprayswarm_planner.applied.strips import Strip, Trip
+from sprayswarm_planner.applied.strips import SortieInfo, Strip
 from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.job import Origin
 from sprayswarm_planner.operations.clock import is_dated
@@ -35,19 +35,22 @@ class Calendar:
         if start is not None:
             moment = _moment(start)
             self._zone = self._zone or moment.tzinfo
-            first_s = min((strip.trip.take_off_s for strip in strips), default=0.0)
+            first_s = min((strip.sortie.take_off_s for strip in strips), default=0.0)
             self._given_zero_s = (
                 moment.replace(tzinfo=moment.tzinfo or self._zone).timestamp() - first_s
             )
         self._zeros_s = {
-            trip: trip.zero_utc_s
-            for trip in {strip.trip for strip in strips}
-            if trip.zero_utc_s is not None and is_dated(trip.zero_utc_s + trip.take_off_s)
+            sortie_info: sortie_info.zero_utc_s
+            for sortie_info in {strip.sortie for strip in strips}
+            if sortie_info.zero_utc_s is not None
+            and is_dated(sortie_info.zero_utc_s + sortie_info.take_off_s)
         }
 
-    def at(self, trip: Trip, time_s: float) -> datetime | None:
+    def at(self, sortie_info: SortieInfo, time_s: float) -> datetime | None:
         """Return the moment to the second, or None if the clock had no date at take-off."""
-        zero_s = self._zeros_s.get(trip) if self._given_zero_s is None else self._given_zero_s
+        zero_s = (
+            self._zeros_s.get(sortie_info) if self._given_zero_s is None else self._given_zero_s
+        )
         if zero_s is None or not is_dated(zero_s + time_s):
             return None
         moment = datetime.fromtimestamp(round(zero_s + time_s), self._zone).astimezone(self._zone)
@@ -56,7 +59,7 @@ class Calendar:
         return moment.astimezone(timezone(moment.utcoffset() or timedelta()))
 
     def notes(self, origin: Origin | None) -> Iterator[str]:
-        moments = [self.at(strip.trip, strip.start_s) for strip in self._strips]
+        moments = [self.at(strip.sortie, strip.start_s) for strip in self._strips]
         if None in moments:
             yield (
                 f"The file holds no date for {'some' if any(moments) else 'any'} of the spraying. "

@@ -119,7 +119,7 @@ def entries_of(
     """
     rows: dict[tuple[object, ...], list[TimedStrip]] = defaultdict(list)
     for strip in sorted(strips, key=lambda strip: strip.start_s):
-        start, end = (calendar.at(strip.trip, time_s) for time_s in (strip.start_s, strip.end_s))
+        start, end = (calendar.at(strip.sortie, time_s) for time_s in (strip.start_s, strip.end_s))
         day, outline = start and start.date(), id(outlines.of(strip))
         rows[strip.field, outline, day, statements.particulars(strip)].append(
             TimedStrip(strip, start, end)
@@ -158,7 +158,7 @@ def _entry(
         field_m2=None if outline is None else outline.area,
         outside_m2=None if outline is None else area_outside_m2(wetted, outline),
         rates_kg_per_ha=tuple(sorted({one.strip.rate_kg_per_ha for one in sure})),
-        drones=tuple(sorted({strip.trip.drone for strip in strips})),
+        drones=tuple(sorted({strip.sortie.drone for strip in strips})),
         wind=_range_of([statements.wind(strip) for strip in strips]),
         particulars=statements.particulars(first.strip),
         passes=tuple(row),

@@ -6,7 +6,7 @@ import math
 from pathlib import Path
 
 from sprayswarm_planner.applied.source import Outcome, Source
-from sprayswarm_planner.applied.strips import Evidence, Strip, Trip, strips_of
+from sprayswarm_planner.applied.strips import Evidence, SortieInfo, Strip, strips_of
 from sprayswarm_planner.files.plan_json import read_plan
 from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.plan import Plan, Simulation
@@ -23,9 +23,9 @@ def read_flown(path: Path) -> Source:
         notes.append("The mission is unfinished.")
     strips: list[Strip] = []
     for number, sortie in enumerate(plan.sorties, start=1):
-        trip = Trip(sortie.drone, number, sortie.start_s, run.start_utc_s)
+        sortie_info = SortieInfo(sortie.drone, number, sortie.start_s, run.start_utc_s)
         track = Profile(sortie.trajectory)
-        strips += strips_of(trip, track, track, (0.0, math.inf), Evidence.REPORTED)
+        strips += strips_of(sortie_info, track, track, (0.0, math.inf), Evidence.REPORTED)
     outcome = Outcome.UNKNOWN
     if plan.flown:
         outcome = Outcome.COMPLETE if run.complete else Outcome.UNFINISHED

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from sprayswarm_planner.applied.rounding import rounded, shortfalls_m
 from sprayswarm_planner.applied.source import Outcome, Source
-from sprayswarm_planner.applied.strips import Evidence, Strip, Trip, strips_of
+from sprayswarm_planner.applied.strips import Evidence, SortieInfo, Strip, strips_of
 from sprayswarm_planner.files.journal_lines import (
     MAX_JOURNAL_BYTES,
     Change,
@@ -102,7 +102,7 @@ def _strips(flight: Flight, record: Record, doubted_until_s: float) -> Iterator[
         claimed_m = flight.ground.spray_m if flight.sortie.start_s <= doubted_until_s else 0.0
     zero_s = record.start_s if flight.zero_s is None else flight.zero_s
     zero_utc_s = history.began_utc_s if history.simulated else zero_s
-    trip = Trip(flight.drone, flight.number, flight.cleared.start_s, zero_utc_s)
+    sortie_info = SortieInfo(flight.drone, flight.number, flight.cleared.start_s, zero_utc_s)
     reported_m = flight.sprayed_m - flight.confirmed_m
     spans_m = {
         Evidence.REPORTED: (0.0, reported_m),
@@ -113,7 +113,9 @@ def _strips(flight: Flight, record: Record, doubted_until_s: float) -> Iterator[
     shortfalls = shortfalls_m(flight.cleared.trajectory, record.settings_of(flight))
     for evidence, span_m in spans_m.items():
         if span_m[1] > span_m[0]:
-            strips = strips_of(trip, flight.ground, _timetable(flight, span_m[1]), span_m, evidence)
+            strips = strips_of(
+                sortie_info, flight.ground, _timetable(flight, span_m[1]), span_m, evidence
+            )
             yield from (rounded(strip, shortfalls) for strip in strips)
 
 

@@ -108,8 +108,8 @@ def _figures(one: TimedStrip, entry: Entry) -> dict[str, object]:
     strip, per_kg = one.strip, entry.particulars.product_per_kg
     return {
         "status": strip.evidence.value,
-        "drone": strip.trip.drone,
-        "sortie": strip.trip.number,
+        "drone": strip.sortie.drone,
+        "sortie": strip.sortie.number,
         "start": iso(one.start),
         "end": iso(one.end),
         "swath_m": round(strip.swath_m, 3),

@@ -25,7 +25,7 @@ from sprayswarm_planner.files.text import read_bytes, read_start
 from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.job import Origin
 from sprayswarm_planner.model.settings import SPECS, Settings
-from sprayswarm_planner.model.words import listed, some
+from sprayswarm_planner.model.words import listed, quoted
 from sprayswarm_planner.operations.history import PARTICULARS
 
 _MAX_NAMED = 20
@@ -110,8 +110,8 @@ def read_record(
     names = list(dict.fromkeys(entry.field for entry in entries))
     if unknown := [name for name in only if name not in names]:
         raise InputError(
-            f"{path} has no spraying of field {some(unknown)}. Give --field one of: "
-            f"{some(names, _MAX_NAMED) or 'none'}."
+            f"{path} has no spraying of field {quoted(unknown)}. Give --field one of: "
+            f"{quoted(names, _MAX_NAMED) or 'none'}."
         )
     entries = [entry for entry in entries if not only or entry.field in only]
     kept = {entry.field for entry in entries}
@@ -179,10 +179,10 @@ def _notes_on_fields(source: Source, entries: list[Entry], only: set[str]) -> It
     elif entries:
         sprayed = {entry.field for entry in entries}
         if bare := [one.name for one in source.job.fields if one.name not in sprayed]:
-            yield f"This mission sprayed nothing under the name of {some(bare, _MAX_NAMED)}."
+            yield f"This mission sprayed nothing under the name of {quoted(bare, _MAX_NAMED)}."
     if unserved := [part.field for part in source.unserved if not only or part.field in only]:
-        yield f"Ground was left unserved in {some(list(dict.fromkeys(unserved)), _MAX_NAMED)}."
+        yield f"Ground was left unserved in {quoted(list(dict.fromkeys(unserved)), _MAX_NAMED)}."
 
 
 def _names(entries: list[Entry]) -> str:
-    return some(list(dict.fromkeys(entry.field for entry in entries)), _MAX_NAMED)
+    return quoted(list(dict.fromkeys(entry.field for entry in entries)), _MAX_NAMED)

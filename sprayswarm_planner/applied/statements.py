@@ -76,7 +76,7 @@ class Statements:
 
     def particulars(self, strip: Strip) -> Particulars:
         """Return the particulars at the sortie's take-off, since a tank cannot change in flight."""
-        return self._particulars[bisect_right(self._times_s, strip.trip.take_off_s)]
+        return self._particulars[bisect_right(self._times_s, strip.sortie.take_off_s)]
 
     def wind(self, strip: Strip) -> WindSettings:
         return self._periods[bisect_right(self._times_s, strip.start_s)].wind
@@ -91,7 +91,7 @@ class Statements:
                 f"{name} was set to {value!r} only after the last pass, perhaps for the next "
                 "mission. If it holds for this one, give it with --set."
             )
-        used = {bisect_right(self._times_s, strip.trip.take_off_s) for strip in self._strips}
+        used = {bisect_right(self._times_s, strip.sortie.take_off_s) for strip in self._strips}
         values = [self._periods[index].flat() for index in used]
         if blank := [
             name for name in _EXPECTED_SETTINGS if any(not period[name] for period in values)

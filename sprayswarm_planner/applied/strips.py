@@ -32,7 +32,7 @@ class Evidence(Enum):
 
 
 @dataclass(frozen=True)
-class Trip:
+class SortieInfo:
     """The sortie that a strip belongs to."""
 
     drone: str
@@ -53,7 +53,7 @@ class Strip:
     liquid_kg: float
     start_s: float
     end_s: float
-    trip: Trip
+    sortie: SortieInfo
     evidence: Evidence
 
     @property
@@ -79,7 +79,7 @@ class Strip:
 
 
 def strips_of(
-    trip: Trip,
+    sortie_info: SortieInfo,
     ground: Profile,
     timetable: Profile,
     span_m: tuple[float, float],
@@ -100,7 +100,9 @@ def strips_of(
         within_m, kg = min(_TIMING_INSET_M, (to_m - from_m) / 2), sum(leg.liquid_kg for leg in run)
         times_s = timetable.done_s(from_m + within_m), timetable.done_s(to_m - within_m)
         if kg and track.length > _SIMPLIFY_TOLERANCE_M:
-            yield Strip(first.field, track, swath_m, _rate(first), kg, *times_s, trip, evidence)
+            yield Strip(
+                first.field, track, swath_m, _rate(first), kg, *times_s, sortie_info, evidence
+            )
         from_m = to_m
 
 

@@ -17,7 +17,7 @@ from sprayswarm_planner.autopilot.telemetry import Mode, Telemetry
 from sprayswarm_planner.files.frame import Frame
 from sprayswarm_planner.following.aircraft import NOWHERE, Aircraft, Place, Reading, Task
 from sprayswarm_planner.model.job import Origin
-from sprayswarm_planner.model.words import some
+from sprayswarm_planner.model.words import quoted
 from sprayswarm_planner.operations.diagnostics import Diagnostic, Level
 
 _START_S = 1.5
@@ -108,7 +108,7 @@ class ArduCopter(Aircraft):
             text = "Nothing is heard on limits, so the aircraft cannot be checked against the plan."
             found.append(Diagnostic(Level.WARN, "no_limits", "", text))
         if names := self._onboard.fencing.unfenced:
-            text = f"The fence lacks all or part of {some(names)}. The route avoids every zone."
+            text = f"The fence lacks all or part of {quoted(names)}. The route avoids every zone."
             found.append(Diagnostic(Level.WARN, "unfenced_zones", "", text, {"zones": len(names)}))
         if flight and (flight.under_way or self._preflight.must_disarm):
             found += [flight.fault, flight.steering.fence_refusal]

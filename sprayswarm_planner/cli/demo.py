@@ -136,7 +136,7 @@ def command(
             f"Starting the planner and {counted(len(flight.drones), 'simulated drone')} in "
             f"namespace /{processes.namespace}, with ROS_DOMAIN_ID={domain}."
         )
-        flight.muster()
+        flight.wait_until_ready()
         click.echo(f"Asking for a plan for {counted(len(swarm.job.fields), 'field')}.\n")
         plan, start_utc_s = flight.begin(), time.time()
         plan = replace(plan, warnings=tuple(dict.fromkeys(swarm.job.warnings + plan.warnings)))

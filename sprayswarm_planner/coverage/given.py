@@ -15,7 +15,7 @@ from sprayswarm_planner.coverage.snakes import in_nearest_order
 from sprayswarm_planner.coverage.sweep import Plot, Sweep, as_rows, centre_lines, dosed_m2, strips
 from sprayswarm_planner.coverage.targets import Ground
 from sprayswarm_planner.model.job import Field
-from sprayswarm_planner.model.shapes import linked
+from sprayswarm_planner.model.shapes import connected_groups
 from sprayswarm_planner.model.trajectory import Floats
 
 _SHORTEST_PASS_M = 0.15
@@ -45,11 +45,11 @@ def given_plots(fields: Sequence[Field], ground: Ground, remarks: Remarks) -> li
         if owners[a] == owners[b] or (may_share and rates[owners[a]] == rates[owners[b]])
     ]
     whole = defaultdict(list)
-    for pieces in linked(len(passes), joints):
+    for pieces in connected_groups(len(passes), joints):
         whole[owners[pieces[0]]].append(_fused(passes[pieces]))
 
     plots = []
-    for group in linked(len(kept), [(owners[a], owners[b]) for a, b in joints]):
+    for group in connected_groups(len(kept), [(owners[a], owners[b]) for a, b in joints]):
         members = [kept[i][0] for i in group]
         chain = in_nearest_order(np.array([row for i in group for row in whole[i]]))
         shapes = {field.name: field.shape for field in members}

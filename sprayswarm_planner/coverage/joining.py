@@ -12,7 +12,13 @@ from sprayswarm_planner.coverage.lanes import Tariff
 from sprayswarm_planner.coverage.parcels import Parcel
 from sprayswarm_planner.coverage.sweep import Sweep, strips
 from sprayswarm_planner.coverage.targets import Claim, Ground
-from sprayswarm_planner.model.shapes import SEAM_M, closed, linked, polygons_of, sound
+from sprayswarm_planner.model.shapes import (
+    SEAM_M,
+    closed,
+    connected_groups,
+    made_valid,
+    polygons_of,
+)
 
 _TINY_PARTS_SHARE = 0.02
 """The share of a job's area that all its tiny parts together may spill in any case."""
@@ -31,7 +37,7 @@ def parcels_of(claims: Sequence[Claim], ground: Ground, tariff: Tariff) -> list[
     if not claims:
         return []
     joiner, parcels = _Joiner(claims, ground, tariff), []
-    for group in linked(len(claims), _touching(claims, ground)):
+    for group in connected_groups(len(claims), _touching(claims, ground)):
         parcels += joiner.best([claims[index] for index in group])
     return parcels
 
@@ -69,7 +75,7 @@ class _Joiner:
         if len(claims) == 1:
             return list(apart)
         whole = closed(shapely.union_all([claim.shape for claim in claims]), SEAM_M + 0.02)
-        joined, tariff = self._made(sound(whole.simplify(0.02)), claims), self._tariff
+        joined, tariff = self._made(made_valid(whole.simplify(0.02)), claims), self._tariff
         price_m, missed_m2, spilled_m2 = _price_and_fit(joined, tariff)
         is_neat = missed_m2 + spilled_m2 <= _NEAT_SHARE * whole.area
         if is_neat and price_m < self._least_price_m(claims, tariff):

@@ -15,7 +15,7 @@ from sprayswarm_planner.coverage.site import Site
 from sprayswarm_planner.coverage.snakes import both_ways, nearest_next
 from sprayswarm_planner.coverage.steady import smoothed
 from sprayswarm_planner.coverage.sweep import centre_lines, dosed_m2
-from sprayswarm_planner.model.shapes import polygons_of, rings_of, sound
+from sprayswarm_planner.model.shapes import made_valid, polygons_of, rings_of
 from sprayswarm_planner.model.trajectory import Floats
 
 _WIGGLE_M = 0.15
@@ -55,7 +55,7 @@ class Outline:
         self._loops = [loop for loop in loops if len(loop) > 3 and _length_m(loop) > 3 * width_m]
         wet = shapely.union_all([shapely.LineString(p).buffer(width_m / 2) for p in self._loops])
         rest = (target - wet).buffer(-_SLIVER_M)
-        rest = sound(rest.buffer(_SLIVER_M, join_style="mitre")) & target
+        rest = made_valid(rest.buffer(_SLIVER_M, join_style="mitre")) & target
         rest = shapely.MultiPolygon([p for p in polygons_of(rest) if p.area > width_m**2 / 4])
         self._fills = None
         if self._loops and not rest.is_empty:

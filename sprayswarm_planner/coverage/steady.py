@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 from shapely.geometry.polygon import orient
 
-from sprayswarm_planner.model.shapes import corners_kept, sound
+from sprayswarm_planner.model.shapes import corners_kept, made_valid
 from sprayswarm_planner.model.trajectory import Floats
 
 _JITTER_M = 1.0
@@ -57,7 +57,7 @@ def smoothed(
     sides = [points[a : b + 1] for a, b in pairwise(corners_kept(ring, jitter_m))]
     shifts = [_shifts(side, inward=inward) if _jitters(side) else None for side in sides]
     if len(sides) < 3 or not any(shifts):
-        return sound(polygon.simplify(_DETAIL_M / 5))
+        return made_valid(polygon.simplify(_DETAIL_M / 5))
     corners = []
     for i, (side, shift) in enumerate(zip(sides, shifts, strict=True)):
         arriving_m, leaving_m = (shifts[i - 1] or (0, 0))[1], (shift or (0, 0))[0]

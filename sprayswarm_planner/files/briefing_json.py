@@ -14,7 +14,7 @@ from sprayswarm_planner.files.job_json import (
 )
 from sprayswarm_planner.files.stored import Stored
 from sprayswarm_planner.model.errors import InputError
-from sprayswarm_planner.operations.briefing import Briefing, Postmark
+from sprayswarm_planner.operations.briefing import Briefing, MessageInfo
 
 _NAME, _FORMAT = "sprayswarm_zones", 2
 """The file's marker and its newest format. A reader of format 1 takes every zone for a keep-out
@@ -49,16 +49,16 @@ def briefing_from_text(text: bytes) -> Briefing:
         origin=read_origin(root.get("origin")),
         lists={source: read_zones(lists.get(source)) for source in lists.members()},
         added=read_zones(root.get("added")),
-        zone_marks=tuple(map(_postmark, root.get("zone_marks").items())),
-        field_marks=tuple(map(_postmark, root.get("field_marks").items())),
+        zone_marks=tuple(map(_message_info, root.get("zone_marks").items())),
+        field_marks=tuple(map(_message_info, root.get("field_marks").items())),
         parking={source: read_parking(parking.get(source)) for source in parking.members()},
-        parking_marks=tuple(map(_postmark, root.get("parking_marks", []).items())),
+        parking_marks=tuple(map(_message_info, root.get("parking_marks", []).items())),
     )
 
 
-def _postmark(mark: Stored) -> Postmark:
+def _message_info(mark: Stored) -> MessageInfo:
     # Nanoseconds since 1970 have more digits than a float keeps.
     if type((sent := mark.get("sent_ns")).value) is not int:
         raise sent.wrong("a whole number")
     source, digest = mark.get("source").text(), mark.get("digest").text()
-    return Postmark(source, sent.value, mark.get("stamp_s").number(), digest)
+    return MessageInfo(source, sent.value, mark.get("stamp_s").number(), digest)

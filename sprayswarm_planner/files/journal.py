@@ -28,7 +28,7 @@ from sprayswarm_planner.files.journal_lines import (
 from sprayswarm_planner.files.record_json import Entry, entries_of, format_of, record_from
 from sprayswarm_planner.files.text import MB, read_within
 from sprayswarm_planner.model.errors import InputError
-from sprayswarm_planner.operations.briefing import ANYONE, Briefing, Postmark
+from sprayswarm_planner.operations.briefing import ANYONE, Briefing, MessageInfo
 from sprayswarm_planner.operations.record import Record
 
 MAX_ZONES_BYTES = 1024 * MB
@@ -86,7 +86,7 @@ class Journal:
         try:
             if path.is_file():
                 return briefing_from_text(_read_zones(path))
-            saved = Postmark(sent_ns=self.path.stat().st_mtime_ns if record else 0)
+            saved = MessageInfo(sent_ns=self.path.stat().st_mtime_ns if record else 0)
         except (OSError, InputError) as error:
             why = error.strerror if isinstance(error, OSError) else error
             text = f"Cannot read the zones in {path} ({why}). Move it away, and send them again."

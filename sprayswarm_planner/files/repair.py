@@ -20,7 +20,7 @@ from sprayswarm_planner.model.job import Field, Parking, Zone
 from sprayswarm_planner.model.prescription import Prescription
 from sprayswarm_planner.model.shapes import polygons_of
 from sprayswarm_planner.model.trajectory import Floats
-from sprayswarm_planner.model.words import some
+from sprayswarm_planner.model.words import quoted
 
 DEFAULT_RADIUS_M = 1.0
 """The radius of a zone that is a point or a line and states none."""
@@ -272,7 +272,9 @@ def unique_names(
         taken.add(new)
         unique.append(new)
     if renamed and kind in _SHOWN_BY_NAME:
-        warnings.append(f"{_SHOWN_BY_NAME[kind]} that repeat a name were renamed: {some(renamed)}.")
+        warnings.append(
+            f"{_SHOWN_BY_NAME[kind]} that repeat a name were renamed: {quoted(renamed)}."
+        )
     return unique
 
 

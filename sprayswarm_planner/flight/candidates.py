@@ -7,9 +7,9 @@ import time
 
 from sprayswarm_planner.airspace.airspace import Airspace
 from sprayswarm_planner.flight.course import Course
-from sprayswarm_planner.flight.crumbs import without_crumbs
 from sprayswarm_planner.flight.names import FieldNames
 from sprayswarm_planner.flight.schedule import Schedule, Scheduler
+from sprayswarm_planner.flight.small_loads import with_small_loads_topped_up
 from sprayswarm_planner.model.energy import spare_charge
 from sprayswarm_planner.model.errors import InfeasibleError
 from sprayswarm_planner.model.job import Job
@@ -41,7 +41,7 @@ def schedules_of(
     for antibody in found:
         courses = [Course(*route, settings, airspace) for route in farm.routes(antibody)]
         if settings.spray.split_fields:
-            courses = without_crumbs(courses, strongest, settings)
+            courses = with_small_loads_topped_up(courses, strongest, settings)
         if schedule := scheduler.schedule(courses, [farm.stops[i] for i in antibody.stops], tries):
             sorties = tuple(s.rerouted(names.named(s.trajectory)) for s in schedule.sorties)
             schedules.append(schedule._replace(sorties=sorties))

@@ -12,7 +12,7 @@ from sprayswarm_planner.model.day import Stop
 from sprayswarm_planner.model.drift import buffer_m
 from sprayswarm_planner.model.job import BASE, Job
 from sprayswarm_planner.model.settings import Settings
-from sprayswarm_planner.model.words import some
+from sprayswarm_planner.model.words import quoted
 from sprayswarm_planner.motion.motion_kernel import Motion
 
 _STEEPEST_PAD = 0.2
@@ -53,7 +53,7 @@ def _of_the_terrain(job: Job, settings: Settings, stops: Sequence[Stop]) -> Iter
         sloping[stop.name] = np.hypot(*(sides_m[:, 0] - sides_m[:, 1]).T).max() / np.ptp(_SKIDS_M)
     if names := [name for name, slope in sloping.items() if slope > _STEEPEST_PAD]:
         yield (
-            f"At {some(names)} there are pads on a slope of over {_STEEPEST_PAD:.0%}, where a "
+            f"At {quoted(names)} there are pads on a slope of over {_STEEPEST_PAD:.0%}, where a "
             "drone may tip over as it lands. Level them, or stop elsewhere."
         )
 

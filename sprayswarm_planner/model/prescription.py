@@ -13,7 +13,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from sprayswarm_planner.model.errors import InputError
-from sprayswarm_planner.model.shapes import closed, sound
+from sprayswarm_planner.model.shapes import closed, made_valid
 from sprayswarm_planner.model.trajectory import Flags, Floats
 
 MAX_RATE_KG_PER_HA = 10_000.0
@@ -167,5 +167,5 @@ def _united(shapes: np.ndarray) -> BaseGeometry:
     with suppress(shapely.errors.GEOSException):
         whole = shapely.coverage_union_all(parts)
         if whole.is_valid and math.isclose(whole.area, shapely.area(parts).sum()):
-            return sound(whole.simplify(_SLIVER_M))
-    return sound(closed(shapely.union_all(parts), _SLIVER_M).simplify(_SLIVER_M))
+            return made_valid(whole.simplify(_SLIVER_M))
+    return made_valid(closed(shapely.union_all(parts), _SLIVER_M).simplify(_SLIVER_M))

@@ -80,7 +80,7 @@ def offset(shapes: Iterable[BaseGeometry], metres: float, **style: object) -> np
     for index in np.flatnonzero(is_dense):
         given[index] = _in_stages(given[index], metres, **style)
     for index in np.flatnonzero(~shapely.is_valid(given)):
-        given[index] = sound(given[index])
+        given[index] = made_valid(given[index])
     return given
 
 
@@ -94,7 +94,7 @@ def _in_stages(shape: BaseGeometry, metres: float, **style: object) -> BaseGeome
     return shape.buffer(metres, **style)
 
 
-def sound(area: BaseGeometry) -> BaseGeometry:
+def made_valid(area: BaseGeometry) -> BaseGeometry:
     """The area, repaired if it is not valid.
 
     A mitred buffer or a simplification can cross itself, and would then fail an overlay.
@@ -106,7 +106,7 @@ def grown_square(shape: BaseGeometry, metres: float) -> BaseGeometry:
     """A buffer that keeps corners sharp."""
     # GEOS finds parallel sides by dividing by 0, which numpy would report.
     with np.errstate(divide="ignore", invalid="ignore"):
-        return sound(shape.buffer(metres, join_style="mitre", mitre_limit=2))
+        return made_valid(shape.buffer(metres, join_style="mitre", mitre_limit=2))
 
 
 def closed(shape: BaseGeometry, gap_m: float) -> BaseGeometry:
@@ -114,7 +114,7 @@ def closed(shape: BaseGeometry, gap_m: float) -> BaseGeometry:
     return grown_square(grown_square(shape, gap_m / 2), -gap_m / 2)
 
 
-def linked(count: int, pairs: Iterable[tuple[int, int]]) -> list[list[int]]:
+def connected_groups(count: int, pairs: Iterable[tuple[int, int]]) -> list[list[int]]:
     """The connected components of the numbers below `count`, where each pair is a link.
 
     The groups, and the numbers in each, are in rising order.

@@ -9,6 +9,6 @@ def listed(items: Sequence[str], most: int = 5) -> str:
     return ", ".join(items[:most]) + rest
 
 
-def some(names: Sequence[str], most: int = 5) -> str:
+def quoted(names: Sequence[str], most: int = 5) -> str:
     """As `listed`, for names that the user gave, each of which is put in quotes."""
     return listed([repr(name) for name in names], most)

@@ -12,7 +12,7 @@ from sprayswarm_planner.operations.diagnostics import Diagnostic, Level
 
 CLEARED = "Cleared."
 """The message of a diagnostic that no longer holds."""
-MOST_CLEARED = 256
+MAX_CLEARED = 256
 """How many cleared diagnostics go on being published."""
 
 _Key = tuple[str, str]
@@ -23,7 +23,7 @@ class DiagnosticsPublisher:
     """Publishes the diagnostics that hold now, and at level OK those that no longer do.
 
     An aggregator shows a name that is no longer published as stale. So a cleared diagnostic is
-    still published, until `MOST_CLEARED` later ones have displaced it.
+    still published, until `MAX_CLEARED` later ones have displaced it.
     """
 
     def __init__(self, node: Node) -> None:
@@ -48,7 +48,7 @@ class DiagnosticsPublisher:
                 self._cleared[key] = Diagnostic(Level.OK, *key, CLEARED)
         self._logged = {key: diagnostic.level for key, diagnostic in current.items()}
         shown = [*current.values(), *self._cleared.values()]
-        for key in list(self._cleared)[:-MOST_CLEARED]:
+        for key in list(self._cleared)[:-MAX_CLEARED]:
             del self._cleared[key]
         name, now = self._node.get_fully_qualified_name(), self._node.get_clock().now()
         self._publisher.publish(diagnostics_to_message(shown, name, now.nanoseconds / 1e9))

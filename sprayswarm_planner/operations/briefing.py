@@ -17,7 +17,7 @@ T = TypeVar("T")
 
 ANYONE = ""
 """The source of a message that does not name its source."""
-_POSTMARKS_KEPT = 32
+_MESSAGES_KEPT = 32
 """The number of recent messages of each kind that are remembered."""
 _CONCURRENT_NS = 2_000_000_000
 """Two fresh messages that were sent within this time are ordered by their senders' clocks."""
@@ -26,7 +26,7 @@ _CLOCK_SLACK_S = 1.0
 
 
 @dataclass(frozen=True)
-class Postmark:
+class MessageInfo:
     """The source, times and digest that identify one message of fields, zones or parking.
 
     A time of 0 means that the time is not known.
@@ -42,7 +42,7 @@ class Postmark:
     was_kept: bool = False
     """Whether it may have waited with its sender, as a latched message does."""
 
-    def was_sent_before(self, other: Postmark) -> bool:
+    def was_sent_before(self, other: MessageInfo) -> bool:
         """Return whether this message was sent before the other.
 
         A fresh message that seems much older does not count, as its sender's clock must be behind.
@@ -50,7 +50,7 @@ class Postmark:
         earlier_ns = other.sent_ns - self.sent_ns if self.sent_ns else 0
         return earlier_ns > 0 and (self.was_kept or earlier_ns < _CONCURRENT_NS)
 
-    def is_stamped_before(self, other: Postmark, now_s: float) -> bool:
+    def is_stamped_before(self, other: MessageInfo, now_s: float) -> bool:
         on_one_clock = other.stamp_s - OTHER_CLOCK_S < self.stamp_s > 0
         return on_one_clock and self.stamp_s < other.stamp_s <= now_s + _CLOCK_SLACK_S
 
@@ -76,12 +76,12 @@ class Briefing:
     """The last list of zones from each source."""
     added: tuple[Zone, ...] = ()
     """The zones that were added one by one. No list removes them."""
-    zone_marks: tuple[Postmark, ...] = ()
+    zone_marks: tuple[MessageInfo, ...] = ()
     """The last messages of zones that were accepted, with the newest last."""
-    field_marks: tuple[Postmark, ...] = ()
+    field_marks: tuple[MessageInfo, ...] = ()
     parking: Mapping[str, tuple[Parking, ...]] = field(default_factory=dict)
     """The last list of parking places from each source."""
-    parking_marks: tuple[Postmark, ...] = ()
+    parking_marks: tuple[MessageInfo, ...] = ()
 
     @property
     def places(self) -> tuple[Parking, ...]:
@@ -94,13 +94,13 @@ class Briefing:
         listed = (zone for source in sorted(self.lists) for zone in self.lists[source])
         return tuple(dict.fromkeys([*listed, *self.added]))
 
-    def age_of_zones(self, mark: Postmark, now_s: float) -> Age:
+    def age_of_zones(self, mark: MessageInfo, now_s: float) -> Age:
         return _age(mark, _rivals(mark, self.zone_marks), now_s)
 
-    def age_of_parking(self, mark: Postmark, now_s: float) -> Age:
+    def age_of_parking(self, mark: MessageInfo, now_s: float) -> Age:
         return _age(mark, _rivals(mark, self.parking_marks), now_s)
 
-    def age_of_fields(self, mark: Postmark, now_s: float, *, in_mission: bool) -> Age:
+    def age_of_fields(self, mark: MessageInfo, now_s: float, *, in_mission: bool) -> Age:
         """Return how a message of fields compares with those before it.
 
         A source that restarts sends its fields again. During a mission, such a repeat does not
@@ -112,7 +112,7 @@ class Briefing:
             return Age.SEEN if own is self.field_marks[-1] and age is not Age.STALE else Age.STALE
         return Age.NEW if age is Age.NEW else Age.STALE
 
-    def is_last_fields(self, mark: Postmark) -> bool:
+    def is_last_fields(self, mark: MessageInfo) -> bool:
         return list(map(_identity, self.field_marks[-1:])) == [_identity(mark)]
 
     def says_the_same(self, other: Briefing) -> bool:
@@ -130,14 +130,14 @@ class Briefing:
             parking_marks=(*self.parking_marks, *later.parking_marks),
         )
 
-    def with_fields(self, mark: Postmark) -> Briefing:
+    def with_fields(self, mark: MessageInfo) -> Briefing:
         return replace(self, field_marks=_noted(self.field_marks, mark))
 
-    def with_list(self, zones: Sequence[Zone], mark: Postmark, now_s: float) -> Briefing:
+    def with_list(self, zones: Sequence[Zone], mark: MessageInfo, now_s: float) -> Briefing:
         lists = {**_outlasting(mark, self.lists, self.zone_marks, now_s), mark.source: tuple(zones)}
         return replace(self, lists=lists, zone_marks=_noted(self.zone_marks, mark))
 
-    def with_parking(self, places: Sequence[Parking], mark: Postmark, now_s: float) -> Briefing:
+    def with_parking(self, places: Sequence[Parking], mark: MessageInfo, now_s: float) -> Briefing:
         marks = self.parking_marks
         lists = {**_outlasting(mark, self.parking, marks, now_s), mark.source: tuple(places)}
         return replace(self, parking=lists, parking_marks=_noted(marks, mark))
@@ -158,16 +158,16 @@ class Briefing:
         marks = [list(map(_identity, marks)) for marks in every]
         return self.origin, self.lists, self.added, self.parking, marks
 
-    def _last_fields_of(self, source: str) -> Postmark | None:
+    def _last_fields_of(self, source: str) -> MessageInfo | None:
         return next((old for old in reversed(self.field_marks) if old.source == source), None)
 
 
-def _rivals(mark: Postmark, marks: Sequence[Postmark]) -> list[Postmark]:
+def _rivals(mark: MessageInfo, marks: Sequence[MessageInfo]) -> list[MessageInfo]:
     return [old for old in marks if old.source in (ANYONE, mark.source)]
 
 
 def _outlasting(
-    mark: Postmark, lists: Mapping[str, T], marks: Sequence[Postmark], now_s: float
+    mark: MessageInfo, lists: Mapping[str, T], marks: Sequence[MessageInfo], now_s: float
 ) -> Mapping[str, T]:
     """Return the lists that stay in force when this message is accepted.
 
@@ -179,7 +179,7 @@ def _outlasting(
     return {source: lists[source] for source in lists if source in newer}
 
 
-def _age(mark: Postmark, rivals: Sequence[Postmark], now_s: float) -> Age:
+def _age(mark: MessageInfo, rivals: Sequence[MessageInfo], now_s: float) -> Age:
     if not rivals:
         return Age.NEW
     if mark.sent_ns and mark.sent_ns == rivals[-1].sent_ns:
@@ -191,10 +191,10 @@ def _age(mark: Postmark, rivals: Sequence[Postmark], now_s: float) -> Age:
     return Age.NEW
 
 
-def _identity(mark: Postmark) -> tuple[str, str]:
+def _identity(mark: MessageInfo) -> tuple[str, str]:
     return mark.source, mark.digest
 
 
-def _noted(marks: Sequence[Postmark], mark: Postmark) -> tuple[Postmark, ...]:
+def _noted(marks: Sequence[MessageInfo], mark: MessageInfo) -> tuple[MessageInfo, ...]:
     others = [old for old in marks if _identity(old) != _identity(mark)]
-    return (*others, mark)[-_POSTMARKS_KEPT:]
+    return (*others, mark)[-_MESSAGES_KEPT:]

@@ -16,7 +16,7 @@ from sprayswarm_planner.model.plan import Progress
 from sprayswarm_planner.model.prescription import Prescription
 from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.operations.answers import Answer, Code, RefusedError
-from sprayswarm_planner.operations.briefing import Postmark
+from sprayswarm_planner.operations.briefing import MessageInfo
 from sprayswarm_planner.operations.clock import SharedClock
 from sprayswarm_planner.operations.diagnostics import Diagnostic, Level
 from sprayswarm_planner.operations.fleet.availability import Availability
@@ -35,7 +35,7 @@ from sprayswarm_planner.operations.running_mission import RunningMission
 from sprayswarm_planner.operations.state import ControllerState
 from sprayswarm_planner.operations.surveyor import Survey
 
-_UNMARKED = Postmark()
+_UNMARKED = MessageInfo()
 _AT_THE_ORIGIN = Place()
 
 
@@ -154,7 +154,7 @@ class Controller:
             self._dispatcher.give_up("The frame's origin moved during the search. Ask again.")
             state.save()
 
-    def heeds_fields(self, mark: Postmark) -> bool:
+    def heeds_fields(self, mark: MessageInfo) -> bool:
         """Return whether a message of fields is new, and so worth reading.
 
         A stale one raises the diagnostic `stale_input`.
@@ -162,18 +162,18 @@ class Controller:
         with self._now() as state:
             return state.ground.heeds_fields(mark, in_mission=state.is_unfinished)
 
-    def heeds_zones(self, mark: Postmark) -> bool:
+    def heeds_zones(self, mark: MessageInfo) -> bool:
         with self._now() as state:
             return state.ground.heeds_zones(mark)
 
-    def heeds_parking(self, mark: Postmark) -> bool:
+    def heeds_parking(self, mark: MessageInfo) -> bool:
         with self._now() as state:
             return state.ground.heeds_parking(mark)
 
     def set_fields(
         self,
         fields: Iterable[Field],
-        mark: Postmark = _UNMARKED,
+        mark: MessageInfo = _UNMARKED,
         warnings: Iterable[str] = (),
         prescription: Prescription | None = None,
     ) -> None:
@@ -184,7 +184,7 @@ class Controller:
         with self._changing_ground() as ground:
             ground.set_fields(fields, prescription or Prescription(), mark, tuple(warnings))
 
-    def set_zones(self, zones: Iterable[Zone], mark: Postmark = _UNMARKED) -> None:
+    def set_zones(self, zones: Iterable[Zone], mark: MessageInfo = _UNMARKED) -> None:
         """Take in a list of zones.
 
         Raises InputError for zones that cannot be flown round, and keeps the last ones.
@@ -192,7 +192,7 @@ class Controller:
         with self._changing_ground() as ground:
             ground.set_zones(zones, mark)
 
-    def set_parking(self, places: Iterable[Parking], mark: Postmark = _UNMARKED) -> None:
+    def set_parking(self, places: Iterable[Parking], mark: MessageInfo = _UNMARKED) -> None:
         """Take in a list of parking places.
 
         Raises InputError for places that cannot be planned with, and keeps the last ones.

@@ -20,8 +20,8 @@ from sprayswarm_planner.model.limits import (
 from sprayswarm_planner.model.prescription import Prescription
 from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.model.terrain import Terrain
-from sprayswarm_planner.model.words import some
-from sprayswarm_planner.operations.briefing import Age, Briefing, Postmark
+from sprayswarm_planner.model.words import quoted
+from sprayswarm_planner.operations.briefing import Age, Briefing, MessageInfo
 from sprayswarm_planner.operations.clock import SharedClock
 from sprayswarm_planner.operations.diagnostics import Level, Notices
 from sprayswarm_planner.operations.persistence import Persistence
@@ -85,21 +85,21 @@ class Ground:
             return ""
         return f"These zones are kept from before the restart: {_listed(recalled)}."
 
-    def heeds_fields(self, mark: Postmark, *, in_mission: bool) -> bool:
+    def heeds_fields(self, mark: MessageInfo, *, in_mission: bool) -> bool:
         age = self._briefing.age_of_fields(mark, self._clock.clock_s, in_mission=in_mission)
         if age is Age.STALE:
             text = "A message of fields is ignored, because newer ones were given."
             self._notices.post("stale_input", "", text, input="fields", source=mark.source)
         return age is Age.NEW or (age is Age.SEEN and not self.job.fields)
 
-    def heeds_zones(self, mark: Postmark) -> bool:
+    def heeds_zones(self, mark: MessageInfo) -> bool:
         age = self._briefing.age_of_zones(mark, self._clock.clock_s)
         if age is Age.STALE:
             text = "A list of zones is ignored, because a newer one was given."
             self._notices.post("stale_input", "", text, input="zones", source=mark.source)
         return age in (Age.NEW, Age.DOUBTFUL)
 
-    def heeds_parking(self, mark: Postmark) -> bool:
+    def heeds_parking(self, mark: MessageInfo) -> bool:
         age = self._briefing.age_of_parking(mark, self._clock.clock_s)
         if age in (Age.STALE, Age.DOUBTFUL):
             text = "A list of parking places is ignored, because a newer one was given."
@@ -110,7 +110,7 @@ class Ground:
         self,
         fields: Iterable[Field],
         prescription: Prescription,
-        mark: Postmark,
+        mark: MessageInfo,
         warnings: tuple[str, ...],
     ) -> None:
         old, before = self._briefing, self.job
@@ -120,7 +120,7 @@ class Ground:
         self._are_fields_news |= is_news
         self._report_map(before.prescription)
 
-    def set_zones(self, zones: Iterable[Zone], mark: Postmark) -> None:
+    def set_zones(self, zones: Iterable[Zone], mark: MessageInfo) -> None:
         old, now_s = self._in_this_frame(), self._clock.clock_s
         zones = like_before(zones, self.job.zones)
         if old.age_of_zones(mark, now_s) is Age.DOUBTFUL:
@@ -131,7 +131,7 @@ class Ground:
             self._take(old.with_list(zones, mark, now_s), self.job)
         self._recalled -= {zone.name for zone in zones}
 
-    def set_parking(self, places: Iterable[Parking], mark: Postmark) -> None:
+    def set_parking(self, places: Iterable[Parking], mark: MessageInfo) -> None:
         places, now_s = like_before(places, self.job.parking), self._clock.clock_s
         if not places and self._briefing.origin != self.job.origin:
             return  # An empty list is no reason to forget the zones of another frame.
@@ -287,4 +287,4 @@ def _figures(names: list[str]) -> dict[str, object]:
 
 
 def _listed(names: list[str]) -> str:
-    return some(names, _MOST_NAMED)
+    return quoted(names, _MOST_NAMED)

@@ -12,7 +12,7 @@ from sprayswarm_planner.model.plan import Plan
 from sprayswarm_planner.model.terrain import Terrain
 from sprayswarm_planner.model.trajectory import Floats, Trajectory
 
-MOST_STATIONS = 300_000
+MAX_STATIONS = 300_000
 """The most points at which the ground is sampled between the waypoints of all sorties. A vast job
 is sampled in longer steps.
 """
@@ -57,7 +57,7 @@ def profiles_of(plan: Plan) -> Profiles | None:
     if not terrain or not paths:
         return None
     fine_m = min(max(min(terrain.cell_m) / 2, _MIN_STEP_M), _MAX_STEP_M)
-    step_m = max(fine_m, sum(sortie.distance_m for sortie in plan.sorties) / MOST_STATIONS)
+    step_m = max(fine_m, sum(sortie.distance_m for sortie in plan.sorties) / MAX_STATIONS)
     step_m = math.ceil(round(step_m / _MIN_STEP_M, 1)) * _MIN_STEP_M
     return Profiles([_profile(path, terrain, step_m) for path in paths], step_m)
 

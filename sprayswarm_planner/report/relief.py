@@ -15,10 +15,10 @@ from sprayswarm_planner.model.shapes import polygons_of
 from sprayswarm_planner.model.trajectory import Floats
 from sprayswarm_planner.model.units import AS_STORED, Units
 
-MOST_SAMPLES = 100_000
+MAX_SAMPLES = 100_000
 """The most altitudes that the page holds."""
 MAX_CORNERS = 3_000
-"""The most corners that each kind of landform is drawn with. With `MOST_SAMPLES`, this limits the
+"""The most corners that each kind of landform is drawn with. With `MAX_SAMPLES`, this limits the
 page's size however large the model is.
 """
 
@@ -97,12 +97,12 @@ def _surroundings(plan: Plan) -> BaseGeometry:
 
 
 def _least_step_m(bounds: Bounds) -> float:
-    """Return the step at which (columns + 1) * (rows + 1) equals `MOST_SAMPLES`.
+    """Return the step at which (columns + 1) * (rows + 1) equals `MAX_SAMPLES`.
 
     The 1 is added because both counts are rounded up.
     """
     wide_m, high_m = bounds[2] - bounds[0], bounds[3] - bounds[1]
-    return float(np.roots([MOST_SAMPLES - 1, -(wide_m + high_m), -wide_m * high_m]).max())
+    return float(np.roots([MAX_SAMPLES - 1, -(wide_m + high_m), -wide_m * high_m]).max())
 
 
 def _interval_m(altitudes_m: Floats, span_m: float, unit_m: float) -> float:

@@ -65,7 +65,7 @@ class Verdict:
     prescription."""
 
 
-class Spell(NamedTuple):
+class Period(NamedTuple):
     """The wind, the buffer and the doses that held until a mission time."""
 
     until_s: float
@@ -80,7 +80,7 @@ def judge(
     job: Job | None = None,
     zones_since: Mapping[str, float] | None = None,
     lifted: Iterable[tuple[Zone, float]] = (),
-    earlier: Iterable[Spell] = (),
+    earlier: Iterable[Period] = (),
     stops: Sequence[Stop] = (),
 ) -> Verdict:
     """Compare what was flown with the undisturbed plan.
@@ -151,12 +151,12 @@ def judge(
             if how := _trespass(path, zone, lenient, caught=caught):
                 faults.append(f"{name} {how} zone {zone.name!r}")
 
-    spells = [*earlier, Spell(math.inf, settings, job.prescription)]
-    timed = list(zip([-math.inf, *(spell.until_s for spell in spells)], spells, strict=False))
+    periods = [*earlier, Period(math.inf, settings, job.prescription)]
+    timed = list(zip([-math.inf, *(period.until_s for period in periods)], periods, strict=False))
     for zone, from_s, until_s in (one for one in zones if one[0].no_spray):
-        for since_s, spell in timed:
-            span_s = max(from_s, since_s), min(until_s, spell.until_s)
-            faults += _drift_faults(entries, zone, spell.settings, *span_s)
+        for since_s, period in timed:
+            span_s = max(from_s, since_s), min(until_s, period.until_s)
+            faults += _drift_faults(entries, zone, period.settings, *span_s)
     off_dose = _off_dose_points(plan, entries, timed)
     if off_dose > MOST_OFF_DOSE_POINTS:
         faults.append(f"{off_dose:.1f} points more ground get the wrong dose than planned")
@@ -263,21 +263,21 @@ def _drift_faults(
 
 
 def _off_dose_points(
-    plan: Plan, entries: Sequence[Flown], spells: Sequence[tuple[float, Spell]]
+    plan: Plan, entries: Sequence[Flown], periods: Sequence[tuple[float, Period]]
 ) -> float:
     """Return how many points more of the wetted ground got the wrong dose than in the plan.
 
     Each stretch is compared with the prescription that was in force when it was flown.
     """
-    if not any(spell.prescription for _, spell in spells):
+    if not any(period.prescription for _, period in periods):
         return 0.0
     flown = [
         dosing(
-            (_between(entry, _known_s(entry, since_s), spell.until_s) for entry in entries),
-            replace(plan.job, prescription=spell.prescription),
-            spell.settings,
+            (_between(entry, _known_s(entry, since_s), period.until_s) for entry in entries),
+            replace(plan.job, prescription=period.prescription),
+            period.settings,
         )
-        for since_s, spell in spells
+        for since_s, period in periods
     ]
     planned = dosing((sortie.trajectory for sortie in plan.sorties), plan.job, plan.settings)
     share = sum(one.off_m2 for one in flown) / max(sum(one.wetted_m2 for one in flown), 1.0)

@@ -16,7 +16,7 @@ from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.model.survey import Bounds
 from sprayswarm_planner.model.terrain import Terrain
 from sprayswarm_planner.operations.answers import Answer
-from sprayswarm_planner.operations.briefing import Postmark
+from sprayswarm_planner.operations.briefing import MessageInfo
 from sprayswarm_planner.operations.controller import Controller
 from sprayswarm_planner.operations.policy import Policy
 from sprayswarm_planner.operations.progress import Phase
@@ -138,7 +138,7 @@ class Swarm:
 
     def send_latched(self) -> None:
         """Offer the first inputs, as their publisher does to each planner that starts."""
-        mark = Postmark(sent_ns=1, digest="first", was_kept=True)
+        mark = MessageInfo(sent_ns=1, digest="first", was_kept=True)
         job = self._outward.job(self._first, self.controller.place)
         if self.controller.heeds_zones(mark):
             self.controller.set_zones(job.zones, mark)
@@ -156,7 +156,7 @@ class Swarm:
         parking: Iterable[Parking] | None = None,
     ) -> None:
         """Give the planner other fields, zones, doses or parking, once."""
-        mark = Postmark(sent_ns=2 + round(self.wall_s * 1e9), digest=str(self.wall_s))
+        mark = MessageInfo(sent_ns=2 + round(self.wall_s * 1e9), digest=str(self.wall_s))
         self.job = replace(
             self.job,
             fields=self.job.fields if fields is None else tuple(fields),

@@ -29,7 +29,7 @@ from sprayswarm_planner.operations.relocation import Projection, no_projection
 from sprayswarm_planner.operations.replanning.passes import area_m2
 from sprayswarm_planner.operations.retuning import too_windy
 from sprayswarm_planner.simulation.faults import Fault, Kind
-from sprayswarm_planner.simulation.judge import Spell, Verdict, judge
+from sprayswarm_planner.simulation.judge import Period, Verdict, judge
 from sprayswarm_planner.simulation.noise import ROUGH
 from sprayswarm_planner.simulation.swarm import Swarm
 
@@ -88,7 +88,7 @@ class Trial:
         self._is_asking = False
         self._zones_since: dict[str, float] = {}
         self._lifted: list[tuple[Zone, float]] = []
-        self._spells: list[Spell] = []
+        self._periods: list[Period] = []
 
     def run(self, kinds: Sequence[str] = ()) -> Verdict:
         """Fly the mission with these of `EVENTS`, or else with up to four that are drawn."""
@@ -112,7 +112,7 @@ class Trial:
             job=job,
             zones_since=since_s,
             lifted=lifted,
-            earlier=self._spells,
+            earlier=self._periods,
             stops=swarm.truck.stops,
         )
 
@@ -283,16 +283,18 @@ class Trial:
     def _set_wind(self, speed_mps: float, from_deg: float | None = None) -> None:
         controller, values = self.swarm.controller, {"wind.speed_mps": speed_mps}
         values |= {} if from_deg is None else {"wind.from_deg": from_deg}
-        self._end_spell()
+        self._end_period()
         controller.configure(controller.settings.updated(values))
 
     def _prescribe(self, prescription: Prescription) -> None:
-        self._end_spell()
+        self._end_period()
         self.swarm.send(prescription=prescription)
 
-    def _end_spell(self) -> None:
+    def _end_period(self) -> None:
         swarm = self.swarm
-        self._spells.append(Spell(swarm.time_s, swarm.controller.settings, swarm.job.prescription))
+        self._periods.append(
+            Period(swarm.time_s, swarm.controller.settings, swarm.job.prescription)
+        )
 
     def _patches(self) -> Prescription:
         """Return a prescription of bands across each field, with 0, 0.5 or 1.5 of the dose."""

@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 from shapely import Polygon, box
 
-from sprayswarm_planner.model.shapes import Region, linked, offset, sound
+from sprayswarm_planner.model.shapes import Region, connected_groups, made_valid, offset
 
 
 def test_an_outline_that_crosses_itself_keeps_both_its_halves():
-    mended = sound(Polygon([(0, 0), (4, 4), (4, 0), (0, 4)]))
+    mended = made_valid(Polygon([(0, 0), (4, 4), (4, 0), (0, 4)]))
     assert (mended.is_valid, mended.area) == (True, pytest.approx(8))
 
 
@@ -25,4 +25,4 @@ def test_a_region_takes_only_from_what_it_meets():
 
 
 def test_pairs_link_groups_through_one_another():
-    assert linked(6, [(4, 1), (3, 5), (0, 4)]) == [[0, 1, 4], [2], [3, 5]]
+    assert connected_groups(6, [(4, 1), (3, 5), (0, 4)]) == [[0, 1, 4], [2], [3, 5]]

@@ -77,7 +77,7 @@ class HeldSwarm(Hand):
     """Its processes are slow to start, so it flies one mission after another, as on a real day."""
 
     def __init__(self, flight, processes):
-        flight.muster()
+        flight.wait_until_ready()
         super().__init__(flight.station)
         self.flight, self.processes = flight, processes
         node = self.station.node

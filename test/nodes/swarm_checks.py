@@ -199,7 +199,7 @@ def check_flown(plan, log, **changes):
 
 def check_swarm_sprays_the_farm(flight):
     """For a simulation of FIELDS."""
-    flight.muster()
+    flight.wait_until_ready()
     before = flight.log()
     station = flight.station
     response = station.call(PlanMission, "plan_mission", prefer="makespan=1", start_over=True)

@@ -53,7 +53,7 @@ def read(members, frame_id="map", site=LOCAL, warnings=None):
 
 
 def digest(message):
-    return shapes.postmark_of(message, 0, was_kept=False).digest
+    return shapes.info_of(message, 0, was_kept=False).digest
 
 
 @pytest.mark.parametrize("site", [LOCAL, ON_EARTH])

@@ -9,7 +9,7 @@ from unittest.mock import Mock
 from diagnostic_msgs.msg import DiagnosticStatus
 from rclpy.clock import Clock
 
-from sprayswarm_planner.nodes.diagnostics import MOST_CLEARED, DiagnosticsPublisher
+from sprayswarm_planner.nodes.diagnostics import MAX_CLEARED, DiagnosticsPublisher
 from sprayswarm_planner.operations.diagnostics import Diagnostic, Level
 from sprayswarm_planner.operations.progress import Phase
 
@@ -60,7 +60,7 @@ def test_a_trouble_that_ends_stays_ok_so_that_an_aggregator_never_calls_it_stale
 
 
 def test_every_trouble_returns_to_ok_though_only_the_latest_are_remembered():
-    show, count = Shown(), MOST_CLEARED + 50
+    show, count = Shown(), MAX_CLEARED + 50
     show(*(SILENT._replace(drone=f"d{number}") for number in range(count)))
     assert [status.level for status in show()] == [DiagnosticStatus.OK] * count
     assert [status.hardware_id for status in show()] == [f"d{n}" for n in range(50, count)]

@@ -30,7 +30,7 @@ from sprayswarm_planner.model.prescription import Prescription
 from sprayswarm_planner.nodes.station.flight import simulate
 from sprayswarm_planner.nodes.station.swarm import Swarm
 from sprayswarm_planner.planner import plan
-from sprayswarm_planner.simulation.judge import Spell
+from sprayswarm_planner.simulation.judge import Period
 
 GRID = {"west": 40.0, "south": -14.0, "cell_width": 45.0, "cell_height": 28.0, "columns": 2}
 DITCH = (80, -20, 86, 20)
@@ -74,7 +74,7 @@ def test_a_prescription_comes_in_mid_mission_and_outlives_a_bad_one_and_a_kill(s
 
     halves = Prescription([shapely.box(*WEST_HALF), shapely.box(*EAST_HALF)], [12, 30])
     swarm.plan = plan(replace(swarm.plan.job, prescription=halves), swarm.plan.settings)
-    flown = swarm.finish(earlier=[Spell(since_s, swarm.plan.settings, Prescription())])
+    flown = swarm.finish(earlier=[Period(since_s, swarm.plan.settings, Prescription())])
     for field in swarm.progress.fields:
         legs = [(a, strip) for a, strip in wet_legs(flown) if a.field == field.name]
         used_kg = sum(strip.area * a.rate_kg_per_ha / 1e4 for a, strip in legs)
@@ -98,7 +98,7 @@ def test_a_no_spray_zone_comes_and_then_the_wind_veers(swarm):
     job = replace(swarm.plan.job, zones=(Zone("ditch", shapely.box(*DITCH), True, 15.0),))
     swarm.plan = plan(job, westerly.updated({"wind.from_deg": 90}))
     flown = swarm.finish(
-        zones_since={"ditch": since_s}, earlier=[Spell(veered_s, westerly, Prescription())]
+        zones_since={"ditch": since_s}, earlier=[Period(veered_s, westerly, Prescription())]
     )
     wet = shapely.union_all([strip for _, strip in wet_legs(flown)])
     late = shapely.union_all([strip for a, strip in wet_legs(flown) if a.time_s > veered_s + 3])

@@ -95,10 +95,10 @@ def test_a_planner_says_that_its_clock_never_came(tmp_path):
         assert "use_sim_time" in diagnostics.wait_for("no_clock").message
 
 
-def test_a_muster_that_fails_names_what_is_missing(tmp_path):
+def test_a_wait_until_ready_that_fails_names_what_is_missing(tmp_path):
     def complaint(station, drones):
         with pytest.raises(NoAnswerError) as error:
-            Flight(station, drones, tmp_path / "plan.json").muster(timeout_s=0)
+            Flight(station, drones, tmp_path / "plan.json").wait_until_ready(timeout_s=0)
         return str(error.value)
 
     with connect("nobody") as station:

@@ -69,7 +69,7 @@ def test_simulated_drones_are_carried_to_the_next_stop_and_fly_on(tmp_path):
         )
         scenes, phases = listen(station, MarkerArray, "markers"), []
         paths = listen(station, Path, "drone_1/path")
-        flight.muster()
+        flight.wait_until_ready()
         answer = station.optimize()
         assert [stop.name for stop in answer.stops] == ["base", "gate"], answer.message
         assert {one.stops for one in answer.alternatives} == {2}

@@ -40,7 +40,7 @@ def test_a_swarm_sprays_a_hill_and_a_failed_drone_lands_on_it(tmp_path):
     values = QUICK | {"speedup": 100, "decision.prefer": "makespan=1", "fleet.turnaround_s": 10}
     swarm = Swarm.of([farm], BRISK | values, terrain=[model])
     with simulate(swarm, ["drone_1@25"]) as (flight, processes):
-        flight.muster()
+        flight.wait_until_ready()
         assert flight.begin().job.terrain
         heard = [
             listen(flight.station, kind, f"drone_2/{topic}")

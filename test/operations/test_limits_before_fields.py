@@ -7,7 +7,7 @@ from small_farm import EAST, ON_THE_GROUND, SETTINGS
 from sprayswarm_planner.model import limits
 from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.job import Parking, Zone
-from sprayswarm_planner.operations.briefing import Briefing, Postmark
+from sprayswarm_planner.operations.briefing import Briefing, MessageInfo
 from sprayswarm_planner.operations.controller import Controller
 
 pytestmark = ON_THE_GROUND
@@ -39,9 +39,9 @@ def test_too_many_zones_are_refused_and_do_not_bar_the_fields(journal):
 
 def test_the_zones_of_all_sources_count_together():
     controller = controller_of()
-    controller.set_zones(hives(2000), Postmark("survey"))
+    controller.set_zones(hives(2000), MessageInfo("survey"))
     with pytest.raises(InputError, match="2,001 zones"):
-        controller.set_zones(hives(1, first=2000), Postmark("beekeeper"))
+        controller.set_zones(hives(1, first=2000), MessageInfo("beekeeper"))
     with pytest.raises(InputError, match="2,001 zones"):
         controller.add_zone(*hives(1, first=2000))
 

@@ -43,7 +43,7 @@ from two_gates import (
 
 from sprayswarm_planner.model.job import Drone, Parking
 from sprayswarm_planner.operations.answers import Code, RefusedError
-from sprayswarm_planner.operations.briefing import Postmark
+from sprayswarm_planner.operations.briefing import MessageInfo
 from sprayswarm_planner.operations.diagnostics import Level
 from sprayswarm_planner.operations.progress import Phase
 from sprayswarm_planner.simulation.faults import Fault, Kind
@@ -431,15 +431,15 @@ def test_only_a_day_that_needs_it_is_written_in_the_newest_format(journal, path)
 def test_lists_of_parking_go_by_their_sources_and_a_stale_one_changes_nothing(journal):
     swarm = swarm_of(journal=journal)
     gate, lane = PARKING
-    swarm.controller.set_parking([gate], Postmark("map", 10, digest="a"))
-    swarm.controller.set_parking([lane], Postmark("station", 20, digest="b"))
+    swarm.controller.set_parking([gate], MessageInfo("map", 10, digest="a"))
+    swarm.controller.set_parking([lane], MessageInfo("station", 20, digest="b"))
     restart(swarm, 1)
     controller = swarm.controller
     assert controller.job.parking == (gate, lane)
-    assert not controller.heeds_parking(Postmark("station", 15, digest="c", was_kept=True))
-    controller.set_parking([], Postmark("map", 30, digest="d"))
+    assert not controller.heeds_parking(MessageInfo("station", 15, digest="c", was_kept=True))
+    controller.set_parking([], MessageInfo("map", 30, digest="d"))
     assert controller.job.parking == (lane,)
-    controller.set_parking([gate], Postmark(sent_ns=40, digest="e"))
+    controller.set_parking([gate], MessageInfo(sent_ns=40, digest="e"))
     assert controller.job.parking == (gate,)
 
 

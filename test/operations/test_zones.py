@@ -9,7 +9,7 @@ from small_farm import EAST, JOB, NORTH, check_recovers, restart, said, spraying
 from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.job import Zone
 from sprayswarm_planner.operations.answers import Code, RefusedError
-from sprayswarm_planner.operations.briefing import Postmark
+from sprayswarm_planner.operations.briefing import MessageInfo
 
 MAST = Zone("mast", shapely.box(100, 60, 104, 64))
 WALKER = Zone("walker", shapely.box(140, -10, 155, 10))
@@ -23,7 +23,7 @@ def names(swarm):
 
 
 def offer(swarm, zones, sent_s, **mark):
-    mark = Postmark(sent_ns=sent_s * SECOND_NS, digest=str([z.name for z in zones]), **mark)
+    mark = MessageInfo(sent_ns=sent_s * SECOND_NS, digest=str([z.name for z in zones]), **mark)
     if swarm.controller.heeds_zones(mark):
         swarm.controller.set_zones(zones, mark)
 
@@ -123,9 +123,9 @@ def test_a_fresh_list_from_a_sender_whose_clock_is_behind_counts():
 
 def test_a_source_that_restarts_in_a_mission_does_not_bring_back_its_fields():
     swarm = swarm_of()
-    first = Postmark("boundary", 10 * SECOND_NS, digest="both")
+    first = MessageInfo("boundary", 10 * SECOND_NS, digest="both")
     swarm.controller.set_fields([EAST, NORTH], first)
-    swarm.controller.set_fields([NORTH], Postmark("", 20 * SECOND_NS, digest="one"))
+    swarm.controller.set_fields([NORTH], MessageInfo("", 20 * SECOND_NS, digest="one"))
     again = replace(first, sent_ns=30 * SECOND_NS)
     assert swarm.controller.heeds_fields(again)
     swarm.request()

@@ -14,7 +14,7 @@ from sprayswarm_planner.model.terrain import Terrain
 from sprayswarm_planner.report import profiles
 from sprayswarm_planner.report.mission import Mission
 from sprayswarm_planner.report.page import write_report
-from sprayswarm_planner.report.relief import MOST_SAMPLES, relief_of
+from sprayswarm_planner.report.relief import MAX_SAMPLES, relief_of
 from sprayswarm_planner.report.terrain_data import terrain_data
 
 ROW = """async ([left, top, width]) => {
@@ -115,7 +115,7 @@ def test_a_fine_rough_model_full_of_gaps_is_bounded_and_hides_none(over):
 
     plan = over(rough, cell_m=0.5, floor=lambda *_: 500)
     relief = relief_of(plan)
-    assert relief.altitudes_m.size <= MOST_SAMPLES
+    assert relief.altitudes_m.size <= MAX_SAMPLES
     assert len(json.dumps(terrain_data(plan, relief, None))) < 350_000
     rows, columns = np.nonzero(np.isnan(plan.job.terrain.altitudes_m))
     assert shapely.contains_xy(relief.landforms.voids, columns / 2 - 300, 400 - rows / 2).all()
@@ -140,7 +140,7 @@ def test_the_height_over_a_hollow_between_waypoints_counts(over):
 
 
 def test_a_vast_job_is_read_in_longer_steps(over, monkeypatch):
-    monkeypatch.setattr(profiles, "MOST_STATIONS", 144)
+    monkeypatch.setattr(profiles, "MAX_STATIONS", 144)
     assert profiles.profiles_of(over(gully)).step_m == 1440 / 144
 
 

@@ -14,7 +14,7 @@ from sprayswarm_planner.model.sortie import Sortie
 from sprayswarm_planner.model.trajectory import Waypoint
 from sprayswarm_planner.operations.paths import delayed
 from sprayswarm_planner.simulation.doses import dosing
-from sprayswarm_planner.simulation.judge import Spell, as_flown, judge
+from sprayswarm_planner.simulation.judge import Period, as_flown, judge
 from sprayswarm_planner.simulation.log import Flown
 
 
@@ -115,7 +115,7 @@ def test_a_no_spray_zone_may_be_flown_over_but_not_wetted(since_s, fails):
 @pytest.mark.parametrize(("veers_s", "fails"), [(20, False), (40, True)])
 def test_a_buffer_counts_while_the_wind_blows_toward_its_zone(veers_s, fails):
     hives = Zone("hives", shapely.box(115, -12, 125, -8.5), no_spray=True, downwind_buffer_m=8)
-    northerly = Spell(veers_s, IDEAL.updated({"wind.speed_mps": 3}), Prescription())
+    northerly = Period(veers_s, IDEAL.updated({"wind.speed_mps": 3}), Prescription())
     found = faults([A, B], job=replace(JOB, zones=(hives,)), earlier=[northerly])
     assert ("wets 30.0 m2" in found, bool(found)) == (fails, fails)
 
@@ -126,7 +126,7 @@ def test_each_pass_is_held_to_the_prescription_of_its_time():
     plan = replace(PLAN, job=replace(JOB, prescription=Prescription([whole], [25])))
     western = Prescription([shapely.box(20, -3.5, 120, 10.5)], [40])
     for until_s, points in ((0, 0), (90, 25), (200, 50)):
-        verdict = judge(plan, [A, B], earlier=[Spell(until_s, IDEAL, western)])
+        verdict = judge(plan, [A, B], earlier=[Period(until_s, IDEAL, western)])
         assert verdict.off_dose_points == pytest.approx(points)
         assert ("wrong dose" in " ".join(verdict.faults)) == bool(points)
     with pytest.raises(InputError, match="another prescription"):

@@ -29,7 +29,7 @@ from sprayswarm_planner.model.errors import InputError, UnsafePlanError
 from sprayswarm_planner.model.plan import Plan
 from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.model.sortie import Sortie
-from sprayswarm_planner.model.words import some
+from sprayswarm_planner.model.words import quoted
 
 
 @dataclass(frozen=True)
@@ -165,7 +165,7 @@ def _fenced(plan: Plan) -> str:
 def _unfenced_warning(names: list[str], most_vertices: int) -> str:
     return (
         f"A fence holds {most_vertices} vertices, so some sorties fence only the zones nearest to "
-        f"them, and leave out all or part of {some(names)}. The routes still avoid every zone. "
+        f"them, and leave out all or part of {quoted(names)}. The routes still avoid every zone. "
         "Raise --max-fence-vertices if the autopilot holds more."
     )
 

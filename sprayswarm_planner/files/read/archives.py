@@ -15,7 +15,7 @@ from sprayswarm_planner.files.read.properties import Role
 from sprayswarm_planner.files.read.selection import Selection
 from sprayswarm_planner.files.read.shapefile import SHAPEFILE_SIDES
 from sprayswarm_planner.model.errors import InputError
-from sprayswarm_planner.model.words import some
+from sprayswarm_planner.model.words import quoted
 
 _COMPANIONS = re.compile(
     r".*(/|\.(xml|xsd|gfs|wpml|png|jpe?g|gif|svg|dae|tfw|qml|sld|lyr|rtree|gpkg-(wal|shm)|"
@@ -78,7 +78,7 @@ class _Reader:
             _name_logs(folder, {name: kind for name, kind in logs.items() if kind})
         elif last := [name for name in logs if logs[name]]:
             folder.warnings.append(
-                f"{folder.name} has no other boundaries, so {some(last)} was read. Check that it "
+                f"{folder.name} has no other boundaries, so {quoted(last)} was read. Check that it "
                 f"is not {logs[last[0]]}."
             )
             layers += self._members(folder, last, depth)
@@ -89,12 +89,12 @@ class _Reader:
                 if maps
                 else ""
             )
-            held = f", only {some(unread)}" if unread else ""
+            held = f", only {quoted(unread)}" if unread else ""
             raise NotBoundariesError(
                 f"{folder.name} holds no boundary file{held}. Give {formats.FORMATS}.{hint}"
             )
         if unread:
-            folder.warnings.append(f"Not read in {folder.name}: {some(unread)}.")
+            folder.warnings.append(f"Not read in {folder.name}: {quoted(unread)}.")
         return layers + [Layer(folder.shown(name), other_map=_kind_of_map(name)) for name in maps]
 
     def _members(self, folder: Folder, names: list[str], depth: int) -> list[Layer]:
@@ -138,7 +138,7 @@ def _kind_of_map(name: str) -> str:
 def _name_logs(folder: Folder, logs: dict[str, str]) -> None:
     for kind in dict.fromkeys(logs.values()):
         names = [name for name in logs if logs[name] == kind]
-        source = f"{some(names)} of {folder.name}"
+        source = f"{quoted(names)} of {folder.name}"
         line = left_out(source, f"{kind} by its name", PurePath(names[0]).stem)
         is_map = "prescription" in kind
         folder.warnings.append(line + " For its doses, give it with --prescription." * is_map)

@@ -20,7 +20,7 @@ from sprayswarm_planner.files.read.shapefile import SHAPEFILE_SIDES
 from sprayswarm_planner.files.repair import unique_names
 from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.job import BASE
-from sprayswarm_planner.model.words import some
+from sprayswarm_planner.model.words import quoted
 
 Paths = str | Path | Sequence[str | Path]
 
@@ -136,11 +136,11 @@ def _chosen(
 def _note_misplaced_numbers(fields: list[Item], warnings: list[str]) -> None:
     if undosed := [field.name for field in fields if field.dose and not field.dose.number]:
         warnings.append(
-            f"A rate_kg_per_ha of 0 means the default dose, for {some(undosed)}. "
+            f"A rate_kg_per_ha of 0 means the default dose, for {quoted(undosed)}. "
             "It means no spray only in a map that is given with --prescription."
         )
     if buffered := [field.name for field in fields if field.downwind_buffer_m is not None]:
-        warnings.append(f"Only a no-spray zone has a downwind_buffer_m, not {some(buffered)}.")
+        warnings.append(f"Only a no-spray zone has a downwind_buffer_m, not {quoted(buffered)}.")
 
 
 def _renamed(fields: list[Item], name_by: str) -> list[Item]:
@@ -148,7 +148,7 @@ def _renamed(fields: list[Item], name_by: str) -> list[Item]:
     names = [name_in(field, name_by) for field in fields]
     if not any(names):
         known = list(dict.fromkeys(name for field in fields for name in field.properties))
-        advice = f"Give --name-by one of {some(known, 30)}" if known else "Leave --name-by out"
+        advice = f"Give --name-by one of {quoted(known, 30)}" if known else "Leave --name-by out"
         raise InputError(f"No field has a value for the property {name_by!r}. {advice}.")
     return [f._replace(name=name or f.name) for f, name in zip(fields, names, strict=True)]
 

@@ -11,7 +11,7 @@ from sprayswarm_planner.files.repair import simple_parts
 from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.limits import MAX_PARKING
 from sprayswarm_planner.model.shapes import polygons_of
-from sprayswarm_planner.model.words import some
+from sprayswarm_planner.model.words import quoted
 
 _NAME = re.compile(r"\s*parking(?![^\W\d_])", re.IGNORECASE)
 
@@ -44,7 +44,7 @@ def as_parking(
         warnings.append(f"{path} holds no parking place.")
     if others and not is_farm:
         warnings.append(
-            f"{path}: only its parking is taken, and not {some(others)}. "
+            f"{path}: only its parking is taken, and not {quoted(others)}. "
             "To park in an area, give it the role parking."
         )
     return places
@@ -54,7 +54,7 @@ def distinct_places(items: Sequence[Item], warnings: list[str]) -> list[Item]:
     """Drop the second copy of a place that two files both hold, and warn of unused radii."""
     if grown := [item.name or item.where for item in items if item.radius_m]:
         warnings.append(
-            f"A parking place has no radius_m, so that of {some(grown)} is not used. "
+            f"A parking place has no radius_m, so that of {quoted(grown)} is not used. "
             "The pads lie within base.radius_m of each stop."
         )
     return list({(item.name, item.shape.wkb): item for item in items}.values())

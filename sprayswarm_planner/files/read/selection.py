@@ -16,7 +16,7 @@ from sprayswarm_planner.files.read.numbers import parse_number
 from sprayswarm_planner.files.read.properties import Item, is_blank, key, text_of
 from sprayswarm_planner.files.repair import clean_name
 from sprayswarm_planner.model.errors import InputError
-from sprayswarm_planner.model.words import some
+from sprayswarm_planner.model.words import quoted
 
 _CONDITION = re.compile(r"\s*([^=!<>]*[^=!<>\s])\s*(==?|!=|<>|<=|>=|<|>)\s*(.*?)\s*", re.DOTALL)
 _ORDERS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
@@ -119,7 +119,7 @@ class Selection:
             fields = [field for field in fields if any(one.holds_for(field) for one in either)]
         if not fields:
             raise InputError(
-                f"No field meets all of {some(list(map(str, self.conditions)))}. Drop a --where."
+                f"No field meets all of {quoted(list(map(str, self.conditions)))}. Drop a --where."
             )
         return fields
 
@@ -130,7 +130,7 @@ def _check_layer(layer: str, fields: Sequence[Item], others: Sequence[Item]) -> 
         return
     is_there = any(key(group.title) == key(layer) for item in others for group in item.groups)
     cause = f"The layer {layer!r} holds no field" if is_there else f"There is no layer {layer!r}"
-    raise InputError(f"{cause}. Give --layer one of {some(titles, 30)}.")
+    raise InputError(f"{cause}. Give --layer one of {quoted(titles, 30)}.")
 
 
 def _check_condition(condition: Condition, fields: Sequence[Item]) -> None:
@@ -139,13 +139,14 @@ def _check_condition(condition: Condition, fields: Sequence[Item]) -> None:
     if key(condition.title) not in map(key, titles):
         raise InputError(
             f"No field has the property {condition.title!r}. Give --where one of "
-            f"{some(titles, 60)}."
+            f"{quoted(titles, 60)}."
         )
     probe = condition._replace(sign="=") if condition.sign == "!=" else condition
     if not any(map(probe.holds_for, fields)):
         values = sorted({_cell(field, condition.title) for field in fields})
         raise InputError(
-            f"No field has {probe}. Its values are {some(values, 30)}. Correct or drop the --where."
+            f"No field has {probe}. Its values are {quoted(values, 30)}. "
+            "Correct or drop the --where."
         )
 
 
@@ -186,6 +187,6 @@ def _match(wanted: str, names: list[str], others: Sequence[Item]) -> str:
             raise InputError(f"{other.where} is no field, by {other.why}. Give it the role field.")
     nearest = alike or difflib.get_close_matches(wanted, names, n=3, cutoff=0)
     raise InputError(
-        f"There is no field {wanted!r}. The nearest names are {some(nearest)}; "
+        f"There is no field {wanted!r}. The nearest names are {quoted(nearest)}; "
         "`sprayswarm fields` lists them all."
     )

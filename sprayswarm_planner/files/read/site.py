@@ -17,7 +17,7 @@ from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.job import Origin, Point
 from sprayswarm_planner.model.settings import Settings
 from sprayswarm_planner.model.trajectory import Floats
-from sprayswarm_planner.model.words import some
+from sprayswarm_planner.model.words import quoted
 
 MAX_DISTANCE_M = 200_000.0
 """A shape further from the base than this is taken to be misplaced, not just out of reach."""
@@ -121,7 +121,7 @@ def near_base(
     if far:
         warnings.append(
             f"Left out {noun}s over {MAX_DISTANCE_M / 1000:.0f} km from the base: "
-            f"{some([item.name for item, _ in far])}."
+            f"{quoted([item.name for item, _ in far])}."
         )
     return near
 

@@ -20,7 +20,7 @@ from sprayswarm_planner.model.trajectory import Floats
 from sprayswarm_planner.nodes.convert.places import Site, point
 from sprayswarm_planner.nodes.convert.prescriptions import contents_of, prescription_to_message
 from sprayswarm_planner.nodes.convert.stamps import MAP, WGS84, from_stamp, header
-from sprayswarm_planner.operations.briefing import Postmark
+from sprayswarm_planner.operations.briefing import MessageInfo
 
 _LATER_MEMBERS = {"no_spray", "has_downwind_buffer", "downwind_buffer_m"}
 """The members that a later release added to Zone. They count in a digest only if one is set, so
@@ -106,12 +106,12 @@ def parking_from_message(message: Any, site: Site, warnings: list[str]) -> tuple
     return tuple(places)
 
 
-def postmark_of(
+def info_of(
     message: Any, sent_ns: int, *, was_kept: bool, is_oversized: bool = False
-) -> Postmark:
+) -> MessageInfo:
     """Identify a FieldArray, ZoneArray or ParkingArray. An oversized one is not hashed."""
     digest = _NO_DIGEST if is_oversized else _digest(message)
-    return Postmark(message.source, sent_ns, from_stamp(message.header.stamp), digest, was_kept)
+    return MessageInfo(message.source, sent_ns, from_stamp(message.header.stamp), digest, was_kept)
 
 
 def fields_to_message(job: Job, time_s: float = 0.0, frame_id: str = MAP) -> Any:

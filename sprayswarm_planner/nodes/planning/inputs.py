@@ -15,8 +15,8 @@ from sprayswarm_planner.nodes.convert.places import Lookup, NotYetError, Site
 from sprayswarm_planner.nodes.convert.prescriptions import prescription_from_message
 from sprayswarm_planner.nodes.convert.shapes import (
     fields_from_message,
+    info_of,
     parking_from_message,
-    postmark_of,
     zone_from_message,
     zones_from_message,
 )
@@ -162,7 +162,7 @@ class Inputs:
         if sent_ns and (topic, sent_ns) in self._copies:
             return
         excess, controller = excess_in(message), self._controller
-        mark = postmark_of(message, sent_ns, was_kept=was_kept, is_oversized=bool(excess))
+        mark = info_of(message, sent_ns, was_kept=was_kept, is_oversized=bool(excess))
         if self.refusals.has_later(topic, mark):
             return
         heeds = {FIELDS: controller.heeds_fields, ZONES: controller.heeds_zones}

@@ -19,7 +19,7 @@ from sprayswarm_planner.nodes.frames import distance_m, origin_of, place_in
 from sprayswarm_planner.nodes.parameters import ConfiguredNode
 from sprayswarm_planner.nodes.topics import Listener
 from sprayswarm_planner.operations.answers import Code, RefusedError
-from sprayswarm_planner.operations.briefing import Postmark
+from sprayswarm_planner.operations.briefing import MessageInfo
 from sprayswarm_planner.operations.controller import Controller
 from sprayswarm_planner.operations.diagnostics import Diagnostic, Level
 from sprayswarm_planner.operations.progress import Phase
@@ -50,7 +50,7 @@ class FrameOrigin:
         self._tolerance_m = node.options["origin_tolerance_m"] if self._topic else _SAME_M
         self._refusal: Diagnostic | None = None
         """Why the last fix was refused, if it was."""
-        self._last: tuple[Any, Postmark] = (None, Postmark())
+        self._last: tuple[Any, MessageInfo] = (None, MessageInfo())
         if self._topic:
             self._listen()
 
@@ -152,7 +152,7 @@ class FrameOrigin:
                 self._controller.move_frame(place_in(stored, self._controller.settings.base))
 
     def _hear(self, fix: Any, sent_ns: int, was_kept: bool) -> None:
-        mark = Postmark(sent_ns=sent_ns, was_kept=was_kept)
+        mark = MessageInfo(sent_ns=sent_ns, was_kept=was_kept)
         if not mark.was_sent_before(self._last[1]):
             self._last = (fix, mark)
             self._read(fix)

@@ -9,7 +9,7 @@ from typing import Any
 
 from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.nodes.convert.places import Lookup, NotYetError
-from sprayswarm_planner.operations.briefing import ANYONE, Postmark
+from sprayswarm_planner.operations.briefing import ANYONE, MessageInfo
 from sprayswarm_planner.operations.diagnostics import Diagnostic, Level
 
 FIELDS, ZONES, PARKING = "field_boundaries", "keep_out_zones", "parking_places"
@@ -25,7 +25,7 @@ class Input:
 
     topic: str
     message: Any
-    mark: Postmark
+    mark: MessageInfo
     lookup: Lookup | None
     excess: str = ""
     """Which limit the message is past, if any. Such a message is refused without being read."""
@@ -55,7 +55,7 @@ class Refusals:
         elif all(old.topic != one.topic for old in self._errors):
             self._since_wall_s.pop(one.topic, None)
 
-    def has_later(self, topic: str, mark: Postmark) -> bool:
+    def has_later(self, topic: str, mark: MessageInfo) -> bool:
         """Whether a message that the same source sent after this one was refused."""
         own = (one.mark for one in self._errors if one.topic == topic)
         return any(old.source == mark.source and mark.was_sent_before(old) for old in own)

@@ -73,7 +73,7 @@ class Flight:
         ends_s = [(fault.at_s or 0) + fault.duration_s for fault in faults]
         self._mended_s = max(filter(math.isfinite, ends_s), default=0.0)
 
-    def muster(self, timeout_s: float | None = None) -> None:
+    def wait_until_ready(self, timeout_s: float | None = None) -> None:
         """Wait until the planner has heard the fields and every drone."""
         station = self.station
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from sprayswarm_planner.files.read.layer import Feature, Layer
 from sprayswarm_planner.files.read.properties import clean_key, is_blank, is_dose, roles_of
 from sprayswarm_planner.files.read.rates.columns import rate_columns
-from sprayswarm_planner.model.words import some
+from sprayswarm_planner.model.words import quoted
 
 
 def is_within(source: str, paths: Sequence[Path]) -> bool:
@@ -69,7 +69,7 @@ class EmbeddedMaps:
             return _outlines(fields, rate_columns(fields, self._rate_from)) + others
         if unused := [column for column in rate_columns(fields) if not _are_doses(fields, column)]:
             self._warnings.append(
-                f"The rates in {some(unused)} of {layer.source} are not used. If it is a "
+                f"The rates in {quoted(unused)} of {layer.source} are not used. If it is a "
                 "prescription, give it with --prescription. For a field's own dose, name the "
                 "property rate_kg_per_ha."
             )

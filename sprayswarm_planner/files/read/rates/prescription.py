@@ -18,7 +18,7 @@ from sprayswarm_planner.files.read.rates.rate_map import RateMap, Request
 from sprayswarm_planner.files.repair import make_prescription
 from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.prescription import Prescription
-from sprayswarm_planner.model.words import some
+from sprayswarm_planner.model.words import quoted
 
 
 def read_prescription(
@@ -90,7 +90,7 @@ def _on_the_fields(maps: list[RateMap], ground: Ground, is_required: bool = True
         everything = [*first.shapes, *(first.default or ())[:1]]
         raise InputError(ground.missed_by(first.source, everything))
     if missing:
-        names = some([found.source for found in missing])
+        names = quoted([found.source for found in missing])
         ground.warnings.append(f"The prescription in {names} misses these fields, and is unused.")
     return kept
 
@@ -114,6 +114,6 @@ def _refuse_overlapping_maps(maps: list[RateMap], path: Path) -> None:
     if (pair := overlapping_pair(shapes, owners, least_share=0.1)) is not None:
         names = [maps[owners[index]].source for index in pair]
         raise InputError(
-            f"{path} has several maps for the same ground: {some(names)}. Give one of them, or "
+            f"{path} has several maps for the same ground: {quoted(names)}. Give one of them, or "
             "its name without folder and suffix as --rate-from."
         )

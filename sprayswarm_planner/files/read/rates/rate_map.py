@@ -17,7 +17,7 @@ from sprayswarm_planner.model.errors import InputError
 from sprayswarm_planner.model.prescription import MAX_RATE_KG_PER_HA
 from sprayswarm_planner.model.trajectory import Floats
 from sprayswarm_planner.model.units import USUAL, Unit
-from sprayswarm_planner.model.words import some
+from sprayswarm_planner.model.words import quoted
 
 _MAX_CHOICES = 30
 """The most choices for --rate-from that an error lists."""
@@ -83,10 +83,10 @@ def check_rates(rates_kg_per_ha: Floats, place: Callable[[int], str], advice: st
 
 def several(source: str, things: str, choices: Sequence[str]) -> InputError:
     return InputError(
-        f"{source} has several {things}. Give --rate-from one of {some(choices, _MAX_CHOICES)}."
+        f"{source} has several {things}. Give --rate-from one of {quoted(choices, _MAX_CHOICES)}."
     )
 
 
 def lacking(source: str, thing: str, choices: Sequence[str]) -> NoRatesError:
-    advice = f"Give --rate-from one of {some(choices, _MAX_CHOICES)}"
+    advice = f"Give --rate-from one of {quoted(choices, _MAX_CHOICES)}"
     return NoRatesError(f"{source} has no {thing}. {advice if choices else 'Give a map of doses'}.")

@@ -12,7 +12,7 @@ from sprayswarm_planner.files.read.layer import Source
 from sprayswarm_planner.files.read.properties import key
 from sprayswarm_planner.files.read.rates.rate_map import NoRatesError, lacking, several
 from sprayswarm_planner.model.units import Unit
-from sprayswarm_planner.model.words import some
+from sprayswarm_planner.model.words import quoted
 
 
 class Quantity(NamedTuple):
@@ -87,13 +87,15 @@ def choices_in(source: Source, root: Element) -> list[Choice]:
             number = f" ({names[: index + 1].count(name)})" if names.count(name) > 1 else ""
             choices.append(Choice(task, variable, name + number))
     if not choices:
-        held = f"sets only DDI {some(sorted(others))}" if others else "has no treatment zones"
+        held = f"sets only DDI {quoted(sorted(others))}" if others else "has no treatment zones"
         raise NoRatesError(
             f"{source.name} {held}, and so no volume or mass per area (DDI 0001, 0006 or 024C). "
             "Export the task with its application map."
         )
     if others:
-        source.warnings.append(f"{source.name}: DDI {some(sorted(others))} is no dose, and unused.")
+        source.warnings.append(
+            f"{source.name}: DDI {quoted(sorted(others))} is no dose, and unused."
+        )
     return choices
 
 
@@ -108,7 +110,7 @@ def choose(source: Source, choices: list[Choice], wanted: str | None) -> list[Ch
     closed = [choice for choice in found if choice.task.get("G") in _CLOSED]
     if closed and len(closed) < len(found):
         found = [choice for choice in found if choice not in closed]
-        names = some(list(dict.fromkeys(choice.task_name for choice in closed)))
+        names = quoted(list(dict.fromkeys(choice.task_name for choice in closed)))
         source.warnings.append(f"{source.name}: left out the completed or cancelled {names}.")
     if len({choice.product for choice in found}) > 1:
         raise several(source.name, "products", _labels(found))

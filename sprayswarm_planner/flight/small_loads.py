@@ -15,7 +15,9 @@ _TAKEN_SHARE = 0.15
 """The least share of the neighbour's passes that a course with a small load takes over."""
 
 
-def without_crumbs(courses: list[Course], drone: Drone, settings: Settings) -> list[Course]:
+def with_small_loads_topped_up(
+    courses: list[Course], drone: Drone, settings: Settings
+) -> list[Course]:
     """The courses, with each small load topped up from the nearest larger course of its stop.
 
     A load stays small if no neighbour has enough to spare, or if the drone could not fly the
