@@ -9,29 +9,44 @@ from sprayswarm_planner.routing.parameters import SearchParameters, WorkTuning
 
 
 class Stage(NamedTuple):
-    """One generation's part of a round. Temperatures are in average hops."""
+    """One generation's part of a round."""
 
-    progress: float
-    """The share of the round that lies before it."""
-    start_temperature: float
-    end_temperature: float
+    start: float
+    """The share of the round that is over when it starts."""
+    end: float
     mutations: int
     """The most mutations that a clone makes."""
     until_s: float
     """The time of the search by which it ends, if its mutations do not end it sooner."""
+    hot: float
+    cold: float
+    quench_share: float
+
+    def temperature(self, share: float) -> float:
+        """Return the temperature after this share of the stage, in average hops."""
+        progress = self.start + share * (self.end - self.start)
+        quench = min((1 - progress) / self.quench_share, 1.0)
+        return float(self.hot * (self.cold / self.hot) ** progress * quench)
 
 
 class Cooling:
     """A large job has one round, which lasts the whole budget. A small one settles, and has many.
 
-    `generations` is the number of generations in the present round.
+    `visits` are the founder's, and `cloning_s` is the time that it took to clone. `generations` is
+    the number of generations in the present round.
     """
 
     def __init__(
-        self, visits: int, tuning: WorkTuning, budget: Budget, parameters: SearchParameters
+        self,
+        visits: int,
+        cloning_s: float,
+        tuning: WorkTuning,
+        budget: Budget,
+        parameters: SearchParameters,
     ) -> None:
         self._budget, self._parameters, self._visits = budget, parameters, visits
-        self._hot, self._cold = tuning.hot, tuning.cold
+        self._tuning = tuning
+        self._least_s = max(parameters.least_generation_s, cloning_s / parameters.cloning_share)
         self._settling = parameters.least_mutations + int(tuning.settling_factor * visits**3)
         self.generations = self._done = 0
 
@@ -50,21 +65,18 @@ class Cooling:
         mutations = (
             self._fixed_mutations() if budget.generations else self._settling * (end - start)
         )
-        return Stage(start, self._at(start), self._at(end), int(mutations), until_s)
-
-    def _at(self, progress: float) -> float:
-        return float(self._hot * (self._cold / self._hot) ** progress)
+        hot, cold, quench_share = self._tuning.hot, self._tuning.cold, self._parameters.quench_share
+        return Stage(start, end, int(mutations), until_s, hot, cold, quench_share)
 
     def _round_length(self) -> int:
         budget, parameters = self._budget, self._parameters
         if budget.generations:
             left = budget.generations - budget.generation
             return min(self._settling // self._fixed_mutations(), left)
-        least_s = max(parameters.least_generation_s, self._visits * parameters.least_s_per_visit)
         return min(
             parameters.most_generations,
             self._settling // parameters.least_mutations,
-            int((budget.limit_s - budget.elapsed_s) / least_s),
+            int((budget.limit_s - budget.elapsed_s) / self._least_s),
         )
 
     def _fixed_mutations(self) -> int:

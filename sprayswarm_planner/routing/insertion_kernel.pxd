@@ -4,7 +4,7 @@ from sprayswarm_planner.routing.limits_kernel cimport Limits
 from sprayswarm_planner.routing.random_kernel cimport Random
 from sprayswarm_planner.routing.routes_kernel cimport Routes
 from sprayswarm_planner.routing.types cimport (
-    MAX_GAPS, MAX_PIECES, Gap, GapRef, Insertion, Piece, Prices, RouteRef, Tally, TallyRef, VisitRef
+    GapRef, Insertion, PieceRef, Prices, RouteRef, Tally, TallyRef, VisitRef
 )
 
 @cython.final
@@ -16,8 +16,8 @@ cdef class Inserter:
     cdef Prices prices
     cdef Insertion best
     cdef VisitRef source
-    cdef Piece pieces[MAX_PIECES]
-    cdef Gap gaps[MAX_GAPS]
+    cdef PieceRef pieces
+    cdef GapRef gaps
     cdef int ways, piece_count, gap_count
     cdef bint splittable
     cdef double blink_chance, leftover_share, rest_price, kg_price

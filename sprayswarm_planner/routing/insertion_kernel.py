@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import cython
 from cython.cimports.libc.math import INFINITY, sqrt
+from cython.cimports.libc.stdlib import calloc, free
 from cython.cimports.libc.string import memset
 from cython.cimports.sprayswarm_planner.airspace.types import Hop
 from cython.cimports.sprayswarm_planner.routing.chains_kernel import flip, square_to_box
@@ -11,10 +12,10 @@ from cython.cimports.sprayswarm_planner.routing.limits_kernel import Limits
 from cython.cimports.sprayswarm_planner.routing.random_kernel import Random
 from cython.cimports.sprayswarm_planner.routing.routes_kernel import Routes
 from cython.cimports.sprayswarm_planner.routing.types import (
-    MAX_GAPS,
-    MAX_PIECES,
+    Gap,
     GapRef,
     Insertion,
+    Piece,
     PieceRef,
     Prices,
     RouteRef,
@@ -25,6 +26,10 @@ from cython.cimports.sprayswarm_planner.routing.types import (
 )
 
 from sprayswarm_planner.routing.problem import Problem
+
+MAX_PIECES = cython.declare(cython.int, 32)
+MAX_GAPS = cython.declare(cython.int, 256)
+"""With so many pieces or gaps listed, they are priced before any more are added."""
 
 
 class Inserter:
@@ -45,6 +50,14 @@ class Inserter:
         nowhere = cython.declare(Insertion)
         memset(cython.address(nowhere), 0, cython.sizeof(Insertion))
         self.best, self.gap_count = nowhere, 0
+        self.pieces = cython.cast(PieceRef, calloc(MAX_PIECES, cython.sizeof(Piece)))
+        self.gaps = cython.cast(GapRef, calloc(MAX_GAPS, cython.sizeof(Gap)))
+        if self.pieces == cython.NULL or self.gaps == cython.NULL:
+            raise MemoryError
+
+    def __dealloc__(self) -> None:
+        free(self.pieces)
+        free(self.gaps)
 
     def cost(self, tally: TallyRef) -> float:
         prices = self.prices
@@ -98,7 +111,7 @@ class Inserter:
                 self.piece_count = self.ways
             part: VisitRef = cython.address(self.pieces[self.piece_count].visit)
             if self.chains.take(source, room_kg - 1e-9, end, part):
-                self._add_piece(end)
+                self._add_piece(end == 1)
                 left: float = (source.tally.kg - part.tally.kg) * self.kg_price
                 self._list_gaps(index, self.piece_count - self.ways, fee + left, 1)
 

@@ -33,15 +33,13 @@ def mature(
         clone.load(parent.genes)
     elif not (clone.adopt(parent.genes) or clone.build()):
         return None
-    start = stage.start_temperature * clone.hop_value()
-    fall = stage.end_temperature / stage.start_temperature
-    began_s = budget.elapsed_s
+    hop_value, began_s = clone.hop_value(), budget.elapsed_s
     allowed_s = max(stage.until_s - began_s, 1e-9)
     most = math.ceil(stage.mutations / _STEPS)
     batch = most if budget.generations else _FIRST_BATCH
     done, share = 0, 0.0
     while share < 1 and not budget.stopped:
-        clone.mutate(batch, start * fall**share)
+        clone.mutate(batch, hop_value * stage.temperature(share))
         done += batch
         taken_s = max(budget.elapsed_s - began_s, 1e-9)
         share = max(done / stage.mutations, taken_s / allowed_s)

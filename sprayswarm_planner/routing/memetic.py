@@ -22,6 +22,9 @@ from sprayswarm_planner.routing.problem import Antibody, Problem
 from sprayswarm_planner.routing.selection import Selection
 from sprayswarm_planner.routing.siting import Stops
 
+_EXACT = 1e-9
+"""The grain of an archive that is to hold a whole front. Only rounding differs by less."""
+
 
 class Cloning(NamedTuple):
     """What one clone is made from, and what it minimises."""
@@ -29,7 +32,9 @@ class Cloning(NamedTuple):
     parent: Antibody
     weights: Floats
     stops: Stops
-    replaces_parent: bool
+    replaces_parent: bool = False
+    archives: bool = False
+    """Whether it collects the non-dominated mutants on its way, whatever the job's size."""
 
 
 class Memetic:
@@ -64,10 +69,17 @@ class Memetic:
 
         self._founders = self._itineraries.founders(self._founder, budget)
         self._visits = len(self._founders[-1].genes) if self._founders else 0
-        self._cooling = Cooling(self._visits, parameters.tuning_for(problem), budget, parameters)
+        self._is_small = self._visits <= parameters.small_visits
+        cloning_s = 0.0
         if self._founders:
             prices = self._selection.prices(criteria.space.centre)
-            self._selection.scale_to(min(self._founders, key=lambda one: one.costs @ prices))
+            best = min(self._founders, key=lambda one: one.costs @ prices)
+            self._selection.scale_to(best)
+            began_s = budget.elapsed_s
+            self._clone(criteria.space.centre, best.stops).load(best.genes)
+            cloning_s = budget.elapsed_s - began_s
+        tuning = parameters.tuning_for(problem)
+        self._cooling = Cooling(self._visits, cloning_s, tuning, budget, parameters)
 
     def founders(self) -> list[Antibody]:
         return self._founders
@@ -75,12 +87,12 @@ class Memetic:
     def next_generation(self, population: list[Antibody], memory: list[Antibody]) -> list[Antibody]:
         stage = self._cooling.next_stage()
         eligible = self._eligible(population)
-        if stage.progress == 0:
+        if stage.start == 0:
             clonings, population = self._new_round(memory or eligible), []
-        elif stage.progress < self._parameters.branching_from:
+        elif stage.end <= self._parameters.branching_from:
             clonings = [self._continuing(weights, eligible) for weights in self._round_weights]
         else:
-            clonings = [self._branching(eligible, memory) for _ in range(self._clones)]
+            clonings = [self._branching(eligible, memory, stage) for _ in range(self._clones)]
 
         self._found = []
         for cloning, offspring in zip(
@@ -125,21 +137,26 @@ class Memetic:
         parent = self._selection.first_under(weights, parents)
         return Cloning(parent, weights, parent.stops, replaces_parent=True)
 
-    def _branching(self, population: list[Antibody], memory: list[Antibody]) -> Cloning:
+    def _branching(
+        self, population: list[Antibody], memory: list[Antibody], stage: Stage
+    ) -> Cloning:
         if self._itineraries.has_choice or len(self._criteria.space.vertices) > 1:
             self._exploring_due += self._parameters.exploring_share
-        if self._exploring_due >= 1:
+        if self._exploring_due > 0:
             self._exploring_due -= 1
-            return self._exploring(population + memory)
+            if stage.start >= 1 - stage.quench_share and len(memory) > 1:
+                parent, weights = self._selection.way_across_gap(memory)
+                return Cloning(parent, weights, parent.stops, archives=True)
+            return self._exploring(memory or population)
         parent, central_weights = self._selection.draw(population)
         return Cloning(parent, central_weights, parent.stops, replaces_parent=True)
 
     def _exploring(self, parents: list[Antibody]) -> Cloning:
-        weights = self._selection.weights_to_explore()
+        weights = self._selection.weights_to_explore(parents)
         parent = self._selection.first_under(weights, parents)
         founder = self._itineraries.untried(self._selection.prices(weights))
         stops = founder.stops if founder else self._itineraries.varied(parent.stops)
-        return Cloning(parent, weights, stops, replaces_parent=False)
+        return Cloning(parent, weights, stops)
 
     def _matured(
         self, clonings: list[Cloning], stage: Stage, memory: list[Antibody]
@@ -148,9 +165,10 @@ class Memetic:
         with ThreadPoolExecutor(self._threads) as pool:
             try:
                 futures = []
-                for parent, weights, stops, _ in clonings:
+                for parent, weights, stops, _, archives in clonings:
                     clone = self._clone(weights, stops)
-                    self._archive_if_small(clone, memory)
+                    if archives or (self._is_small and len(self._criteria.space.vertices) > 1):
+                        self._start_archive(clone, memory)
                     futures.append(pool.submit(mature, clone, parent, stops, stage, self._budget))
                 while wait(futures, timeout=REPORT_S).not_done:
                     self._budget.report()
@@ -159,13 +177,12 @@ class Memetic:
                 raise
         return [future.result() for future in futures]
 
-    def _archive_if_small(self, clone: Clone, memory: list[Antibody]) -> None:
-        """No weighted sum finds the hollow parts of a front, so a small job keeps its mutants."""
-        if self._visits <= self._parameters.small_visits and len(self._criteria.space.vertices) > 1:
-            counted = np.isin(np.arange(3), self._criteria.columns).astype(np.float64)
-            known = np.array([antibody.costs for antibody in memory]).reshape(-1, 3)
-            tuning = self._parameters.tuning_for(self._problem)
-            clone.start_archive(known, counted, tuning.archive_grain)
+    def _start_archive(self, clone: Clone, memory: list[Antibody]) -> None:
+        """No weighted sum finds the straight or hollow parts of a front, but mutants pass them."""
+        counted = np.isin(np.arange(3), self._criteria.columns).astype(np.float64)
+        known = np.array([antibody.costs for antibody in memory]).reshape(-1, 3)
+        is_exact = self._is_small and not self._problem.splittable
+        clone.start_archive(known, counted, _EXACT if is_exact else self._parameters.archive_grain)
 
     def _founder(self, stops: Stops) -> Antibody | None:
         clone = self._clone(self._criteria.space.centre, stops)

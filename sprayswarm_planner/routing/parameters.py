@@ -17,18 +17,12 @@ class WorkTuning(NamedTuple):
     """The temperature at which a round ends."""
     settling_factor: float
     """A round needs no more mutations than this times the cube of the founder's visits."""
-    archive_grain: float
-    """The share by which a mutant must gain in some cost for a small job to archive it."""
     tail_exchange_chance: float
     """The chance that a ruin first tries to exchange the tails of its two nearest routes."""
 
 
-_WHOLE_WORK = WorkTuning(
-    hot=0.55, cold=0.028, settling_factor=0.03, archive_grain=1e-9, tail_exchange_chance=0.7
-)
-_CUT_WORK = WorkTuning(
-    hot=0.45, cold=0.025, settling_factor=8.0, archive_grain=1e-3, tail_exchange_chance=0.15
-)
+_WHOLE_WORK = WorkTuning(hot=0.45, cold=0.028, settling_factor=0.03, tail_exchange_chance=0.65)
+_CUT_WORK = WorkTuning(hot=0.45, cold=0.025, settling_factor=8.0, tail_exchange_chance=0.15)
 
 
 @dataclass(frozen=True)
@@ -45,12 +39,15 @@ class SearchParameters:
     """The most non-dominated antibodies that the memory keeps."""
     weight_samples: int = 233
     """The weights that stand for a space of three costs, when acceptability selects parents."""
-    branching_from: float = 0.6
+    branching_from: float = 0.55
     """The share of a round after which the clones stop following one weight vector."""
-    exploring_share: float = 0.4
+    exploring_share: float = 0.5
     """The share of those later clones that explore other weights and stops."""
-    corner_chance: float = 0.5
+    corner_chance: float = 0.6
     """The chance that a clone explores a corner of the weight space, and not random weights."""
+    archive_grain: float = 1e-3
+    """The share by which a mutant must gain in some cost to be archived. A small job of whole work
+    archives every gain."""
     small_visits: int = 40
     """A job of at most so many visits archives every non-dominated mutant."""
     repeatable_clones: int = 2
@@ -62,12 +59,14 @@ class SearchParameters:
     """The factor on that number where there are stops to choose."""
 
     # The annealing schedule.
+    quench_share: float = 0.15
+    """Over this last share of a round, the temperature also falls in a straight line to 0."""
     most_generations: int = 50
     """The most generations in a round, under a time limit."""
-    least_generation_s: float = 0.02
+    least_generation_s: float = 0.04
     """The least time of a generation. In a shorter one, selection and cloning would cost much."""
-    least_s_per_visit: float = 1e-4
-    """The same for a large job, for each of its visits."""
+    cloning_share: float = 0.015
+    """A generation is also so long that cloning the founder would take at most this share of it."""
     least_mutations: int = 2000
     """The least mutations of a clone, unless its time runs out."""
     mutations_per_visit: int = 100
@@ -76,17 +75,17 @@ class SearchParameters:
     """The most mutations of a clone, under a limit of generations."""
 
     # The ruin of whole work, after Christiaens and Vanden Berghe's string removal.
-    mean_removed: float = 10.0
+    mean_removed: float = 12.0
     """The mean number of visits that a ruin removes."""
-    longest_string: float = 10.0
+    longest_string: float = 12.0
     """The most visits that it removes from one route."""
     split_string_chance: float = 0.5
     """The chance that some visits in the middle of a string stay in their route."""
-    split_string_end_chance: float = 0.1
+    split_string_end_chance: float = 0.03
     """After each visit that stays, the chance that no more do."""
 
     # What may come before a ruin of either kind of work.
-    tail_overload: float = 0.12
+    tail_overload: float = 0.1
     """The share of a tank by which an exchange of tails may overload a route, until the ruin."""
     tail_detour_hops: float = 1.0
     """The most that the exchange may lengthen the two routes, in average hops."""

@@ -44,6 +44,7 @@ class Recreate:
             self.inserter.leftover_share = self.least_leftover_share ** self.random.uniform()
         self.unrouted.shuffle()
         while self.unrouted.work.count > 0:
+            self.unrouted.bring_next()
             if not self.insert_last(ANY_ROUTE, self.other_sweep_chance):
                 return False
             if self._least_rise() > allowance:

@@ -70,10 +70,11 @@ class Ruin:
         strings: cython.int = 1 + cython.cast(cython.int, self.random.uniform() * most)
         crosses: cython.bint = self.random.uniform() < self.tail_exchange_chance
         self._find_near(max(strings, 2) if crosses else strings)
-        crosses = crosses and self._exchange_tails()
-        if not crosses and self.random.uniform() < self.divide_chance:
+        if crosses and self._exchange_tails():
+            strings = self.near_count
+        elif self.random.uniform() < self.divide_chance:
             self._divide()
-        for i in range(self.near_count if crosses else min(self.near_count, strings)):
+        for i in range(min(self.near_count, strings)):
             self._take_visits(self.near[i], longest)
             self._relieve(self.near[i])
 

@@ -31,7 +31,7 @@ class Selection:
         random: np.random.Generator,
     ) -> None:
         self._criteria, self._parameters, self._random = criteria, parameters, random
-        self._corners_visited = 0
+        self._new_corners: list[Floats] = list(criteria.space.vertices)
         # Until there is a plan to go by, only the rough proportions of the sizes matter.
         _, _, x, y, _, seconds = problem.passes.T
         pad_x, pad_y = problem.sites.pads[0]
@@ -52,7 +52,8 @@ class Selection:
 
     def utilities(self, antibodies: Sequence[Antibody]) -> Floats:
         """Return a row for each antibody, in which higher is better. All selection rests on it."""
-        return -self._criteria.costs(antibodies) / self._sizes[self._criteria.columns]
+        sizes: Floats = self._sizes[self._criteria.columns]
+        return -self._criteria.costs(antibodies) / sizes
 
     def first_under(self, weights: Floats, antibodies: Sequence[Antibody]) -> Antibody:
         """Return the antibody that these weights rank first."""
@@ -76,10 +77,31 @@ class Selection:
         order = np.lexsort((-standing.holistic, -standing.ranks[:, 0]))
         return [antibodies[i] for i in order[:count]]
 
-    def weights_to_explore(self) -> Floats:
-        """Return each corner of the weight space in turn or, by chance, weights at random."""
+    def weights_to_explore(self, known: Sequence[Antibody]) -> Floats:
+        """Return each corner of the weight space in turn, and then by chance a corner or any.
+
+        A corner is drawn by how much the centre's best plan is known to lose there.
+        """
         space = self._criteria.space
+        if self._new_corners:
+            # Of three corners the middle one is energy's, where the plans differ most.
+            return self._new_corners.pop(len(self._new_corners) // 2)
         if self._random.random() >= self._parameters.corner_chance:
             return space.draw(self._random)
-        self._corners_visited += 1
-        return np.asarray(space.vertices[self._corners_visited % len(space.vertices)])
+        utilities = self.utilities(known)
+        scores = utilities @ space.vertices.T
+        odds = scores.max(axis=0) - scores[(utilities @ space.centre).argmax()] + _TIE_BREAK
+        return np.asarray(space.vertices[self._random.choice(len(odds), p=odds / odds.sum())])
+
+    def way_across_gap(self, front: Sequence[Antibody]) -> tuple[Antibody, Floats]:
+        """Return the plan on one side of the widest gap, and the corner that favours the other.
+
+        The way starts on the side that the centre prefers, whose plans have had most effort.
+        """
+        space, utilities = self._criteria.space, self.utilities(front)
+        gaps = np.diff(np.sort(utilities, axis=0), axis=0)
+        rank, cost = np.unravel_index(gaps.argmax(), gaps.shape)
+        sides = utilities[:, cost].argsort(kind="stable")[rank : rank + 2]
+        far, near = sides[(utilities[sides] @ space.centre).argsort(kind="stable")]
+        corner = (space.vertices @ (utilities[far] - utilities[near])).argmax()
+        return front[near], space.vertices[corner]

@@ -70,11 +70,6 @@ ctypedef struct Insertion:
     VisitRef source
 ctypedef Insertion* InsertionRef
 
-# The most pieces and gaps that an inserter lists before it prices them.
-cdef enum:
-    MAX_PIECES = 32
-    MAX_GAPS = 256
-
 # Some work, or the part of it that fits a route, one way round. `from_high` tells from which end
 # of the work the part is taken.
 ctypedef struct Piece:

@@ -16,3 +16,4 @@ cdef class Unrouted:
     cdef void fuse(self) noexcept nogil
     cdef void chop(self, int cuts) noexcept nogil
     cdef void shuffle(self) noexcept nogil
+    cdef void bring_next(self) noexcept nogil

@@ -80,9 +80,15 @@ class Unrouted:
                 visits[i].end_s = visits[i].tally.kg + 1e-6 * self.random.uniform()
             else:
                 visits[i].end_s = self.stops.from_pad_m(visits + i) * (1 if draw < 10 else -1)
-        for last in range(self.work.count - 1, 0, -1):
-            top: cython.int = last
-            for i in range(last):
-                if visits[i].end_s > visits[top].end_s:
-                    top = i
+
+    def bring_next(self) -> None:
+        """Move the work that comes first in that order to the end. Most repairs end early."""
+        visits: VisitRef = self.work.visits
+        last: cython.int = self.work.count - 1
+        top: cython.int = last
+        key: float = visits[last].end_s
+        for i in range(last):
+            top = i if visits[i].end_s > key else top
+            key = max(key, visits[i].end_s)
+        if top != last:
             visits[top], visits[last] = visits[last], visits[top]

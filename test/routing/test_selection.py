@@ -49,13 +49,29 @@ def test_a_parent_matures_under_the_mean_of_the_weights_that_rank_it_first():
 def test_a_preference_leaves_no_effort_for_what_it_rules_out():
     selection = selection_for("distance>energy")
     assert all(selection.draw(POPULATION)[0] is SHORT for _ in range(30))
-    assert min(selection.weights_to_explore()[0] for _ in range(30)) >= 0.5
+    assert min(selection.weights_to_explore(POPULATION)[0] for _ in range(30)) >= 0.5
 
 
 def test_an_explorer_starts_from_the_best_for_its_weights():
     selection = selection_for()
     assert selection.first_under(np.array([0.2, 0.8]), POPULATION) is THRIFTY
     assert selection.first_under(np.array([0.3, 0.7]), POPULATION) is SHORT
+
+
+def test_explorers_take_each_corner_and_then_the_one_with_regret():
+    """The centre's best plan is the best for distance too, so that corner has no regret."""
+    selection = selection_for()
+    first, second, *rest = (selection.weights_to_explore([SHORT, THRIFTY])[0] for _ in range(200))
+    assert {first, second} == {0, 1}
+    assert rest.count(0) > 80
+    assert rest.count(1) < 5
+
+
+def test_the_way_across_the_widest_gap_leads_away_from_the_centre():
+    between = antibody(105, 1070)
+    start, weights = selection_for().way_across_gap([SHORT, THRIFTY, between])
+    assert start is between
+    assert weights.tolist() == [0, 1]
 
 
 def test_the_least_acceptable_die_first():
