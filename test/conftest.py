@@ -1,5 +1,6 @@
 """What every test shares: ROS traffic kept to itself, and the optional outside data."""
 
+import gc
 import os
 import signal
 from pathlib import Path
@@ -21,6 +22,9 @@ os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
 for name in ("ROS_STATIC_PEERS", "ROS_DISCOVERY_SERVER"):
     os.environ.pop(name, None)
 
+# Every core has a worker already, and OpenBLAS's idle threads would spin in each process.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
 # A test run in the background inherits SIGINT as ignored, and would pass that on to its children.
 signal.signal(signal.SIGINT, signal.default_int_handler)
 
@@ -38,6 +42,11 @@ def pytest_collection_modifyitems(items):
     ranks = {folder: rank for rank, folder in enumerate(LONGEST_FIRST)}
     if WORKER:
         items.sort(key=lambda item: ranks.get(item.path.parent.name, len(ranks)))
+
+
+def pytest_collection_finish():
+    """Thousands of tests stay in memory, and the garbage collector need not scan them again."""
+    gc.freeze()
 
 
 @pytest.hookimpl(hookwrapper=True)
