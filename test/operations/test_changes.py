@@ -48,9 +48,9 @@ def test_a_drone_heading_for_a_new_zone_is_turned_in_the_next_tick():
 
 
 def test_a_zone_on_the_way_out_is_flown_round_and_no_pass_is_given_up():
-    # The quickest plan joins passes in mid-field, where rounding alone misses half a point.
+    # One sortie serves the field. Where two meet in mid-pass, rounding alone misses half a point.
     job = replace(JOB, fields=(EAST,), drones=JOB.drones[:1])
-    swarm = swarm_of({"decision.prefer": "distance=1"}, job=job)
+    swarm = swarm_of({"drone.tank_kg": 40, "drone.battery_mah": 30_000}, job=job)
     plan = swarm.request().plan
     first = plan.sorties[0]
     swarm.run_until(lambda: swarm.drones[first.drone].airborne)

@@ -171,5 +171,7 @@ def test_the_zone_its_buffer_and_the_wind_outlive_a_restart(journal, path):
     restart(swarm, 1)
     swarm.send_latched()
     assert swarm.controller.job.zones == (ditch,)
+    # If the zone rules out every sortie, the mission waits until the restart's replan begins.
+    swarm.run_until(lambda: swarm.controller.phase is not Phase.WAITING, most_s=10)
     check_all_but(swarm, DITCH.shape | EAST_OF_IT)
     assert wetted_in(swarm, DITCH.shape | EAST_OF_IT) < 0.5

@@ -81,7 +81,7 @@ def test_an_undisturbed_day_is_flown_as_planned(limits):
         Fault(Kind.SLOW, 20, 100, 0.7),
         Fault(Kind.LATE_REFILL, 0, share=0.5),
         Fault(Kind.SILENCE, 30, 150),
-        Fault(Kind.WEAK_BATTERY, 5, share=0.8),
+        Fault(Kind.WEAK_BATTERY, 20, share=0.8),
     ],
     ids=lambda fault: fault.kind.value,
 )

@@ -77,9 +77,10 @@ def test_the_battery_pays_for_the_climb_as_the_plan_says():
     assert used(1.0) > 1.1 * used(0.0)
 
 
-@pytest.mark.parametrize("after_s", [12, 25, 45])
+@pytest.mark.parametrize("after_s", [6, 19, 39])
 def test_a_reroute_round_a_new_zone_follows_the_ground(after_s):
     swarm, plan = started(job=HILLY, step_s=0.5)
+    swarm.run_until(lambda: swarm.drones["a"].airborne)
     swarm.run(after_s)
     changes = add_zone(swarm, ahead_of(swarm, "a", 14).buffer(3))
     swarm.run(2)
