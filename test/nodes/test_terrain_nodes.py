@@ -39,7 +39,8 @@ def test_a_swarm_sprays_a_hill_and_a_failed_drone_lands_on_it(tmp_path):
     model = write_raster(tmp_path / "hill.tif", *sampled("slope", cell=4))
     values = QUICK | {"speedup": 100, "decision.prefer": "makespan=1", "fleet.turnaround_s": 10}
     swarm = Swarm.of([farm], BRISK | values, terrain=[model])
-    with simulate(swarm, ["drone_1@25"]) as (flight, processes):
+    # By then both are over the slope, whichever leaves first.
+    with simulate(swarm, ["drone_1@60"]) as (flight, processes):
         flight.wait_until_ready()
         assert flight.begin().job.terrain
         heard = [

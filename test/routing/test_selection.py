@@ -92,18 +92,24 @@ def expected_cost(values, customers, seeds):
 
 
 def test_the_memetic_search_does_worse_without_selection_or_with_it_inverted(monkeypatch):
-    """Short generations, and many, leave the choice of parents to make the difference."""
-    few_mutations = SearchParameters(least_mutations=150, mutations_per_visit=0)
+    """Short generations that branch early leave the choice of parents to make the difference."""
+    few_mutations = SearchParameters(
+        whole_work=SearchParameters().whole_work._replace(hot=0.2),
+        least_mutations=60,
+        mutations_per_visit=0,
+        branching_from=0.05,
+        exploring_share=0.25,
+    )
     monkeypatch.setattr("sprayswarm_planner.routing.search.SearchParameters", lambda: few_mutations)
     true_utilities, random = Selection.utilities, np.random.default_rng(0)
 
     def cost_with(utilities):
         monkeypatch.setattr(Selection, "utilities", utilities)
-        return expected_cost({"search.generations": 40}, customers=250, seeds=3)
+        return expected_cost({"search.generations": 60}, customers=250, seeds=4)
 
     on = cost_with(true_utilities)
-    assert cost_with(lambda _, some: random.random((len(some), 1)).repeat(2, axis=1)) > on + 0.002
-    assert cost_with(lambda self, some: -true_utilities(self, some)) > on + 0.002
+    assert cost_with(lambda _, some: random.random((len(some), 1)).repeat(2, axis=1)) > on + 0.005
+    assert cost_with(lambda self, some: -true_utilities(self, some)) > on + 0.005
 
 
 def test_the_papers_search_does_worse_without_its_fitness(monkeypatch):
