@@ -35,5 +35,6 @@ class Criteria:
         feasible = [antibody for antibody in antibodies if antibody.feasible]
         if not feasible:
             return []
-        front = [feasible[i] for i in non_dominated(self.costs(feasible))]
-        return [front[i] for i in thin(self.costs(front), count, self.space)]
+        costs = self.costs(feasible)
+        kept = non_dominated(costs)
+        return [feasible[i] for i in kept[thin(costs[kept], count, self.space)]]

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from sprayswarm_planner.decision.smaa import acceptability_of
+from sprayswarm_planner.decision.smaa import Acceptability, acceptability_of
 from sprayswarm_planner.model.trajectory import Floats
 from sprayswarm_planner.routing.criteria import Criteria
 from sprayswarm_planner.routing.parameters import SearchParameters
@@ -62,8 +62,7 @@ class Selection:
 
     def draw(self, antibodies: Sequence[Antibody]) -> tuple[Antibody, Floats]:
         """Draw an antibody by its first-rank acceptability, and give its central weights too."""
-        space, samples = self._criteria.space, self._parameters.weight_samples
-        standing = acceptability_of(self.utilities(antibodies), space, samples=samples)
+        standing = self._standing(antibodies)
         odds = standing.ranks[:, 0]
         drawn = self._random.choice(len(odds), p=odds / odds.sum())
         return antibodies[drawn], standing.central_weights[drawn]
@@ -72,8 +71,7 @@ class Selection:
         """Return so many, by their first-rank acceptability and then by their holistic one."""
         if len(antibodies) <= count:
             return list(antibodies)
-        space, samples = self._criteria.space, self._parameters.weight_samples
-        standing = acceptability_of(self.utilities(antibodies), space, samples=samples)
+        standing = self._standing(antibodies)
         order = np.lexsort((-standing.holistic, -standing.ranks[:, 0]))
         return [antibodies[i] for i in order[:count]]
 
@@ -105,3 +103,7 @@ class Selection:
         far, near = sides[(utilities[sides] @ space.centre).argsort(kind="stable")]
         corner = (space.vertices @ (utilities[far] - utilities[near])).argmax()
         return front[near], space.vertices[corner]
+
+    def _standing(self, antibodies: Sequence[Antibody]) -> Acceptability:
+        space, samples = self._criteria.space, self._parameters.weight_samples
+        return acceptability_of(self.utilities(antibodies), space, samples=samples)
